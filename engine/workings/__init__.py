@@ -1,0 +1,20 @@
+"""Worked solutions for power-system economics. What this module exports is the whole public API."""
+
+from typing import TYPE_CHECKING, Any
+
+from workings.errors import CaseError, NoSolution, WorkingsError
+
+if TYPE_CHECKING:
+    from workings.api import Solution, load, render, solve
+    from workings.case.model import Case
+
+__all__ = ["Case", "CaseError", "NoSolution", "Solution", "WorkingsError", "load", "render", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    # Importing on first use keeps `workings --help` quick.
+    if name not in __all__:
+        raise AttributeError(f"module 'workings' has no attribute {name!r}")
+    from workings import api
+
+    return getattr(api, name)

@@ -1,0 +1,105 @@
+"""A Scenario is the data that one part works on: the case's own, after the part's changes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from workings.case.elements import Generator, Line, Load, Spot
+from workings.case.fields import NOT_NEGATIVE, SCALAR_SCHEMA, ElementName, Label, Model, Price, number_in
+from workings.errors import suggest
+from workings.maths.units import Units
+
+Fault = tuple[tuple[str | int, ...], str]
+
+
+class Scenario(Model):
+    currency: Label = "$"
+    power_unit: Literal["W", "kW", "MW", "GW"] = "MW"
+    buses: tuple[Label, ...] = Field((), description="None means one bus")
+    slack: Label | None = Field(None, description="The reference bus; by default the bus with the most load")
+    lines: dict[ElementName, Line] = Field(default_factory=dict)
+    flow_model: Literal["dc", "transport"] = "dc"
+    generators: dict[ElementName, Generator] = Field(default_factory=dict)
+    loads: dict[ElementName, Load] = Field(default_factory=dict)
+    spot: Spot | None = Field(None, description="An outside market")
+    pricing: Literal["marginal", "pay_as_bid", "mean_cost"] = "marginal"
+    price_rule: Literal["last", "next"] = Field("last", description="Which end of a range of clearing prices to take")
+    carbon_price: Annotated[Fraction, number_in("$/t"), SCALAR_SCHEMA, NOT_NEGATIVE] = Fraction(0)
+    price_cap: Price | None = None
+    price_floor: Price | None = None
+    tax: Price = Field(Fraction(0), description="Per unit of energy consumed; negative for a subsidy")
+
+    @property
+    def units(self) -> Units:
+        return Units(self.currency, self.power_unit)
+
+    def bus_of(self, element: Generator | Load | Spot) -> str:
+        """The only bus of a case that names none is called ``."""
+        return element.bus or (self.buses[0] if self.buses else "")
+
+    def ends(self, name: str) -> tuple[str, str]:
+        [pair] = self._possible_ends(name)
+        return pair
+
+    def _possible_ends(self, name: str) -> list[tuple[str, str]]:
+        line = self.lines[name]
+        if line.start and line.end:
+            return [(line.start, line.end)]
+        splits = [(name[:at].strip(), name[at + 1 :].strip()) for at, mark in enumerate(name) if mark in "-–"]
+        return [
+            (start, end)
+            for start, end in splits
+            if start in self.buses and end in self.buses and line.start in (None, start) and line.end in (None, end)
+        ]
+
+    def faults(self) -> Iterator[Fault]:
+        """What is wrong between the elements, each with the path at which to report it."""
+        for bus, count in Counter(self.buses).items():
+            if count > 1:
+                yield ("buses",), f"bus {bus} is listed twice; remove one"
+        yield from self._placement_faults()
+        yield from self._line_faults()
+        for name in (name for name in self.loads if name in self.generators):
+            yield ("loads", name), "a generator has this name too; rename one of them"
+        for key in ("price_cap", "price_floor", "tax"):
+            if len(self.buses) > 1 and getattr(self, key) is not None and (key != "tax" or self.tax):
+                yield (key,), "this applies to one bus only; remove it, or remove the network"
+        if self.price_cap is not None and self.price_floor is not None and self.price_floor > self.price_cap:
+            yield ("price_floor",), "the floor is above the cap; lower it"
+
+    def _unknown_bus(self, bus: str) -> str:
+        return f"there is no bus {bus}; " + (suggest(bus, self.buses) if self.buses else "list it under buses")
+
+    def _placement_faults(self) -> Iterator[Fault]:
+        buses = set(self.buses)
+        placed: list[tuple[tuple[str, ...], str | None]] = [
+            *((("generators", name), generator.bus) for name, generator in self.generators.items()),
+            *((("loads", name), load.bus) for name, load in self.loads.items()),
+            *([(("spot",), self.spot.bus)] if self.spot else []),
+        ]
+        for path, bus in placed:
+            if bus is None and len(buses) > 1:
+                yield path, f"say which bus it is at, as in bus: {self.buses[0]}"
+            elif bus is not None and bus not in buses:
+                yield (*path, "bus"), self._unknown_bus(bus)
+        if self.slack is not None and self.slack not in buses:
+            yield ("slack",), self._unknown_bus(self.slack)
+
+    def _line_faults(self) -> Iterator[Fault]:
+        buses = set(self.buses)
+        for name, line in self.lines.items():
+            ends = self._possible_ends(name)
+            if len(ends) != 1:
+                listed = ", ".join(self.buses[:20]) or "none"
+                yield (
+                    ("lines", name),
+                    f"its name does not tell which two buses it joins (the buses are {listed}); give from and to",
+                )
+            elif ends[0][0] == ends[0][1]:
+                yield ("lines", name), "it starts and ends at the same bus; change from or to"
+            for key, bus in (("from", line.start), ("to", line.end)):
+                if bus is not None and bus not in buses:
+                    yield ("lines", name, key), self._unknown_bus(bus)

@@ -1,0 +1,119 @@
+"""What the names in a formula stand for: parameters, and the results of earlier parts."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from workings.errors import suggest
+from workings.maths.expr import Expr, Name, Number, Symbol, symbols_in
+from workings.maths.parser import checked_value, parse_formula
+from workings.maths.units import PLAIN, Unit, Units
+
+_LONGEST_CHAIN = 12
+_PLAIN_NUMBER = re.compile(r"-?\d{1,15}(\.\d{1,20})?")
+
+
+class NotYetKnown(ValueError):
+    """A formula needs the result of a part that has not been solved."""
+
+
+@dataclass
+class Scope:
+    units: Units = field(default_factory=Units)
+    # Each parameter's definitions, the latest last, so that `load: 1.1 * load` can see the one before.
+    parameters: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # The earlier parts; None stands for one that is not solved.
+    results: Mapping[str, Mapping[str, Symbol] | None] = field(default_factory=dict)
+    extra: Mapping[str, Expr] = field(default_factory=dict)
+    # The results that formulas have used, by (part, key), and the numbers worked out from them, by their text.
+    cited: dict[tuple[str, str], Symbol] = field(default_factory=dict)
+    derived: dict[str, Symbol] = field(default_factory=dict)
+    field_units: dict[str, str] = field(default_factory=dict)
+    _values: dict[tuple[str, int], Symbol] = field(default_factory=dict)
+    _open: list[tuple[str, int]] = field(default_factory=list)
+
+    @property
+    def part_ids(self) -> list[str]:
+        return list(self.results)
+
+    def named(self, name: str) -> Expr:
+        if name in self.extra:
+            return self.extra[name]
+        if name not in self.parameters:
+            raise ValueError(f"{name} is not a parameter; {suggest(name, [*self.parameters, *self.extra])}")
+        refers_to_itself = bool(self._open) and self._open[-1][0] == name
+        version = (name, (self._open[-1][1] if refers_to_itself else len(self.parameters[name])) - 1)
+        if version[1] < 0 or version in self._open:
+            circle = " → ".join([*(opened for opened, _ in self._open), name])
+            raise ValueError(f"these parameters are defined in a circle: {circle}; give one of them a number")
+        if len(self._open) > _LONGEST_CHAIN:
+            raise ValueError(f"parameters may refer to each other at most {_LONGEST_CHAIN} deep")
+        if version not in self._values:
+            self._open.append(version)
+            try:
+                self._values[version] = self._parameter(name, self.parameters[name][version[1]])
+            finally:
+                self._open.pop()
+        return self._values[version]
+
+    def _parameter(self, name: str, text: str) -> Symbol:
+        formula, written = self.split_unit(text)
+        tree, unit = parse_formula(formula, self), self.units.named(written)
+        for own in (self.units.power, self.units.energy, self.units.price, self.units.money, self.units.money_rate):
+            if written and (factor := self.units.factor(written, own.text)):
+                tree, unit = tree * factor, own
+        return self._noted(text, Symbol(Name(name), checked_value(tree), unit, tree))
+
+    def result(self, part: str, key: str) -> Expr:
+        if part not in self.results:
+            raise ValueError(f"{part} is not an earlier part; {suggest(part, self.results)}")
+        results = self.results[part]
+        if results is None:
+            raise NotYetKnown(part)
+        if key not in results:
+            raise ValueError(f"part {part} has no result {key}; {suggest(key, results)}")
+        return self.cited.setdefault((part, key), results[key].given(results[key].value).marked(f"({part})"))
+
+    def split_unit(self, text: str) -> tuple[str, str]:
+        """A number's formula, and the unit written after it or the currency sign written before it."""
+        text = " ".join(text.split())
+        if money := re.fullmatch(r"([$£€]) ?([\d.,]+) ?((?:/| ?per ).*)?", text):
+            return money[2], money[1] + (" " + money[3] if money[3] else "")
+        for gap in re.finditer(r"(?<=[\w.)\]]) |(?<=[\d)])(?=[^\d.\s])", text[:200]):
+            written = text[gap.end() :]
+            is_name = written.split("/")[0].strip() in (*self.parameters, *self.extra)
+            if written != "%" and not is_name and self.units.is_unit(written):
+                return text[: gap.start()], written
+        return text, ""
+
+    def unit_of_field(self, path: str) -> str:
+        """The unit of a field or parameter that has been read."""
+        return self.field_units.get(path.rpartition(".")[2], "")
+
+    def number(self, text: str, pattern: str = "", name: str = "") -> Fraction:
+        """The value of a number or formula in the unit `pattern`, which is written with `$` and `MW`."""
+        wanted = self.field_units[name] = self.units.spell(pattern)
+        if _PLAIN_NUMBER.fullmatch(text):
+            return Fraction(text)
+        if text in self.parameters and wanted:
+            self.field_units[text] = wanted
+        formula, written = self.split_unit(text)
+        tree = parse_formula(formula, self)
+        if not written and isinstance(tree, Symbol) and not tree.name.sup and self.units.is_unit(tree.unit.text):
+            written = tree.unit.text
+        if written:
+            factor = self.units.factor(written, wanted)
+            if factor is None:
+                raise ValueError(f"{written} is the wrong unit here; give it " + (f"in {wanted}" if wanted else "none"))
+            tree = tree * Number(factor)
+        unit: Unit = self.units.named(wanted) if wanted else PLAIN
+        return Fraction(self._noted(text, Symbol(Name(name), checked_value(tree), unit, tree)).value)
+
+    def _noted(self, text: str, value: Symbol) -> Symbol:
+        if value.definition is not None and self.uses_results(value.definition):
+            self.derived[text] = value
+        return value
+
+    def uses_results(self, tree: Expr) -> bool:
+        return any(leaf.name.sup or leaf in self.derived.values() for leaf in symbols_in(tree))

@@ -1,0 +1,57 @@
+"""What the commands share: finding files, progress, and carrying on past a bad file."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from tqdm import tqdm
+
+from workings.api import load
+from workings.case.loading import CASE_SUFFIXES, parse_settings
+from workings.errors import CaseError, Place, Problem, WorkingsError
+from workings.solution.model import SolvedCase
+from workings.solution.run import solve_case
+
+T = TypeVar("T")
+
+
+def progress(items: Sequence[T], label: str) -> Iterable[T]:
+    """A bar on a terminal, once the work has lasted a second."""
+    bar: Iterable[T] = tqdm(items, desc=label, delay=1, leave=False, disable=None)
+    return bar
+
+
+def report(message: object, is_error: bool = False) -> None:
+    tqdm.write(str(message), file=sys.stderr if is_error else sys.stdout)
+
+
+def case_files(paths: Sequence[Path]) -> list[Path]:
+    files = []
+    for path in paths:
+        found = [path]
+        if path.is_dir():
+            inside = (
+                file for file in sorted(path.rglob("*")) if file.suffix.lower() in CASE_SUFFIXES and file.is_file()
+            )
+            found = [file for file in inside if not any(part.startswith(".") for part in file.relative_to(path).parts)]
+        if not found:
+            raise CaseError(Problem(f"this folder holds no case files ({', '.join(CASE_SUFFIXES)})", Place(str(path))))
+        files += found
+    return list({file.resolve(): file for file in files}.values())
+
+
+def solve_file(path: Path, settings: Sequence[str]) -> SolvedCase:
+    return solve_case(load(path, parse_settings(settings)), progress)
+
+
+def for_each_file(files: Sequence[Path], label: str, action: Callable[[Path], int]) -> int:
+    """The worst exit status. One bad file does not stop the rest."""
+    status = 0
+    for file in progress(files, label):
+        try:
+            status = max(status, action(file))
+        except WorkingsError as error:
+            report(error.at(Place(str(file))), is_error=True)
+            status = 2
+    return status

@@ -1,0 +1,26 @@
+"""`workings solve`."""
+
+import json
+from argparse import Namespace
+
+from workings.api import Solution
+from workings.cli.common import solve_file
+from workings.maths.rounding import brief
+
+RESULTS_FORMAT = 1
+
+
+def run(arguments: Namespace) -> int:
+    solved = solve_file(arguments.path, arguments.settings)
+    if arguments.json:
+        print(json.dumps({"format": RESULTS_FORMAT, "parts": Solution(solved).results}, indent=1))
+        return 0
+    for part_id, results in solved.results():
+        part = solved.parts.get(part_id) or solved.parts[part_id.rpartition("/")[0]]
+        keys = [entry.key for entry in part.asked if entry.key in results] or list(results)
+        if not keys or (part.sweep and part_id in solved.parts):
+            continue
+        print(f"Part {part_id}")
+        for key in keys:
+            print(f"  {key:<{max(map(len, keys))}}  {brief(results[key].value):>12} {results[key].unit.text}".rstrip())
+    return 0

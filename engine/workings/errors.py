@@ -1,0 +1,63 @@
+"""The errors that Workings reports. All share one base class."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something was written."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    message: str
+    place: Place | None = None
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class WorkingsError(Exception):
+    """One or more problems, each with its place, cause and fix."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        self.problems = tuple(dict.fromkeys(Problem(p) if isinstance(p, str) else p for p in problems))
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+    def at(self, place: Place | None, prefix: str = "") -> "WorkingsError":
+        """The same error, with a place and a prefix on the problems that have no place yet."""
+        return type(self)(*(p if p.place else Problem(prefix + p.message, place) for p in self.problems))
+
+
+class CaseError(WorkingsError):
+    """The input is not a valid case."""
+
+
+class NoSolution(WorkingsError):
+    """The case is valid, but it is impossible or cannot be priced soundly."""
+
+
+class Disagreement(WorkingsError):
+    """The derivation and the solver differ. This is a fault in Workings, and no document is written."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: its nearest match, or else the choices."""
+    choices = list(dict.fromkeys(known))
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7):
+        return f"did you mean {by_lower_case[close[0]]}?"
+    if not choices:
+        return "there are none to choose from"
+    return "choose from " + ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")

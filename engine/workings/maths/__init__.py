@@ -1,0 +1,1 @@
+"""Expression trees, polynomials, units and exact linear algebra, shared by every stage."""

@@ -1,0 +1,235 @@
+"""Expression trees. One tree gives a line's symbolic form, its substituted form and its value."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from workings.maths.units import PLAIN, Unit
+
+Value = Fraction | float
+_LARGEST_EXACT_POWER_BITS = 20_000
+
+
+class Name(NamedTuple):
+    letter: str
+    sub: tuple[str, ...] = ()
+    sup: str = ""
+
+
+class Expr:
+    """Arithmetic on trees builds trees. Literal noughts and ones drop out, so no line prints `1 × P`."""
+
+    __slots__ = ()
+
+    @property
+    def value(self) -> Value:
+        return evaluate(self, lambda leaf: leaf.value)
+
+    def __add__(self, other: "Operand") -> "Expr":
+        return total([self, other])
+
+    def __radd__(self, other: "Operand") -> "Expr":
+        return total([other, self])
+
+    def __sub__(self, other: "Operand") -> "Expr":
+        return total([self, -lift(other)])
+
+    def __rsub__(self, other: "Operand") -> "Expr":
+        return total([other, -self])
+
+    def __mul__(self, other: "Operand") -> "Expr":
+        return product([self, other])
+
+    def __rmul__(self, other: "Operand") -> "Expr":
+        return product([other, self])
+
+    def __truediv__(self, other: "Operand") -> "Expr":
+        divisor = lift(other)
+        if _is_literal(divisor, 1) or _is_literal(divisor, -1):
+            return self * divisor
+        return Operation("/", (self, divisor))
+
+    def __rtruediv__(self, other: "Operand") -> "Expr":
+        return lift(other) / self
+
+    def __pow__(self, other: "Operand") -> "Expr":
+        return self if _is_literal(lift(other), 1) else Operation("^", (self, lift(other)))
+
+    def __neg__(self) -> "Expr":
+        if isinstance(self, Number) and self.amount >= 0:
+            return Number(-self.amount, self.unit)
+        if isinstance(self, Operation) and self.operator == "neg":
+            return self.operands[0]
+        return Operation("neg", (self,))
+
+
+Operand = Expr | Fraction | float | int
+
+
+@dataclass(frozen=True, slots=True)
+class Number(Expr):
+    """A figure that is printed as a figure, even in the symbolic form."""
+
+    amount: Value
+    unit: Unit = PLAIN
+
+    @property
+    def value(self) -> Value:
+        return self.amount
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol(Expr):
+    """A named quantity. With no amount it is an unknown; with a definition it is a line of working."""
+
+    name: Name
+    amount: Value | None = None
+    unit: Unit = PLAIN
+    definition: Expr | None = None
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.amount))
+
+    @property
+    def value(self) -> Value:
+        if self.amount is None:
+            raise LookupError(f"{self.name} is still unknown")
+        return self.amount
+
+    def equal_to(self, definition: Operand) -> "Symbol":
+        """This quantity, worked out from an expression."""
+        tree = lift(definition)
+        return Symbol(self.name, tree.value, self.unit, tree)
+
+    def given(self, amount: Value | None) -> "Symbol":
+        """This quantity with a stated value, or with None as an unknown."""
+        return Symbol(self.name, amount, self.unit)
+
+    def marked(self, sup: str) -> "Symbol":
+        """The same quantity under a superscript, to tell it from its namesake."""
+        return replace(self, name=self.name._replace(sup=sup))
+
+
+@dataclass(frozen=True, slots=True)
+class Operation(Expr):
+    """`+`, `*`, `/`, `^`, `neg`, or one of FUNCTIONS."""
+
+    operator: str
+    operands: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Relation:
+    """An equation or inequality, which may hold unknowns. `then` carries the chain on: a = b = c, or a ≤ b ≤ c."""
+
+    left: Expr
+    sign: str
+    right: Expr
+    then: Expr | None = None
+
+
+Leaf = Number | Symbol
+
+
+def symbol(letter: str, *sub: str, unit: Unit = PLAIN) -> Symbol:
+    """An unknown; empty subscripts are left out."""
+    return Symbol(Name(letter, tuple(filter(None, sub))), None, unit)
+
+
+def lift(operand: Operand) -> Expr:
+    if isinstance(operand, Expr):
+        return operand
+    return Number(Fraction(operand) if isinstance(operand, int) else operand)
+
+
+def _is_literal(expr: Expr, amount: int) -> bool:
+    return isinstance(expr, Number) and expr.amount == amount
+
+
+def operands_of(expr: Expr, operator: str) -> tuple[Expr, ...]:
+    """The terms of a sum or the factors of a product; anything else is its own only one."""
+    return expr.operands if isinstance(expr, Operation) and expr.operator == operator else (expr,)
+
+
+def total(terms: Iterable[Operand]) -> Expr:
+    kept = [inner for term in terms for inner in operands_of(lift(term), "+") if not _is_literal(inner, 0)]
+    return Operation("+", tuple(kept)) if len(kept) > 1 else kept[0] if kept else lift(0)
+
+
+def product(factors: Iterable[Operand]) -> Expr:
+    flat = [inner for factor in factors for inner in operands_of(lift(factor), "*")]
+    if any(_is_literal(factor, 0) for factor in flat):
+        return lift(0)
+    kept = [factor for factor in flat if not _is_literal(factor, 1) and not _is_literal(factor, -1)]
+    result = Operation("*", tuple(kept)) if len(kept) > 1 else kept[0] if kept else lift(1)
+    return -result if sum(_is_literal(factor, -1) for factor in flat) % 2 else result
+
+
+def balance(added: Iterable[Operand], taken: Iterable[Operand]) -> Expr:
+    """The first terms less each of the second."""
+    return total([*added, *(-lift(term) for term in taken)])
+
+
+def call(function: str, *operands: Operand) -> Expr:
+    return Operation(function, tuple(map(lift, operands)))
+
+
+def square_root(value: Value) -> Value:
+    """Exact for a perfect square, and otherwise good to 30 places."""
+    if value < 0:
+        raise ValueError("it takes the square root of a negative number")
+    exact, scale = Fraction(value), 10**30
+    return Fraction(math.isqrt(exact.numerator * exact.denominator * scale**2), exact.denominator * scale)
+
+
+def _power(base: Value, exponent: Value) -> Value:
+    if isinstance(base, Fraction) and exponent == int(exponent):
+        bits = max(base.numerator.bit_length(), base.denominator.bit_length())
+        if bits * abs(exponent) <= _LARGEST_EXACT_POWER_BITS:
+            return base ** int(exponent)
+    return square_root(base) if exponent == Fraction(1, 2) else Fraction(math.pow(base, exponent))
+
+
+FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "sqrt": square_root,
+    "exp": lambda value: Fraction(math.exp(value)),
+    "ln": lambda value: Fraction(math.log(value)),
+}
+_OPERATORS: dict[str, Callable[..., Value]] = FUNCTIONS | {
+    "+": lambda first, *rest: sum(rest, first),
+    "*": lambda first, *rest: math.prod(rest, start=first),
+    "/": lambda top, bottom: top / bottom,
+    "^": _power,
+    "neg": lambda value: -value,
+}
+
+
+def evaluate(expr: Expr, value_of: Callable[[Leaf], Value]) -> Value:
+    if isinstance(expr, Operation):
+        return _OPERATORS[expr.operator](*[evaluate(operand, value_of) for operand in expr.operands])
+    assert isinstance(expr, Leaf)
+    return value_of(expr)
+
+
+def symbols_in(expr: Expr) -> Iterator[Symbol]:
+    if isinstance(expr, Operation):
+        for operand in expr.operands:
+            yield from symbols_in(operand)
+    elif isinstance(expr, Symbol):
+        yield expr
+
+
+def unknowns_in(expr: Expr) -> dict[Name, Symbol]:
+    return {leaf.name: leaf for leaf in symbols_in(expr) if leaf.amount is None}
+
+
+def substitute(expr: Expr, replacements: Mapping[Name, Expr]) -> Expr:
+    """Put expressions in place of the symbols with these names."""
+    if isinstance(expr, Operation):
+        return Operation(expr.operator, tuple(substitute(operand, replacements) for operand in expr.operands))
+    return replacements.get(expr.name, expr) if isinstance(expr, Symbol) else expr

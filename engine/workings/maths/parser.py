@@ -1,0 +1,211 @@
+"""Reads formulas written as on paper into expression trees. Nothing is ever passed to `eval`."""
+
+import operator
+import re
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from workings.maths.expr import FUNCTIONS, Expr, Number, Value, call
+
+LONGEST_FORMULA = 2000
+DEEPEST_NESTING = 40
+LARGEST_VALUE = 10**18
+
+_PASTED = str.maketrans(
+    {"−": "-", "–": "-", "—": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(
+    rf"""(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)
+    |(?P<name>{_NAME}(?:\.\w+|\[\s*"[^"]*"\s*\]|\[\s*'[^']*'\s*\])*)
+    |(?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),<>=%])""",
+    re.VERBOSE,
+)
+_COMPARISONS: dict[str, Callable[[Value, Value], bool]] = {
+    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+    "==": operator.eq, "=": operator.eq, "!=": operator.ne,
+}  # fmt: skip
+
+
+class Vocabulary(Protocol):
+    """What the words of a formula mean. Both look-ups raise ValueError for a word that they do not know."""
+
+    @property
+    def part_ids(self) -> Iterable[str]: ...
+
+    def named(self, name: str) -> Expr: ...
+
+    def result(self, part: str, key: str) -> Expr: ...
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    key: str = ""
+
+
+def parse_formula(text: str, vocabulary: Vocabulary) -> Expr:
+    """Raises ValueError with the cause and, where one is plain, the fix."""
+    parser = _Parser(text, vocabulary)
+    tree = parser.sum()
+    parser.expect("")
+    return tree
+
+
+def holds(condition: str, vocabulary: Vocabulary) -> bool:
+    """Whether comparisons joined by `and`, `or` and `not` are true."""
+    parser = _Parser(condition, vocabulary)
+    truth = parser.alternatives()
+    parser.expect("")
+    return truth
+
+
+def checked_value(tree: Expr) -> Fraction:
+    """The value of an author's formula, with arithmetic faults put into words."""
+    try:
+        value = Fraction(tree.value)
+    except ZeroDivisionError:
+        raise ValueError("it divides by zero") from None
+    except OverflowError:
+        value = Fraction(2 * LARGEST_VALUE)
+    except ValueError:
+        raise ValueError("it takes a root or logarithm of a number that has none") from None
+    if abs(value) > LARGEST_VALUE:
+        raise ValueError("its value is too large; the limit is 1e18")
+    # Chains of formulas could otherwise double their digits at every link.
+    return value if value.denominator.bit_length() < 1000 else Fraction(float(value))
+
+
+def _tokens(text: str, part_ids: Iterable[str]) -> list[_Token]:
+    if len(text) > LONGEST_FORMULA:
+        raise ValueError(f"a formula may have at most {LONGEST_FORMULA} characters; split it into steps")
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda power: f"^({power[0].translate(_SUPERSCRIPTS)})", text).translate(_PASTED)
+    ids = sorted(part_ids, key=len, reverse=True) if "[" in text else []
+    tokens = []
+    while text := text.lstrip():
+        part = next((part for part in ids if text.startswith(part + "[")), None)
+        if part is not None and "]" in text:
+            key, text = text[len(part) + 1 :].split("]", 1)
+            tokens.append(_Token("result", part, key.strip().strip("\"'")))
+        elif unknown := re.match(r"""([\w.]+)\[([^\]"']*)\]""", text):
+            tokens.append(_Token("result", unknown[1], unknown[2]))
+            text = text[unknown.end() :]
+        elif match := _TOKEN.match(text):
+            tokens.append(_Token(match.lastgroup or "", match[0]))
+            text = text[match.end() :]
+        else:
+            raise ValueError(f'"{text[0]}" cannot be part of a formula')
+    return [*tokens, _Token("end", "")]
+
+
+class _Parser:
+    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
+        self.tokens = _tokens(text, vocabulary.part_ids)
+        self.position = 0
+        self.depth = 0
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.position]
+
+    def take(self, *texts: str) -> str | None:
+        if self.next.kind == "result" or self.next.text not in texts:
+            return None
+        self.position += 1
+        return self.tokens[self.position - 1].text
+
+    def expect(self, text: str) -> None:
+        if self.take(text) is not None:
+            return
+        if self.next.text == ",":
+            raise ValueError("it has a stray comma; write decimals with a point and thousands with no separator")
+        if self.next.kind == "number":
+            raise ValueError(f"there is no sign before {self.next.text}; add one, or close up the digits")
+        raise ValueError(f'"{self.next.text}" is out of place' if self.next.text else f'it lacks a closing "{text}"')
+
+    def alternatives(self) -> bool:
+        groups = [[self.comparison()]]
+        while word := self.take("and", "or"):
+            if word == "or":
+                groups.append([])
+            groups[-1].append(self.comparison())
+        return any(map(all, groups))
+
+    def comparison(self) -> bool:
+        negated = bool(self.take("not"))
+        left, truths = checked_value(self.sum()), []
+        while sign := self.take(*_COMPARISONS):
+            right = checked_value(self.sum())
+            truths.append(_COMPARISONS[sign](left, right))
+            left = right
+        if not truths:
+            raise ValueError("a condition needs a comparison, such as > 0")
+        return all(truths) != negated
+
+    def sum(self) -> Expr:
+        tree = self.term()
+        while sign := self.take("+", "-"):
+            tree = tree + self.term() if sign == "+" else tree - self.term()
+        return tree
+
+    def term(self) -> Expr:
+        tree = self.signed()
+        for _ in range(2 * DEEPEST_NESTING):
+            if self.take("/"):
+                tree = tree / self.signed()
+            elif self.take("*") or self._factor_follows():
+                tree = tree * self.signed()
+            else:
+                return tree
+        raise ValueError("it has too many factors; split it into steps")
+
+    def _factor_follows(self) -> bool:
+        kind, text, _ = self.next
+        return kind == "result" or text == "(" or (kind == "name" and text not in ("and", "or"))
+
+    def signed(self) -> Expr:
+        self.depth += 1
+        if self.depth > DEEPEST_NESTING:
+            raise ValueError(f"it is nested more than {DEEPEST_NESTING} deep; split it into steps")
+        if sign := self.take("-", "+"):
+            tree = -self.signed() if sign == "-" else self.signed()
+        else:
+            tree = self.atom()
+            if self.take("^", "**"):
+                tree = tree ** self.signed()
+        self.depth -= 1
+        return tree
+
+    def atom(self) -> Expr:
+        kind, text, key = self.next
+        if kind == "end":
+            raise ValueError("it stops where a number or a name should come")
+        self.position += 1
+        if kind == "number":
+            if re.search(r"[eE][-+]?0*[1-9]\d\d", text):
+                raise ValueError(f"the exponent of {text} is out of range")
+            return Number(Fraction(text) / (100 if self.take("%") else 1))
+        if kind == "result":
+            return self.vocabulary.result(text, key)
+        if text in FUNCTIONS and self.take("("):
+            return self._call(text)
+        if kind == "name":
+            return self.vocabulary.named(text)
+        if text != "(":
+            raise ValueError(f'"{text}" is out of place')
+        tree = self.sum()
+        self.expect(")")
+        return tree
+
+    def _call(self, function: str) -> Expr:
+        operands = [self.sum()]
+        while self.take(","):
+            operands.append(self.sum())
+        self.expect(")")
+        several = function in ("min", "max")
+        if several != (len(operands) > 1):
+            raise ValueError(f"{function} takes {'two or more numbers' if several else 'one number'}")
+        return call(function, *operands)

@@ -1,0 +1,49 @@
+"""Rounding for print. Nothing else in Workings rounds."""
+
+import math
+from fractions import Fraction
+
+from workings.maths.expr import Value
+
+_MOST_EXACT_PLACES = 12
+_SIGNIFICANT_DIGITS = 3
+
+
+def round_half_away(value: Value, places: int) -> Fraction:
+    scale = Fraction(10) ** places
+    size = math.floor(abs(Fraction(value)) * scale + Fraction(1, 2)) / scale
+    return -size if value < 0 else size
+
+
+def exact_places(value: Value) -> int | None:
+    """How many decimals write the value in full, if a few do. A float's last bits do not count."""
+    if isinstance(value, float):
+        value = Fraction(f"{value:.12g}")
+    return next((n for n in range(_MOST_EXACT_PLACES + 1) if 10**n % value.denominator == 0), None)
+
+
+def places_for(value: Value, usual: int) -> int:
+    """The decimals to print: all of a short exact value, else the usual number, or more to keep a small value alive."""
+    wanted = usual
+    if 1e-12 < abs(value) < 1:
+        wanted = max(usual, _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value))))
+    exact = exact_places(value)
+    return exact if exact is not None and exact <= max(wanted, usual + 1) else wanted
+
+
+def fixed(value: Value, places: int) -> str:
+    """The value to so many decimals, with an ASCII minus and never a negative zero."""
+    units = int(round_half_away(value, places) * 10**places)
+    digits = str(abs(units)).rjust(places + 1, "0")
+    return ("-" if units < 0 else "") + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
+
+
+def brief(value: Value, usual: int = 2) -> str:
+    """A number for a message or a label."""
+    return fixed(value, places_for(value, usual))
+
+
+def in_full(value: Value) -> str:
+    """A given number, as its author would write it."""
+    places = exact_places(value)
+    return fixed(value, places_for(value, 4) if places is None else places)

@@ -1,0 +1,110 @@
+"""The units of a case, and conversion of the units that an author writes after a number."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """`kind` decides how a value is rounded and whether it adds up; `text` is what is printed."""
+
+    kind: str
+    text: str
+
+
+PLAIN = Unit("plain", "")
+RATIO = Unit("ratio", "")  # printed as a fraction where it is a simple one
+HOURS = Unit("time", "h")
+EMISSION_RATE = Unit("mass", "t/h")
+TONNES = Unit("mass", "t")
+EMISSION_FACTOR = Unit("plain", "t/MWh")
+
+ADDITIVE_KINDS = ("power", "energy", "money", "mass")
+MEGAWATTS = {"W": Fraction(1, 10**6), "kW": Fraction(1, 1000), "MW": Fraction(1), "GW": Fraction(1000)}
+
+_CURRENCIES = [
+    {"$": Fraction(1), "USD": Fraction(1), "¢": Fraction(1, 100), "c": Fraction(1, 100)},
+    {"£": Fraction(1), "GBP": Fraction(1), "p": Fraction(1, 100)},
+    {"€": Fraction(1), "EUR": Fraction(1), "c": Fraction(1, 100), "ct": Fraction(1, 100)},
+    {"SEK": Fraction(1), "kr": Fraction(1), "öre": Fraction(1, 100)},
+]
+
+_Measure = tuple[Fraction, dict[str, int]]
+
+
+@dataclass(frozen=True)
+class Units:
+    currency: str = "$"
+    power_unit: str = "MW"
+
+    @cached_property
+    def power(self) -> Unit:
+        return Unit("power", self.power_unit)
+
+    @cached_property
+    def energy(self) -> Unit:
+        return Unit("energy", f"{self.power_unit}h")
+
+    @cached_property
+    def price(self) -> Unit:
+        return Unit("price", f"{self.currency}/{self.power_unit}h")
+
+    @cached_property
+    def money(self) -> Unit:
+        return Unit("money", self.currency)
+
+    @cached_property
+    def money_rate(self) -> Unit:
+        return Unit("money", f"{self.currency}/h")
+
+    def spell(self, pattern: str) -> str:
+        """A unit written with `$` and `MW`, such as `$/MWh`, in this case's currency and power unit."""
+        return (
+            pattern
+            if pattern == EMISSION_FACTOR.text
+            else pattern.replace("MW", self.power_unit).replace("$", self.currency)
+        )
+
+    def named(self, text: str) -> Unit:
+        """The unit that an author's text stands for."""
+        own = (self.power, self.energy, self.price, self.money, self.money_rate, HOURS, TONNES, EMISSION_RATE)
+        return next((unit for unit in own if unit.text == text), Unit("other" if text else "plain", text))
+
+    @cached_property
+    def _measures(self) -> dict[str, _Measure]:
+        one = Fraction(1)
+        measures: dict[str, _Measure] = {"%": (one / 100, {}), "pu": (one, {}), "p.u.": (one, {})}
+        for dimension, sizes in {
+            "time": {"h": one, "hour": one, "hours": one, "min": one / 60, "year": one * 8760, "years": one * 8760},
+            "mass": {"t": one, "tonne": one, "tCO2": one, "kg": one / 1000, "g": one / 10**6},
+            "length": {"km": one},
+            "power": MEGAWATTS,
+            "money": next((family for family in _CURRENCIES if self.currency in family), {self.currency: one}),
+        }.items():
+            measures |= {name: (size, {dimension: 1}) for name, size in sizes.items()}
+        measures |= {f"{name}h": (size, {"power": 1, "time": 1}) for name, size in MEGAWATTS.items()}
+        measures["TWh"] = (one * 10**6, {"power": 1, "time": 1})
+        for name in (name for family in _CURRENCIES for name in family):
+            measures.setdefault(name, (one, {name: 1}))
+        return measures
+
+    def _measure(self, text: str) -> _Measure | None:
+        size, dimensions = Fraction(1), Counter[str]()
+        for position, word in enumerate(re.split(r"\s*/\s*|\s+per\s+", text.strip())):
+            if word not in self._measures:
+                return None
+            exponent = -1 if position else 1
+            size *= self._measures[word][0] ** exponent
+            dimensions.update({name: exponent * power for name, power in self._measures[word][1].items()})
+        return size, {name: power for name, power in dimensions.items() if power}
+
+    def is_unit(self, text: str) -> bool:
+        return self._measure(text) is not None
+
+    def factor(self, written: str, wanted: str) -> Fraction | None:
+        """What turns a number in one unit into the other; None if they measure different things."""
+        have, want = self._measure(written), self._measure(wanted or "pu")
+        return have[0] / want[0] if have and want and have[1] == want[1] else None

@@ -1,0 +1,113 @@
+"""Says why a system has no solution, in the subject's terms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from workings.maths.expr import Value
+from workings.maths.rounding import brief
+from workings.optimum.formulation import formulate
+from workings.optimum.programme import ONE, ZERO, Infeasible, Key, Programme, Variable
+from workings.optimum.solver import Optimum, find_optimum
+from workings.system.model import Period, System
+
+_SHED = "give the load a lost_load_value so that it can be shed"
+
+
+def _named(kind: str, names: Sequence[str]) -> str:
+    plural = f"{kind}es" if kind.endswith("s") else f"{kind}s"
+    return f"{kind} {names[0]}" if len(names) == 1 else f"{plural} {', '.join(names[:8])}{', ...' if names[8:] else ''}"
+
+
+def _during(period: Period) -> str:
+    return f"in period {period.name}, " if period.name else ""
+
+
+def why_infeasible(system: System) -> str:
+    for period in system.periods:
+        for cause in _island_imbalances(period, system.units.power_unit):
+            return _during(period) + cause
+    try:
+        nearest = find_optimum(_with_slack(formulate(system)), "last", system.is_hand_sized)
+    except Infeasible:
+        forced = [line.name for line in system.periods[0].network.branches if line.forced is not None]
+        if not forced:
+            return "the limits contradict each other whatever the load; loosen them"
+        return f"the forced flow on {_named('line', forced)} cannot be carried within the other lines' limits and Kirchhoff's laws; change it"
+    for period in system.periods:
+        for cause in _bottlenecks(period, nearest, system.units.power_unit):
+            return _during(period) + cause
+    return "the load can only just not be met; raise a limit slightly"
+
+
+def _island_imbalances(period: Period, unit: str) -> Iterator[str]:
+    for island in period.network.islands:
+        blocks, fixed = period.blocks_at(set(island.buses)), period.fixed_at(set(island.buses))
+        where = (
+            f"at {_named('bus', island.buses)}, which no line joins to the rest, " if period.network.islands[1:] else ""
+        )
+        supply, demand = ([block for block in blocks if block.sign == sign] for sign in (1, -1))
+        load = sum((load.demand for load in fixed), ZERO)
+        if all(block.high is not None for block in supply):
+            needed, most = load + sum(b.low for b in demand), sum((b.high or ZERO for b in supply), ZERO)
+            if needed > most:
+                figures = f"{brief(needed - most)} {unit} ({brief(needed)} {unit} against {brief(most)} {unit})"
+                yield f"{where}load exceeds capacity by {figures}; add capacity, or {_SHED}"
+        if all(block.high is not None for block in demand) and not any(line.loss_factor for line in island.branches):
+            taken, least = load + sum(b.high or ZERO for b in demand), sum((b.low for b in supply), ZERO)
+            if least > taken:
+                figures = f"{brief(least - taken)} {unit} ({brief(least)} {unit} against {brief(taken)} {unit})"
+                yield f"{where}minimum outputs exceed the load by {figures}; lower a min, or let the rest be sold with spot.sell_at"
+
+
+def _with_slack(programme: Programme) -> Programme:
+    """Costs nothing but the power that each bus is short of, or cannot get rid of."""
+    variables = {key: v._replace(cost=ZERO, curvature=ZERO) for key, v in programme.variables.items()}
+    rows = dict(programme.rows)
+    for key, row in programme.rows.items():
+        if key.kind == "balance":
+            short, excess = key._replace(kind="short"), key._replace(kind="excess")
+            needed = row.right - sum(c * (variables[k].low or 0) for k, c in row.terms.items() if k.kind == "load")
+            # Blame a bus that has load before one that has none, and a shortage before an excess.
+            variables[short] = Variable(ZERO, cost=ONE if needed > 0 else Fraction(1000))
+            variables[excess] = Variable(ZERO, cost=Fraction(100))
+            rows[key] = row._replace(terms=row.terms | {short: ONE, excess: -ONE})
+    return replace(programme, variables=variables, rows=rows)
+
+
+def _bottlenecks(period: Period, nearest: Optimum, unit: str) -> Iterator[str]:
+    def value(kind: str, name: str) -> Value:
+        return nearest.values[Key(kind, name, period.name)]
+
+    lines = period.network.branches
+    held = [line for line in lines if nearest.prices.margins.get(Key("flow", line.name, period.name))]
+    limit = f"the limit on {_named('line', [line.name for line in held])}" if held else "losses and limits"
+    if any(line.forced is not None for line in held):
+        limit = limit.replace("the limit", "the forced flow or limit")
+    for kind, sign in (("short", -1), ("excess", 1)):
+        buses = [bus for bus in period.network.buses if value(kind, bus) > 1e-7]
+        if not buses:
+            continue
+        gap = sum((value(kind, bus) for bus in buses), ZERO)
+        moved = sign * sum((line.leaving(buses) * value("flow", line.name) for line in lines), ZERO)
+        where = _named("bus", buses) if buses != [""] else "the system"
+        able = f"can {'import' if sign < 0 else 'export'} only {brief(moved)} {unit} because of {limit}, so "
+        start = f"{where} {able}" if held and moved >= 0 else f"at {where}, because of {limit}, "
+        if sign < 0:
+            yield f"{start}{brief(gap)} {unit} of load cannot be met; raise the limit, add generation there, or {_SHED}"
+        else:
+            yield f"{start}{brief(gap)} {unit} has nowhere to go; raise the limit, or lower a minimum output or forced flow"
+
+
+def why_unbounded(system: System) -> str:
+    endless = [block for period in system.periods for block in period.blocks if block.high is None and not block.slope]
+    seller = min((block for block in endless if block.sign > 0), key=lambda block: block.intercept, default=None)
+    buyer = max((block for block in endless if block.sign < 0), key=lambda block: block.intercept, default=None)
+    if seller is None or buyer is None:
+        return "it pays to produce without limit; give every generator with a negative cost a capacity"
+    unit = system.units.price.text
+    return (
+        f"{seller.name or 'the spot market'} sells any amount at {brief(seller.intercept)} {unit} and "
+        f"{buyer.name or 'the spot market'} buys any amount at {brief(buyer.intercept)} {unit}, so trade has no limit; "
+        "give one of them a capacity or a sloping curve"
+    )

@@ -1,0 +1,97 @@
+"""Clears a market whose price may be set by something other than the margin: a seller, a cap, a floor or costs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Literal
+
+from workings.errors import NoSolution
+from workings.maths.expr import Value
+from workings.maths.rounding import brief
+from workings.optimum.dispatch import Dispatch, dispatch
+from workings.system.blocks import ZERO, Block, Role
+from workings.system.model import Period, System
+
+
+@dataclass(frozen=True)
+class Posted:
+    """A price that holds at every bus in place of the marginal one."""
+
+    price: Fraction
+    by: Literal["sellers", "cap", "floor", "mean_cost"]
+
+
+@dataclass(frozen=True)
+class Market:
+    system: System
+    dispatch: Dispatch  # of the system with whatever a posted price decides pinned
+    posted: Mapping[str, Posted] = field(default_factory=dict)  # by period
+
+    def price(self, bus: str, period: Period) -> Value:
+        return self.posted[period.name].price if period.name in self.posted else self.dispatch.price(bus, period)
+
+
+def demanded(block: Block, price: Fraction) -> Fraction:
+    least, most = block.wanted(price)
+    if least is None:
+        raise NoSolution(f"at a price of {brief(price)}, {block.name} would buy without limit; give its demand a slope")
+    return least if most is None else most
+
+
+def _with_demand_at(system: System, prices: Mapping[str, Fraction]) -> System:
+    def pinned(period: Period, block: Block) -> Block:
+        applies = block.role == "load" and period.name in prices
+        return block.pinned(demanded(block, prices[period.name])) if applies else block
+
+    return system.with_blocks(pinned)
+
+
+def at_price(system: System, posted: Mapping[str, Posted]) -> Market:
+    """Serve, at least cost, all that is demanded at the posted prices."""
+    try:
+        return Market(system, dispatch(_with_demand_at(system, {name: p.price for name, p in posted.items()})), posted)
+    except NoSolution as error:
+        cause = str(error).split(";")[0]
+        raise NoSolution(
+            f"what is demanded at this price cannot be served: {cause}; change the price or the limit"
+        ) from None
+
+
+def clear(system: System) -> Market:
+    """At marginal prices, within any cap and floor."""
+    scenario = system.scenario
+    limits: dict[Role, Fraction | None] = {"shortage": scenario.price_cap, "glut": scenario.price_floor}
+    bus = system.periods[0].network.buses[0]
+    stops = tuple(Block(role, "", bus, price) for role, price in limits.items() if price is not None)
+    if not stops:
+        return Market(system, dispatch(system))
+    # An endless seller at the cap and an endless buyer at the floor keep the price between them.
+    bounded = dispatch(system.changed(lambda period: replace(period, blocks=period.blocks + stops)))
+    posted = {
+        period.name: Posted(stop.intercept, "cap" if stop.role == "shortage" else "floor")
+        for period in system.periods
+        for stop in stops
+        if bounded.quantity(stop, period) > 0
+    }
+    floors = {name: price.price for name, price in posted.items() if price.by == "floor"}
+    rationed = _with_demand_at(system, floors).changed(
+        lambda period: _rationed(period, bounded) if period.name in posted and period.name not in floors else period
+    )
+    final = dispatch(rationed)
+    for period in (period for period in system.periods if period.name not in posted):
+        # The limit may cut into a range of clearing prices without changing any quantity.
+        price = final.price(bus, period)
+        for stop in (stop for stop in stops if stop.sign * (price - stop.intercept) > 0):
+            posted[period.name] = Posted(stop.intercept, "cap" if stop.role == "shortage" else "floor")
+    return Market(system, final, posted)
+
+
+def _rationed(period: Period, bounded: Dispatch) -> Period:
+    """Sellers give what the cap pays for. It goes to fixed loads first, and then to the keenest buyers."""
+    blocks = tuple(b if b.role == "load" else b.pinned(bounded.quantity(b, period)) for b in period.blocks)
+    supply = sum(block.sign * block.low for block in blocks if block.role != "load")
+    needed = sum(load.demand for load in period.fixed if load.demand > 0)
+    supply -= sum(load.demand for load in period.fixed if load.demand < 0)
+    share = min(Fraction(1), max(ZERO, Fraction(supply)) / needed) if needed else Fraction(1)
+    fixed = tuple(replace(load, demand=load.demand * share) if load.demand > 0 else load for load in period.fixed)
+    return replace(period, blocks=blocks, fixed=fixed)

@@ -1,0 +1,105 @@
+"""The one shape of problem that every market becomes: separable costs, linear rows and bounds, and line losses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from workings.maths.expr import Value
+
+ZERO, ONE = Fraction(0), Fraction(1)
+Span = tuple[Value | None, Value | None]  # None is an unbounded end
+
+
+class Key(NamedTuple):
+    kind: str
+    name: str = ""
+    period: str = ""
+    detail: str = ""
+
+
+class Variable(NamedTuple):
+    """Adds `hours × (cost × x + curvature × x² / 2)` to the objective."""
+
+    low: Fraction | None = None
+    high: Fraction | None = None
+    cost: Fraction = ZERO
+    curvature: Fraction = ZERO
+    hours: Fraction = ONE
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.low is not None and self.low == self.high
+
+
+class Row(NamedTuple):
+    """The terms add up to `right`. Its multiplier is reported per hour, as a price."""
+
+    terms: dict[Key, Fraction]
+    right: Fraction = ZERO
+    hours: Fraction = ONE
+
+
+class Loss(NamedTuple):
+    """`factor × flow²` is taken from one row when the flow is positive, and from another when it is negative."""
+
+    flow: Key
+    factor: Fraction
+    forward: Key
+    backward: Key
+
+
+@dataclass(frozen=True)
+class Objective:
+    linear: Mapping[Key, Fraction] = field(default_factory=dict)
+    curvature: Mapping[Key, Fraction] = field(default_factory=dict)
+
+
+@dataclass
+class Programme:
+    variables: dict[Key, Variable] = field(default_factory=dict)
+    rows: dict[Key, Row] = field(default_factory=dict)
+    losses: list[Loss] = field(default_factory=list)
+
+    @property
+    def objective(self) -> Objective:
+        return Objective(
+            {key: v.cost * v.hours for key, v in self.variables.items() if v.cost},
+            {key: v.curvature * v.hours for key, v in self.variables.items() if v.curvature},
+        )
+
+    def cost_of(self, values: Mapping[Key, Value]) -> Value:
+        priced = ((v, values[key]) for key, v in self.variables.items() if v.cost or v.curvature)
+        return sum((v.hours * x * (v.cost + v.curvature * x / 2) for v, x in priced), ZERO)
+
+    def columns(self) -> dict[Key, dict[Key, Fraction]]:
+        """For each variable, the prices that one more unit of it earns in an hour, with their weights."""
+        columns: dict[Key, dict[Key, Fraction]] = {key: {} for key in self.variables}
+        for name, row in self.rows.items():
+            for key, coefficient in row.terms.items():
+                hours = self.variables[key].hours
+                columns[key][name] = coefficient if hours == row.hours else coefficient * row.hours / hours
+        return columns
+
+
+class Infeasible(Exception):
+    """No point meets every row and bound."""
+
+
+class Unbounded(Exception):
+    """The objective improves without limit."""
+
+
+class Face(Protocol):
+    """A set of points that shrinks as each of a list of objectives is met in turn."""
+
+    @property
+    def values(self) -> Mapping[Key, Value]: ...
+
+    @property
+    def is_point(self) -> bool: ...
+
+    def minimise(self, objective: Objective) -> bool:
+        """Keep only the best points. If there is no best, keep them all and return False."""
+
+    def span(self, key: Key) -> Span: ...

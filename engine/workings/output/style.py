@@ -1,0 +1,74 @@
+"""How numbers are printed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from workings.maths.expr import Leaf, Number, Symbol, Value, evaluate
+from workings.maths.rounding import exact_places, fixed, places_for, round_half_away
+from workings.maths.units import RATIO, Unit
+
+USUAL_DECIMALS = {
+    "power": 2,
+    "energy": 2,
+    "price": 2,
+    "money": 2,
+    "mass": 2,
+    "time": 2,
+    "other": 2,
+    "plain": 2,
+    "ratio": 4,
+}
+_MOST_EXTRA_DIGITS = 25
+_LARGEST_DENOMINATOR = 24
+
+
+@dataclass(frozen=True)
+class Style:
+    decimals: Mapping[str, int] = field(default_factory=dict)
+    decimal_comma: bool = False
+
+    def usual(self, unit: Unit) -> int:
+        return self.decimals.get(unit.kind, USUAL_DECIMALS[unit.kind])
+
+    def places(self, leaf: Leaf, extra: int = 0) -> int:
+        """A figure from the question is printed in full; a result is rounded, with extra digits when it is an operand."""
+        value, exact = leaf.value, exact_places(leaf.value)
+        if isinstance(leaf, Number) and exact is not None and leaf.unit.kind == "plain":
+            return exact
+        usual = self.usual(leaf.unit)
+        if isinstance(leaf, Number) and leaf.unit.kind == "plain":
+            usual = max(usual, 4)
+        places = min(places_for(value, usual) + extra, _MOST_EXTRA_DIGITS + usual if exact is None else exact)
+        # Money shows whole units or all its decimals: 2465.40, never 2465.4.
+        return max(places, usual) if leaf.unit.kind == "money" and places else places
+
+    def as_fraction(self, leaf: Leaf) -> Fraction | None:
+        value = leaf.value
+        simple = (
+            isinstance(value, Fraction)
+            and value.denominator <= _LARGEST_DENOMINATOR
+            and abs(value.numerator) < 2 * _LARGEST_DENOMINATOR
+        )
+        return Fraction(value) if leaf.unit == RATIO and simple and exact_places(value) is None else None
+
+    def printed(self, leaf: Leaf, extra: int = 0) -> Fraction:
+        """The value that a reader sees."""
+        return self.as_fraction(leaf) or round_half_away(leaf.value, self.places(leaf, extra))
+
+    def digits(self, value: Value, places: int) -> str:
+        text = fixed(value, places).replace("-", "−")
+        return text.replace(".", ",") if self.decimal_comma else text
+
+    def extra_digits(self, line: Symbol) -> int:
+        """The fewest further digits on its operands with which a line passes the calculator test."""
+        assert line.definition is not None
+        shown = self.printed(line)
+        unit = Fraction(1, 10 ** max(self.places(line), self.usual(line.unit)))
+        for extra in range(_MOST_EXTRA_DIGITS):
+            try:
+                if abs(evaluate(line.definition, lambda leaf, extra=extra: self.printed(leaf, extra)) - shown) < unit:  # type: ignore[misc]
+                    return extra
+            except (ZeroDivisionError, ValueError, OverflowError):
+                continue
+        return _MOST_EXTRA_DIGITS

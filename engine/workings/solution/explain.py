@@ -1,0 +1,69 @@
+"""Writes the Working of each part of a solved case, in order, so that later parts can cite earlier ones."""
+
+from collections.abc import Hashable, Sequence
+
+from workings.errors import WorkingsError
+from workings.maths.expr import Relation
+from workings.solution.compare import show_gains
+from workings.solution.model import SolvedCase, SolvedPart
+from workings.solution.sweep import work_sweep
+from workings.studies.base import Outcome
+from workings.studies.results import cite, work_out
+from workings.working.ledger import Entry
+from workings.working.sheet import Sheet
+from workings.working.steps import Answer, Line, Working
+
+
+def explain(solved: SolvedCase) -> dict[str, Working]:
+    memory: dict[Hashable, str] = {}
+    workings = {}
+    for part_id, part in solved.parts.items():
+        try:
+            workings[part_id] = _explain_part(Sheet(part.question.label, memory), solved, part)
+        except WorkingsError as error:
+            raise error.at(part.question.place, f"part {part_id}: ") from None
+    return workings
+
+
+def _explain_part(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> Working:
+    if not part.outcome and not part.sweep:
+        return Working()
+    _show_given(sheet, solved, part)
+    if part.sweep:
+        return work_sweep(sheet, part)
+    assert part.outcome is not None
+    work_out(sheet, part.outcome, part.asked, part.exhibits)
+    part.outcome.conclude(sheet, part.asked, part.exhibits)
+    if part.compared_with:
+        show_gains(sheet, part.outcome, part.compared_with)
+    return Working(tuple(sheet.steps), answers(part.outcome, part.asked), part.outcome.meaning(part.asked))
+
+
+def _show_given(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> None:
+    """The figures that the part's own formulas take from earlier parts."""
+    scope = part.setting.scope
+    for part_id in dict.fromkeys(part_id for part_id, _ in scope.cited):
+        earlier, keys = solved.parts[part_id], [key for other, key in scope.cited if other == part_id]
+        assert earlier.outcome is not None
+        entries = [earlier.outcome.ledger.original(earlier.outcome.ledger.entries[key]) for key in keys]
+        cite(
+            sheet,
+            earlier.outcome,
+            entries,
+            [scope.cited[part_id, key] for key in keys],
+            f"of part {earlier.question.label}",
+        )
+    lines: list[Line] = []
+    for symbol in scope.derived.values():
+        assert symbol.definition is not None
+        lines.append(Relation(symbol, "=", symbol.definition) if symbol.amount is None else symbol)
+    if lines:
+        sheet.step("given", "That gives this part's data.", *lines)
+
+
+def answers(outcome: Outcome, asked: Sequence[Entry]) -> tuple[Answer, ...]:
+    """A row for each kind of result, with each quantity once."""
+    rows: dict[str, dict[int, Entry]] = {}
+    for entry in asked:
+        rows.setdefault(entry.stem, {}).setdefault(id(entry.symbol), entry)
+    return tuple(Answer(outcome.ledger.topics[stem].label, tuple(entries.values())) for stem, entries in rows.items())

@@ -1,0 +1,134 @@
+"""Solves the parts of a case in order."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from workings.case.model import Case, EarlierResults, Question
+from workings.case.scope import NotYetKnown
+from workings.case.source import locate, place_of
+from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
+from workings.maths.expr import Symbol
+from workings.solution.compare import enter_changes
+from workings.solution.model import Setting, SolvedCase, SolvedPart, SweepPoint
+from workings.solution.setting import read_setting
+from workings.studies.base import Outcome, Task, studies
+from workings.working.ledger import Entry
+
+Progress = Callable[[Sequence[str], str], Iterable[str]]
+
+
+def no_progress(items: Sequence[str], _: str) -> Iterable[str]:
+    return items
+
+
+def solve_case(case: Case, progress: Progress = no_progress) -> SolvedCase:
+    """Raises one error with the problems of every part that can be tried."""
+    parts: dict[str, SolvedPart] = {}
+    results: dict[str, Mapping[str, Symbol] | None] = {}
+    errors: list[WorkingsError] = []
+    for question in case.questions:
+        found = None
+        try:
+            parts[question.id] = solve_part(case, question, parts, dict(results), progress)
+            found = parts[question.id].results
+        except NotYetKnown:
+            pass
+        except WorkingsError as error:
+            errors.append(error.at(question.place, f"part {question.id}: " if case.parts else ""))
+        results[question.id] = found
+    if errors:
+        raise type(errors[0])(*(problem for error in errors for problem in error.problems))
+    return SolvedCase(case, parts)
+
+
+def solve_part(
+    case: Case,
+    question: Question,
+    parts: Mapping[str, SolvedPart],
+    results: EarlierResults,
+    progress: Progress = no_progress,
+) -> SolvedPart:
+    part = question.part
+    if part.compare and part.compare not in parts:
+        raise NotYetKnown
+    earlier = parts[part.compare] if part.compare else None
+
+    def outcome_of(setting: Setting) -> Outcome:
+        outcome = studies()[str(part.study_name)].solve(setting.options, Task(setting.system, setting.scope))
+        if earlier and earlier.outcome:
+            enter_changes(outcome, earlier)
+        return outcome
+
+    if part.study_name is None:
+        return SolvedPart(question, read_setting(case, question, results))
+    if not part.sweep:
+        setting = read_setting(case, question, results)
+        outcome = outcome_of(setting)
+        return SolvedPart(question, setting, outcome, *_resolve_find(question, [outcome]), earlier)
+    [(path, values)] = part.sweep.items()
+    points = []
+    for text in progress(values.texts, f"part {question.id}"):
+        setting = read_setting(case, question, results, [{path: text}])
+        try:
+            points.append(SweepPoint(text, _number(setting, text), outcome_of(setting)))
+        except NoSolution as error:
+            points.append(SweepPoint(text, _number(setting, text), None, str(error).split(";")[0]))
+    outcomes = [point.outcome for point in points if point.outcome]
+    if not outcomes:
+        raise NoSolution(f"no point of the sweep has a solution; at {points[0].label}, {points[0].failure}")
+    # The part's own results are those of the case without the sweep, where that stands alone.
+    own = None
+    try:
+        setting = read_setting(case, question, results)
+        own = outcome_of(setting)
+    except (CaseError, NoSolution):
+        pass
+    return SolvedPart(question, setting, own, *_resolve_find(question, outcomes), earlier, points)
+
+
+def _number(setting: Setting, text: str) -> Fraction | None:
+    try:
+        return setting.scope.number(setting.scope.split_unit(text)[0])
+    except ValueError:
+        return None
+
+
+def _resolve_find(question: Question, outcomes: Sequence[Outcome]) -> tuple[list[Entry], list[str]]:
+    first, part = outcomes[0], question.part
+    words = list(part.find or first.usual)
+    if part.compare and not part.find:
+        words += [key for key in ("change.welfare", "change.cost") if first.ledger.select(key)][:1]
+    asked: dict[str, Entry] = {}
+    problems = []
+    for word in (word for word in words if word not in first.exhibits):
+        entries = [entry for outcome in outcomes for entry in outcome.ledger.select(word)]
+        if not entries:
+            problems.append(
+                Problem(f"find: {missing_result(word, first)}", place_of(word) or locate(question.source, ["find"]))
+            )
+        for entry in entries:
+            asked.setdefault(entry.key, entry)
+    if problems:
+        raise CaseError(*problems)
+    return list(asked.values()), [word for word in words if word in first.exhibits]
+
+
+_WHY_MISSING = {
+    "welfare": "it needs every load to have a value (a demand curve, bids or a lost_load_value)",
+    "consumer_surplus": "a fixed load has no value; give it a demand curve, bids or a lost_load_value",
+    "consumer_value": "a fixed load has no value; give it a demand curve, bids or a lost_load_value",
+    "price_low": "the price is unique, or has no lower end",
+    "price_high": "the price is unique, or has no upper end",
+    "price": "prices differ from bus to bus; name one, as in price.<bus>",
+}
+
+
+def missing_result(key: str, outcome: Outcome) -> str:
+    ledger = outcome.ledger
+    stems = [entry.stem for entry in ledger.entries.values() if not entry.stem.startswith("_")]
+    if key.startswith("change") and not any(stem.startswith("change.") for stem in stems):
+        return f"this part has no result {key}; add compare: with an earlier part"
+    if key in _WHY_MISSING and key in ledger.topics and not any(entry.period for entry in ledger.select(key)):
+        return f"this part has no result {key}: {_WHY_MISSING[key]}"
+    siblings = [entry.key for entry in ledger.select(key.partition("@")[0].rpartition(".")[0] or key)]
+    return f"this part has no result {key}; {suggest(key, siblings or [*stems, *outcome.exhibits])}"

@@ -1,0 +1,268 @@
+"""The working for a sweep: one point in full, then a table and charts of them all."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from workings.maths.expr import Symbol
+from workings.solution.model import SolvedPart, SweepPoint
+from workings.studies.results import work_out
+from workings.working.figures import Chart, Figure, Mark, Series
+from workings.working.ledger import Entry, Topic
+from workings.working.sheet import Sheet
+from workings.working.steps import Working, headed, table
+from workings.working.text import Sayable, Text, listing, plain, say, sentences
+
+_MOST_COLUMNS = 7
+_MOST_SERIES = 6
+_MOST_OVERLAID = 6
+_MOST_CHANGES = 8
+
+
+def swept_words(path: str) -> str:
+    """`lines.link.flow` as `flow of link`."""
+    steps = path.split(".")
+    field = " ".join(steps[2:] if steps[2:] else steps).replace("_", " ")
+    return f"{field} of {'every ' + steps[0][:-1] if steps[1] == '*' else steps[1]}" if steps[2:] else field
+
+
+class _Sweep:
+    def __init__(self, part: SolvedPart) -> None:
+        assert part.question.part.sweep
+        [path] = part.question.part.sweep
+        self.part, self.words = part, swept_words(path)
+        self.unit = part.setting.scope.unit_of_field(path)
+        self.solved = [point for point in part.sweep if point.outcome]
+        self.topics: dict[str, Topic] = {}
+        for point in self.solved:
+            self.topics |= point.outcome.ledger.topics if point.outcome else {}
+        # Of keys that are one quantity at every point, such as a lone unit's cost and the total, keep the first.
+        columns = {tuple(id(self.at(point, entry)) for point in self.solved): entry for entry in reversed(part.asked)}
+        self.entries = [
+            e for e in part.asked if e in columns.values() and (e.name or all(self.at(p, e) for p in self.solved))
+        ]
+
+    def at(self, point: SweepPoint, entry: Entry) -> Symbol | None:
+        return point.outcome.ledger.get(entry.stem, entry.name, entry.period) if point.outcome else None
+
+    def shown(self, point: SweepPoint) -> Text:
+        return plain(point.label) + plain(
+            self.unit if point.value is not None and point.label.replace(".", "").lstrip("-").isdigit() else ""
+        )
+
+    def best(self) -> tuple[Entry, SweepPoint] | None:
+        ranked = [entry for entry in self.entries if self.topics[entry.stem].best]
+        ranked.sort(
+            key=lambda entry: (entry.stem not in ("objective", "welfare", "cost"), bool(entry.period), bool(entry.name))
+        )
+        for entry in ranked:
+            values = [
+                (self.topics[entry.stem].best * s.value, point) for point in self.solved if (s := self.at(point, entry))
+            ]
+            if len({value for value, _ in values}) > 1:
+                return entry, max(values, key=lambda pair: pair[0])[1]
+        return None
+
+    def changes(self) -> Iterator[tuple[SweepPoint, SweepPoint, Text]]:
+        for before, after in pairwise(self.part.sweep):
+            if before.outcome and after.outcome:
+                old, new = before.outcome.regime, after.outcome.regime
+                moved = [say("{} {}", thing, state) for thing, state in new.items() if old.get(thing, state) != state]
+                if moved:
+                    yield before, after, listing(moved[:4])
+            elif before.outcome or after.outcome:
+                yield (
+                    before,
+                    after,
+                    say("there is a solution") if after.outcome else say("there is no solution: {}", after.failure),
+                )
+
+    def tabulate(self, sheet: Sheet) -> None:
+        best = self.best()
+        marked = [self.part.sweep.index(best[1])] if best else []
+        count = -(-len(self.entries) // _MOST_COLUMNS) or 1
+        width = -(-len(self.entries) // count) or 1
+        tables = []
+        for start in range(0, len(self.entries), width):
+            entries = self.entries[start : start + width]
+            head: list[Sayable] = [
+                self._axis_label(),
+                *(headed(self._label(entry), entry.symbol.unit) for entry in entries),
+            ]
+            rows = (
+                [
+                    point.label if point.value is None else point.value,
+                    *(self.at(point, entry) or "–" for entry in entries),
+                ]
+                for point in self.part.sweep
+            )
+            tables.append(table(head, rows, marked))
+        sheet.step("sweep/table", say("Repeat for each value.{}", " The best row is in bold." if best else ""), *tables)
+        changes = list(self.changes())
+        if changes:
+            facts = (
+                say("By {} (from {}), {}.", self.shown(after), self.shown(before), what)
+                for before, after, what in changes[:_MOST_CHANGES]
+            )
+            more = (
+                say("There are {} more such changes.", str(len(changes) - _MOST_CHANGES))
+                if changes[_MOST_CHANGES:]
+                else Text()
+            )
+            sheet.step("sweep/regimes", say("The limits that bind change along the way.") + sentences(facts) + more)
+
+    def _axis_label(self) -> str:
+        return self.words[0].upper() + self.words[1:] + (f" ({self.unit})" if self.unit else "")
+
+    def _label(self, entry: Entry) -> str:
+        return ", ".join(filter(None, (self.topics[entry.stem].label, entry.name, entry.period)))
+
+    def chart(self) -> Figure:
+        numeric = all(point.value is not None for point in self.part.sweep)
+        x = {point.label: float(point.value or 0) if numeric else float(n) for n, point in enumerate(self.part.sweep)}
+        rules = [Mark(((x[a.label] + x[b.label]) / 2, 0.0), Text(), "rule") for a, b, _ in self.changes()][
+            :_MOST_CHANGES
+        ]
+        best, panels = self.best(), []
+        for stem in list(dict.fromkeys(entry.stem for entry in self.entries))[:6]:
+            entries = [entry for entry in self.entries if entry.stem == stem]
+            entries = [entry for entry in entries if entry.symbol.unit == entries[-1].symbol.unit]
+            if best and best[0] in entries and not best[0].name:
+                entries = [best[0]]
+            series = []
+            for entry in entries[-_MOST_SERIES:]:
+                points = sorted(
+                    (x[point.label], float(s.value)) for point in self.solved if (s := self.at(point, entry))
+                )
+                name = ", ".join(filter(None, (entry.name, entry.period))) or ("Total" if entries[1:] else "")
+                series.append(Series(plain(name), tuple(points), dotted=len(points) <= 25))
+            marks = list(rules)
+            if best and best[0] in entries and (top := self.at(best[1], best[0])):
+                marks.append(Mark((x[best[1].label], float(top.value)), say("best: {}", self.shown(best[1]))))
+            ticks = () if numeric else tuple((at, label) for label, at in x.items())
+            panels.append(
+                Chart(
+                    self._axis_label(),
+                    headed(self.topics[stem].label, entries[0].symbol.unit),
+                    tuple(series),
+                    marks=tuple(marks),
+                    x_ticks=ticks,
+                )
+            )
+        caption = say(
+            "The results against the {}.{}",
+            self.words,
+            " A dotted vertical line marks a change in the limits that bind." if rules else "",
+        )
+        return Figure(caption, caption + say("The values are those of the table."), tuple(panels))
+
+    def overlay(self) -> Figure | None:
+        """The points' own charts on one pair of axes. A curve that does not move is drawn once."""
+        chosen = self.solved[:: -(-len(self.solved) // _MOST_OVERLAID)]
+        figures = [(point, figure) for point in chosen if point.outcome and (figure := point.outcome.curves())]
+        return (
+            overlay([(self.shown(point), figure) for point, figure in figures], say("for each {}", self.words))
+            if figures
+            else None
+        )
+
+
+def overlay(figures: Sequence[tuple[Text, Figure]], what: Text) -> Figure:
+    panels = []
+    for n, panel in enumerate(figures[0][1].panels):
+        charts = [
+            (name, c)
+            for name, figure in figures
+            for c in figure.panels[n : n + 1]
+            if isinstance(c, Chart) and isinstance(panel, Chart) and c.title == panel.title
+        ]
+        if not charts:
+            continue
+        series: list[Series] = []
+        for label in dict.fromkeys(each.label for _, chart in charts for each in chart.series):
+            versions = [(name, each) for name, chart in charts for each in chart.series if each.label == label]
+            widest = max(
+                (each for _, each in versions),
+                key=lambda each: max((abs(x) + abs(y) for x, y in each.points), default=0),
+            )
+            if all(_lies_on(each, widest) for _, each in versions):
+                series.append(widest)
+            else:
+                series += [
+                    replace(each, label=listing(filter(None, (label, name)), last=", ")) for name, each in versions
+                ]
+        marks = {
+            mark.at: replace(mark, label=name)
+            for name, chart in reversed(charts)
+            for mark in chart.marks[:1]
+            if mark.kind == "point"
+        }
+        x_range, y_range = (_span([getattr(chart, axis) for _, chart in charts]) for axis in ("x_range", "y_range"))
+        panels.append(
+            replace(
+                charts[0][1],
+                series=tuple(series),
+                areas=(),
+                marks=tuple(marks.values()),
+                x_range=x_range,
+                y_range=y_range,
+            )
+        )
+    caption = say("The curves {}.", what)
+    return Figure(caption, caption, tuple(panels))
+
+
+def _span(ranges: Sequence[tuple[float, float] | None]) -> tuple[float, float] | None:
+    known = [each for each in ranges if each]
+    return (min(low for low, _ in known), max(high for _, high in known)) if len(known) == len(ranges) else None
+
+
+def _lies_on(series: Series, other: Series) -> bool:
+    def near(x: float, y: float) -> bool:
+        for (x0, y0), (x1, y1) in pairwise(other.points):
+            area = abs((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0))
+            inside = min(x0, x1) - 1e-9 <= x <= max(x0, x1) + 1e-9 and min(y0, y1) - 1e-9 <= y <= max(y0, y1) + 1e-9
+            if inside and area <= 1e-9 * (1 + abs(x1 - x0)) * (1 + abs(y1 - y0)):
+                return True
+        return (x, y) in other.points
+
+    return all(near(*point) for point in series.points)
+
+
+def work_sweep(sheet: Sheet, part: SolvedPart) -> Working:
+    sweep = _Sweep(part)
+    best = sweep.best()
+    example = best[1] if best else sweep.solved[len(sweep.solved) // 2]
+    assert example.outcome is not None
+    entries = [entry for wanted in sweep.entries if (entry := example.outcome.ledger.entries.get(wanted.key))]
+    others = [name for name in part.exhibits if name != "curves"]
+    sheet.step(
+        "sweep/example",
+        say(
+            "Every point is worked in the same way. Here is the one at which the {} is {}.",
+            sweep.words,
+            sweep.shown(example),
+        ),
+    )
+    with sheet.section("sweep"):
+        work_out(sheet, example.outcome, entries, others)
+        example.outcome.conclude(sheet, [], others)
+    if sweep.entries:
+        sheet.heading("All the points")
+        sweep.tabulate(sheet)
+        sheet.step("sweep/chart", "", sweep.chart())
+    if "curves" in part.exhibits and (figure := sweep.overlay()):
+        sheet.step("sweep/curves", "", figure)
+    meaning = Text()
+    if best and (value := sweep.at(best[1], best[0])):
+        topic = sweep.topics[best[0].stem]
+        what = say("{}{}", topic.label[0].lower() + topic.label[1:], best[0].name and f" of {best[0].name}")
+        meaning = say(
+            "Of the values tried, the {} is {} when the {} is {}, at {}.",
+            what,
+            "highest" if topic.best > 0 else "lowest",
+            sweep.words,
+            sweep.shown(best[1]),
+            value,
+        )
+    return Working(tuple(sheet.steps), (), meaning)

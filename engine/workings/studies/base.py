@@ -1,0 +1,121 @@
+"""What a study is, and the register of studies."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+from workings.case.fields import Model
+from workings.case.scope import Scope
+from workings.maths.expr import Symbol, Value
+from workings.maths.units import PLAIN, Unit
+from workings.system.model import System
+from workings.working.figures import Figure
+from workings.working.ledger import Entry, Ledger
+from workings.working.sheet import Sheet
+from workings.working.text import Text
+
+
+class Loan(NamedTuple):
+    """A result that one outcome takes from another."""
+
+    lender: "Outcome"
+    key: str
+    about: str  # completes "The figures ...": "of part (a)", "without line limits"
+
+
+@dataclass(eq=False)
+class Outcome:
+    """A solved part. A study overrides the methods that it has something to say in."""
+
+    ledger: Ledger
+    usual: Sequence[str] = ()  # what is worked out when the part has no `find`
+    loans: dict[str, Loan] = field(default_factory=dict)
+
+    @property
+    def exhibits(self) -> Sequence[str]:
+        """The words of `find` that are not results."""
+        return ()
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for two outcomes that have the same working, so that the later can cite the earlier."""
+        return id(self)
+
+    @property
+    def regime(self) -> Mapping[str, str]:
+        """The state of each thing that has states: {"line 1-3": "is full"}."""
+        return {}
+
+    @property
+    def gains(self) -> Mapping[str, Value]:
+        """What each party is left with, for saying who gains and who loses."""
+        return {}
+
+    @property
+    def gains_unit(self) -> Unit:
+        return PLAIN
+
+    @property
+    def is_hand_sized(self) -> bool:
+        return True
+
+    def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        """Work out those of the needed entries that have no formula. The rest are shown afterwards."""
+
+    def conclude(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        """Add checks and exhibits after the results."""
+
+    def meaning(self, asked: Sequence[Entry]) -> Text:
+        return Text()
+
+    def curves(self) -> Figure | None:
+        """Its chart, for overlaying on another outcome's."""
+        return None
+
+    def borrow(self, lender: "Outcome", key: str, sup: str, about: str) -> Symbol:
+        """Another outcome's result under a superscript. The working shows where it comes from."""
+        name = f"{sup} {key}"
+        if (known := self.ledger.get("_loan", name)) is None:
+            theirs = lender.ledger.entries[key].symbol
+            known = self.ledger.add("_loan", theirs.given(theirs.value).marked(sup), name)
+            self.loans[name] = Loan(lender, key, about)
+        return known
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a study is given besides its own options."""
+
+    system: System
+    scope: Scope
+
+
+@dataclass(frozen=True)
+class Study:
+    options: type[Model]
+    solve: Callable[[Any, Task], Outcome]
+
+
+Options = TypeVar("Options", bound=Model)
+Solver = Callable[[Options, Task], Outcome]
+_STUDIES: dict[str, Study] = {}
+
+
+def study(name: str, options: type[Options]) -> Callable[[Solver[Options]], Solver[Options]]:
+    """Registers a study: the keys that it adds to a part, and the function that solves it."""
+
+    def register(solve: Solver[Options]) -> Solver[Options]:
+        _STUDIES[name] = Study(options, solve)
+        return solve
+
+    return register
+
+
+def studies() -> Mapping[str, Study]:
+    """Every study. Each module or package in this folder registers its own when imported."""
+    package = importlib.import_module("workings.studies")
+    for module in pkgutil.iter_modules(package.__path__):
+        importlib.import_module(f"{package.__name__}.{module.name}")
+    return _STUDIES

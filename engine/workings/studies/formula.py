@@ -1,0 +1,53 @@
+"""The `formula` study: any other arithmetic, worked like the rest."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from workings.case.fields import Model, Text
+from workings.case.parts import shorthand_for
+from workings.case.source import place_of
+from workings.errors import CaseError, Problem
+from workings.maths.expr import Expr, Name, Symbol
+from workings.maths.parser import checked_value, parse_formula
+from workings.studies.base import Outcome, Task, study
+from workings.working.ledger import Ledger, Topic
+
+
+class Definition(Model):
+    formula: Text
+    unit: Text = ""
+    say: Text = Field("", description="The sentence above the line")
+
+
+class Formulas(Model):
+    let: dict[Text, Annotated[Definition, shorthand_for("formula")]] = Field(
+        min_length=1, description="Worked in order"
+    )
+
+
+@study("formula", Formulas)
+def solve(options: Formulas, task: Task) -> Outcome:
+    topics: dict[str, Topic] = {}
+    ledger, known = Ledger(topics), dict[str, Expr]()
+    scope = replace(task.scope, extra=known)
+    for name, definition in options.let.items():
+        try:
+            if not name.isidentifier() or name.startswith("_"):
+                raise ValueError("a name is letters, digits and _, and starts with a letter")
+            formula, written = scope.split_unit(definition.formula)
+            tree = parse_formula(formula, scope)
+            if written and definition.unit and written != definition.unit:
+                factor = scope.units.factor(written, definition.unit)
+                if factor is None:
+                    raise ValueError(f"{written} cannot be turned into {definition.unit}; give one unit")
+                tree = tree * factor
+            symbol = Symbol(Name(name), checked_value(tree), scope.units.named(definition.unit or written), tree)
+        except ValueError as error:
+            raise CaseError(Problem(f"let.{name}: {error}", place_of(definition.formula))) from None
+        words = name.replace("_", " ")
+        reason = definition.say.strip() or f"Work out {words}"
+        topics[name] = Topic(words[0].upper() + words[1:], reason + ("" if reason[-1] in ".:?!" else "."))
+        known[name] = ledger.add(name, symbol)
+    return Outcome(ledger, usual=list(options.let))

@@ -1,0 +1,51 @@
+"""The `market` and `at_price` studies."""
+
+from workings.case.fields import Model, Price
+from workings.errors import CaseError
+from workings.studies.base import Outcome, Task, study
+from workings.system.model import System
+
+# cvxpy takes a second to import, so the modules that need it are imported only when a market is solved.
+
+
+class AtPrice(Model):
+    price: Price
+
+
+def check_market(system: System) -> None:
+    scenario = system.scenario
+    if not scenario.generators and not scenario.spot:
+        raise CaseError("a market needs something to supply it; add generators, or name another study")
+    for name, generator in scenario.generators.items():
+        if generator.capacity_cost and generator.limit is None:
+            raise CaseError(f"generator {name} has a capacity_cost but no capacity to charge it on; give it a capacity")
+    if scenario.pricing == "mean_cost" and (scenario.price_cap is not None or scenario.price_floor is not None):
+        raise CaseError("mean_cost pricing and a price cap or floor both set the price; keep one")
+
+
+@study("market", Model)
+def solve_market(_: Model, task: Task) -> Outcome:
+    from workings.optimum.market import clear
+    from workings.optimum.mean_cost import clear_at_mean_cost
+    from workings.studies.market.outcome import MarketOutcome
+
+    check_market(task.system)
+    return MarketOutcome((clear_at_mean_cost if task.system.scenario.pricing == "mean_cost" else clear)(task.system))
+
+
+@study("at_price", AtPrice)
+def solve_at_price(options: AtPrice, task: Task) -> Outcome:
+    from workings.optimum.market import Posted, at_price
+    from workings.studies.market.outcome import MarketOutcome
+
+    system, scenario = task.system, task.system.scenario
+    check_market(system)
+    if scenario.pricing != "marginal":
+        raise CaseError(
+            f"at_price posts the price, so pricing cannot be {scenario.pricing}; set pricing: null for this part"
+        )
+    if scenario.price_cap is not None and options.price > scenario.price_cap:
+        raise CaseError("the posted price is above price_cap; lower it, or set price_cap: null for this part")
+    if scenario.price_floor is not None and options.price < scenario.price_floor:
+        raise CaseError("the posted price is below price_floor; raise it, or set price_floor: null for this part")
+    return MarketOutcome(at_price(system, {period.name: Posted(options.price, "sellers") for period in system.periods}))

@@ -1,0 +1,264 @@
+"""The results that depend on prices: who pays, who is paid, and what each is left with."""
+
+from collections.abc import Callable, Iterable
+
+from workings.maths.expr import Expr, Name, Symbol, balance, lift, total
+from workings.maths.units import PLAIN
+from workings.optimum.market import Market
+from workings.studies.market.book import Book, Known
+from workings.studies.market.costs import fixed_cost
+from workings.studies.market.price_range import range_ends
+from workings.studies.market.view import View
+
+
+def posted_price(market: Market, view: View) -> Symbol:
+    posted = market.posted[view.period.name]
+    name = Name("π", () if posted.by == "mean_cost" else tuple(filter(None, [view.period.name])), view.sup)
+    return Symbol(name, posted.price, view.units.price)
+
+
+def recoverable(book: Book) -> Expr:
+    """All that a mean-cost price must pay for."""
+    return total(
+        symbol
+        for stem in ("cost", "capacity_cost", "spot_cost")
+        if (symbol := book.ledger.get(stem)) and (symbol.value or stem == "cost")
+    )
+
+
+def enter_prices(book: Book, market: Market) -> None:
+    scenario, units, ledger = market.system.scenario, market.system.units, book.ledger
+
+    def capacity_cost(view: View, name: str) -> Expr:
+        generator = view.period.scenario.generators[name]
+        return generator.capacity_cost * view.power(generator.limit or 0)
+
+    def average_cost(view: View, name: str) -> Expr | None:
+        return book.at(view, "cost", name) / view.element(name) if view.element(name).value else None
+
+    book.enter("average_cost", "AC", units.price, scenario.generators, average_cost)
+    book.enter("capacity_cost", "K", units.money_rate, scenario.generators, capacity_cost)
+    for view in book.views:
+        period, buses = view.period.name, view.period.network.buses
+        prices = {bus: posted_price(market, view) if period in market.posted else view.price(bus) for bus in buses}
+        if (
+            period in market.posted
+            and market.posted[period].by == "mean_cost"
+            and not market.system.has_responsive_load
+        ):
+            mean = ledger.get("price", "", book.views[0].period.name) or prices[buses[0]].equal_to(
+                recoverable(book) / ledger("demand") + scenario.tax
+            )
+            prices = dict.fromkeys(buses, mean)
+            book.explain(
+                "price",
+                "The mean-cost price spreads all the costs, of capacity as well as of running, over the energy sold.",
+            )
+        shared = len({price.name for price in prices.values()}) == 1
+        if shared:
+            prices = dict.fromkeys(buses, ledger.add("price", prices[buses[0]], "", period))
+        for bus in scenario.buses:
+            ledger.add("price", prices[bus], bus, period)
+        first = prices[buses[0]]
+        uniform = all(abs(price.value - first.value) <= 1e-9 * (1 + abs(first.value)) for price in prices.values())
+        if uniform and not shared:
+            ledger.add("price", first, "", period)
+    for end, stem in enumerate(("price_low", "price_high")):
+        for view in (view for view in book.views if view.period.name not in market.posted):
+            ends = {
+                bus: range_ends(view, bus)[end]
+                for bus in view.period.network.buses
+                if view.dispatch.price_range(bus, view.period)
+            }
+            values = {symbol and symbol.value for symbol in ends.values()}
+            if len(values) == 1 and len(ends) == len(view.period.network.buses):
+                ends = {"": next(iter(ends.values()))} | ends
+            for bus, symbol in ends.items():
+                if symbol is not None:
+                    ledger.add(stem, symbol, bus, view.period.name)
+
+
+class Money:
+    def __init__(self, book: Book, market: Market) -> None:
+        self.book, self.market = book, market
+        self.scenario, self.units = market.system.scenario, market.system.units
+        self.as_bid = self.scenario.pricing == "pay_as_bid"
+
+    def price(self, view: View, bus: str) -> Symbol:
+        return self.book.at(view, "price", bus)
+
+    def enter(
+        self,
+        stem: str,
+        letter: str,
+        names: Iterable[str],
+        formula: Callable[[View, str], Expr | Known | None],
+        prefix: str = "",
+    ) -> None:
+        self.book.enter(stem, letter, self.units.money_rate, names, formula, prefix=prefix)
+
+    def enter_all(self) -> None:
+        self._line_prices()
+        self._generators()
+        self._loads()
+        self._rents()
+        self._groups()
+
+    def _line_prices(self) -> None:
+        def shadow_price(view: View, name: str) -> Known:
+            return Known(view.shadow_price(view.period.network.by_name[name]))
+
+        def gap(view: View, name: str) -> Expr:
+            line = view.period.network.by_name[name]
+            return self.price(view, line.end) - self.price(view, line.start)
+
+        self.book.enter("shadow_price", "μ", self.units.price, self.scenario.lines, shadow_price)
+        self.book.enter("price_gap", "Δπ", self.units.price, self.scenario.lines, gap)
+
+    def _generators(self) -> None:
+        book, scenario = self.book, self.scenario
+
+        def revenue(view: View, name: str) -> Expr:
+            if self.as_bid:
+                return book.at(view, "cost", name) - fixed_cost(view, name)
+            price = (
+                book.at(view, "_net_price")
+                if scenario.tax
+                else self.price(view, scenario.bus_of(scenario.generators[name]))
+            )
+            return price * view.element(name)
+
+        def profit(view: View, name: str) -> Expr:
+            standing = book.at(view, "capacity_cost", name)
+            return balance(
+                [book.at(view, "revenue", name)], [book.at(view, "cost", name), *([standing] if standing.value else [])]
+            )
+
+        def surplus(view: View, name: str) -> Expr:
+            return book.at(view, "revenue", name) - (book.at(view, "cost", name) - fixed_cost(view, name))
+
+        if scenario.tax:
+            book.enter(
+                "_net_price",
+                "π",
+                self.units.price,
+                [""],
+                lambda view, _: Known(
+                    view.symbol("π", "net", unit=self.units.price).equal_to(book.at(view, "price") - scenario.tax)
+                ),
+            )
+        self.enter("revenue", "R", scenario.generators, revenue)
+        self.enter("profit", "Ω", scenario.generators, profit)
+        self.enter("producer_surplus", "PS", scenario.generators, surplus)
+        if self.as_bid:
+            book.explain(
+                "revenue",
+                "Under pay-as-bid each seller is paid what it asked for each accepted unit, not the marginal price.",
+            )
+        elif not scenario.buses[1:] or all(
+            view.has_one_zone or view.period.name in self.market.posted for view in book.views
+        ):
+            book.explain("revenue", "Revenue is price times output.")
+            book.explain("payment", "A load pays the price for all that it takes.")
+        if any(generator.capacity_cost for generator in scenario.generators.values()):
+            book.explain("profit", "Profit is revenue less operating cost and capacity cost.")
+
+    def _loads(self) -> None:
+        book, scenario = self.book, self.scenario
+
+        def average(view: View, _: str) -> Known | None:
+            demand = book.ledger.get("demand", "", view.period.name)
+            if demand is None or not demand.value:
+                return None
+            bill = total([*book.some(view, "revenue", [""]), *book.some(view, "spot_cost", [""])])
+            return Known(view.symbol("π", "avg", unit=self.units.price).equal_to(bill / demand + scenario.tax))
+
+        def paid(view: View, name: str) -> Symbol:
+            return book.ledger.get("average_price", "", view.period.name) or self.price(
+                view, scenario.bus_of(scenario.loads[name])
+            )
+
+        def surplus(view: View, name: str) -> Expr | None:
+            return (
+                book.at(view, "consumer_value", name) - book.at(view, "payment", name)
+                if view.period.blocks_of(name)
+                else None
+            )
+
+        def elasticity(view: View, name: str) -> Expr | None:
+            blocks, demand = self.market.system.period(view.period.name).blocks_of(name), view.element(name)
+            price = self.price(view, scenario.bus_of(scenario.loads[name]))
+            if not demand.value or any(not block.slope and block.intercept == price.value for block in blocks):
+                return None
+            if (
+                not blocks
+                or not blocks[0].slope
+                or (blocks[0].high is not None and price.value < blocks[0].marginal(blocks[0].high))
+            ):
+                return lift(0)
+            return 1 / blocks[0].slope * (price / demand)
+
+        if self.as_bid:
+            book.enter("average_price", "π", self.units.price, [""], average)
+            book.explain("payment", "Each load pays that average price.")
+        self.enter("payment", "Pay", scenario.loads, lambda view, name: paid(view, name) * view.element(name))
+        self.enter("consumer_surplus", "CS", scenario.loads, surplus)
+        book.enter("elasticity", "ε", PLAIN, scenario.loads, elasticity)
+        self.enter("tax_revenue", "T", [""], lambda view, _: scenario.tax * total(book.some(view, "demand", [""])))
+
+    def _rents(self) -> None:
+        book = self.book
+
+        def is_free(view: View) -> bool:
+            return self.as_bid or view.has_one_zone or not self.scenario.lines
+
+        def nothing(view: View, letter: str, name: str) -> Known:
+            return Known(view.symbol(letter, name, unit=self.units.money_rate, value=lift(0).value))
+
+        def rent(view: View, name: str) -> Expr | Known:
+            line, flow = view.period.network.by_name[name], book.at(view, "flow", name)
+            if is_free(view):
+                return nothing(view, "Rent", name)
+            traded = (self.price(view, line.end) - self.price(view, line.start)) * flow
+            return (
+                traded - self.price(view, line.loss_bus(flow.value >= 0)) * book.at(view, "loss", name)
+                if line.loss_factor
+                else traded
+            )
+
+        def surplus(view: View, _: str) -> Expr | Known:
+            rents = book.some(view, "rent", self.scenario.lines)
+            return (
+                nothing(view, "Surplus", "") if is_free(view) else total(r for r in rents if r.value or not rents[4:])
+            )
+
+        self.enter("rent", "Rent", self.scenario.lines, rent)
+        self.enter("congestion_surplus", "Surplus", [""], surplus)
+
+    def _groups(self) -> None:
+        book, scenario = self.book, self.scenario
+        operators, owners, at_bus = (
+            dict[str, list[str]](),
+            dict[str, list[str]](),
+            {bus: list[str]() for bus in scenario.buses},
+        )
+        for name, line in scenario.lines.items():
+            if line.operator:
+                operators.setdefault(line.operator, []).append(name)
+        for name, generator in scenario.generators.items():
+            owners.setdefault(generator.owner or name, []).append(name)
+        for name, element in (scenario.generators | scenario.loads).items() if at_bus else ():
+            at_bus[scenario.bus_of(element)].append(name)
+
+        def bus_surplus(view: View, bus: str) -> Expr | None:
+            parts = [*book.some(view, "consumer_surplus", at_bus[bus]), *book.some(view, "profit", at_bus[bus])]
+            return total(parts) if len(parts) >= len(at_bus[bus]) else None
+
+        def summed(stem: str, members: dict[str, list[str]]) -> Callable[[View, str], Expr]:
+            return lambda view, name: total(book.some(view, stem, members[name]))
+
+        self.enter("operator_rent", "Rent", operators, summed("rent", operators), "operator ")
+        self.enter("bus_surplus", "S", at_bus, bus_surplus)
+        book.enter("owner_output", "P", self.units.power, owners, summed("output", owners), prefix="owner ")
+        self.enter("owner_revenue", "R", owners, summed("revenue", owners), "owner ")
+        self.enter("owner_profit", "Ω", owners, summed("profit", owners), "owner ")

@@ -1,0 +1,304 @@
+"""The general method, for whatever the shorter ones cannot do: state the optimality conditions, and solve them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from workings.maths.expr import Expr, Symbol, balance, lift, total
+from workings.studies.market.curves import state_marginal_costs, state_marginal_values
+from workings.studies.market.factors import derive_factors
+from workings.studies.market.flows import check_limits, work_flows
+from workings.studies.market.meshed import nodal_price_conditions
+from workings.studies.market.price_range import rule_words, tabulate_ranges
+from workings.studies.market.view import View, block_id, is_live, place, subject
+from workings.studies.market.zone import add_up_steps
+from workings.system.blocks import Block
+from workings.system.network import Branch, Network
+from workings.working.equations import Condition, solve_conditions
+from workings.working.sheet import Sheet
+from workings.working.steps import Worked, derive, headed, table
+from workings.working.text import Text, by_count, capitalised, listing, named, say, sentences
+
+
+@dataclass
+class Conditions:
+    """Equations in order of preference. The later kinds count only where the earlier leave something open."""
+
+    unknowns: list[Symbol] = field(default_factory=list)
+    physical: list[Condition] = field(default_factory=list)
+    economic: list[Condition] = field(default_factory=list)
+    by_rule: list[Condition] = field(default_factory=list)
+    last: list[Symbol] = field(default_factory=list)
+
+    def solve(self, sheet: Sheet, view: View) -> None:
+        quantity = say(
+            "Several dispatches cost the same. The rule for ties, which shares them as evenly as the limits allow, gives:"
+        )
+        price = say("The conditions leave a range of prices.") + rule_words(view) + say("That gives:")
+        pins = [
+            Condition("by-rule", price if s.unit.kind == "price" else quantity, s, lift(s.value)) for s in self.unknowns
+        ]
+        conditions = [*self.economic, *self.physical, *self.by_rule, *pins]
+        solve_conditions(sheet, conditions, self.unknowns, last=[symbol.name for symbol in self.last])
+
+
+class Regions:
+    """One period's island, cut at its lossy lines and wherever a full line parts it."""
+
+    def __init__(self, view: View, island: Network) -> None:
+        self.view, self.island = view, island
+        self.full = [line for line in view.full_lines if line in island.branches]
+        parting = [line for line in self.full if line.name in island.radial or not island.obeys_kirchhoff]
+        self.cut = [line for line in island.branches if line.loss_factor or line in parting]
+        self.pieces = island.without(self.cut).islands
+        self.blocks = [block for block in view.period.blocks_at(island.buses) if is_live(block)]
+        self.free = [block for block in self.blocks if view.is_free(block)]
+        self._prices = {}
+        for piece in self.pieces:
+            congested = any(line in self.full for line in piece.branches)
+            self._prices |= {bus: view.price(bus if congested else piece.buses[0]) for bus in piece.buses}
+
+    def price(self, bus: str) -> Symbol:
+        """One symbol serves all the buses of a piece with no full line in it."""
+        return self._prices[bus]
+
+    def suppose(self, sheet: Sheet) -> None:
+        state_marginal_costs(sheet, self.view, self.blocks)
+        state_marginal_values(sheet, self.view, self.free)
+        if self.full or any(block not in self.free and not block.is_pinned for block in self.blocks):
+            sheet.step("regime", say("Suppose the following, and check it afterwards.") + self.regime_words())
+
+    def regime_words(self) -> Text:
+        view = self.view
+        texts = (
+            [
+                capitalised(
+                    say("{} {} free to move.", listing(map(subject, self.free)), by_count(self.free, "is", "are"))
+                )
+            ]
+            if self.free
+            else []
+        )
+        held = [
+            b
+            for b in self.blocks
+            if b not in self.free and view.quantity(b).value and not (b.is_pinned and b.role == "load")
+        ]
+        texts += (
+            [capitalised(say("{}.", listing(say("{} is {}", subject(b), view.limit_words(b)) for b in held)))]
+            if held
+            else []
+        )
+        if any(not view.quantity(block).value for block in self.blocks if block not in self.free):
+            texts.append(say("The rest are at zero."))
+        if self.full:
+            texts.append(
+                capitalised(
+                    say(
+                        "{} {} held at {}.",
+                        named("line", (line.name for line in self.full)),
+                        by_count(self.full, "is", "are"),
+                        listing(map(view.flow, self.full), "eq"),
+                    )
+                )
+            )
+        return sentences(texts)
+
+    def add_network(self, sheet: Sheet, conditions: Conditions) -> None:
+        view = self.view
+        conditions.unknowns += [*dict.fromkeys(self._prices.values()), *map(view.quantity, self.free)]
+        for line in self.cut:
+            if line not in self.full:
+                conditions.unknowns.append(view.flow(line))
+                conditions.last.append(view.flow(line))
+        for piece in self.pieces:
+            supply, demand = self._sides(piece.buses)
+            lossy = any(line.loss_factor and line.leaving(piece.buses) for line in self.cut)
+            where = say(" at {}", place(piece.buses)) if self.pieces[1:] else Text()
+            reason = say(
+                "Supply must equal demand{}{}.",
+                where,
+                ", counting what the lines bring, take and lose" if lossy else "",
+            )
+            conditions.physical.append(
+                Condition(f"balance.{piece.buses[0]}@{view.period.name}", reason, total(supply), total(demand))
+            )
+            if inner := [line for line in self.full if line in piece.branches]:
+                self._add_congestion(sheet, conditions, piece, inner)
+        for line in self.cut:
+            condition = self._across(line)
+            if line not in self.full:
+                conditions.physical.append(condition)
+            elif line.forced is None and line.capacity and not view.shadow_price(line).value:
+                reason = rule_words(view) + say(
+                    "At those prices line {} is only just full, and more capacity would save nothing.", line.name
+                )
+                conditions.by_rule.append(Condition(condition.id, reason, condition.left, condition.right))
+
+    def _sides(self, buses: Sequence[str]) -> tuple[list[Expr], list[Expr]]:
+        """What arrives at these buses and what leaves, other than by the lines inside a piece."""
+        view = self.view
+        present = [
+            block for block in self.blocks if block.bus in buses and (block in self.free or view.quantity(block).value)
+        ]
+        supply, demand = ([view.amount(block) for block in present if block.sign == sign] for sign in (1, -1))
+        demand += map(view.fixed, view.period.fixed_at(buses))
+        for line in self.cut:
+            flow = view.flow(line)
+            if line.leaving(buses):
+                (demand if line.leaving(buses) > 0 else supply).append(flow)
+            if line.loss_factor and line.loss_bus(flow.value >= 0) in buses:
+                demand.append(line.loss_factor * flow**2)
+        return supply, demand
+
+    def _add_congestion(self, sheet: Sheet, conditions: Conditions, piece: Network, full: Sequence[Branch]) -> None:
+        view = self.view
+        factors = derive_factors(sheet, piece, view.dispatch.system.slack(piece.buses), view.units.power_unit)
+        conditions.unknowns += map(view.shadow_price, full)
+        conditions.last += [view.price(factors.slack), *map(view.shadow_price, full)]
+        conditions.economic += nodal_price_conditions(view, factors, full)
+        injections = {bus: balance(*self._sides([bus])) for bus in piece.buses}
+        for line in full:
+            reason = say("The flow on a full line, the injections times their factors, must equal its limit.")
+            conditions.physical.append(
+                Condition(
+                    f"limit.{line.name}@{view.period.name}",
+                    reason,
+                    factors.flow(line, injections),
+                    view.power(view.flow(line).value),
+                )
+            )
+            if not view.shadow_price(line).value:
+                reason = rule_words(view) + say(
+                    "At those prices line {} is only just full, and more capacity would save nothing.", line.name
+                )
+                conditions.by_rule.append(Condition(f"slack.{line.name}", reason, view.shadow_price(line), lift(0)))
+        for one, other in combinations(full, 2):
+            if view.shadow_price(one).value == view.shadow_price(other).value != 0:
+                reason = say(
+                    "Lines {} and {} fill together, so only their combined value is fixed. By rule it is shared equally.",
+                    one.name,
+                    other.name,
+                )
+                if all(abs(factors(one, bus).amount) == abs(factors(other, bus).amount) for bus in piece.buses):
+                    conditions.by_rule.append(
+                        Condition(f"twins.{one.name}", reason, view.shadow_price(one), view.shadow_price(other))
+                    )
+
+    def _worth(self, line: Branch) -> tuple[Expr, Expr]:
+        """What one more MW of flow from start to end is worth at the end, and what it costs at the start."""
+        flow = self.view.flow(line)
+        extra = 2 * line.loss_factor * flow if line.loss_factor else lift(0)
+        if line.loss_bus(flow.value >= 0) == line.start:
+            return self.price(line.end), self.price(line.start) * (1 + extra)
+        return self.price(line.end) * (1 - extra), self.price(line.start)
+
+    def _across(self, line: Branch) -> Condition:
+        flow, unit = self.view.flow(line), self.view.units.power_unit
+        loss, slope = line.loss_factor * flow.given(None) ** 2, 2 * line.loss_factor * flow.given(None)
+        reason = say(
+            "Line {} loses {}, so one more {} of flow adds {} to the loss, which bus {} makes good. At the best flow, what that {} is worth at one end equals what it costs at the other.",
+            line.name, loss, unit, slope, line.loss_bus(flow.value >= 0), unit,
+        )  # fmt: skip
+        return Condition(f"loss-factor.{line.name}@{self.view.period.name}", reason, *self._worth(line))
+
+    def add_blocks(self, conditions: Conditions) -> None:
+        view = self.view
+        for block in (block for block in self.blocks if not block.is_pinned):
+            condition_id = f"margin.{block_id(block)}@{view.period.name}"
+            price, margin = self.price(block.bus), view.marginal_at(block, view.quantity(block))
+            if block in self.free:
+                kind = "marginal cost" if all(b.sign > 0 for b in self.free) else "marginal cost, or value,"
+                reason = say("Whatever is free to move settles where its {} equals the price at its bus.", kind)
+                alone = sum(self.price(other.bus) == price for other in self.free) == 1
+                gives = price if alone or not block.slope else view.quantity(block)
+                conditions.economic.append(
+                    Condition(
+                        condition_id, reason, price, margin, None if alone and block.slope and self.cut else gives.name
+                    )
+                )
+            elif margin.value == price.value:
+                reason = (
+                    say("Too few units are free to fix every price.")
+                    + rule_words(view)
+                    + say("At those prices {}, though at a limit, is just on the margin.", subject(block))
+                )
+                conditions.by_rule.append(Condition(condition_id, reason, price, margin))
+        for one, other in combinations((block for block in self.free if not block.slope), 2):
+            if (
+                one.intercept == other.intercept
+                and one.sign == other.sign
+                and (one.size is None) == (other.size is None)
+            ):
+                left, right = ((view.quantity(b) - b.low) / (b.size or 1) for b in (one, other))
+                if left.value == right.value:
+                    reason = say(
+                        "{} and {} are tied in price, so by rule they share in proportion to their sizes.",
+                        subject(one),
+                        subject(other),
+                    )
+                    conditions.by_rule.append(Condition(f"tie.{block_id(one)}", reason, left, right))
+
+    def finish(self, sheet: Sheet) -> None:
+        """What follows once the conditions are solved: the other prices and flows, and the checks."""
+        view = self.view
+        add_up_steps(sheet, view, self.blocks)
+        same = [
+            derive(view.price(bus), price) for bus, price in self._prices.items() if price.name != view.price(bus).name
+        ]
+        if same:
+            sheet.step("same-price", "Buses joined without loss by lines with room to spare share one price.", *same)
+        for piece in self.pieces:
+            work_flows(sheet, view, piece, self.cut)
+        check_limits(sheet, view, self.island.branches)
+        gaps = []
+        for line in (line for line in self.cut if line in self.full):
+            received, sent = self._worth(line)
+            gaps.append(
+                derive(view.shadow_price(line), received - sent if view.direction(line) > 0 else sent - received)
+            )
+        if gaps:
+            reason = say(
+                "The shadow price of a line that is full or fixed is what one more {} would be worth at the dear end, less what it would cost at the cheap end.",
+                view.units.power_unit,
+            )
+            sheet.step("shadow-prices", reason, *gaps)
+
+
+def check_held(sheet: Sheet, view: View, blocks: Sequence[Block]) -> None:
+    """Shows that nothing on a limit would gain by leaving it, which proves the dispatch the best."""
+    held = [block for block in blocks if not view.is_free(block) and not block.is_pinned]
+    if not held:
+        return
+    state_marginal_values(sheet, view, held)
+    rows = []
+    for block in held:
+        margin = view.marginal(block).equal_to(view.marginal_at(block, view.quantity(block)))
+        gain = block.sign * (view.price(block.bus).value - margin.value)
+        state = "maximum" if view.quantity(block).value == block.high else "minimum" if block.low else "zero"
+        verdict = "is indifferent" if not gain else "wants more" if gain > 0 else "wants less"
+        rows.append(
+            [capitalised(subject(block)), state, view.quantity(block), Worked(margin), view.price(block.bus), verdict]
+        )
+    kind = "Marginal cost" if all(block.sign > 0 for block in held) else "Marginal cost or value"
+    head = [
+        "",
+        "Held at",
+        view.units.power.text,
+        headed(kind, view.units.price),
+        headed("Price" if view.price_letter == "π" else "System marginal cost", view.units.price),
+        "So it",
+    ]
+    reason = "Check what is held at a limit against the price at its bus. None would gain by moving the way that it can, so this dispatch is the best."
+    sheet.step("check-held", reason, table(head, rows))
+
+
+def work_by_conditions(sheet: Sheet, view: View, island: Network) -> None:
+    regions, conditions = Regions(view, island), Conditions()
+    regions.suppose(sheet)
+    regions.add_network(sheet, conditions)
+    regions.add_blocks(conditions)
+    conditions.solve(sheet, view)
+    regions.finish(sheet)
+    check_held(sheet, view, regions.blocks)
+    tabulate_ranges(sheet, [view], island.buses)

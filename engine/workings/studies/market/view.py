@@ -1,0 +1,158 @@
+"""The symbols of a market, each holding the optimum's value, and the words for its blocks."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from workings.maths.expr import Expr, Name, Number, Symbol, Value, balance
+from workings.maths.units import Unit, Units
+from workings.optimum.dispatch import Dispatch
+from workings.system.blocks import ZERO, Block
+from workings.system.model import FixedLoad, Period
+from workings.system.network import Branch
+from workings.working.text import Text, named, plain, say
+
+_LETTERS = {"generator": "P", "load": "D", "bought": "Q", "sold": "Q"}
+
+
+@dataclass(frozen=True)
+class View:
+    """One period of a dispatch. `sup` marks the symbols of a case solved only for comparison."""
+
+    dispatch: Dispatch
+    period: Period
+    sup: str = ""
+    price_letter: str = "π"
+
+    @property
+    def units(self) -> Units:
+        return self.dispatch.system.units
+
+    def symbol(self, letter: str, *sub: str, unit: Unit, value: Value | None = None) -> Symbol:
+        return Symbol(Name(letter, tuple(filter(None, (*sub, self.period.name))), self.sup), value, unit)
+
+    def power(self, amount: Value) -> Number:
+        return Number(amount, self.units.power)
+
+    def rate(self, amount: Value) -> Number:
+        return Number(amount, self.units.price)
+
+    def quantity(self, block: Block) -> Symbol:
+        value = self.dispatch.quantity(block, self.period)
+        return self.symbol(
+            _LETTERS[block.role], block.name or block.role, block.step, unit=self.units.power, value=value
+        )
+
+    def amount(self, block: Block) -> Expr:
+        """For use in a formula: a step that is wholly in or out is just its size."""
+        return (
+            self.power(self.quantity(block).value) if block.step and not self.is_free(block) else self.quantity(block)
+        )
+
+    def element(self, name: str) -> Symbol:
+        """The whole output of a generator, or the whole demand of a load."""
+        if name in self._fixed:
+            return self.fixed(self._fixed[name])
+        blocks = self.period.blocks_of(name)
+        value = sum((self.dispatch.quantity(block, self.period) for block in blocks), ZERO)
+        return self.symbol(_LETTERS[blocks[0].role], name, unit=self.units.power, value=value)
+
+    @cached_property
+    def _fixed(self) -> dict[str, FixedLoad]:
+        return {load.name: load for load in self.period.fixed}
+
+    def fixed(self, load: FixedLoad) -> Symbol:
+        return self.symbol("D", load.name, unit=self.units.power, value=load.demand).marked("")
+
+    def is_free(self, block: Block) -> bool:
+        return self.dispatch.is_free(block, self.period)
+
+    def marginal(self, block: Block) -> Symbol:
+        """A block's marginal cost or value, still to be worked out."""
+        return self.symbol(
+            "MC" if block.sign > 0 else "MV", block.name or block.role, block.step, unit=self.units.price
+        )
+
+    def marginal_at(self, block: Block, quantity: Expr) -> Expr:
+        return self.rate(block.intercept) + block.slope * quantity
+
+    def response(self, block: Block, price: Expr) -> Expr:
+        """What a sloping block trades at a price, in the form that the question gave where there is one."""
+        load, generator = self.period.scenario.loads.get(block.name), self.period.scenario.generators.get(block.name)
+        if load and load.demand and load.sensitivity and load.sensitive_above is not None:
+            return load.demand[0] - load.sensitivity * (price - load.sensitive_above)
+        if load and load.demand:
+            return load.demand.tree(price)
+        if generator and generator.supply and generator.supply[0] == -block.intercept / block.slope:
+            return generator.supply.tree(price)
+        return (price - block.intercept if block.sign > 0 else block.intercept - price) / abs(block.slope)
+
+    @cached_property
+    def full_lines(self) -> list[Branch]:
+        return self.dispatch.full_lines(self.period)
+
+    @cached_property
+    def has_one_zone(self) -> bool:
+        network = self.period.network
+        return len(network.islands) == 1 and not self.full_lines and not any(b.loss_factor for b in network.branches)
+
+    def price(self, bus: str) -> Symbol:
+        value = self.dispatch.price(bus, self.period)
+        return self.symbol(self.price_letter, "" if self.has_one_zone else bus, unit=self.units.price, value=value)
+
+    def flow(self, line: Branch) -> Symbol:
+        return self.symbol("F", line.name, unit=self.units.power, value=self.dispatch.flow(line, self.period))
+
+    def direction(self, line: Branch) -> int:
+        """The way in which a full line would carry more: 1 from start to end, -1 against."""
+        lean = self.dispatch.line_value(line, self.period) or self.dispatch.flow(line, self.period)
+        return -1 if lean < 0 else 1
+
+    def shadow_price(self, line: Branch) -> Symbol:
+        return self.symbol(
+            "μ", line.name, unit=self.units.price, value=abs(self.dispatch.line_value(line, self.period))
+        )
+
+    def traded_at(self, buses: Collection[str]) -> tuple[list[Symbol], list[Symbol]]:
+        """What is put into the network at these buses, and what is taken out."""
+        blocks = self.period.blocks_at(buses)
+        supply, demand = (
+            list(dict.fromkeys(self.element(b.name) if b.name else self.quantity(b) for b in blocks if b.sign == sign))
+            for sign in (1, -1)
+        )
+        return supply, [*demand, *map(self.fixed, self.period.fixed_at(buses))]
+
+    def net_export(self, bus: str) -> Symbol:
+        supply, demand = ([symbol for symbol in side if symbol.value] for side in self.traded_at([bus]))
+        return self.symbol("N", bus, unit=self.units.power).equal_to(balance(supply, demand))
+
+    def limit_words(self, block: Block) -> Text:
+        """Of a block on a limit: `at its maximum of 70 MW`."""
+        quantity = self.quantity(block)
+        if block.is_pinned:
+            return say("fixed at {}", quantity)
+        if not quantity.value:
+            return say("at zero")
+        return say("at its {} of {}", "minimum" if quantity.value == block.low else "maximum", quantity)
+
+
+def subject(block: Block) -> Text:
+    if not block.name:
+        return say("the spot {}", "purchase" if block.sign > 0 else "sale")
+    if block.step:
+        return say("offer {} of {}" if block.sign > 0 else "bid {} of {}", block.step, block.name)
+    return plain(block.name)
+
+
+def block_id(block: Block) -> str:
+    return ".".join(filter(None, (block.name or block.role, block.step)))
+
+
+def place(buses: Sequence[str]) -> Text:
+    return named("bus", buses) if buses[0] else say("the system")
+
+
+def is_live(block: Block) -> bool:
+    """A step of no size takes no part."""
+    return not (block.is_pinned and block.low == Fraction(0) and block.step)

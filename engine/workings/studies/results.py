@@ -1,0 +1,134 @@
+"""Writes the working for chosen results: their inputs first, each kind under its reason, and nothing else."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from workings.maths.expr import Symbol
+from workings.studies.base import Outcome
+from workings.working.ledger import Entry, Ledger
+from workings.working.sheet import Sheet
+from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_table, table
+from workings.working.text import listing, plain, say
+
+MOST_LINES = 5  # of one kind, before a table takes over
+
+
+def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: Sequence[str] = ()) -> None:
+    ledger = outcome.ledger
+    needed, recalled = _trace(sheet, outcome, asked)
+    loans = [entry for entry in needed if entry.stem == "_loan"]
+    formulas = [entry for entry in needed if entry.symbol.definition is not None]
+    start = len(sheet.steps)
+    outcome.derive(sheet, [entry for entry in needed if entry.stem != "_loan"], exhibits)
+    if len(sheet.steps) > start + 3:
+        sheet.heading("Results")
+    for source, group in groupby(recalled, lambda entry: sheet.recall((outcome.identity, entry.key))):
+        sheet.step("recalled", say("From {}, {}.", str(source), listing((entry.symbol for entry in group), "eq")))
+    after_loans = _depending_on(ledger, formulas, loans)
+    _show(sheet, outcome, [entry for entry in formulas if entry.key not in after_loans])
+    _repay(sheet, outcome, loans)
+    _show(sheet, outcome, [entry for entry in formulas if entry.key in after_loans])
+    for entry in needed:
+        sheet.remember((outcome.identity, entry.key))
+
+
+def _trace(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
+    """What must be worked out, and what can be cited, both in the ledger's order."""
+    ledger, seen, cited = outcome.ledger, set(), set()
+    pending = [ledger.original(entry) for entry in asked]
+    while pending:
+        entry = pending.pop()
+        if entry.key in seen or entry.key in cited:
+            continue
+        if entry.symbol.definition is not None and sheet.recall((outcome.identity, entry.key)):
+            cited.add(entry.key)
+        else:
+            seen.add(entry.key)
+            pending.extend(ledger.inputs(entry))
+    return [e for key, e in ledger.entries.items() if key in seen], [
+        e for key, e in ledger.entries.items() if key in cited
+    ]
+
+
+def _depending_on(ledger: Ledger, entries: Sequence[Entry], roots: Sequence[Entry]) -> set[str]:
+    keys = {root.key for root in roots}
+    for entry in entries if roots else ():
+        if any(used.key in keys for used in ledger.inputs(entry)):
+            keys.add(entry.key)
+    return keys
+
+
+def _repay(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:
+    """Say where borrowed figures come from, working out any that their own part did not need."""
+    for about in dict.fromkeys(outcome.loans[entry.name].about for entry in entries):
+        own = [entry for entry in entries if outcome.loans[entry.name].about == about]
+        lender = outcome.loans[own[0].name].lender
+        theirs = [lender.ledger.original(lender.ledger.entries[outcome.loans[entry.name].key]) for entry in own]
+        cite(sheet, lender, theirs, [entry.symbol for entry in own], about)
+
+
+def cite(sheet: Sheet, lender: Outcome, entries: Sequence[Entry], symbols: Sequence[Symbol], about: str) -> None:
+    sources = {sheet.recall((lender.identity, entry.key)) for entry in entries}
+    if None in sources:
+        with sheet.section(about, f"The figures {about}"):
+            work_out(sheet, lender, [entry for entry in entries if not sheet.recall((lender.identity, entry.key))])
+        sheet.heading("Putting them together")
+        if [symbol.name for symbol in symbols] == [entry.symbol.name for entry in entries]:
+            return
+    where = f", from {sources.pop()}," if len(sources) == 1 and None not in sources and "part" not in about else ""
+    noun, verb = ("figure", "is") if len(symbols) == 1 else ("figures", "are")
+    sheet.step(f"cite {about}", say("The {} {}{} {} {}.", noun, about, where, verb, listing(symbols, "eq")))
+
+
+def _show(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:
+    """Many results of one kind are worked for one of them and tabulated, with the kinds that share their names."""
+    ledger = outcome.ledger
+    stems = [list(group) for _, group in groupby(entries, lambda entry: entry.stem)]
+
+    def tabulated_by(group: Sequence[Entry]) -> str | None:
+        return ledger.topics[group[0].stem].of if len(group) > MOST_LINES + 1 else None
+
+    for subject, run in groupby(stems, tabulated_by):
+        groups = list(run)
+        if subject is None:
+            for group in groups:
+                sheet.step(
+                    group[0].stem, plain(ledger.topics[group[0].stem].reason), *(entry.symbol for entry in group)
+                )
+            continue
+        by_period = any(entry.period for group in groups for entry in group)
+        for together in [[group] for group in groups] if by_period else [groups]:
+            _show_tabulated(sheet, ledger, together, subject, outcome.is_hand_sized)
+
+
+def _show_tabulated(
+    sheet: Sheet, ledger: Ledger, groups: Sequence[Sequence[Entry]], subject: str, with_totals: bool
+) -> None:
+    parts = [[entry for entry in group if entry.name or entry.period] for group in groups]
+    for group in parts:
+        example = next((entry for entry in group if entry.symbol.value), group[0])
+        which = (
+            example.name
+            + (" in " if example.name and example.period else "")
+            + (example.period and f"period {example.period}")
+        )
+        sheet.step(example.stem, say("{} For {}:", ledger.topics[example.stem].reason, which), example.symbol)
+    stem = groups[0][0].stem
+    grid = (
+        period_table(ledger.topics[stem].label, groups[0])
+        if any(entry.period for entry in parts[0])
+        else name_table(ledger, parts, subject)
+    )
+    sheet.step(f"{stem}/table", "The rest follow in the same way.", grid)
+    totals = [entry.symbol for group in groups for entry in group if not entry.name and not entry.period]
+    if totals:
+        sheet.step(f"{stem}/total", "Add them up.", *(s if with_totals else s.given(s.value) for s in totals))
+
+
+def name_table(ledger: Ledger, columns: Sequence[Sequence[Entry]], subject: str) -> Table:
+    """A row for each name and a column for each kind of result."""
+    cells = {(entry.stem, entry.name): entry.symbol for column in columns for entry in column}
+    names = dict.fromkeys(entry.name for column in sorted(columns, key=len, reverse=True) for entry in column)
+    head = [subject, *(headed(ledger.topics[column[0].stem].label, column[0].symbol.unit) for column in columns)]
+    rows = ([name, *(cells.get((column[0].stem, name)) for column in columns)] for name in list(names)[:MOST_ROWS])
+    return table(head, rows, caption=left_out(len(names)))

@@ -1,0 +1,119 @@
+"""Every way of buying or selling, reduced to one shape: a range of power with a straight marginal price."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal
+
+from workings.case.elements import Generator, Load
+from workings.case.scenario import Scenario
+from workings.maths.expr import Value
+from workings.maths.units import MEGAWATTS
+
+# `shortage` and `glut` stand for what a price cap leaves unserved and what a floor leaves unsold.
+Role = Literal["generator", "load", "bought", "sold", "shortage", "glut"]
+ZERO = Fraction(0)
+
+
+@dataclass(frozen=True)
+class Block:
+    role: Role
+    name: str
+    bus: str
+    intercept: Fraction
+    slope: Fraction = ZERO  # negative for a load
+    low: Fraction = ZERO
+    high: Fraction | None = None
+    step: str = ""  # its number among several offers or bids
+
+    @property
+    def sign(self) -> int:
+        """1 for supply and -1 for demand."""
+        return 1 if self.role in ("generator", "bought", "shortage") else -1
+
+    @property
+    def is_pinned(self) -> bool:
+        return self.low == self.high
+
+    @property
+    def size(self) -> Fraction | None:
+        return None if self.high is None else self.high - self.low
+
+    def marginal(self, quantity: Fraction) -> Fraction:
+        return self.intercept + self.slope * quantity
+
+    def pinned(self, quantity: Value) -> "Block":
+        return replace(self, low=Fraction(quantity), high=Fraction(quantity))
+
+    def wanted(self, price: Fraction) -> tuple[Fraction | None, Fraction | None]:
+        """The least and the most that it would trade at a price; None is without limit."""
+        if self.slope:
+            quantity = max(self.low, (price - self.intercept) / self.slope)
+            quantity = quantity if self.high is None else min(quantity, self.high)
+            return quantity, quantity
+        gain = self.sign * (price - self.intercept)
+        return (self.high if gain > 0 else self.low), (self.high if gain >= 0 else self.low)
+
+
+def emission_factor(scenario: Scenario, generator: Generator) -> Fraction:
+    """Tonnes per unit of the case's own energy."""
+    return generator.emissions * MEGAWATTS[scenario.power_unit]
+
+
+def fixed_demand(load: Load) -> Fraction | None:
+    """What the load takes whatever the price, or None if it responds."""
+    if load.demand is None or load.demand[1] or load.lost_load_value is not None or load.sensitivity:
+        return None
+    return load.demand[0]
+
+
+def blocks_of(scenario: Scenario) -> Iterator[Block]:
+    """Prices are those that buyers see, so every seller's includes the tax."""
+    for name, generator in scenario.generators.items():
+        levy = scenario.tax + scenario.carbon_price * emission_factor(scenario, generator)
+        for block in _generator_blocks(name, scenario.bus_of(generator), generator):
+            yield replace(block, intercept=block.intercept + levy) if levy else block
+    for name, load in scenario.loads.items():
+        yield from _load_blocks(name, scenario.bus_of(load), load)
+    if spot := scenario.spot:
+        if spot.buy_at is not None:
+            yield Block("bought", "", scenario.bus_of(spot), spot.buy_at + scenario.tax)
+        if spot.sell_at is not None:
+            yield Block("sold", "", scenario.bus_of(spot), spot.sell_at + scenario.tax)
+
+
+def marginal_line(generator: Generator) -> tuple[Fraction, Fraction]:
+    """The intercept and slope of a generator's own marginal cost, if it is given by a curve."""
+    if generator.cost:
+        return generator.cost[1], 2 * generator.cost[2]
+    if generator.supply:
+        return -generator.supply[0] / generator.supply[1], 1 / generator.supply[1]
+    assert generator.marginal_cost
+    return generator.marginal_cost[0], generator.marginal_cost[1]
+
+
+def _generator_blocks(name: str, bus: str, generator: Generator) -> Iterator[Block]:
+    if not generator.offers:
+        yield Block("generator", name, bus, *marginal_line(generator), generator.min, generator.capacity)
+        return
+    below = ZERO
+    for number, (size, price) in enumerate(generator.offers, 1):
+        high = size if generator.capacity is None else max(ZERO, min(size, generator.capacity - below))
+        low = max(ZERO, min(high, generator.min - below))
+        yield Block("generator", name, bus, price, ZERO, low, high, str(number) if generator.offers[1:] else "")
+        below += size
+
+
+def _load_blocks(name: str, bus: str, load: Load) -> Iterator[Block]:
+    if load.bids:
+        for number, (size, price) in enumerate(load.bids, 1):
+            yield Block("load", name, bus, price, high=size, step=str(number) if load.bids[1:] else "")
+    elif load.inverse_demand:
+        yield Block("load", name, bus, load.inverse_demand[0], load.inverse_demand[1])
+    elif load.demand and load.demand[1]:
+        yield Block("load", name, bus, -load.demand[0] / load.demand[1], 1 / load.demand[1])
+    elif load.demand and load.lost_load_value is not None:
+        yield Block("load", name, bus, load.lost_load_value, high=load.demand[0])
+    elif load.demand and load.sensitivity and load.sensitive_above is not None:
+        choke = load.sensitive_above + load.demand[0] / load.sensitivity
+        yield Block("load", name, bus, choke, -1 / load.sensitivity, high=load.demand[0])

@@ -1,0 +1,1 @@
+"""Steps as data, and the tools with which a study writes them."""

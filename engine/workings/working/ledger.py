@@ -1,0 +1,84 @@
+"""A study's results, each a symbol that knows how it is worked out from the others."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from workings.maths.expr import Name, Symbol, symbols_in
+
+
+class Topic(NamedTuple):
+    """A kind of result."""
+
+    label: str
+    reason: str = ""  # the sentence above its lines
+    of: str = ""  # what its names are names of, for a table's heading
+    with_total: bool = True  # whether asking for the stem gives the total as well as its parts
+    best: int = 0  # 1 if more is better and -1 if less is, for marking the best point of a sweep
+
+
+class Entry(NamedTuple):
+    stem: str
+    name: str
+    period: str
+    symbol: Symbol
+
+    @property
+    def key(self) -> str:
+        return result_key(self.stem, self.name, self.period)
+
+
+def result_key(stem: str, name: str = "", period: str = "") -> str:
+    return stem + (f".{name}" if name else "") + (f"@{period}" if period else "")
+
+
+@dataclass
+class Ledger:
+    """Entries go in the order of working. A stem that starts with `_` is a stepping stone, not a result."""
+
+    topics: dict[str, Topic]
+    entries: dict[str, Entry] = field(default_factory=dict)
+    _first: dict[Name, Entry] = field(default_factory=dict)
+
+    def add(self, stem: str, symbol: Symbol, name: str = "", period: str = "") -> Symbol:
+        """One symbol may go under several keys, as a total of one thing does. It is worked out once."""
+        entry = Entry(stem, name, period, symbol)
+        self.entries[entry.key] = entry
+        self._first.setdefault(symbol.name, entry)
+        return symbol
+
+    def get(self, stem: str, name: str = "", period: str = "") -> Symbol | None:
+        entry = self.entries.get(result_key(stem, name, period))
+        return entry.symbol if entry else None
+
+    def __call__(self, stem: str, name: str = "", period: str = "") -> Symbol:
+        return self.entries[result_key(stem, name, period)].symbol
+
+    @property
+    def results(self) -> dict[str, Symbol]:
+        return {key: entry.symbol for key, entry in self.entries.items() if not key.startswith("_")}
+
+    def original(self, entry: Entry) -> Entry:
+        first = self._first[entry.symbol.name]
+        return first if first.symbol is entry.symbol else entry
+
+    def inputs(self, entry: Entry) -> Iterable[Entry]:
+        """The entries that this one's formula uses."""
+        for leaf in symbols_in(entry.symbol.definition) if entry.symbol.definition is not None else ():
+            if (first := self._first.get(leaf.name)) and first.symbol.amount == leaf.amount:
+                yield first
+
+    def select(self, word: str) -> list[Entry]:
+        """What a word of `find` asks for: one key, or everything under a stem or a name."""
+        base, _, period = word.partition("@")
+        found = [
+            entry
+            for key, entry in self.entries.items()
+            if not key.startswith("_")
+            and base in (entry.stem, result_key(entry.stem, entry.name))
+            and period in ("", entry.period)
+        ] or [entry for key, entry in self.entries.items() if key.startswith(f"{word}.") and not key.startswith("_")]
+        if not all(self.topics[entry.stem].with_total for entry in found):
+            found = [entry for entry in found if entry.name] or found
+            found = [entry for entry in found if entry.period] or found
+        return found

@@ -1,0 +1,130 @@
+"""A worked solution as data. Every format reads these same steps."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from workings.errors import Disagreement
+from workings.maths.expr import Number, Operand, Relation, Symbol
+from workings.maths.units import Unit
+from workings.working.figures import Figure
+from workings.working.ledger import Entry
+from workings.working.text import Sayable, Text, plain
+
+MOST_ROWS = 120
+
+
+@dataclass(frozen=True)
+class Noted:
+    """A line with a note in its margin, such as its number."""
+
+    line: Symbol | Relation
+    note: str
+
+
+@dataclass(frozen=True)
+class Worked:
+    """A table cell that shows its arithmetic."""
+
+    symbol: Symbol
+
+
+Line = Symbol | Relation | Noted
+Cell = Text | Number | Worked
+
+
+@dataclass(frozen=True)
+class Table:
+    head: tuple[Text, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    marked: frozenset[tuple[int, int]] = frozenset()  # (row, column) of the cells set in bold
+    caption: Text = Text()  # noqa: RUF009 (Text is immutable)
+    is_given: bool = False  # its numbers are the author's, and are printed in full
+
+
+Item = Line | Table | Figure
+
+
+@dataclass(frozen=True)
+class Step:
+    id: str
+    reason: Text
+    items: tuple[Item, ...] = ()
+    heading: str = ""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One row of the answer: a kind of result, and its values."""
+
+    label: str
+    entries: tuple[Entry, ...]
+
+
+@dataclass(frozen=True)
+class Working:
+    steps: tuple[Step, ...] = ()
+    answers: tuple[Answer, ...] = ()
+    meaning: Text = Text()  # noqa: RUF009 (Text is immutable)
+
+
+def table(
+    head: Sequence[Sayable],
+    rows: Iterable[Sequence[Sayable | Worked | None]],
+    marked_rows: Iterable[int] = (),
+    caption: Sayable = "",
+    is_given: bool = False,
+) -> Table:
+    """Symbols and numbers become number cells. A column with nothing in it is left out."""
+
+    def cell(item: Sayable | Worked | None) -> Cell:
+        if isinstance(item, Worked):
+            return item if item.symbol.definition is not None else cell(item.symbol)
+        text = plain("" if item is None else item)
+        return text.pieces[0] if len(text.pieces) == 1 and isinstance(text.pieces[0], Number) else text
+
+    cells = [[cell(item) for item in row] for row in rows]
+    kept = [column for column in range(len(head)) if not cells or any(row[column] != Text() for row in cells)]
+    return Table(
+        tuple(plain(head[column]) for column in kept),
+        tuple(tuple(row[column] for column in kept) for row in cells),
+        frozenset((row, column) for row in marked_rows for column in range(len(kept))),
+        plain(caption),
+        is_given,
+    )
+
+
+def period_table(label: str, entries: Sequence[Entry]) -> Table:
+    """One kind of result, with a row for each period and a column for each name."""
+    cells = {(entry.period, entry.name): entry.symbol for entry in entries}
+    periods, names = (sorted(dict.fromkeys(key[axis] for key in cells), key=lambda word: not word) for axis in (0, 1))
+    first = next(entry for entry in entries if entry.period)
+    over_time = next((symbol.unit.text for (period, _), symbol in cells.items() if not period), "")
+    rows = ([period or f"All ({over_time})", *(cells.get((period, name)) for name in names)] for period in periods)
+    head = ["Period", *(name or ("Total" if names[1:] else label) for name in names)]
+    return table(head, rows, caption=headed(label, first.symbol.unit))
+
+
+def left_out(count: int) -> str:
+    """The caption of a table that stops at MOST_ROWS."""
+    return f"The first {MOST_ROWS} of {count} rows." if count > MOST_ROWS else ""
+
+
+def headed(label: str, unit: Unit) -> str:
+    """A column's or an axis's label."""
+    return f"{label} ({unit.text})" if unit.text else label
+
+
+def derive(target: Symbol, definition: Operand) -> Symbol:
+    """Work out a quantity that the solver has also found. The two routes must agree."""
+    worked = target.equal_to(definition)
+    confirm(worked, target)
+    return worked
+
+
+def confirm(worked: Symbol, target: Symbol) -> None:
+    if abs(worked.value - target.value) > 1e-8 * (1 + abs(target.value)):
+        name = " ".join((target.name.letter, *target.name.sub))
+        raise Disagreement(
+            f"the working gives {name} = {float(worked.value):g} but the solver gives {float(target.value):g}; "
+            "this is a fault in Workings, so please report it with the case file"
+        )
