@@ -10,6 +10,7 @@ from workings.document.prose import ProseReader
 from workings.errors import CaseError, Problem
 from workings.solution.explain import explain
 from workings.solution.model import SolvedCase, SolvedPart
+from workings.studies.base import StudyOptions
 from workings.studies.market.diagram import question_diagram
 from workings.studies.market.exhibits import show_exhibit
 from workings.system.model import System
@@ -57,6 +58,10 @@ def _compose_part(
     for name in part.show:
         show_exhibit(sheet, system, name)
     tables, notes = describe_changes(around, system)
+    # Options worked out from an earlier result would give that result away; the question's own words must state them.
+    if isinstance(setting.options, StudyOptions) and not setting.scope.derived and not part.sweep:
+        given, words = setting.options.given(system)
+        tables, notes = [*tables, *given], notes + words
     return PartText(
         id=question.id,
         label=question.label[question.label.rfind(")(") + 1 :] if question.depth else question.label,

@@ -129,7 +129,7 @@ def _rules(system: System) -> dict[str, tuple[Text, str]]:
                 say(
                     "Any amount can be bought on the spot market{} for {}.",
                     where,
-                    prices(lambda s: s.spot and s.spot.buy_at),
+                    prices(lambda s: s.spot.buy_at if s.spot else None),
                 ),
                 "Nothing can be bought on the spot market.",
             )
@@ -138,7 +138,7 @@ def _rules(system: System) -> dict[str, tuple[Text, str]]:
                 say(
                     "Any amount can be sold on the spot market{} for {}.",
                     where,
-                    prices(lambda s: s.spot and s.spot.sell_at),
+                    prices(lambda s: s.spot.sell_at if s.spot else None),
                 ),
                 "Nothing can be sold on the spot market.",
             )
@@ -250,6 +250,7 @@ def describe_changes(before: System, after: System) -> tuple[list[Table], Text]:
         else:
             added = [name for name in new if name in added or name in kept]
         if added:
+            texts.append(say("The table gives the {} that are new or changed.", section))
             tables.append(_table(after, section, added))
     old_rules, new_rules = _rules(before), _rules(after)
     texts += [text for key, (text, _) in new_rules.items() if old_rules.get(key, (None,))[0] != text]

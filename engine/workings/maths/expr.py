@@ -176,6 +176,10 @@ def call(function: str, *operands: Operand) -> Expr:
     return Operation(function, tuple(map(lift, operands)))
 
 
+def magnitude(value: Value) -> Value:
+    return -value if value < 0 else value
+
+
 def square_root(value: Value) -> Value:
     """Exact for a perfect square, and otherwise good to 30 places."""
     if value < 0:
@@ -187,7 +191,7 @@ def square_root(value: Value) -> Value:
 def _power(base: Value, exponent: Value) -> Value:
     if isinstance(base, Fraction) and exponent == int(exponent):
         bits = max(base.numerator.bit_length(), base.denominator.bit_length())
-        if bits * abs(exponent) <= _LARGEST_EXACT_POWER_BITS:
+        if bits * magnitude(exponent) <= _LARGEST_EXACT_POWER_BITS:
             return base ** int(exponent)
     return square_root(base) if exponent == Fraction(1, 2) else Fraction(math.pow(base, exponent))
 

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from workings.maths.expr import Value
+from workings.maths.expr import Value, magnitude
 
 _MOST_EXACT_PLACES = 12
 _SIGNIFICANT_DIGITS = 3
@@ -25,8 +25,8 @@ def exact_places(value: Value) -> int | None:
 def places_for(value: Value, usual: int) -> int:
     """The decimals to print: all of a short exact value, else the usual number, or more to keep a small value alive."""
     wanted = usual
-    if 1e-12 < abs(value) < 1:
-        wanted = max(usual, _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value))))
+    if 1e-12 < magnitude(value) < 1:
+        wanted = max(usual, _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(magnitude(value))))
     exact = exact_places(value)
     return exact if exact is not None and exact <= max(wanted, usual + 1) else wanted
 

@@ -87,7 +87,7 @@ class ExactFace:
 
     def _enter_bounds(self) -> None:
         """Bring each variable that is outside its bounds back to them, one at a time."""
-        outside = {}
+        outside: dict[int, tuple[Fraction | None, Fraction | None]] = {}
         for n in self._basis.rows:
             low, high = self._low[n], self._high[n]
             if low is not None and self._x[n] < low:

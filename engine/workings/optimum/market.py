@@ -89,7 +89,7 @@ def clear(system: System) -> Market:
 def _rationed(period: Period, bounded: Dispatch) -> Period:
     """Sellers give what the cap pays for. It goes to fixed loads first, and then to the keenest buyers."""
     blocks = tuple(b if b.role == "load" else b.pinned(bounded.quantity(b, period)) for b in period.blocks)
-    supply = sum(block.sign * block.low for block in blocks if block.role != "load")
+    supply = sum((block.sign * block.low for block in blocks if block.role != "load"), ZERO)
     needed = sum(load.demand for load in period.fixed if load.demand > 0)
     supply -= sum(load.demand for load in period.fixed if load.demand < 0)
     share = min(Fraction(1), max(ZERO, Fraction(supply)) / needed) if needed else Fraction(1)

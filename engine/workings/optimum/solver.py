@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from workings.errors import Disagreement, NoSolution
-from workings.maths.expr import Value
+from workings.maths.expr import Value, magnitude
 from workings.optimum.convex import Estimate, estimate
 from workings.optimum.exact import ExactFace
 from workings.optimum.floating import polish
@@ -47,7 +47,7 @@ def find_optimum(programme: Programme, price_rule: str, exact: bool) -> Optimum:
             _tangent(programme, flows, multipliers), values, multipliers, price_rule, exact
         )
         multipliers = prices.of_rows
-        moved = max((abs(values[key] - flow) / (1 + abs(flow)) for key, flow in flows.items()), default=0)
+        moved = max((magnitude(values[key] - flow) / (1 + magnitude(flow)) for key, flow in flows.items()), default=0)
         if moved <= (1e-26 if exact and attempt < _MOST_NEWTON_STEPS - 1 else 1e-9):
             break
     else:
@@ -99,11 +99,11 @@ def _tangent(programme: Programme, flows: Mapping[Key, Fraction], prices: Mappin
 
 def _compare(optimum: Optimum, rough: Estimate) -> None:
     size = sum(
-        abs(float(v.hours * v.cost)) * (1 + abs(rough.values[key]))
+        abs(float(v.hours * v.cost)) * (1 + magnitude(rough.values[key]))
         for key, v in optimum.programme.variables.items()
         if v.cost
     )
-    if abs(optimum.cost - rough.cost) > 1e-4 * (1 + size + abs(rough.cost)):
+    if magnitude(optimum.cost - rough.cost) > 1e-4 * (1 + size + magnitude(rough.cost)):
         raise Disagreement(
             f"the polished optimum costs {float(optimum.cost):g} but cvxpy's costs {rough.cost:g}; "
             "look for numbers of very different sizes, and otherwise report this case as a fault"

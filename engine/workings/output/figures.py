@@ -71,7 +71,7 @@ def _charts(charts: list[Chart], style: Style) -> Canvas:
     width = 390 if len(charts) == 1 and not charts[0].is_wide else PAGE_WIDTH
     cell, left = width / columns, 54
     size = (cell - left - 10, 175.0 if len(charts) == 1 else 115.0)
-    labels = [[text for item in (*chart.series, *chart.areas) if (text := words(item.label))] for chart in charts]
+    labels = [[words(label) for label in chart.legend if label] for chart in charts]
     across = [max(1, min(len(own), int((cell - 16) // (max(map(text_width, own), default=0) + 38)))) for own in labels]
     heights = [
         size[1] + 42 + (14 if chart.title else 0) + 13 * -(-len(own) // n)
@@ -87,11 +87,7 @@ def _charts(charts: list[Chart], style: Style) -> Canvas:
             axes, chart, size, words, lambda value: style.digits(value, exact_places(round(float(value), 9)) or 0)
         )
         handles = [*axes.lines[: len(chart.series)], *axes.patches]
-        shown = [
-            (handle, words(item.label))
-            for handle, item in zip(handles, (*chart.series, *chart.areas), strict=True)
-            if item.label
-        ]
+        shown = [(handle, words(label)) for handle, label in zip(handles, chart.legend, strict=True) if label]
         if shown:
             anchor = (0.5 - 18 / size[0], -29 / size[1])
             axes.legend(

@@ -35,6 +35,15 @@ def data_address(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
+def _keep_units_whole(text: str) -> Markup:
+    """A line may not break at the slash of $/MWh."""
+    return (
+        Markup(re.sub(r"[^ ]{0,24}/[^ ]{1,12}", r'<span class="whole">\g<0></span>', str(escape(text))))
+        if "/" in text and not re.search("[&<>'\"]", text)
+        else escape(text)
+    )
+
+
 def blocks(style: Style, items: Sequence[Item]) -> Iterator[tuple[str, Any]]:
     """A step's items ready to set, with each run of lines as one aligned display."""
     for is_line, run in groupby(items, lambda item: not isinstance(item, Table | Figure)):
@@ -58,7 +67,7 @@ class Setter:
         return Markup((boxes if self.for_print else mathml)(node, display)) if node.text or node.children else Markup()
 
     def pieces(self, parts: Iterable[Piece]) -> Markup:
-        return Markup().join(escape(part) if isinstance(part, str) else self.maths(part) for part in parts)
+        return Markup().join(_keep_units_whole(part) if isinstance(part, str) else self.maths(part) for part in parts)
 
     def text(self, text: Text, in_full: bool = False) -> Markup:
         return self.pieces(pieces(self.style, text, in_full))

@@ -55,7 +55,7 @@ def _box(node: Node) -> str:
         case "operator":
             return f" {text} "
         case "unit":
-            return f"&#160;{text}"
+            return f'<span class="whole">&#160;{text}</span>'
         case "space":
             return '<span class="thin"></span>'
         case "fraction":

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from workings.maths.expr import Expr, Leaf, Name, Number, Operation, Relation, Symbol, symbols_in
+from workings.maths.expr import Expr, Leaf, Name, Number, Operation, Relation, Symbol, operands_of, symbols_in
 from workings.maths.units import Unit
 from workings.output.style import Style
 from workings.working.steps import Line, Noted
@@ -12,7 +12,8 @@ from workings.working.steps import Line, Noted
 Kind = Literal[
     "row", "letter", "word", "number", "operator", "sign", "unit", "space", "fraction", "scripts", "root", "brackets"
 ]
-LINE_WIDTH = 74  # in digits, of a displayed line
+_MOST_NAMED_TERMS = 5  # in a total, before only its numbers are written
+LINE_WIDTH = 76  # in digits, of a displayed line
 
 
 class Node(NamedTuple):
@@ -103,11 +104,17 @@ class _Term(NamedTuple):
     negative: bool = False
 
     @property
+    def is_signed(self) -> bool:
+        """There is no negative zero."""
+        first = self.node.children[0] if self.node.kind == "row" else self.node
+        return self.negative and not (first.kind == "number" and not first.text.strip("0.,"))
+
+    @property
     def signed(self) -> Node:
-        return row(Node("sign", "−"), self.node) if self.negative else self.node
+        return row(Node("sign", "−"), self.node) if self.is_signed else self.node
 
     def within(self, binding: int) -> Node:
-        return Node("brackets", "(", (self.signed,)) if self.negative or self.binding < binding else self.node
+        return Node("brackets", "(", (self.signed,)) if self.is_signed or self.binding < binding else self.node
 
 
 _SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(5)
@@ -120,6 +127,7 @@ class Notation:
     style: Style
     numbers: bool = False
     extra: int = 0
+    is_relation: bool = False  # its coefficients keep the digits that they have in the lines around it
 
     def __call__(self, expr: Expr) -> Node:
         return self._term(expr).signed
@@ -164,7 +172,9 @@ class Notation:
         if fraction := self.style.as_fraction(leaf):
             parts = (Node("number", str(abs(part))) for part in (fraction.numerator, fraction.denominator))
             return _Term(Node("fraction", "simple", tuple(parts)), _FRACTION, fraction < 0)
-        digits = self.style.digits(leaf.value, self.style.places(leaf, self.extra))
+        digits = self.style.digits(
+            leaf.value, self.style.places(leaf, 0 if self.is_relation and isinstance(leaf, Number) else self.extra)
+        )
         return _Term(Node("number", digits.lstrip("−")), _ATOM, digits.startswith("−"))
 
     def _product(self, terms: Sequence[_Term]) -> _Term:
@@ -244,6 +254,11 @@ def _forms(style: Style, symbol: Symbol) -> list[Node]:
     forms = [Notation(style, numbers, extra)(symbol.definition) for numbers in (False, True)]
     if isinstance(symbol.definition, Leaf):
         forms = forms[:1] if isinstance(symbol.definition, Symbol) else []
+    terms = operands_of(symbol.definition, "+")
+    if len(terms) > _MOST_NAMED_TERMS and all(
+        isinstance(term, Symbol) and term.name.letter == symbol.name.letter for term in terms
+    ):
+        forms = forms[1:]
     repeats = (Notation(style, numbers=True)(symbol), name_node(symbol.name))
     return [form for form in dict.fromkeys(forms) if form not in repeats]
 
@@ -266,7 +281,7 @@ def display_rows(style: Style, lines: Sequence[Line]) -> list[Row]:
         else:
             chains += _relation_chains(style, line, note)
     margin = 9 if any(note for *_, note in chains) else 0
-    indent = max((width(left) for left, *_ in chains if width(left) <= LINE_WIDTH * 0.62), default=0)
+    indent = max((width(left) for left, *_ in chains if width(left) <= LINE_WIDTH * 0.48), default=0)
     rows = []
     for left, links, note in chains:
         own = [Row(NOTHING, piece) for piece in _packed(links, LINE_WIDTH - margin - indent)]
@@ -284,7 +299,7 @@ def _relation_chains(style: Style, relation: Relation, note: str) -> list[tuple[
     sides = [relation.left, relation.right] + ([] if relation.then is None else [relation.then])
     has_values = any(leaf.amount is not None for side in sides for leaf in symbols_in(side))
     versions = [
-        [Notation(style, numbers, 2 if numbers else 0)(side) for side in sides]
+        [Notation(style, numbers, 2, is_relation=True)(side) for side in sides]
         for numbers in ((False, True) if has_values else (False,))
     ]
     if has_values and versions[0][0] == versions[1][0] and relation.sign == "=":

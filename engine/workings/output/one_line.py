@@ -141,7 +141,7 @@ class OneLine:
         length, text = math.dist((x0, y0), (x1, y1)), self.words(link.label)
         along = ((x1 - x0) / length, (y1 - y0) / length)
         normal = (-along[1], along[0]) if along[0] >= 0 else (along[1], -along[0])
-        spots = {}
+        spots: dict[Point, Point] = {}
         for label in dict.fromkeys((text, text.replace(", ", ",\n"))):
             box = Box.around((0, 0), label)
             clear = abs(normal[0]) * box.right + abs(normal[1]) * box.top + 3.5

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
-from workings.maths.expr import Leaf, Number, Symbol, Value, evaluate
+from workings.maths.expr import Leaf, Number, Symbol, Value, evaluate, magnitude
 from workings.maths.rounding import exact_places, fixed, places_for, round_half_away
 from workings.maths.units import RATIO, Unit
 
@@ -39,7 +40,9 @@ class Style:
         usual = self.usual(leaf.unit)
         if isinstance(leaf, Number) and leaf.unit.kind == "plain":
             usual = max(usual, 4)
-        places = min(places_for(value, usual) + extra, _MOST_EXTRA_DIGITS + usual if exact is None else exact)
+        rounded = places_for(value, usual)
+        rounded = min(rounded, usual) if leaf.unit.kind == "money" and not -1 < value < 1 else rounded
+        places = min(rounded + extra, _MOST_EXTRA_DIGITS + usual if exact is None else exact)
         # Money shows whole units or all its decimals: 2465.40, never 2465.4.
         return max(places, usual) if leaf.unit.kind == "money" and places else places
 
@@ -67,7 +70,7 @@ class Style:
         unit = Fraction(1, 10 ** max(self.places(line), self.usual(line.unit)))
         for extra in range(_MOST_EXTRA_DIGITS):
             try:
-                if abs(evaluate(line.definition, lambda leaf, extra=extra: self.printed(leaf, extra)) - shown) < unit:  # type: ignore[misc]
+                if magnitude(evaluate(line.definition, partial(self.printed, extra=extra)) - shown) < unit:
                     return extra
             except (ZeroDivisionError, ValueError, OverflowError):
                 continue

@@ -1,6 +1,6 @@
 """`compare`: the change in each result since an earlier part, and who gains by it."""
 
-from workings.maths.expr import Number, Symbol, lift
+from workings.maths.expr import Number, Symbol, lift, magnitude
 from workings.maths.units import ADDITIVE_KINDS
 from workings.solution.model import SolvedPart
 from workings.studies.base import Outcome
@@ -60,9 +60,9 @@ def show_gains(sheet: Sheet, outcome: Outcome, earlier: SolvedPart) -> None:
     if not now or not before or unit != earlier.outcome.gains_unit:
         return
     rows = []
-    for party in [party for party in before | now if before.get(party) or now.get(party)][:MOST_ROWS]:
+    for party in [party for party in {**before, **now} if before.get(party) or now.get(party)][:MOST_ROWS]:
         old, new = before.get(party, 0), now.get(party, 0)
-        verdict = "no change" if abs(new - old) < 1e-9 else "gains" if new > old else "loses"
+        verdict = "no change" if magnitude(new - old) < 1e-9 else "gains" if new > old else "loses"
         rows.append([party, *(Number(lift(amount).value, unit) for amount in (old, new, new - old)), verdict])
     head = ["Party", headed(f"Part {label}", unit), headed("Now", unit), headed("Change", unit), ""]
     reason = say(

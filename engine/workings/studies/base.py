@@ -14,6 +14,7 @@ from workings.system.model import System
 from workings.working.figures import Figure
 from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
+from workings.working.steps import Table
 from workings.working.text import Text
 
 
@@ -82,6 +83,14 @@ class Outcome:
             known = self.ledger.add("_loan", theirs.given(theirs.value).marked(sup), name)
             self.loans[name] = Loan(lender, key, about)
         return known
+
+
+class StudyOptions(Model):
+    """The keys that a study adds to a part."""
+
+    def given(self, system: System) -> tuple[Sequence[Table], Text]:
+        """What a student must be told of these options, beside the question. It must give away no answer."""
+        return (), Text()
 
 
 @dataclass(frozen=True)

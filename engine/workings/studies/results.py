@@ -1,6 +1,7 @@
 """Writes the working for chosen results: their inputs first, each kind under its reason, and nothing else."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import groupby
 
 from workings.maths.expr import Symbol
@@ -20,34 +21,57 @@ def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: S
     formulas = [entry for entry in needed if entry.symbol.definition is not None]
     start = len(sheet.steps)
     outcome.derive(sheet, [entry for entry in needed if entry.stem != "_loan"], exhibits)
-    if len(sheet.steps) > start + 3:
+    if len(sheet.steps) > start + 3 and formulas:
         sheet.heading("Results")
-    for source, group in groupby(recalled, lambda entry: sheet.recall((outcome.identity, entry.key))):
-        sheet.step("recalled", say("From {}, {}.", str(source), listing((entry.symbol for entry in group), "eq")))
+    for (source, stem), run in groupby(recalled.items(), lambda pair: (pair[1], pair[0].stem)):
+        group = [entry.symbol for entry, _ in run]
+        if len(group) > MOST_LINES:
+            sheet.step(
+                f"{stem}/recalled",
+                say(
+                    "The figures for {} are as {}.",
+                    ledger.topics[stem].label.lower(),
+                    source if source == "above" else f"in {source}",
+                ),
+            )
+        else:
+            sheet.step(f"{stem}/recalled", say("From {}, {}.", source, listing(group, "eq")))
     after_loans = _depending_on(ledger, formulas, loans)
     _show(sheet, outcome, [entry for entry in formulas if entry.key not in after_loans])
     _repay(sheet, outcome, loans)
     _show(sheet, outcome, [entry for entry in formulas if entry.key in after_loans])
-    for entry in needed:
+    for entry in [*needed, *recalled]:
         sheet.remember((outcome.identity, entry.key))
+        sheet.remember(entry.symbol)
 
 
-def _trace(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
-    """What must be worked out, and what can be cited, both in the ledger's order."""
-    ledger, seen, cited = outcome.ledger, set(), set()
+def _trace(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> tuple[list[Entry], dict[Entry, str]]:
+    """What must be worked out, and what can be cited and from where, both in the ledger's order."""
+    ledger, seen, cited = outcome.ledger, set(), dict[str, str]()
+
+    @cache
+    def all_unchanged(stem: str) -> bool:
+        """Whether a part with other data had just the same lines for this whole kind of result."""
+        symbols = [entry.symbol for entry in ledger.entries.values() if entry.stem == stem and entry.name]
+        return len(symbols) > 2 and all(map(sheet.recall, symbols))
+
     pending = [ledger.original(entry) for entry in asked]
     while pending:
         entry = pending.pop()
         if entry.key in seen or entry.key in cited:
             continue
-        if entry.symbol.definition is not None and sheet.recall((outcome.identity, entry.key)):
-            cited.add(entry.key)
+        source = sheet.recall((outcome.identity, entry.key)) or (
+            all_unchanged(entry.stem) and sheet.recall(entry.symbol)
+        )
+        if entry.symbol.definition is not None and source:
+            cited[entry.key] = source
         else:
             seen.add(entry.key)
             pending.extend(ledger.inputs(entry))
-    return [e for key, e in ledger.entries.items() if key in seen], [
-        e for key, e in ledger.entries.items() if key in cited
-    ]
+    entries = ledger.entries.items()
+    return [entry for key, entry in entries if key in seen], {
+        entry: cited[key] for key, entry in entries if key in cited
+    }
 
 
 def _depending_on(ledger: Ledger, entries: Sequence[Entry], roots: Sequence[Entry]) -> set[str]:
@@ -69,15 +93,18 @@ def _repay(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:
 
 def cite(sheet: Sheet, lender: Outcome, entries: Sequence[Entry], symbols: Sequence[Symbol], about: str) -> None:
     sources = {sheet.recall((lender.identity, entry.key)) for entry in entries}
+    stated = listing(symbols, "eq")
     if None in sources:
         with sheet.section(about, f"The figures {about}"):
             work_out(sheet, lender, [entry for entry in entries if not sheet.recall((lender.identity, entry.key))])
-        sheet.heading("Putting them together")
-        if [symbol.name for symbol in symbols] == [entry.symbol.name for entry in entries]:
-            return
-    where = f", from {sources.pop()}," if len(sources) == 1 and None not in sources and "part" not in about else ""
-    noun, verb = ("figure", "is") if len(symbols) == 1 else ("figures", "are")
-    sheet.step(f"cite {about}", say("The {} {}{} {} {}.", noun, about, where, verb, listing(symbols, "eq")))
+        if [symbol.name for symbol in symbols] != [entry.symbol.name for entry in entries]:
+            sheet.step(f"cite {about}", say("So {}.", stated))
+        sheet.heading("Back to this part")
+    elif about.startswith("of part"):
+        sheet.step(f"cite {about}", say("From {}, {}.", about.removeprefix("of "), stated))
+    else:
+        where = f" (from {sources.pop()})" if len(sources) == 1 else ""
+        sheet.step(f"cite {about}", say("{}{}, {}.", about.capitalize(), where, stated))
 
 
 def _show(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:

@@ -27,7 +27,7 @@ from workings.maths.polynomial import Polynomial
 from workings.working.roots import solve_curved, solve_polynomial, tidied
 from workings.working.sheet import Sheet
 from workings.working.steps import Item, Line, Noted, derive
-from workings.working.text import Text, listing, say
+from workings.working.text import Text, by_count, listing, say
 
 _MOST_TERMS_TO_SPELL_OUT = 9
 _NEGLIGIBLE = Fraction(1, 10**18)
@@ -90,7 +90,7 @@ def solve_conditions(
 
 def _independent(conditions: Sequence[Condition], targets: Mapping[Name, Symbol]) -> list[Condition]:
     point = {name: Fraction(target.value) for name, target in targets.items()}
-    slopes, chosen = Echelon[Name](), []
+    slopes, chosen = Echelon[Name](), list[Condition]()
     for condition in conditions:
         if len(chosen) == len(targets):
             break
@@ -162,16 +162,18 @@ class Elimination:
 
     conditions: Sequence[Condition]
     symbols: Mapping[Name, Symbol]
+    first_number: int = 1
 
     def __post_init__(self) -> None:
-        self.pending = {n: condition.polynomial for n, condition in enumerate(self.conditions, 1)}
+        self.numbered = dict(enumerate(self.conditions, self.first_number))
+        self.pending = {n: condition.polynomial for n, condition in self.numbered.items()}
         self.solved: dict[Name, Polynomial] = {}  # in terms of the unknowns still left
         self.history: dict[Name, Expr] = {}  # each as it was first written
+        self.shown: dict[Name, Polynomial] = {}  # each as it was last written
         self.lines: list[Line] = []
 
     def state(self, sheet: Sheet) -> None:
-        numbered = list(enumerate(self.conditions, 1))
-        for reason, run in groupby(numbered, lambda pair: pair[1].reason):
+        for reason, run in groupby(self.numbered.items(), lambda pair: pair[1].reason):
             group = list(run)
             sheet.step(group[0][1].id, reason, *(Noted(condition.relation, f"({n})") for n, condition in group))
 
@@ -180,7 +182,8 @@ class Elimination:
         options = [
             (
                 name in last,
-                self.conditions[n - 1].gives != name,
+                sum(other in candidates and other not in last for other in polynomial.names) if last else 0,
+                self.numbered[n].gives != name,
                 len(polynomial.names),
                 n,
                 abs(polynomial.coefficient(name)) != 1,
@@ -199,20 +202,35 @@ class Elimination:
         expression = self.pending.pop(number).solved_for(name)
         assert expression is not None
         tree = expression.tree(self.symbols)
-        if changed or self.conditions[number - 1].left != self.symbols[name]:
+        if changed or self.numbered[number].left != self.symbols[name]:
             self.lines.append(Noted(Relation(self.symbols[name], "=", tree), "" if changed else f"from ({number})"))
-        self.history[name] = tree
+        self.history[name], self.shown[name] = tree, expression
         self.pending = {n: polynomial.replaced(name, expression) for n, polynomial in self.pending.items()}
         self.solved = {other: known.replaced(name, expression) for other, known in self.solved.items()} | {
             name: expression
         }
         return True
 
+    def _bring_up_to_date(self, name: Name) -> None:
+        """Write an expression again if unknowns in it have been removed since."""
+        if self.shown.get(name) == self.solved.get(name):
+            return
+        inner = [other for other in self.shown[name].names if other in self.solved]
+        for other in inner:
+            self._bring_up_to_date(other)
+        filled = substitute(self.shown[name].tree(self.symbols), {n: self.solved[n].tree(self.symbols) for n in inner})
+        tidy = self.solved[name].tree(self.symbols)
+        is_short = sum(len(self.solved[other].terms) for other in inner) <= _MOST_TERMS_TO_SPELL_OUT
+        self.lines.append(Relation(self.symbols[name], "=", filled if is_short else tidy, tidy))
+        self.shown[name] = self.solved[name]
+
     def restate(self, number: int) -> bool:
         """Write an equation again with what has been found put in, if that changes it."""
-        condition = self.conditions[number - 1]
+        condition = self.numbered[number]
         if not any(name in self.solved for name in condition.polynomial.names):
             return False
+        for name in condition.polynomial.names:
+            self._bring_up_to_date(name)
         filled = condition.with_values({name: known.tree(self.symbols) for name, known in self.solved.items()})
         size = sum(len(self.solved[name].terms) if name in self.solved else 1 for name in condition.polynomial.names)
         spelled = size <= _MOST_TERMS_TO_SPELL_OUT
@@ -222,41 +240,52 @@ class Elimination:
 
 
 def _solve_together(
-    sheet: Sheet, conditions: Sequence[Condition], targets: Mapping[Name, Symbol], last: Collection[Name]
+    sheet: Sheet,
+    conditions: Sequence[Condition],
+    targets: Mapping[Name, Symbol],
+    last: Collection[Name],
+    first_number: int = 1,
 ) -> dict[Name, Symbol]:
     symbols = {name: target.given(None) for name, target in targets.items()}
-    work = Elimination(conditions, symbols)
+    work, step_id = Elimination(conditions, symbols, first_number), conditions[0].id
     work.state(sheet)
-    while len(work.pending) > 1 and work.eliminate(targets, last):
+    others = [name for name in targets if name not in last]
+    # A large system is first cut down to a small one in the last unknowns, which is then solved afresh.
+    in_two_stages = len(targets) - len(others) > 1 and len(others) > 1
+    while len(work.pending) > 1 and work.eliminate(others if in_two_stages else targets, last):
         pass
-    remaining = [target for name, target in targets.items() if name not in work.solved]
+    remaining = {name: target for name, target in targets.items() if name not in work.solved}
+    names = listing(remaining.values(), "sym")
     reason = say(
-        "Solve these together by substitution, until only {} left.",
-        listing(remaining, "sym") + say("is" if len(remaining) == 1 else "are"),
+        "Solve these together by substitution, until only {} {} left.", names, by_count(remaining, "is", "are")
     )
     if len(remaining) == 1:
-        [(number, polynomial)] = work.pending.items()
+        [(number, polynomial)], [target] = work.pending.items(), remaining.values()
         work.restate(number)
-        root, lines = solve_polynomial(polynomial, remaining[0])
-        if (
-            polynomial.degree == 1
-            and work.lines
-            and isinstance(work.lines[-1], Noted)
-            and work.lines[-1].line == lines[0]
-        ):
+        root, lines = solve_polynomial(polynomial, target)
+        if work.lines and isinstance(work.lines[-1], Noted) and work.lines[-1].line == lines[0]:
             lines = lines[1:]
         found = {root.name: root}
-        sheet.step(f"{conditions[0].id}/solve", reason, *work.lines, *lines)
+        sheet.step(f"{step_id}/solve", reason, *work.lines, *lines)
     else:
-        left_over = [
-            Noted(tidied(polynomial, symbols), f"in ({number})") for number, polynomial in work.pending.items()
-        ]
-        sheet.step(f"{conditions[0].id}/solve", reason, *work.lines, *left_over)
-        found = solve_curved(sheet, f"{conditions[0].id}/iterate", list(work.pending.values()), remaining)
+        sheet.step(f"{step_id}/solve", reason, *work.lines)
+        cited = say("Put those into {}, and collect terms.", listing(f"({number})" for number in work.pending))
+        relations = [tidied(polynomial, symbols) for polynomial in work.pending.values()]
+        if in_two_stages:
+            smaller = [Condition(f"{step_id}/reduced", cited, relation.left, relation.right) for relation in relations]
+            curved = [
+                name
+                for name in remaining
+                if any(p.solved_for(name) is None and name in p.names for p in work.pending.values())
+            ]
+            found = _solve_together(sheet, smaller, remaining, curved[:1], first_number + len(conditions))
+        else:
+            sheet.step(f"{step_id}/reduced", cited, *relations)
+            found = solve_curved(sheet, f"{step_id}/iterate", list(work.pending.values()), list(remaining.values()))
     back = []
     for name, tree in reversed(work.history.items()):
         found[name] = derive(targets[name], substitute(tree, found))
         back.append(found[name])
     if back:
-        sheet.step(f"{conditions[0].id}/back", "Substitute back.", *back)
+        sheet.step(f"{step_id}/back", "Substitute back.", *back)
     return found

@@ -43,6 +43,10 @@ class Chart:
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
 
+    @property
+    def legend(self) -> list[Text]:
+        return [series.label for series in self.series] + [area.label for area in self.areas]
+
 
 @dataclass(frozen=True)
 class Attachment:

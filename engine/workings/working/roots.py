@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from workings.errors import Disagreement
-from workings.maths.expr import Name, Number, Relation, Symbol, call, lift
+from workings.maths.expr import Name, Number, Relation, Symbol, call, lift, magnitude
 from workings.maths.linear import Echelon
 from workings.maths.polynomial import Polynomial
 from workings.maths.rounding import round_half_away
@@ -39,7 +39,7 @@ def solve_polynomial(polynomial: Polynomial, target: Symbol) -> tuple[Symbol, li
     equation = Relation(polynomial.tree(symbols, descending=True), "=", lift(0))
     if polynomial.degree == 2:
         c, b, a = (Number(coefficient, RATIO) for coefficient in polynomial.coefficients())
-        root = call("sqrt", (Number(abs(b.amount), RATIO) ** 2 if b.amount else lift(0)) - 4 * a * c)
+        root = call("sqrt", (Number(magnitude(b.amount), RATIO) ** 2 if b.amount else lift(0)) - 4 * a * c)
         larger = 2 * a.amount * target.value + b.amount >= 0
         found = derive(target, (Number(-b.amount, RATIO) + (root if larger else -root)) / (2 * a))
         return found, [equation, found]
@@ -60,10 +60,14 @@ def _newton(equations: Sequence[Polynomial], targets: Sequence[Symbol]) -> tuple
     for places in (None, -2, -1, 0, 2, 12):
         start = {t.name: Fraction(0) if places is None else round_half_away(t.value, places) for t in targets}
         trials = _iterate(equations, start)
-        if not trials or any(abs(trials[-1][t.name] - t.value) > 1e-9 * (1 + abs(t.value)) for t in targets):
+        if not trials or any(
+            magnitude(trials[-1][t.name] - t.value) > 1e-9 * (1 + magnitude(t.value)) for t in targets
+        ):
             continue
         settled = next(
-            n for n, trial in enumerate(trials) if all(abs(trial[name] - trials[-1][name]) < 1e-4 for name in start)
+            n
+            for n, trial in enumerate(trials)
+            if all(magnitude(trial[name] - trials[-1][name]) < 1e-4 for name in start)
         )
         if settled < _MOST_ROWS:
             break

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from workings.errors import Disagreement
-from workings.maths.expr import Number, Operand, Relation, Symbol
+from workings.maths.expr import Number, Operand, Relation, Symbol, magnitude
 from workings.maths.units import Unit
 from workings.working.figures import Figure
 from workings.working.ledger import Entry
@@ -68,8 +69,8 @@ class Working:
 
 
 def table(
-    head: Sequence[Sayable],
-    rows: Iterable[Sequence[Sayable | Worked | None]],
+    head: Sequence[Any],
+    rows: Iterable[Sequence[Any]],
     marked_rows: Iterable[int] = (),
     caption: Sayable = "",
     is_given: bool = False,
@@ -122,7 +123,7 @@ def derive(target: Symbol, definition: Operand) -> Symbol:
 
 
 def confirm(worked: Symbol, target: Symbol) -> None:
-    if abs(worked.value - target.value) > 1e-8 * (1 + abs(target.value)):
+    if magnitude(worked.value - target.value) > 1e-8 * (1 + magnitude(target.value)):
         name = " ".join((target.name.letter, *target.name.sub))
         raise Disagreement(
             f"the working gives {name} = {float(worked.value):g} but the solver gives {float(target.value):g}; "

@@ -72,7 +72,14 @@ def listing(items: Iterable[Sayable], form: str = "", last: str = " and ") -> Te
     parts = [_pieces(item, form) for item in items]
     pieces: list[Inline] = []
     for position, part in enumerate(parts):
-        pieces.extend((*_pieces("" if not position else last if position == len(parts) - 1 else ", "), *part))
+        pieces.extend(
+            (
+                *_pieces(
+                    "" if not position else last if position == len(parts) - 1 else "; " if last[0] == ";" else ", "
+                ),
+                *part,
+            )
+        )
     return Text(tuple(pieces))
 
 

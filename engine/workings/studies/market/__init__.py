@@ -1,15 +1,23 @@
 """The `market` and `at_price` studies."""
 
+from collections.abc import Sequence
+
 from workings.case.fields import Model, Price
 from workings.errors import CaseError
-from workings.studies.base import Outcome, Task, study
+from workings.maths.expr import Number
+from workings.studies.base import Outcome, StudyOptions, Task, study
 from workings.system.model import System
+from workings.working.steps import Table
+from workings.working.text import Text, say
 
 # cvxpy takes a second to import, so the modules that need it are imported only when a market is solved.
 
 
-class AtPrice(Model):
+class AtPrice(StudyOptions):
     price: Price
+
+    def given(self, system: System) -> tuple[Sequence[Table], Text]:
+        return (), say("Sellers post a price of {}.", Number(self.price, system.units.price))
 
 
 def check_market(system: System) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from workings.maths.expr import Symbol, total
+from workings.maths.expr import Symbol, magnitude, total
 from workings.studies.market.flows import check_limits, work_flows
 from workings.studies.market.price_range import explain_zone_price
 from workings.studies.market.view import View, place
@@ -26,9 +26,9 @@ def show_bottlenecks(sheet: Sheet, view: View, unlimited: View, island: Network)
         seen.add(frozenset(border))
         nets = [unlimited.net_export(bus) for bus in buses]
         export, room = total(nets).value, sum(line.capacity or 0 for line in border)
-        if abs(export) > room:
+        if magnitude(export) > room:
             lines.extend(net for net in nets if net not in lines)
-            what = say("would {} {}", "export" if export > 0 else "import", view.power(abs(export)))
+            what = say("would {} {}", "export" if export > 0 else "import", view.power(magnitude(export)))
             texts.append(
                 capitalised(
                     say(

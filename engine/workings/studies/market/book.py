@@ -73,7 +73,7 @@ class Book:
         summed = {units.power: units.energy, units.money_rate: units.money, EMISSION_RATE: TONNES}.get(unit)
         if summed is None:
             return
-        parts = []
+        parts: list[Symbol] = []
         for name in sorted(by_name, key=lambda name: not name):
             symbol = Symbol(Name(letter, (prefix + name,) if name else (), self.views[0].sup), None, summed)
             if name or not parts:

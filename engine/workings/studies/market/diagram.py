@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from workings.maths.expr import Number, Symbol, total
+from workings.maths.expr import Number, Symbol, magnitude, total
 from workings.maths.units import Units
 from workings.studies.market.view import View
 from workings.system.model import Period
@@ -65,12 +65,14 @@ def solved_diagram(view: View, price: Callable[[str], Symbol] | None) -> Figure:
         if names:
             return plain(view.power(total(map(view.element, names)).value))
         net = sum(block.sign * view.quantity(block).value for block in view.period.blocks if not block.name)
-        return say("{} {}", view.power(abs(net)), "sold" if net < 0 else "bought")
+        return say("{} {}", view.power(magnitude(net)), "sold" if net < 0 else "bought")
 
     def link(line: Branch) -> Link:
         flow, full = view.flow(line).value, line in view.full_lines
         state = "" if not full else ", full" if line.forced is None else ", held"
-        return Link(line.start, line.end, say("{}{}", view.power(abs(flow)), state), (flow > 0) - (flow < 0), full)
+        return Link(
+            line.start, line.end, say("{}{}", view.power(magnitude(flow)), state), (flow > 0) - (flow < 0), full
+        )
 
     network = view.period.network
     buses = tuple(_busbar(view.period, bus, plain(price(bus)) if price else Text(), amount) for bus in network.buses)

@@ -95,7 +95,7 @@ def _by_paths(sheet: Sheet, factors: Factors, power_unit: str) -> None:
             line, way = path[0]
             shares.append(
                 symbol("share", f"{bus} via {line.name}", unit=RATIO).equal_to(
-                    other / total(Number(x.value) for x in reactances)
+                    Number(other.value) / total(Number(x.value) for x in reactances)
                 )
             )
             confirm(shares[-1], shares[-1].given(way * factors.values[line.name][bus]))

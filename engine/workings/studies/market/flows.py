@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from workings.maths.expr import Symbol, balance
+from workings.maths.expr import Symbol, balance, magnitude
 from workings.studies.market.factors import current_law, derive_factors, factors_topic, voltage_law
 from workings.studies.market.view import View
 from workings.system.network import Branch, Network
@@ -88,7 +88,7 @@ def check_limits(sheet: Sheet, view: View, lines: Sequence[Branch]) -> None:
             say(
                 "line {} carries {} of its {}",
                 line.name,
-                view.power(abs(view.flow(line).value)),
+                view.power(magnitude(view.flow(line).value)),
                 view.power(line.capacity or 0),
             )
             for line in limited
@@ -97,7 +97,9 @@ def check_limits(sheet: Sheet, view: View, lines: Sequence[Branch]) -> None:
             "limits", capitalised(say("{}, so no {}limit is broken.", facts, "other " if view.full_lines else ""))
         )
         return
-    rows = ([line.name, view.power(abs(view.flow(line).value)), view.power(line.capacity or 0)] for line in limited)
+    rows = (
+        [line.name, view.power(magnitude(view.flow(line).value)), view.power(line.capacity or 0)] for line in limited
+    )
     head = ["Line", headed("Carries", view.units.power), headed("Limit", view.units.power)]
     sheet.step(
         "limits", say("Every {}line is within its limit.", "other " if view.full_lines else ""), table(head, rows)
@@ -118,10 +120,10 @@ def overload_words(unlimited: View, lines: Sequence[Branch]) -> Text:
                     unlimited.power(line.forced),
                 )
             )
-        elif line.capacity is not None and abs(flow) > line.capacity:
-            figures = map(unlimited.power, (abs(flow), abs(flow) - line.capacity, line.capacity))
+        elif line.capacity is not None and magnitude(flow) > line.capacity:
+            figures = map(unlimited.power, (magnitude(flow), magnitude(flow) - line.capacity, line.capacity))
             texts.append(say("Line {} would carry {}, which is {} over its limit of {}.", line.name, *figures))
-        elif abs(flow) == line.capacity:
+        elif magnitude(flow) == line.capacity:
             exact.append(line.name)
     if exact:
         texts.append(capitalised(say("{} would be exactly full.", named("line", exact))))

@@ -99,7 +99,7 @@ def _prices(sheet: Sheet, view: View) -> None:
     slacks = [view.dispatch.system.slack(island.buses) for island in islands]
     reference = {bus: view.price(slack) for island, slack in zip(islands, slacks, strict=True) for bus in island.buses}
     buses = sorted(
-        reference, key=lambda bus: -round(abs(view.dispatch.price(bus, view.period) - reference[bus].value), 6)
+        reference, key=lambda bus: -round(abs(float(view.dispatch.price(bus, view.period) - reference[bus].value)), 6)
     )
     rows = (
         [bus, reference[bus], view.rate(view.price(bus).value - reference[bus].value), view.price(bus)]

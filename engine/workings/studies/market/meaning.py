@@ -2,15 +2,24 @@
 
 from collections.abc import Collection, Iterator
 
+from workings.maths.expr import Value
 from workings.optimum.market import Market
 from workings.studies.market.view import View, subject
 from workings.working.ledger import Ledger
 from workings.working.text import Text, by_count, capitalised, listing, named, say
 
 
-def remarks(market: Market, view: View, ledger: Ledger, asked: Collection[str]) -> Iterator[Text]:
-    """For a single period, the most telling first."""
-    if "price" in asked:
+def remarks(
+    market: Market, view: View, ledger: Ledger, asked: Collection[str], free_price: Value | None
+) -> Iterator[Text]:
+    """For a single period, the most telling first. `free_price` is the price with no tax."""
+    if market.system.scenario.tax > 0 and free_price is not None and not market.posted:
+        rise = ledger("price").value - free_price
+        yield say(
+            "Without the tax the price would be {}, so buyers bear {} of it and sellers the other {}.",
+            *map(view.rate, (free_price, rise, market.system.scenario.tax - rise)),
+        )
+    elif "price" in asked:
         yield from _on_prices(market, view)
     if (cost := ledger.get("cost_of_constraints")) and "cost_of_constraints" in asked and cost.value:
         what = (
@@ -113,8 +122,11 @@ def _on_prices(market: Market, view: View) -> Iterator[Text]:
             )
         elif view.full_lines and not view.full_lines[4:]:
             yield say(
-                "Prices differ because {} cannot carry more, so each side has its own marginal source.",
+                "Prices differ because {} {}, so each side has its own marginal source.",
                 named("line", (line.name for line in view.full_lines)),
+                "cannot carry more"
+                if all(line.forced is None for line in view.full_lines)
+                else "cannot change its flow",
             )
         elif any(line.loss_factor for line in period.network.branches):
             yield say(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from workings.maths.expr import Expr, Name, Symbol, balance, lift, total
+from workings.maths.expr import Expr, Name, Symbol, balance, lift, magnitude, total
 from workings.maths.units import PLAIN
 from workings.optimum.market import Market
 from workings.studies.market.book import Book, Known
@@ -55,12 +55,16 @@ def enter_prices(book: Book, market: Market) -> None:
                 "The mean-cost price spreads all the costs, of capacity as well as of running, over the energy sold.",
             )
         shared = len({price.name for price in prices.values()}) == 1
+        if shared and buses[1:] and not period:
+            ledger.topics["price"] = ledger.topics["price"]._replace(label="Price at every bus")
         if shared:
             prices = dict.fromkeys(buses, ledger.add("price", prices[buses[0]], "", period))
         for bus in scenario.buses:
             ledger.add("price", prices[bus], bus, period)
         first = prices[buses[0]]
-        uniform = all(abs(price.value - first.value) <= 1e-9 * (1 + abs(first.value)) for price in prices.values())
+        uniform = all(
+            magnitude(price.value - first.value) <= 1e-9 * (1 + magnitude(first.value)) for price in prices.values()
+        )
         if uniform and not shared:
             ledger.add("price", first, "", period)
     for end, stem in enumerate(("price_low", "price_high")):
@@ -70,7 +74,7 @@ def enter_prices(book: Book, market: Market) -> None:
                 for bus in view.period.network.buses
                 if view.dispatch.price_range(bus, view.period)
             }
-            values = {symbol and symbol.value for symbol in ends.values()}
+            values = {symbol and round(float(symbol.value), 7) for symbol in ends.values()}
             if len(values) == 1 and len(ends) == len(view.period.network.buses):
                 ends = {"": next(iter(ends.values()))} | ends
             for bus, symbol in ends.items():

@@ -53,7 +53,7 @@ class Regions:
         self.pieces = island.without(self.cut).islands
         self.blocks = [block for block in view.period.blocks_at(island.buses) if is_live(block)]
         self.free = [block for block in self.blocks if view.is_free(block)]
-        self._prices = {}
+        self._prices: dict[str, Symbol] = {}
         for piece in self.pieces:
             congested = any(line in self.full for line in piece.branches)
             self._prices |= {bus: view.price(bus if congested else piece.buses[0]) for bus in piece.buses}

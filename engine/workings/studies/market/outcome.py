@@ -129,12 +129,16 @@ class MarketOutcome(Outcome):
             if matters(stem)
         ]
         usual += ["price_low", "price_high"] if all(view.has_one_zone for view in self.views) else []
+        if len(scenario.lines) > 3 and not any(
+            line.bounds != (None, None) or line.loss_factor for line in self.views[0].period.network.branches
+        ):
+            usual = [word for word in usual if word != "flow"]
         stepped = any(generator.offers for generator in scenario.generators.values())
         usual += ["revenue"] if stepped else ["cost"]
         usual += ["payment"] if scenario.pricing == "pay_as_bid" else []
         usual += ["emissions"] if scenario.carbon_price else []
         intervenes = bool(self.market.posted or scenario.tax)
-        if ledger.get("welfare") and (intervenes or scenario.buses[1:]):
+        if ledger.get("welfare") and (intervenes or (scenario.buses[1:] and len(scenario.generators) <= 4)):
             usual += ["consumer_surplus", "profit", "welfare", "deadweight_loss"]
         if not scenario.buses[1:] and len(self.views) == 1 and (stepped or self.system.has_responsive_load):
             usual.append("curves")
@@ -149,7 +153,7 @@ class MarketOutcome(Outcome):
         return self.system.is_hand_sized
 
     @cached_property
-    def identity(self) -> Hashable:  # type: ignore[override]
+    def identity(self) -> Hashable:
         rules = {
             "generators",
             "loads",
@@ -417,4 +421,8 @@ class MarketOutcome(Outcome):
     def meaning(self, asked: Sequence[Entry]) -> Text:
         if self.views[1:] or not self.is_hand_sized:
             return Text()
-        return sentences(islice(remarks(self.market, self.views[0], self.ledger, {entry.stem for entry in asked}), 2))
+        view = self.views[0]
+        free_price = self.undistorted.views[0].price(view.period.network.buses[0]).value if self.undistorted else None
+        return sentences(
+            islice(remarks(self.market, view, self.ledger, {entry.stem for entry in asked}, free_price), 2)
+        )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from workings.maths.expr import Expr, Symbol, balance, total
+from workings.maths.expr import Expr, Symbol, balance, magnitude, total
 from workings.optimum.market import Market, demanded
 from workings.optimum.mean_cost import standing_cost
 from workings.studies.market.curves import state_marginal_costs
@@ -126,7 +126,7 @@ def work_mean_cost(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
         income += [period.hours * view.fixed(load) for load in period.fixed]
     standing = sum((view.period.hours * standing_cost(view.period) for view in views), ZERO)
     left, right = (price - market.system.scenario.tax) * total(income), total([*cost, standing])
-    if abs(left.value - right.value) > 1e-12 * (1 + abs(right.value)):
+    if magnitude(left.value - right.value) > 1e-12 * (1 + magnitude(right.value)):
         reason = say(
             "No price recovers the cost exactly. Below {:eq}, more would be bought than can be supplied or paid for; from there up, income covers the cost.",
             price,

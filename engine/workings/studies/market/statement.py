@@ -33,7 +33,8 @@ def state_problem(sheet: Sheet, system: System) -> None:
         )
         return
     _objective(sheet, system)
-    balances, loops, limits = list[Item](), list[Item](), []
+    balances, loops = list[Item](), list[Item]()
+    limits: list[tuple[Symbol, Fraction | None, Fraction | None]] = []
     for period in system.periods:
         network = period.network
         flows = {line.name: symbol("F", line.name, period.name) for line in network.branches}

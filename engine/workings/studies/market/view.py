@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from workings.maths.expr import Expr, Name, Number, Symbol, Value, balance
+from workings.maths.expr import Expr, Name, Number, Symbol, Value, balance, magnitude
 from workings.maths.units import Unit, Units
 from workings.optimum.dispatch import Dispatch
 from workings.system.blocks import ZERO, Block
@@ -86,7 +86,7 @@ class View:
             return load.demand.tree(price)
         if generator and generator.supply and generator.supply[0] == -block.intercept / block.slope:
             return generator.supply.tree(price)
-        return (price - block.intercept if block.sign > 0 else block.intercept - price) / abs(block.slope)
+        return (price - block.intercept if block.sign > 0 else block.intercept - price) / magnitude(block.slope)
 
     @cached_property
     def full_lines(self) -> list[Branch]:
@@ -111,7 +111,7 @@ class View:
 
     def shadow_price(self, line: Branch) -> Symbol:
         return self.symbol(
-            "μ", line.name, unit=self.units.price, value=abs(self.dispatch.line_value(line, self.period))
+            "μ", line.name, unit=self.units.price, value=magnitude(self.dispatch.line_value(line, self.period))
         )
 
     def traded_at(self, buses: Collection[str]) -> tuple[list[Symbol], list[Symbol]]:

@@ -39,7 +39,7 @@ class Zone:
     def _need(self) -> Expr:
         """What the movable blocks must supply between them, net."""
         view = self.view
-        terms = [(1, view.fixed(load)) for load in view.period.fixed_at(self.buses)]
+        terms: list[tuple[int, Expr]] = [(1, view.fixed(load)) for load in view.period.fixed_at(self.buses)]
         pinned = [block for block in self.blocks if block.is_pinned and block.low]
         terms += [(-block.sign, view.amount(block)) for block in pinned]
         terms += [(line.leaving(self.buses), view.flow(line)) for line in self.borders if line.leaving(self.buses)]
@@ -48,39 +48,55 @@ class Zone:
     def clear(self, with_table: bool = False) -> None:
         """Works out every quantity, and the price too if some block is free to set it."""
         view, sheet = self.view, self.sheet
-        topic = ("zone", tuple(self.blocks), self.need.value, view.period.name, view.price_letter)
+        topic = (
+            "zone",
+            tuple(self.blocks),
+            self.need.value,
+            view.period.name,
+            self._shows_price or bool(self.movable[1:]),
+        )
         if (source := sheet.recall(topic)) and self.movable and not with_table:
             supply, demand = view.traded_at(self.buses)
             fixed = list(map(view.fixed, view.period.fixed))
             found = [symbol for symbol in (*supply, *demand) if symbol not in fixed]
             shown = [symbol for symbol in found if symbol.value] if found[6:] else found
-            at = say(", at {:eq}", self.price) if self.free else Text()
+            at = say(", at {:eq}", self.price) if self.free and self._shows_price else Text()
             rest = "; the others are zero" if shown != found else ""
             sheet.step("dispatch", say("From {}, {}{}{}.", source, listing(shown, "eq"), at, rest))
             return
         sheet.remember(topic)
-        state_marginal_costs(sheet, view, self.movable)
+        if self.movable[1:] or self._shows_price:
+            state_marginal_costs(sheet, view, self.movable)
         self._state_need()
         level = [block for block in self.movable if not block.slope]
         if not self.movable:
             sheet.step("dispatch", "Nothing here can change its output or its demand, so there is nothing to choose.")
         elif len(self.movable) == 1 and not with_table:
             self._single()
-        elif (
-            self.free
-            and len(self.movable) <= _MOST_FOR_TRIAL_AND_ERROR
-            and len(level) < min(2, len(self.movable))
-            and not with_table
-        ):
+        elif self._suits_trial and not with_table:
             self._by_trial(level)
         else:
             self._by_table()
         add_up_steps(sheet, view, self.blocks)
 
+    @property
+    def _suits_trial(self) -> bool:
+        """A few sloping curves whose first trial is not absurd, and at most one level one."""
+        sloping = [block for block in self.movable if block.slope]
+        if not self.free or not sloping or len(self.movable) > min(_MOST_FOR_TRIAL_AND_ERROR, len(sloping) + 1):
+            return False
+        if len(sloping) < len(self.movable):
+            return True
+        price = (self.need.value + sum(b.intercept / abs(b.slope) for b in sloping)) / sum(
+            1 / abs(b.slope) for b in sloping
+        )
+        traded = sum(self.view.quantity(block).value for block in sloping)
+        return all(2 * (price - block.intercept) / block.slope >= -traded for block in sloping)
+
     def _state_need(self) -> None:
         pinned = [b for b in self.blocks if b.is_pinned and b.role == "generator" and not b.step]
         opening = sentences(say("{} is {}.", subject(block), self.view.limit_words(block)) for block in pinned)
-        if isinstance(self.need, Symbol | Number):
+        if isinstance(self.need, Symbol | Number) or isinstance(-self.need, Symbol | Number):
             if opening:
                 self.sheet.step("need", opening)
             return
@@ -103,7 +119,7 @@ class Zone:
         [block], view = self.movable, self.view
         quantity = derive(view.quantity(block), self._remainder(block, []))
         self.sheet.step("dispatch", say("Only {} can move, so it takes up the balance.", subject(block)), quantity)
-        if self.free:
+        if self.free and self._shows_price:
             state_marginal_values(self.sheet, view, self.free)
             reason = say(
                 "It is not at a limit, so its marginal {} sets the {}.",
@@ -111,6 +127,11 @@ class Zone:
                 self._price_word,
             )
             self.sheet.step("price", reason, derive(self.price, view.marginal_at(block, quantity)))
+
+    @property
+    def _shows_price(self) -> bool:
+        """Under a posted price, the cost of one more unit matters only to the network."""
+        return self.view.price_letter == "π" or not self.view.has_one_zone
 
     @property
     def _price_word(self) -> str:
@@ -224,6 +245,13 @@ class Zone:
             )
             self.sheet.step("equalise", reason, quantity, price)
             return price, {block: quantity}
+        if (
+            len(self.movable) == 2
+            and not self.need.value
+            and moving[0].sign > 0 > moving[1].sign
+            and view.period.scenario.loads[moving[1].name].inverse_demand
+        ):
+            return self._cross(*moving)
         responses = {block: view.response(block, unknown) for block in moving}
         if self.sheet.first_time((self.sheet.label, "responses", self.price.name, *self.movable)):
             self.sheet.step(
@@ -240,6 +268,28 @@ class Zone:
         self.sheet.step("balance", "Supply must equal demand.", equation, *lines)
         quantities = {block: view.quantity(block).equal_to(view.response(block, price)) for block in moving}
         self.sheet.step("quantities", say("Put this value of {:sym} back in.", price), *quantities.values())
+        return price, quantities
+
+    def _cross(self, seller: Block, buyer: Block) -> tuple[Symbol, dict[Block, Symbol]]:
+        """One seller and one buyer: equate the two curves."""
+        view = self.view
+        traded = view.symbol(
+            "Q", unit=view.units.power, value=(buyer.intercept - seller.intercept) / (seller.slope - buyer.slope)
+        )
+        equation = Relation(
+            view.marginal_at(seller, traded.given(None)), "=", view.marginal_at(buyer, traded.given(None))
+        )
+        traded, lines = solve_polynomial(Polynomial.of(equation.left - equation.right), traded)
+        reason = say(
+            "Trade adds to welfare for as long as one more unit is worth more than it costs, so the best quantity {:sym} is where marginal cost equals marginal value.",
+            traded,
+        )
+        self.sheet.step("equate", reason, equation, *lines)
+        price = self.price.equal_to(view.marginal_at(buyer, traded))
+        quantities = {block: view.quantity(block).equal_to(traded) for block in (seller, buyer)}
+        self.sheet.step(
+            "quantities", "That much is sold and bought, and either curve gives the price.", *quantities.values(), price
+        )
         return price, quantities
 
     def _principle(self, moving: Sequence[Block]) -> Text:
