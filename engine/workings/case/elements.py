@@ -20,6 +20,7 @@ from workings.case.fields import (
     curve_in,
     number_in,
 )
+from workings.case.investment import Investment
 from workings.maths.rounding import in_full
 
 Steps = Annotated[tuple[tuple[Capacity, Price], ...], Field(min_length=1)]
@@ -43,6 +44,7 @@ class Line(Model):
     loss_factor: Annotated[Plain, NOT_NEGATIVE] = Field(Fraction(0), description="K, for a loss of K F²")
     loss_on: Literal["received", "sent"] = Field("received", description="Which power F is")
     operator: Label | None = None
+    investment: Investment | None = Field(None, description="What a unit of its capacity costs to build")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

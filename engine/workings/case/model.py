@@ -64,7 +64,7 @@ class Case(Scenario):
     @property
     def questions(self) -> list[Question]:
         if not self.parts:
-            return [Question("main", "", Part(), placed({}, Place(self.file)), (), 0)]
+            return [Question("main", "", Part.model_validate({}), placed({}, Place(self.file)), (), 0)]
         return list(_flatten(self.parts, self.source["parts"], None))
 
     @property

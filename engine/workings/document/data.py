@@ -9,6 +9,7 @@ from workings.case.fields import Curve
 from workings.case.scenario import Scenario
 from workings.maths.expr import Number, symbol
 from workings.maths.units import EMISSION_FACTOR, PLAIN, Unit, Units
+from workings.studies.market.annuity import annuity
 from workings.system.model import System
 from workings.working.steps import MOST_ROWS, Table, headed, left_out, table
 from workings.working.text import Sayable, Text, listing, plain, say, sentences
@@ -78,6 +79,9 @@ def _columns(section: str, scenario: Scenario) -> list[Column]:
         Column("Loss factor", Unit("other", f"per {power.text}"), lambda line: line.loss_factor or None),
         Column("Flow is the power", PLAIN, lambda line: line.loss_on if line.loss_factor else None),
         Column("Operator", PLAIN, lambda line: line.operator),
+        Column(
+            "Cost of building", PLAIN, lambda line: annuity(line.investment, units).terms if line.investment else None
+        ),
     ]
 
 

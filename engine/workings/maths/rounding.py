@@ -26,7 +26,7 @@ def places_for(value: Value, usual: int) -> int:
     """The decimals to print: all of a short exact value, else the usual number, or more to keep a small value alive."""
     wanted = usual
     if 1e-12 < magnitude(value) < 1:
-        wanted = max(usual, _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(magnitude(value))))
+        wanted = max(usual, max(_SIGNIFICANT_DIGITS, usual) - 1 - math.floor(math.log10(magnitude(value))))
     exact = exact_places(value)
     return exact if exact is not None and exact <= max(wanted, usual + 1) else wanted
 

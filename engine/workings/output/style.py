@@ -48,11 +48,7 @@ class Style:
 
     def as_fraction(self, leaf: Leaf) -> Fraction | None:
         value = leaf.value
-        simple = (
-            isinstance(value, Fraction)
-            and value.denominator <= _LARGEST_DENOMINATOR
-            and abs(value.numerator) < 2 * _LARGEST_DENOMINATOR
-        )
+        simple = isinstance(value, Fraction) and value.denominator <= _LARGEST_DENOMINATOR and -2 < value < 2
         return Fraction(value) if leaf.unit == RATIO and simple and exact_places(value) is None else None
 
     def printed(self, leaf: Leaf, extra: int = 0) -> Fraction:

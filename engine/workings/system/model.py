@@ -70,6 +70,10 @@ class System:
     def units(self) -> Units:
         return self.scenario.units
 
+    @property
+    def hours(self) -> Fraction:
+        return sum((period.hours for period in self.periods), ZERO)
+
     def period(self, name: str) -> Period:
         return next(period for period in self.periods if period.name == name)
 

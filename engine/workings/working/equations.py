@@ -88,14 +88,37 @@ def solve_conditions(
             sheet.step(opening.id, opening.reason, *lines)
 
 
-def _independent(conditions: Sequence[Condition], targets: Mapping[Name, Symbol]) -> list[Condition]:
-    point = {name: Fraction(target.value) for name, target in targets.items()}
+def solve_in_terms_of(
+    sheet: Sheet, conditions: Sequence[Condition], targets: Sequence[Symbol], parameter: Symbol
+) -> dict[Name, Polynomial]:
+    """Solve linear conditions for the targets, leaving a parameter open."""
+    by_name = {target.name: target for target in targets}
+    symbols = {each.name: each.given(None) for each in (*targets, parameter)}
+    chosen = _independent([condition.with_values(symbols) for condition in conditions], by_name, parameter)
+    work = Elimination(chosen, symbols)
+    work.state(sheet)
+    while work.eliminate(by_name):
+        pass
+    for name in reversed(work.history):
+        work.bring_up_to_date(name)
+    sheet.step(
+        "solve", say("Use each equation in turn, until everything is in terms of {:sym}.", parameter), *work.lines
+    )
+    return work.solved
+
+
+def _independent(
+    conditions: Sequence[Condition], targets: Mapping[Name, Symbol], *parameters: Symbol
+) -> list[Condition]:
+    point = {each.name: Fraction(each.value) for each in (*targets.values(), *parameters)}
     slopes, chosen = Echelon[Name](), list[Condition]()
     for condition in conditions:
         if len(chosen) == len(targets):
             break
         polynomial = condition.polynomial
-        if slopes.add({n: polynomial.derivative(n).at(point) for n in polynomial.names}, negligible=_NEGLIGIBLE):
+        if slopes.add(
+            {n: polynomial.derivative(n).at(point) for n in polynomial.names if n in targets}, negligible=_NEGLIGIBLE
+        ):
             chosen.append(condition)
     if len(chosen) < len(targets):
         raise Disagreement("the working's conditions do not fix every unknown; please report this case as a fault")
@@ -211,13 +234,13 @@ class Elimination:
         }
         return True
 
-    def _bring_up_to_date(self, name: Name) -> None:
+    def bring_up_to_date(self, name: Name) -> None:
         """Write an expression again if unknowns in it have been removed since."""
         if self.shown.get(name) == self.solved.get(name):
             return
         inner = [other for other in self.shown[name].names if other in self.solved]
         for other in inner:
-            self._bring_up_to_date(other)
+            self.bring_up_to_date(other)
         filled = substitute(self.shown[name].tree(self.symbols), {n: self.solved[n].tree(self.symbols) for n in inner})
         tidy = self.solved[name].tree(self.symbols)
         is_short = sum(len(self.solved[other].terms) for other in inner) <= _MOST_TERMS_TO_SPELL_OUT
@@ -230,7 +253,7 @@ class Elimination:
         if not any(name in self.solved for name in condition.polynomial.names):
             return False
         for name in condition.polynomial.names:
-            self._bring_up_to_date(name)
+            self.bring_up_to_date(name)
         filled = condition.with_values({name: known.tree(self.symbols) for name, known in self.solved.items()})
         size = sum(len(self.solved[name].terms) if name in self.solved else 1 for name in condition.polynomial.names)
         spelled = size <= _MOST_TERMS_TO_SPELL_OUT

@@ -36,6 +36,13 @@ def remarks(
             else "power is bought where it is cheap and sold where it is dear"
         )
         yield say("The market collects {} more than it pays out, because {}.", surplus, why)
+    for entry in ledger.select("line_profit") if "line_profit" in asked else ():
+        if entry.name:
+            yield say(
+                "Line {} {} for itself from its rent.",
+                entry.name,
+                "pays" if entry.symbol.value >= 0 else "does not pay",
+            )
     if "elasticity" in asked:
         for name in market.system.scenario.loads:
             if (elasticity := ledger.get("elasticity", name)) and elasticity.value not in (0, -1):

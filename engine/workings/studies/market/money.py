@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
-from workings.maths.expr import Expr, Name, Symbol, balance, lift, magnitude, total
+from workings.maths.expr import Expr, Name, Symbol, balance, lift, magnitude, symbol, total
 from workings.maths.units import PLAIN
 from workings.optimum.market import Market
+from workings.studies.market.annuity import annuity
 from workings.studies.market.book import Book, Known
 from workings.studies.market.costs import fixed_cost
 from workings.studies.market.price_range import range_ends
@@ -77,9 +78,9 @@ def enter_prices(book: Book, market: Market) -> None:
             values = {symbol and round(float(symbol.value), 7) for symbol in ends.values()}
             if len(values) == 1 and len(ends) == len(view.period.network.buses):
                 ends = {"": next(iter(ends.values()))} | ends
-            for bus, symbol in ends.items():
-                if symbol is not None:
-                    ledger.add(stem, symbol, bus, view.period.name)
+            for bus, bound in ends.items():
+                if bound is not None:
+                    ledger.add(stem, bound, bus, view.period.name)
 
 
 class Money:
@@ -238,6 +239,29 @@ class Money:
 
         self.enter("rent", "Rent", self.scenario.lines, rent)
         self.enter("congestion_surplus", "Surplus", [""], surplus)
+        built = {
+            name: annuity(line.investment, self.units)
+            for name, line in self.scenario.lines.items()
+            if line.investment and line.capacity is not None
+        }
+        for name, building in built.items():
+            book.ledger.add("_hourly_cost", symbol("k", name, unit=self.units.price).equal_to(building.hourly), name)
+            book.explain("_hourly_cost", building.reason)
+        largest = {name: max(view.period.network.by_name[name].capacity or 0 for view in book.views) for name in built}
+        self.enter(
+            "line_cost",
+            "C",
+            built,
+            lambda view, name: book.ledger("_hourly_cost", name) * view.power(largest[name]),
+            "line ",
+        )
+        self.enter(
+            "line_profit",
+            "Ω",
+            built,
+            lambda view, name: book.at(view, "rent", name) - book.at(view, "line_cost", name),
+            "line ",
+        )
 
     def _groups(self) -> None:
         book, scenario = self.book, self.scenario

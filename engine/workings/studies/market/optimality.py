@@ -30,6 +30,10 @@ class Conditions:
     by_rule: list[Condition] = field(default_factory=list)
     last: list[Symbol] = field(default_factory=list)
 
+    @property
+    def ordered(self) -> list[Condition]:
+        return [*self.economic, *self.physical, *self.by_rule]
+
     def solve(self, sheet: Sheet, view: View) -> None:
         quantity = say(
             "Several dispatches cost the same. The rule for ties, which shares them as evenly as the limits allow, gives:"
@@ -38,7 +42,7 @@ class Conditions:
         pins = [
             Condition("by-rule", price if s.unit.kind == "price" else quantity, s, lift(s.value)) for s in self.unknowns
         ]
-        conditions = [*self.economic, *self.physical, *self.by_rule, *pins]
+        conditions = [*self.ordered, *pins]
         solve_conditions(sheet, conditions, self.unknowns, last=[symbol.name for symbol in self.last])
 
 
@@ -62,14 +66,21 @@ class Regions:
         """One symbol serves all the buses of a piece with no full line in it."""
         return self._prices[bus]
 
-    def suppose(self, sheet: Sheet) -> None:
+    def add_all(self, sheet: Sheet, conditions: Conditions, sized: str = "") -> None:
+        self.suppose(sheet, sized)
+        self.add_network(sheet, conditions)
+        self.add_blocks(conditions)
+
+    def suppose(self, sheet: Sheet, sized: str = "") -> None:
+        """`sized` names a line whose capacity is left open."""
         state_marginal_costs(sheet, self.view, self.blocks)
         state_marginal_values(sheet, self.view, self.free)
         if self.full or any(block not in self.free and not block.is_pinned for block in self.blocks):
-            sheet.step("regime", say("Suppose the following, and check it afterwards.") + self.regime_words())
+            opening = "" if sized else "Suppose the following, and check it afterwards."
+            sheet.step("regime", say(opening) + self.regime_words(sized))
 
-    def regime_words(self) -> Text:
-        view = self.view
+    def regime_words(self, sized: str = "") -> Text:
+        view, full = self.view, [line for line in self.full if line.name != sized]
         texts = (
             [
                 capitalised(
@@ -91,14 +102,14 @@ class Regions:
         )
         if any(not view.quantity(block).value for block in self.blocks if block not in self.free):
             texts.append(say("The rest are at zero."))
-        if self.full:
+        if full:
             texts.append(
                 capitalised(
                     say(
                         "{} {} held at {}.",
-                        named("line", (line.name for line in self.full)),
-                        by_count(self.full, "is", "are"),
-                        listing(map(view.flow, self.full), "eq"),
+                        named("line", (line.name for line in full)),
+                        by_count(full, "is", "are"),
+                        listing(map(view.flow, full), "eq"),
                     )
                 )
             )
@@ -165,7 +176,7 @@ class Regions:
                     f"limit.{line.name}@{view.period.name}",
                     reason,
                     factors.flow(line, injections),
-                    view.power(view.flow(line).value),
+                    view.flow(line),
                 )
             )
             if not view.shadow_price(line).value:
@@ -293,11 +304,20 @@ def check_held(sheet: Sheet, view: View, blocks: Sequence[Block]) -> None:
     sheet.step("check-held", reason, table(head, rows))
 
 
+def gather_conditions(sheet: Sheet, views: Sequence[View], sized: str = "") -> tuple[Conditions, list[Regions]]:
+    """The conditions of every island in every period."""
+    conditions, regions = (
+        Conditions(),
+        [Regions(view, island) for view in views for island in view.period.network.islands],
+    )
+    for region in regions:
+        region.add_all(sheet, conditions, sized)
+    return conditions, regions
+
+
 def work_by_conditions(sheet: Sheet, view: View, island: Network) -> None:
     regions, conditions = Regions(view, island), Conditions()
-    regions.suppose(sheet)
-    regions.add_network(sheet, conditions)
-    regions.add_blocks(conditions)
+    regions.add_all(sheet, conditions)
     conditions.solve(sheet, view)
     regions.finish(sheet)
     check_held(sheet, view, regions.blocks)

@@ -51,7 +51,7 @@ _BUYERS_SIDE = {
 class MarketOutcome(Outcome):
     """With a `sup`, it is solved only for comparison: its symbols are marked, and it stops at costs and values."""
 
-    def __init__(self, market: Market, sup: str = "") -> None:
+    def __init__(self, market: Market, sup: str = "", comparisons: bool = True) -> None:
         super().__init__(Ledger(dict(TOPICS)))
         self.market, self.system = market, market.system
         self.views = [
@@ -65,7 +65,8 @@ class MarketOutcome(Outcome):
         if not sup:
             enter_prices(self.book, market)
             Money(self.book, market).enter_all()
-            self._enter_comparisons()
+            if comparisons:
+                self._enter_comparisons()
             self.usual = self._usual()
 
     @cached_property

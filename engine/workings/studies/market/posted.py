@@ -8,7 +8,7 @@ from workings.optimum.market import Market, demanded
 from workings.optimum.mean_cost import standing_cost
 from workings.studies.market.curves import state_marginal_costs
 from workings.studies.market.money import posted_price
-from workings.studies.market.optimality import Conditions, Regions, check_held
+from workings.studies.market.optimality import check_held, gather_conditions
 from workings.studies.market.view import View, is_live, subject
 from workings.system.blocks import ZERO, Block
 from workings.working.equations import Condition
@@ -93,7 +93,7 @@ def work_rationing(sheet: Sheet, market: Market, view: View) -> None:
 
 def work_mean_cost(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
     """With load that responds, the price and the dispatch must be found together. False if no equation fixes the price."""
-    price, conditions, regions = posted_price(market, views[0]), Conditions(), []
+    price, sliding = posted_price(market, views[0]), []
     income, cost = list[Expr](), list[Expr]()
     demand_conditions = []
     for view in views:
@@ -108,7 +108,7 @@ def work_mean_cost(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
                     * ((block.intercept - period.scenario.tax) * quantity + block.slope / 2 * quantity**2)
                 )
             elif block.role == "load" and block.slope and quantity.value not in (block.low, block.high):
-                conditions.unknowns.append(view.quantity(pinned))
+                sliding.append(view.quantity(pinned))
                 reason = say("Each load takes what it wants at the price {:sym}.", price)
                 demand_conditions.append(
                     Condition(
@@ -137,19 +137,14 @@ def work_mean_cost(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
         "mean-cost",
         "The price must recover the cost, but the cost depends on what is bought at that price, so the two are found together.",
     )
-    for view in views:
-        for island in view.period.network.islands:
-            regions.append(Regions(view, island))
-            regions[-1].suppose(sheet)
-            regions[-1].add_network(sheet, conditions)
-            regions[-1].add_blocks(conditions)
+    conditions, regions = gather_conditions(sheet, views)
     reason = say(
         "Income must equal the running cost of each unit in use, plus the standing costs of {}. Of the prices that do this, take the lowest.",
         views[0].symbol("K", unit=views[0].units.money_rate, value=standing),
     )
     conditions.economic[:0] = demand_conditions
     conditions.physical.append(Condition("recovery", reason, left, right))
-    conditions.unknowns.insert(0, price)
+    conditions.unknowns[:0] = [price, *sliding]
     conditions.last = [price, *(symbol for symbol in conditions.last if symbol.unit.kind != "price")]
     conditions.solve(sheet, views[0])
     for region in regions:

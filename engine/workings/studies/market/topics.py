@@ -71,6 +71,9 @@ TOPICS = {
         "The congestion surplus, what loads pay beyond what generators receive, is the sum of the rents.",
         best=1,
     ),
+    "_hourly_cost": Topic("Hourly cost of capacity", of="Line"),
+    "line_cost": Topic("Cost of the line", "A line costs that for each unit of its capacity.", "Line", best=-1),
+    "line_profit": Topic("Profit of the line", "A line pays for itself if its rent covers its cost.", "Line", best=1),
     "operator_rent": Topic("Operator's rent", "Each operator collects the rents of its own lines.", "Operator", best=1),
     "bus_surplus": Topic(
         "Surplus", "The surplus at a bus is its consumers' surplus plus its generators' profit.", "Bus", best=1

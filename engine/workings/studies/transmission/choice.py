@@ -1,0 +1,62 @@
+"""The investor's best capacity over all the pieces, and the cost at which a coalition stops building in full."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from workings.maths.polynomial import Polynomial
+from workings.studies.transmission.pieces import CAPACITY, F, Piece, at, real_roots
+
+
+class Candidate(NamedTuple):
+    piece: Piece
+    capacity: Fraction
+
+    @property
+    def benefit(self) -> Fraction:
+        return at(self.piece.benefit, self.capacity)
+
+    @property
+    def is_inside(self) -> bool:
+        return self.piece.low < self.capacity < self.piece.high
+
+
+def net(piece: Piece, cost: Fraction) -> Polynomial:
+    return piece.benefit - CAPACITY.scaled(cost)
+
+
+def _ends_and_roots(piece: Piece, polynomial: Polynomial) -> Iterator[Candidate]:
+    inside = [root for root in real_roots(polynomial) if piece.low < root < piece.high]
+    return (Candidate(piece, capacity) for capacity in dict.fromkeys([piece.low, *inside, piece.high]))
+
+
+def candidates(pieces: Sequence[Piece], cost: Fraction) -> list[Candidate]:
+    """The best must be at the end of a piece or where the slope is zero."""
+    found = (each for piece in pieces for each in _ends_and_roots(piece, net(piece, cost).derivative(F.name)))
+    unique: dict[tuple[Fraction, Fraction], Candidate] = {}
+    for each in found:
+        unique.setdefault((each.capacity, each.benefit), each)
+    return list(unique.values())
+
+
+def best(pieces: Sequence[Piece], cost: Fraction) -> Candidate:
+    """Of equally good capacities, the smallest."""
+    return max(candidates(pieces, cost), key=lambda each: each.benefit - cost * each.capacity)
+
+
+def threshold(pieces: Sequence[Piece]) -> tuple[Candidate, Fraction]:
+    """The rival that first matches the full capacity as the hourly cost rises, and that cost."""
+    full = Candidate(pieces[-1], pieces[-1].high)
+    rivals = []
+    for piece in pieces:
+        # A chord to the full capacity is flattest at the end of a piece, or where it is a tangent.
+        slope = piece.benefit.derivative(F.name)
+        tangent = (
+            piece.benefit + slope * (Polynomial.constant(full.capacity) - CAPACITY) - Polynomial.constant(full.benefit)
+        )
+        for each in _ends_and_roots(piece, tangent):
+            if each.capacity < full.capacity:
+                rivals.append((each, (full.benefit - each.benefit) / (full.capacity - each.capacity)))
+            elif piece is pieces[-1] and piece.low < piece.high:
+                rivals.append((each, at(slope, full.capacity)))
+    return min(rivals, key=lambda rival: rival[1])

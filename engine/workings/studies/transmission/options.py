@@ -1,0 +1,61 @@
+"""The keys of a `transmission` part."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from workings.case.fields import ONE_OR_MORE, SCALAR_SCHEMA, Curve, ElementName, Model, curve_in
+from workings.case.investment import Investment
+from workings.maths.expr import Relation, symbol
+from workings.studies.base import StudyOptions
+from workings.studies.market.annuity import annuity
+from workings.system.model import System
+from workings.working.steps import Table
+from workings.working.text import Text, listing, say
+
+
+class Coalition(Model):
+    generators: Annotated[tuple[ElementName, ...], ONE_OR_MORE] = ()
+    loads: Annotated[tuple[ElementName, ...], ONE_OR_MORE] = ()
+
+
+def _investor(value: Any) -> Any:
+    if isinstance(value, dict):
+        if unknown := set(value) - {"generators", "loads"}:
+            raise ValueError(f"a coalition has generators and loads, not {', '.join(sorted(unknown))}")
+    elif value not in ("merchant", "regulated"):
+        raise ValueError("write merchant, regulated, or a coalition such as {generators: [A], loads: [town]}")
+    return value
+
+
+class Transmission(StudyOptions):
+    line: ElementName | None = Field(None, description="The line to size")
+    value_curve: Annotated[Curve, curve_in("F", "$/MWh", 2), SCALAR_SCHEMA] | None = Field(
+        None, description="The price gap, in F"
+    )
+    investment: Investment | None = Field(None, description="If the line has none; free by default")
+    investor: Annotated[Literal["merchant", "regulated"] | Coalition, BeforeValidator(_investor)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.line is None) == (self.value_curve is None):
+            raise ValueError("give either line or value_curve")
+        if self.value_curve and isinstance(self.investor, Coalition):
+            raise ValueError(
+                "a coalition's gain depends on the prices at its buses; give a line in place of value_curve"
+            )
+        return self
+
+    def given(self, system: System) -> tuple[Sequence[Table], Text]:
+        units, words = system.units, Text()
+        if self.value_curve:
+            gap = Relation(symbol("Δπ"), "=", self.value_curve.tree(symbol("F")))
+            words += say(
+                "With a flow of {} {}, the price gap in {} is {}.", symbol("F"), units.power_unit, units.price.text, gap
+            )
+        if self.investment:
+            words += say("The line costs {}.", annuity(self.investment, units).terms)
+        if isinstance(self.investor, Coalition) and (members := (*self.investor.generators, *self.investor.loads)):
+            words += say("Line {} is built and owned by {}.", str(self.line), listing(members))
+        return (), words

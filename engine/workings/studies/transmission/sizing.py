@@ -1,0 +1,77 @@
+"""Sets up the sizing of a line, from a given value curve or from the market on its two sides."""
+
+from fractions import Fraction
+
+from workings.case.fields import Curve
+from workings.errors import CaseError, NoSolution, suggest
+from workings.maths.polynomial import Polynomial
+from workings.studies.market import check_market
+from workings.studies.market.annuity import annuity
+from workings.studies.market.outcome import MarketOutcome
+from workings.studies.transmission.options import Coalition, Transmission
+from workings.studies.transmission.outcome import TransmissionOutcome
+from workings.studies.transmission.pieces import CAPACITY, F, Piece, explore, market_at, per_hour, real_roots
+from workings.system.model import System
+
+
+def size_line(options: Transmission, system: System) -> TransmissionOutcome:
+    investment = options.investment
+    if options.value_curve:
+        pieces = [_given_piece(options.value_curve, options.investor == "merchant")]
+    else:
+        name = str(options.line)
+        _check(options, system, name)
+        pieces = _market_pieces(options, system, name)
+        investment = investment or system.scenario.lines[name].investment
+    return TransmissionOutcome(options, pieces, annuity(investment, system.units) if investment else None, system.units)
+
+
+def _given_piece(curve: Curve, is_merchant: bool) -> Piece:
+    gap = Polynomial.of(curve.tree(F))
+    closes = [root for root in real_roots(gap) if root > 0]
+    if curve[0] <= 0 or not closes:
+        raise CaseError("value_curve must start above zero and fall to zero as F grows, as 15 - 0.1 F does")
+    area = Polynomial({(F.name,) * (power + 1): c / (power + 1) for power, c in enumerate(curve.coefficients) if c})
+    return Piece(Fraction(0), closes[0], gap, gap * CAPACITY, gap * CAPACITY if is_merchant else area)
+
+
+def _check(options: Transmission, system: System, name: str) -> None:
+    scenario = system.scenario
+    check_market(system)
+    members = options.investor if isinstance(options.investor, Coalition) else Coalition()
+    for kind, names, known in (
+        ("line", [name], scenario.lines),
+        ("generator", members.generators, scenario.generators),
+        ("load", members.loads, scenario.loads),
+    ):
+        for each in (each for each in names if each not in known):
+            raise CaseError(f"there is no {kind} {each}; {suggest(each, known)}")
+    obstacles = {
+        "line losses": any(line.loss_factor for line in scenario.lines.values()),
+        f"{scenario.pricing} pricing": scenario.pricing != "marginal",
+        "a system past hand size": not system.is_hand_sized,
+    }
+    for obstacle in (obstacle for obstacle, applies in obstacles.items() if applies):
+        raise NoSolution(
+            f"a line cannot be sized exactly with {obstacle}; remove that, or sweep lines.{name}.capacity in a market part"
+        )
+
+
+def _market_pieces(options: Transmission, system: System, name: str) -> list[Piece]:
+    unlimited = market_at(system, name, None)
+    limit = max(abs(Fraction(unlimited.book.at(view, "flow", name).value)) for view in unlimited.views)
+    try:
+        closed = market_at(system, name, Fraction(0))
+    except NoSolution as error:
+        raise NoSolution(f"the line's value has no limit, because with no capacity on line {name}, {error}") from None
+
+    def benefit(outcome: MarketOutcome) -> Fraction:
+        ledger, investor = outcome.ledger, options.investor
+        if investor == "regulated":
+            return per_hour(closed, closed.ledger("_net_cost")) - per_hour(outcome, ledger("_net_cost"))
+        members = investor if isinstance(investor, Coalition) else Coalition()
+        income = [ledger("rent", name), *(ledger("profit", generator) for generator in set(members.generators))]
+        bills = [ledger("payment", load) for load in set(members.loads)]
+        return sum((per_hour(outcome, s) for s in income), Fraction(0)) - sum(per_hour(outcome, s) for s in bills)
+
+    return list(explore(system, name, limit, benefit))

@@ -1,0 +1,75 @@
+import random
+
+import pytest
+
+import workings
+from calculator import assert_reads_right
+from support import CASES, html_of, random_generator, results_of, text_of
+
+COST = 2  # per MWh
+
+
+def random_link(seed):
+    rng = random.Random(seed)
+    lines = {"1-2": {"investment": {"per_year": 8760 * COST}}}
+    lines |= {"1-3": {"capacity": rng.choice([None, 60])}, "2-3": {"reactance": 2}} if seed % 2 else {"2-3": {}}
+    generators = {f"G{n}": random_generator(rng, True) | {"bus": n % 3 + 1, "min": 0} for n in range(4)}
+    generators |= {f"peak{bus}": {"bus": bus, "marginal_cost": f"{40 + 5 * bus} + 0.1 P"} for bus in (1, 2, 3)}
+    return {
+        "buses": [1, 2, 3],
+        "lines": lines,
+        "generators": generators,
+        "loads": {"A": {"bus": 2, "demand": 200}, "B": {"bus": 1, "demand": 50}},
+    }
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_other_capacity_does_better(seed):
+    case = random_link(seed)
+    investors = {"m": "merchant", "r": "regulated", "c": {"generators": ["G0"], "loads": ["A"]}}
+    parts = [
+        {"id": key, "study": "transmission", "line": "1-2", "investor": investor} for key, investor in investors.items()
+    ]
+    solution = workings.solve(case | {"parts": parts})
+    most, closed = solution["m"]["uncongested_flow"], results_of(case, {"lines.1-2.capacity": 0})
+
+    def objectives(capacity):
+        r = results_of(case, {"lines.1-2.capacity": capacity})
+        gains = {
+            "m": r["rent.1-2"],
+            "r": closed["cost"] - r["cost"],
+            "c": r["profit.G0"] - r["payment.A"] + r["rent.1-2"],
+        }
+        return {key: gain - COST * capacity for key, gain in gains.items()}
+
+    tried = [objectives(most * n / 16) for n in range(17)]
+    for key in investors:
+        claimed, capacity = solution[key]["objective"], solution[key]["capacity"]
+        assert all(each[key] <= claimed + 1e-6 for each in tried)
+        near = [objectives(max(0, capacity + nudge))[key] for nudge in (-1e-6, 0, 1e-6)]
+        assert max(near) == pytest.approx(claimed, abs=0.01)
+    assert_reads_right(html_of(solution))
+
+
+@pytest.mark.parametrize(("figure", "builds_in_full"), [(85.9, True), (86, False)])
+def test_the_threshold_is_where_the_coalition_stops_building_in_full(figure, builds_in_full):
+    results = workings.solve(CASES / "investment/two-regions.yaml", {"lines.link.investment.per_km_year": figure})["c3"]
+    assert (results["capacity"] == results["uncongested_flow"]) is builds_in_full
+
+
+def test_an_annuity_is_worked_from_a_rate_and_years():
+    part = {
+        "study": "transmission",
+        "value_curve": "15 - 0.001 F^2",
+        "investor": "merchant",
+        "investment": {"capital": 876000, "rate": "10%", "years": 2},
+    }
+    assert results_of({"parts": [part | {"investment": None}]})["capacity"] == pytest.approx(5000**0.5)
+    results = results_of({"parts": [part]})
+    assert (results["hourly_cost"], results["capacity"]) == pytest.approx((100 * 0.1 / (1 - 1.1**-2), 0))
+    assert "No line is worth building" in text_of({"parts": [part]})
+
+
+def test_a_lossy_line_is_refused_by_name():
+    with pytest.raises(workings.NoSolution, match="line losses"):
+        workings.solve(CASES / "investment/two-regions.yaml", {"lines.link.loss_factor": 0.0001})
