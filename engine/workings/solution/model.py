@@ -27,6 +27,7 @@ class SweepPoint(NamedTuple):
     value: Value | None  # None if the swept field is not a number
     outcome: Outcome | None  # None if there is no solution at this point
     failure: str = ""
+    unit: str = ""
 
 
 @dataclass(frozen=True)

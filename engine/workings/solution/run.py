@@ -70,7 +70,9 @@ def solve_part(
     for text in progress(values.texts, f"part {question.id}"):
         setting = read_setting(case, question, results, [{path: text}])
         try:
-            points.append(SweepPoint(text, _number(setting, text), outcome_of(setting)))
+            points.append(
+                SweepPoint(text, _number(setting, text), outcome_of(setting), unit=setting.scope.unit_of_field(path))
+            )
         except NoSolution as error:
             points.append(SweepPoint(text, _number(setting, text), None, str(error).split(";")[0]))
     outcomes = [point.outcome for point in points if point.outcome]

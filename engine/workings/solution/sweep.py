@@ -31,7 +31,7 @@ class _Sweep:
         assert part.question.part.sweep
         [path] = part.question.part.sweep
         self.part, self.words = part, swept_words(path)
-        self.unit = part.setting.scope.unit_of_field(path)
+        self.unit = max(point.unit for point in part.sweep)
         self.solved = [point for point in part.sweep if point.outcome]
         self.topics: dict[str, Topic] = {}
         for point in self.solved:

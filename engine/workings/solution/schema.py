@@ -1,0 +1,50 @@
+"""The JSON Schema of a case file, for editors. Run this module to write it to schemas/."""
+
+import json
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+
+from workings.case.model import Case
+from workings.files import data_folder, write_atomically
+from workings.studies.base import studies
+
+_SCALAR = {"type": ["number", "string"]}
+
+
+class _AsWritten(GenerateJsonSchema):
+    """Authors may leave any key empty, and write one value for a list or a model's main value for the model."""
+
+    def default_schema(self, schema: Any) -> Any:
+        return {"anyOf": [self.generate_inner(schema["schema"]), {"type": "null"}]}
+
+    def function_before_schema(self, schema: Any) -> Any:
+        inner = self.generate_inner(schema["schema"])
+        return inner if schema["schema"]["type"] == "model-fields" else {"anyOf": [inner, _SCALAR]}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def case_schema() -> str:
+    options = {name: study.options for name, study in sorted(studies().items())}
+    _, whole = models_json_schema(
+        [(model, "validation") for model in (Case, *options.values())], schema_generator=_AsWritten
+    )
+    models = whole["$defs"]
+    part = models["Part"]
+    part["additionalProperties"] = False
+    part["properties"]["study"] = {"enum": list(options)}
+    for model in dict.fromkeys(options.values()):
+        part["properties"] |= models.pop(model.__name__)["properties"]
+    models["Values"] = {"anyOf": [{"type": "array"}, {"$ref": "#/$defs/Range"}]}
+    models["Generator"]["properties"]["max"] = models["Generator"]["properties"]["capacity"]
+    models["Line"]["type"] = ["object", "null"]
+    case = models.pop("Case")
+    case["properties"]["format"] = {"enum": [1, "1"]}
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **case, "$defs": models}
+    return json.dumps(schema, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
+
+
+if __name__ == "__main__":
+    write_atomically(data_folder("schemas") / "case.schema.json", case_schema().encode())

@@ -1,0 +1,53 @@
+import builtins
+import json
+
+import pytest
+
+import workings
+from support import CASES
+from workings.cli.main import main
+
+THREE_BUS = str(CASES / "networks/three-bus.yaml")
+SMALL = "generators: {A: {marginal_cost: 10.004}}\nloads: {L: {demand: 5}}\nparts: [{expect: {price: %s}}]\n"
+
+
+def test_solve_prints_json_and_takes_settings(capsys):
+    assert main(["solve", THREE_BUS, "--json", "--set", "limit=160"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["format"], printed["parts"]["g"]["price.3"]) == (1, 18)
+
+
+@pytest.mark.parametrize(("written", "status"), [("10", 0), ("10.000", 1), ("{value: 11, within: 1}", 0), ("ten", 2)])
+def test_check_compares_to_the_last_written_digit(written, status, tmp_path):
+    (tmp_path / "a.yaml").write_text(SMALL % written)
+    assert main(["check", str(tmp_path)]) == status
+
+
+def test_one_bad_case_does_not_stop_the_rest_or_touch_its_old_output(tmp_path, capsys):
+    for name, text in {"a.yaml": "loads: [", "b.yaml": SMALL % 10, "a.html": "old"}.items():
+        (tmp_path / name).write_text(text)
+    assert main(["build", str(tmp_path), "-f", "html", "-o", str(tmp_path)]) == 2
+    assert (tmp_path / "a.html").read_text() == "old"
+    assert "Answer" in (tmp_path / "b.html").read_text(encoding="utf-8")
+    assert "a.yaml:1:" in capsys.readouterr().err
+
+
+def test_without_pango_html_is_still_written(tmp_path, monkeypatch, capsys):
+    def importing(name, *rest, real=builtins.__import__, **keywords):
+        if name == "weasyprint":
+            raise OSError("cannot load library 'libpango-1.0-0'")
+        return real(name, *rest, **keywords)
+
+    monkeypatch.setattr(builtins, "__import__", importing)
+    (tmp_path / "a.yaml").write_text(SMALL % 10)
+    assert main(["build", str(tmp_path), "-f", "pdf,html", "-o", str(tmp_path / "out")]) == 2
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["a.html"]
+    assert "apt install libpango" in capsys.readouterr().err
+
+
+def test_templates_can_be_replaced_and_a_solution_shows_in_a_notebook(tmp_path):
+    (tmp_path / "screen.css").write_text("/* house style */")
+    solution = workings.solve({"generators": {"A": {"marginal_cost": 3}}, "loads": {"L": {"demand": 5}}})
+    assert b"house style" in workings.render(solution, templates=tmp_path)
+    assert solution._repr_html_().startswith("<iframe")
+    assert solution.to_frame().set_index("key").loc["cost", "value"] == 15
