@@ -26,6 +26,9 @@ class Scope:
     # The earlier parts; None stands for one that is not solved.
     results: Mapping[str, Mapping[str, Symbol] | None] = field(default_factory=dict)
     extra: Mapping[str, Expr] = field(default_factory=dict)
+    # Where a value is a list with one for each period: the periods' names, and the position of the one being read.
+    periods: Sequence[str] = ()
+    period: int = 0
     # The results that formulas have used, by (part, key), and the numbers worked out from them, by their text.
     cited: dict[tuple[str, str], Symbol] = field(default_factory=dict)
     derived: dict[str, Symbol] = field(default_factory=dict)

@@ -1,14 +1,22 @@
 """`workings build`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from workings.cli.common import case_files, for_each_file, report, solve_file
+from workings.cli.options import add_house_style, add_output, add_paths, add_settings
 from workings.document.compose import compose
 from workings.errors import WorkingsError
 from workings.files import write_atomically
 from workings.output.formats import FORMATS, write_document
 from workings.output.style import Style
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_paths(parser)
+    add_output(parser)
+    add_settings(parser)
+    add_house_style(parser)
 
 
 def run(arguments: Namespace) -> int:

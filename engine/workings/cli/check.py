@@ -1,12 +1,18 @@
 """`workings check`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from workings.cli.common import case_files, for_each_file, report, solve_file
+from workings.cli.options import add_paths, add_settings
 from workings.document.compose import compose
 from workings.errors import CaseError, Problem
 from workings.solution.check import compare_expectations
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_paths(parser)
+    add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:

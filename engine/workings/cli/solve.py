@@ -1,13 +1,21 @@
 """`workings solve`."""
 
 import json
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from workings.api import Solution
 from workings.cli.common import solve_file
+from workings.cli.options import add_settings
 from workings.maths.rounding import brief
 
 RESULTS_FORMAT = 1
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="CASE", help="a case file")
+    parser.add_argument("--json", action="store_true", help="print every result of every part, unrounded")
+    add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from workings.case.model import Case
@@ -20,7 +21,7 @@ class _AsWritten(GenerateJsonSchema):
 
     def function_before_schema(self, schema: Any) -> Any:
         inner = self.generate_inner(schema["schema"])
-        return inner if schema["schema"]["type"] == "model-fields" else {"anyOf": [inner, _SCALAR]}
+        return inner if "properties" in inner else {"anyOf": [inner, _SCALAR]}
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
@@ -28,9 +29,8 @@ class _AsWritten(GenerateJsonSchema):
 
 def case_schema() -> str:
     options = {name: study.options for name, study in sorted(studies().items())}
-    _, whole = models_json_schema(
-        [(model, "validation") for model in (Case, *options.values())], schema_generator=_AsWritten
-    )
+    roots: list[type[BaseModel]] = [Case, *options.values()]
+    _, whole = models_json_schema([(model, "validation") for model in roots], schema_generator=_AsWritten)
     models = whole["$defs"]
     part = models["Part"]
     part["additionalProperties"] = False
