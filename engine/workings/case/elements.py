@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 from workings.case.fields import (
     NOT_NEGATIVE,
     POSITIVE,
-    SCALAR_SCHEMA,
     Capacity,
     Curve,
     Label,
@@ -17,13 +16,15 @@ from workings.case.fields import (
     Plain,
     Power,
     Price,
+    Varying,
     curve_in,
     number_in,
 )
 from workings.case.investment import Investment
+from workings.case.operations import Commitment, ReserveOffer, Reservoir
 from workings.maths.rounding import in_full
 
-Steps = Annotated[tuple[tuple[Capacity, Price], ...], Field(min_length=1)]
+Steps = Annotated[tuple[tuple[Varying[Capacity], Varying[Price]], ...], Field(min_length=1)]
 GENERATOR_CURVES = ("cost", "marginal_cost", "supply", "offers")
 LOAD_CURVES = ("demand", "inverse_demand", "bids")
 
@@ -38,10 +39,11 @@ def _require_one(element: Model, fields: tuple[str, ...]) -> None:
 class Line(Model):
     start: Label | None = Field(None, alias="from", description="Optional when the line is named X-Y for two buses")
     end: Label | None = Field(None, alias="to")
-    reactance: Plain | None = Field(None, description="Equal on all lines by default")
-    capacity: Capacity | None = Field(None, description="Unlimited by default")
-    flow: Power | None = Field(None, description="Forces the flow, positive from `from` to `to`")
-    loss_factor: Annotated[Plain, NOT_NEGATIVE] = Field(Fraction(0), description="K, for a loss of K F²")
+    reactance: Varying[Plain | None] = Field(None, description="Equal on all lines by default")
+    capacity: Varying[Capacity | None] = Field(None, description="Unlimited by default")
+    flow: Varying[Power | None] = Field(None, description="Forces the flow, positive from `from` to `to`")
+    phase_shift: Plain = Field(Fraction(0), description="Taken from the angle across it: radians times the MVA base")
+    loss_factor: Varying[Annotated[Plain, NOT_NEGATIVE]] = Field(Fraction(0), description="K, for a loss of K F²")
     loss_on: Literal["received", "sent"] = Field("received", description="Which power F is")
     operator: Label | None = None
     investment: Investment | None = Field(None, description="What a unit of its capacity costs to build")
@@ -58,14 +60,20 @@ class Line(Model):
 class Generator(Model):
     bus: Label | None = None
     owner: Label | None = Field(None, description="The generator itself by default")
-    cost: Annotated[Curve, curve_in("P", "$/h", 2), SCALAR_SCHEMA] | None = Field(None, description="Per hour, in P")
-    marginal_cost: Annotated[Curve, curve_in("P", "$/MWh", 1), SCALAR_SCHEMA] | None = Field(None, description="In P")
-    supply: Annotated[Curve, curve_in("price", "MW", 1), SCALAR_SCHEMA] | None = Field(None, description="In price")
+    cost: Varying[Annotated[Curve, curve_in("P", "$/h", 2)] | None] = Field(None, description="Per hour, in P")
+    marginal_cost: Varying[Annotated[Curve, curve_in("P", "$/MWh", 1)] | None] = Field(None, description="In P")
+    supply: Varying[Annotated[Curve, curve_in("price", "MW", 1)] | None] = Field(None, description="In price")
     offers: Steps | None = Field(None, description="[[quantity, price], ...]")
-    min: Power = Fraction(0)
-    capacity: Power | None = Field(None, description="Also written `max`; unlimited by default")
-    capacity_cost: Annotated[Price, NOT_NEGATIVE] = Field(Fraction(0), description="Per MW of capacity per hour")
-    emissions: Annotated[Fraction, number_in("t/MWh"), SCALAR_SCHEMA] = Field(Fraction(0), description="t/MWh")
+    min: Varying[Power] = Fraction(0)
+    capacity: Varying[Power | None] = Field(None, description="Also written `max`; unlimited by default")
+    capacity_cost: Varying[Annotated[Price, NOT_NEGATIVE]] = Field(
+        Fraction(0), description="Per MW of capacity per hour"
+    )
+    emissions: Varying[Annotated[Fraction, number_in("t/MWh")]] = Field(Fraction(0), description="t/MWh")
+    reservoir: Reservoir | None = None
+    ramp: Varying[Annotated[Fraction, number_in("MW/h"), NOT_NEGATIVE] | None] = Field(None, description="MW per hour")
+    reserve: ReserveOffer | None = None
+    commitment: Commitment | None = Field(None, description="It may be off, and then costs nothing")
 
     @model_validator(mode="before")
     @classmethod
@@ -95,20 +103,24 @@ class Generator(Model):
             raise ValueError("min cannot be negative with offers; model the buying side as a load with bids")
         if self.limit is not None and self.min > self.limit:
             raise ValueError(f"min ({in_full(self.min)}) is above its capacity ({in_full(self.limit)}); lower min")
+        if self.commitment and self.limit is None:
+            raise ValueError("a unit that can be switched off needs a capacity; add one")
+        if self.reservoir and self.min < 0:
+            raise ValueError("min cannot be negative with a reservoir; model pumping under storage")
         return self
 
 
 class Load(Model):
     bus: Label | None = None
     owner: Label | None = None
-    demand: Annotated[Curve, curve_in("price", "MW", 1), SCALAR_SCHEMA] | None = Field(
+    demand: Varying[Annotated[Curve, curve_in("price", "MW", 1)] | None] = Field(
         None, description="A number, or a curve in price"
     )
-    inverse_demand: Annotated[Curve, curve_in("Q", "$/MWh", 1), SCALAR_SCHEMA] | None = Field(None, description="In Q")
+    inverse_demand: Varying[Annotated[Curve, curve_in("Q", "$/MWh", 1)] | None] = Field(None, description="In Q")
     bids: Steps | None = Field(None, description="[[quantity, price], ...]")
-    lost_load_value: Price | None = Field(None, description="A fixed demand is shed above this price")
-    sensitive_above: Price | None = Field(None, description="A fixed demand falls above this price")
-    sensitivity: Annotated[Plain, POSITIVE] | None = Field(None, description="MW given up per unit of price")
+    lost_load_value: Varying[Price | None] = Field(None, description="A fixed demand is shed above this price")
+    sensitive_above: Varying[Price | None] = Field(None, description="A fixed demand falls above this price")
+    sensitivity: Varying[Annotated[Plain, POSITIVE] | None] = Field(None, description="MW given up per unit of price")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -127,8 +139,8 @@ class Load(Model):
 
 class Spot(Model):
     bus: Label | None = None
-    buy_at: Price | None = Field(None, description="The price at which any amount can be bought from outside")
-    sell_at: Price | None = Field(None, description="The price at which any amount can be sold outside")
+    buy_at: Varying[Price | None] = Field(None, description="The price at which any amount can be bought from outside")
+    sell_at: Varying[Price | None] = Field(None, description="The price at which any amount can be sold outside")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

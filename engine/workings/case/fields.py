@@ -1,9 +1,10 @@
 """The kinds of value that a case holds: names, prose, numbers with units, and curves."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -97,6 +98,45 @@ Plain = Annotated[Fraction, number_in(""), SCALAR_SCHEMA]
 Power = Annotated[Fraction, number_in("MW"), SCALAR_SCHEMA]
 Capacity = Annotated[Power, NOT_NEGATIVE]
 Price = Annotated[Fraction, number_in("$/MWh"), SCALAR_SCHEMA]
+Energy = Annotated[Fraction, number_in("MWh"), SCALAR_SCHEMA, NOT_NEGATIVE]
+
+
+def _in_this_period(value: object, info: ValidationInfo) -> object:
+    if not isinstance(value, list):
+        return value
+    scope = scope_of(info)
+    if not scope.periods:
+        raise ValueError(f"a list gives one value for each period; add periods: {len(value)}, or give one value")
+    if len(value) != len(scope.periods):
+        raise ValueError(f"there are {len(scope.periods)} periods but {len(value)} values; give one for each period")
+    return value[scope.period]
+
+
+# `Varying[Power]` is a power, or a list with one for each period.
+T = TypeVar("T")
+Varying = Annotated[T, BeforeValidator(_in_this_period), WithJsonSchema({"type": ["number", "string", "array"]})]
+
+
+def for_each_period(scope: Scope, read: Callable[[], T]) -> list[T]:
+    """Reads something once for each period, or just once if there are none."""
+    readings = []
+    try:
+        for position in range(len(scope.periods) or 1):
+            scope.period = position
+            readings.append(read())
+    finally:
+        scope.period = 0
+    return readings
+
+
+def _hourly_amount(value: object, info: ValidationInfo) -> Fraction:
+    scope, text = scope_of(info), _single(value, "a number")
+    is_power = scope.units.factor(scope.split_unit(text)[1] or "h", "MW") is not None
+    return scope.number(text, "MW" if is_power else "MWh", info.field_name or "")
+
+
+# Energy in each hour, which may be written as a power.
+Hourly = Annotated[Fraction, PlainValidator(_hourly_amount), SCALAR_SCHEMA]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from workings.case.elements import GENERATOR_CURVES, LOAD_CURVES
 from workings.case.source import Section, place_of, placed
 from workings.errors import CaseError, Place, Problem, suggest
 
-_ELEMENT_SECTIONS = ("lines", "generators", "loads")
+_ELEMENT_SECTIONS = ("lines", "generators", "loads", "storage", "contracts")
 # Setting one of a group removes the others.
 _EXCLUSIVE = {
     "generators": (GENERATOR_CURVES, ("capacity", "max")),

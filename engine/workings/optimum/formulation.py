@@ -76,7 +76,7 @@ def _add_voltage_law(programme: Programme, period: Period) -> None:
                 Key("angle", line.start, period.name): -ONE,
                 Key("angle", line.end, period.name): ONE,
             }
-            programme.rows[Key("voltage", line.name, period.name)] = Row(terms, ZERO, period.hours)
+            programme.rows[Key("voltage", line.name, period.name)] = Row(terms, -line.shift, period.hours)
 
 
 def tie_rules(programme: Programme) -> Iterator[Objective]:

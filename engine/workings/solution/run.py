@@ -54,7 +54,9 @@ def solve_part(
     earlier = parts[part.compare] if part.compare else None
 
     def outcome_of(setting: Setting) -> Outcome:
-        outcome = studies()[str(part.study_name)].solve(setting.options, Task(setting.system, setting.scope))
+        outcome = studies()[str(part.study_name)].solve(
+            setting.options, Task(setting.system, setting.scope, setting.options_by_period)
+        )
         if earlier and earlier.outcome:
             enter_changes(outcome, earlier)
         return outcome

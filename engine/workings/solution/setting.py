@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from workings.case.fields import Model
+from workings.case.fields import Model, for_each_period
 from workings.case.model import Case, Changes, EarlierResults, Question
 from workings.case.overrides import apply_changes
 from workings.case.parts import Part
@@ -37,8 +37,9 @@ def read_setting(case: Case, question: Question, results: EarlierResults, more: 
     for key in (key for key in tree if key not in own):
         if owners := [other for other, study in studies().items() if key in keys_of(study.options)]:
             raise CaseError(Problem(f"{key} belongs to another study; add study: {owners[0]}", locate(tree, [key])))
-    options = validate(model, tree, scope, keys_of(Part))
-    return Setting(System.of(case.scenario(layers, scope)), scope, options if name else None)
+    system = System.of(case.scenario(layers, scope))
+    options = for_each_period(scope, lambda: validate(model, tree, scope, keys_of(Part)))
+    return Setting(system, scope, options if name else [])
 
 
 def check_parts(case: Case) -> None:

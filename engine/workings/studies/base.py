@@ -99,6 +99,7 @@ class Task:
 
     system: System
     scope: Scope
+    options_by_period: Sequence[Any] = ()  # for a study whose options may be lists
 
 
 @dataclass(frozen=True)

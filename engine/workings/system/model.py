@@ -59,7 +59,10 @@ class System:
 
     @staticmethod
     def of(scenario: Scenario) -> "System":
-        return System((Period.of(scenario),))
+        hours = scenario.periods or {"": Fraction(1)}
+        return System(
+            tuple(Period.of(each, *named) for each, named in zip(scenario.by_period, hours.items(), strict=True))
+        )
 
     @property
     def scenario(self) -> Scenario:
@@ -88,7 +91,7 @@ class System:
             len(network.buses) <= HAND_BUSES
             and len(network.branches) <= 2 * HAND_BUSES
             and max(len(self.scenario.generators), len(self.scenario.loads)) <= HAND_UNITS
-            and all(line.reactance > 0 for line in network.branches)
+            and all(line.reactance > 0 and not line.shift for line in network.branches)
         )
 
     def slack(self, buses: Sequence[str]) -> str:

@@ -23,6 +23,7 @@ class Branch:
     forced: Fraction | None
     loss_factor: Fraction
     loss_on: str
+    shift: Fraction = Fraction(0)
 
     @property
     def bounds(self) -> tuple[Fraction | None, Fraction | None]:
@@ -53,7 +54,8 @@ class Network:
             # The transport model's least-squares flows are those of equal reactances.
             reactance = (line.reactance if kirchhoff else None) or Fraction(1)
             limits = line.capacity, line.flow
-            branches.append(Branch(name, *scenario.ends(name), reactance, *limits, line.loss_factor, line.loss_on))
+            losses = line.loss_factor, line.loss_on
+            branches.append(Branch(name, *scenario.ends(name), reactance, *limits, *losses, line.phase_shift))
         return Network(scenario.buses or ("",), tuple(branches), kirchhoff)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from workings.case.fields import Model, Price
+from workings.case.fields import Model, Price, Varying
 from workings.errors import CaseError
 from workings.maths.expr import Number
 from workings.studies.base import Outcome, StudyOptions, Task, study
@@ -14,7 +14,7 @@ from workings.working.text import Text, say
 
 
 class AtPrice(StudyOptions):
-    price: Price
+    price: Varying[Price]
 
     def given(self, system: System) -> tuple[Sequence[Table], Text]:
         return (), say("Sellers post a price of {}.", Number(self.price, system.units.price))
@@ -42,18 +42,24 @@ def solve_market(_: Model, task: Task) -> Outcome:
 
 
 @study("at_price", AtPrice)
-def solve_at_price(options: AtPrice, task: Task) -> Outcome:
+def solve_at_price(_: AtPrice, task: Task) -> Outcome:
     from workings.optimum.market import Posted, at_price
     from workings.studies.market.outcome import MarketOutcome
 
     system, scenario = task.system, task.system.scenario
+    prices = [each.price for each in task.options_by_period]
     check_market(system)
     if scenario.pricing != "marginal":
         raise CaseError(
             f"at_price posts the price, so pricing cannot be {scenario.pricing}; set pricing: null for this part"
         )
-    if scenario.price_cap is not None and options.price > scenario.price_cap:
+    if scenario.price_cap is not None and max(prices) > scenario.price_cap:
         raise CaseError("the posted price is above price_cap; lower it, or set price_cap: null for this part")
-    if scenario.price_floor is not None and options.price < scenario.price_floor:
+    if scenario.price_floor is not None and min(prices) < scenario.price_floor:
         raise CaseError("the posted price is below price_floor; raise it, or set price_floor: null for this part")
-    return MarketOutcome(at_price(system, {period.name: Posted(options.price, "sellers") for period in system.periods}))
+    return MarketOutcome(
+        at_price(
+            system,
+            {period.name: Posted(price, "sellers") for period, price in zip(system.periods, prices, strict=True)},
+        )
+    )
