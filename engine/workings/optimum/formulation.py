@@ -1,16 +1,12 @@
 """Assembles a System, element by element, into a Programme that maximises consumer value less cost."""
 
-from collections.abc import Iterator
 from fractions import Fraction
 
 from workings.errors import NoSolution
-from workings.optimum.programme import ONE, ZERO, Key, Loss, Objective, Programme, Row, Variable
-from workings.system.blocks import Block
+from workings.optimum.keys import block_key
+from workings.optimum.operations import add_operations
+from workings.optimum.programme import ONE, ZERO, Key, Loss, Programme, Row, Variable
 from workings.system.model import Period, System
-
-
-def block_key(block: Block, period: Period) -> Key:
-    return Key(block.role, block.name, period.name, block.step)
 
 
 def formulate(system: System) -> Programme:
@@ -20,6 +16,7 @@ def formulate(system: System) -> Programme:
         _add_lines(programme, period)
         if period.network.obeys_kirchhoff:
             _add_voltage_law(programme, period)
+        add_operations(programme, system, period)
     return programme
 
 
@@ -77,32 +74,3 @@ def _add_voltage_law(programme: Programme, period: Period) -> None:
                 Key("angle", line.end, period.name): ONE,
             }
             programme.rows[Key("voltage", line.name, period.name)] = Row(terms, -line.shift, period.hours)
-
-
-def tie_rules(programme: Programme) -> Iterator[Objective]:
-    """How to choose among equally good dispatches, in order of precedence."""
-
-    def of(*kinds: str) -> dict[Key, Variable]:
-        return {key: v for key, v in programme.variables.items() if key.kind in kinds and not v.is_fixed}
-
-    def least(*kinds: str, sign: int = 1) -> Objective:
-        return Objective({key: sign * v.hours for key, v in of(*kinds).items()})
-
-    yield least("waste")
-    yield Objective(curvature={loss.flow: loss.factor for loss in programme.losses})
-    yield least("shortage", "glut")
-    yield least("load", sign=-1)
-    yield least("bought", "sold")
-    # Least squares, weighted by size, shares a tie in proportion. A block without limit is therefore left the rest.
-    sized = {
-        k: (v.hours / (v.high - v.low), v.low)
-        for k, v in of("generator", "load").items()
-        if v.high is not None and v.low is not None
-    }
-    yield Objective({key: -weight * low for key, (weight, low) in sized.items()}, {k: w for k, (w, _) in sized.items()})
-    unlimited = {key: v for key, v in of("generator", "load").items() if key not in sized}
-    yield Objective(
-        {k: -v.hours * (v.low or 0) for k, v in unlimited.items()}, {k: v.hours for k, v in unlimited.items()}
-    )
-    yield Objective(curvature={key: v.hours for key, v in of("flow").items()})
-    yield Objective(curvature=dict.fromkeys(programme.variables, ONE))

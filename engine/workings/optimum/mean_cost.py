@@ -8,7 +8,8 @@ from workings.errors import NoSolution
 from workings.optimum.convex import estimate
 from workings.optimum.dispatch import Dispatch
 from workings.optimum.exact import ExactFace
-from workings.optimum.formulation import block_key, formulate
+from workings.optimum.formulation import formulate
+from workings.optimum.keys import block_key
 from workings.optimum.market import Market, Posted, at_price
 from workings.optimum.programme import ONE, ZERO, Infeasible, Key, Row, Variable
 from workings.system.blocks import Block
@@ -20,8 +21,8 @@ _MOST_STEPS = 80
 
 def standing_cost(period: Period) -> Fraction:
     """Per hour, what is paid whatever the output: constant terms and capacity costs."""
-    generators = period.scenario.generators.values()
-    return sum(((g.cost[0] if g.cost else ZERO) + g.capacity_cost * (g.limit or 0) for g in generators), ZERO)
+    units = period.scenario.generators
+    return sum((period.fixed_cost(name) + unit.capacity_cost * (unit.limit or 0) for name, unit in units.items()), ZERO)
 
 
 def clear_at_mean_cost(system: System) -> Market:
@@ -66,6 +67,9 @@ def _energy_and_cost(served: Dispatch) -> tuple[Fraction, Fraction]:
     for period in served.system.periods:
         energy += period.hours * sum(load.demand for load in period.fixed)
         cost += period.hours * standing_cost(period)
+        cost += sum(served.system.switching_cost(name, period) for name in served.system.committed)
+        for name, offer in period.reserve_offers.items():
+            cost += period.hours * offer.price * Fraction(served.optimum.values[Key("reserve", name, period.name)])
         for block in period.blocks:
             quantity = Fraction(served.quantity(block, period))
             if block.role == "load":

@@ -1,6 +1,6 @@
 """Finds every set of prices that supports a dispatch, and picks one by the case's `price_rule`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -61,12 +61,25 @@ def choose_prices(
         spans = {key: face.span(key) for key in programme.rows if key.kind in (*_TRADED, "water")}
         ranges = {key: (low, high) for key, (low, high) in spans.items() if _is_wide(low, high)}
         _apply_rule(face, traded, values, 1 if rule == "last" else -1, [key for key in traded if key in ranges])
-        # What is still open does not touch a market price: take the least, and so the most even, shadow prices.
-        face.minimise(Objective(curvature={key: ONE for key in dual.variables if key.kind == "margin of flow"}))
-        face.minimise(Objective(curvature=dict.fromkeys(dual.variables, ONE)))
+        for objective in _least_shadow_prices(dual):
+            if not face.is_point and (objective.linear or objective.curvature):
+                face.minimise(objective)
     chosen = face.values
     margins = {key: chosen[_margin_key(key)] for key in programme.variables if _margin_key(key) in chosen}
     return Prices({key: chosen[key] for key in programme.rows}, margins, ranges)
+
+
+def _least_shadow_prices(dual: Programme) -> Iterator[Objective]:
+    """What is still open does not touch a market price. Take the least values, and for lines the most even."""
+    limits = {key: v for key, v in dual.variables.items() if key.kind in ("margin of ramp", "margin of headroom")}
+    yield Objective(
+        {key: ONE if v.low is not None else -ONE for key, v in limits.items() if (v.low, v.high) != (None, None)}
+    )
+    yield Objective({key: ONE for key in dual.variables if key.kind == "water"})
+    yield Objective(
+        curvature={key: ONE for key in dual.variables if key.kind in ("margin of flow", "margin of contingency")}
+    )
+    yield Objective(curvature=dict.fromkeys(dual.variables, ONE))
 
 
 def _is_wide(low: Value | None, high: Value | None) -> bool:

@@ -68,6 +68,18 @@ class Programme:
             {key: v.curvature * v.hours for key, v in self.variables.items() if v.curvature},
         )
 
+    def add_limit(
+        self,
+        key: Key,
+        terms: Mapping[Key, Fraction],
+        low: Fraction | None,
+        high: Fraction | None,
+        hours: Fraction = ONE,
+    ) -> None:
+        """Bounds a sum, by naming it: `key` is both the variable that equals it and the row that says so."""
+        self.variables[key] = Variable(low, high, hours=hours)
+        self.rows[key] = Row({**{k: c for k, c in terms.items() if c}, key: -ONE}, ZERO, hours)
+
     def cost_of(self, values: Mapping[Key, Value]) -> Value:
         priced = ((v, values[key]) for key, v in self.variables.items() if v.cost or v.curvature)
         return sum((v.hours * x * (v.cost + v.curvature * x / 2) for v, x in priced), ZERO)

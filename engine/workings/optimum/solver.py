@@ -9,9 +9,9 @@ from workings.maths.expr import Value, magnitude
 from workings.optimum.convex import Estimate, estimate
 from workings.optimum.exact import ExactFace
 from workings.optimum.floating import polish
-from workings.optimum.formulation import tie_rules
 from workings.optimum.pricing import Prices, choose_prices
 from workings.optimum.programme import ZERO, Face, Key, Programme, Unbounded
+from workings.optimum.ties import tie_rules
 
 _MOST_EXACT_VARIABLES = 2500
 _MOST_NEWTON_STEPS = 60
@@ -70,7 +70,8 @@ def _solve_linear_rows(
         face, valid = polish(programme, values, multipliers)
     rules = tie_rules(programme)
     while not face.is_point and (objective := next(rules, None)):
-        face.minimise(objective)
+        if objective.linear or objective.curvature:
+            face.minimise(objective)
     values = face.values
     return values, choose_prices(programme, values, rule, valid)
 

@@ -15,8 +15,9 @@ from workings.output.fonts import TEXT_FAMILY
 from workings.output.labels import FONT_SIZE, text_width
 from workings.output.one_line import OneLine
 from workings.output.style import Style
+from workings.output.transfers import draw_transfers
 from workings.output.words import plain_text
-from workings.working.figures import Chart, Diagram, Figure
+from workings.working.figures import Chart, Diagram, Figure, Transfers
 
 PAGE_WIDTH = 440
 _SETTINGS: Any = {
@@ -49,11 +50,12 @@ def _draw(figure: Figure, decimals: tuple[tuple[str, int], ...], decimal_comma: 
     with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         first = figure.panels[0]
-        canvas = (
-            _diagram(first, style)
-            if isinstance(first, Diagram)
-            else _charts([p for p in figure.panels if isinstance(p, Chart)], style)
-        )
+        if isinstance(first, Diagram):
+            canvas = _diagram(first, style)
+        elif isinstance(first, Transfers):
+            canvas = draw_transfers(first, partial(plain_text, style), PAGE_WIDTH)
+        else:
+            canvas = _charts([panel for panel in figure.panels if isinstance(panel, Chart)], style)
         canvas.savefig(content, format=kind, dpi=200, metadata=_METADATA[kind])
     return content.getvalue()
 

@@ -19,11 +19,7 @@ class Setting:
 
     system: System
     scope: Scope
-    options_by_period: Sequence[Model]  # of its study; none for prose
-
-    @property
-    def options(self) -> Model | None:
-        return self.options_by_period[0] if self.options_by_period else None
+    options: Model | None  # of its study; None for prose
 
 
 class SweepPoint(NamedTuple):

@@ -54,9 +54,7 @@ def solve_part(
     earlier = parts[part.compare] if part.compare else None
 
     def outcome_of(setting: Setting) -> Outcome:
-        outcome = studies()[str(part.study_name)].solve(
-            setting.options, Task(setting.system, setting.scope, setting.options_by_period)
-        )
+        outcome = studies()[str(part.study_name)].solve(setting.options, Task(setting.system, setting.scope))
         if earlier and earlier.outcome:
             enter_changes(outcome, earlier)
         return outcome

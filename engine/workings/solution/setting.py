@@ -11,7 +11,7 @@ from workings.case.source import locate, placed
 from workings.case.validation import keys_of, validate
 from workings.errors import CaseError, Problem, suggest
 from workings.solution.model import Setting
-from workings.studies.base import studies
+from workings.studies.base import StudyOptions, studies
 from workings.studies.market.exhibit_names import EXHIBITS
 from workings.system.model import System
 
@@ -38,8 +38,10 @@ def read_setting(case: Case, question: Question, results: EarlierResults, more: 
         if owners := [other for other, study in studies().items() if key in keys_of(study.options)]:
             raise CaseError(Problem(f"{key} belongs to another study; add study: {owners[0]}", locate(tree, [key])))
     system = System.of(case.scenario(layers, scope))
-    options = for_each_period(scope, lambda: validate(model, tree, scope, keys_of(Part)))
-    return Setting(system, scope, options if name else [])
+    options, *later = for_each_period(scope, lambda: validate(model, tree, scope, keys_of(Part)))
+    if isinstance(options, StudyOptions):
+        options._later = tuple(later)
+    return Setting(system, scope, options if name else None)
 
 
 def check_parts(case: Case) -> None:

@@ -4,7 +4,9 @@ import importlib
 import pkgutil
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
+
+from pydantic import PrivateAttr
 
 from workings.case.fields import Model
 from workings.case.scope import Scope
@@ -86,7 +88,13 @@ class Outcome:
 
 
 class StudyOptions(Model):
-    """The keys that a study adds to a part."""
+    """The keys that a study adds to a part. Where they are lists, it holds the first period's values."""
+
+    _later: tuple[Any, ...] = PrivateAttr(())
+
+    @property
+    def by_period(self) -> tuple[Self, ...]:
+        return (self, *self._later)
 
     def given(self, system: System) -> tuple[Sequence[Table], Text]:
         """What a student must be told of these options, beside the question. It must give away no answer."""
@@ -99,7 +107,6 @@ class Task:
 
     system: System
     scope: Scope
-    options_by_period: Sequence[Any] = ()  # for a study whose options may be lists
 
 
 @dataclass(frozen=True)

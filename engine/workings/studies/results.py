@@ -8,9 +8,10 @@ from workings.maths.expr import Symbol
 from workings.studies.base import Outcome
 from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
-from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_table, table
+from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_tables, table
 from workings.working.text import listing, plain, say
 
+MOST_CITED = 24
 MOST_LINES = 5  # of one kind, before a table takes over
 
 
@@ -93,7 +94,11 @@ def _repay(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:
 
 def cite(sheet: Sheet, lender: Outcome, entries: Sequence[Entry], symbols: Sequence[Symbol], about: str) -> None:
     sources = {sheet.recall((lender.identity, entry.key)) for entry in entries}
-    stated = listing(symbols, "eq")
+    stated = (
+        listing(symbols, "eq")
+        if not symbols[MOST_CITED:]
+        else say("{}, and so on", listing(symbols[:MOST_CITED], "eq", ", "))
+    )
     if None in sources:
         with sheet.section(about, f"The figures {about}"):
             work_out(sheet, lender, [entry for entry in entries if not sheet.recall((lender.identity, entry.key))])
@@ -141,12 +146,9 @@ def _show_tabulated(
         )
         sheet.step(example.stem, say("{} For {}:", ledger.topics[example.stem].reason, which), example.symbol)
     stem = groups[0][0].stem
-    grid = (
-        period_table(ledger.topics[stem].label, groups[0])
-        if any(entry.period for entry in parts[0])
-        else name_table(ledger, parts, subject)
-    )
-    sheet.step(f"{stem}/table", "The rest follow in the same way.", grid)
+    by_period = any(entry.period for entry in parts[0])
+    grids = period_tables(ledger.topics[stem].label, groups[0]) if by_period else [name_table(ledger, parts, subject)]
+    sheet.step(f"{stem}/table", "The rest follow in the same way.", *grids)
     totals = [entry.symbol for group in groups for entry in group if not entry.name and not entry.period]
     if totals:
         sheet.step(f"{stem}/total", "Add them up.", *(s if with_totals else s.given(s.value) for s in totals))

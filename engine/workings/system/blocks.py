@@ -11,7 +11,7 @@ from workings.maths.expr import Value
 from workings.maths.units import MEGAWATTS
 
 # `shortage` and `glut` stand for what a price cap leaves unserved and what a floor leaves unsold.
-Role = Literal["generator", "load", "bought", "sold", "shortage", "glut"]
+Role = Literal["generator", "load", "bought", "sold", "discharge", "charge", "shortage", "glut"]
 ZERO = Fraction(0)
 
 
@@ -29,7 +29,11 @@ class Block:
     @property
     def sign(self) -> int:
         """1 for supply and -1 for demand."""
-        return 1 if self.role in ("generator", "bought", "shortage") else -1
+        return 1 if self.role in ("generator", "bought", "discharge", "shortage") else -1
+
+    @property
+    def is_store(self) -> bool:
+        return self.role in ("charge", "discharge")
 
     @property
     def is_pinned(self) -> bool:
@@ -75,6 +79,9 @@ def blocks_of(scenario: Scenario) -> Iterator[Block]:
             yield replace(block, intercept=block.intercept + levy) if levy else block
     for name, load in scenario.loads.items():
         yield from _load_blocks(name, scenario.bus_of(load), load)
+    for name, store in scenario.storage.items():
+        yield Block("discharge", name, scenario.bus_of(store), ZERO, high=store.power)
+        yield Block("charge", name, scenario.bus_of(store), ZERO, high=store.power)
     if spot := scenario.spot:
         if spot.buy_at is not None:
             yield Block("bought", "", scenario.bus_of(spot), spot.buy_at + scenario.tax)

@@ -4,11 +4,14 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 
+from workings.case.operations import Commitment, ReserveOffer, Reservoir
 from workings.case.scenario import Scenario
 from workings.maths.units import Units
 from workings.system.blocks import ZERO, Block, blocks_of, fixed_demand
 from workings.system.network import Network
+from workings.system.outages import Contingency
 
 HAND_BUSES = 12
 HAND_UNITS = 30
@@ -29,6 +32,8 @@ class Period:
     network: Network
     blocks: tuple[Block, ...]
     fixed: tuple[FixedLoad, ...]
+    off: frozenset[str] = frozenset()  # the generators that are held off
+    watched: tuple[Contingency, ...] = ()  # those that the dispatch must allow for; the rest turn out to be slack
 
     @staticmethod
     def of(scenario: Scenario, name: str = "", hours: Fraction = Fraction(1)) -> "Period":
@@ -45,6 +50,21 @@ class Period:
 
     def blocks_of(self, element: str) -> list[Block]:
         return self._by_name.get(element, [])
+
+    def without_units(self, off: Collection[str]) -> "Period":
+        blocks = tuple(block.pinned(ZERO) if block.name in off else block for block in self.blocks)
+        return replace(self, blocks=blocks, off=frozenset(off))
+
+    def fixed_cost(self, name: str) -> Fraction:
+        """The constant in a generator's hourly cost, which it pays unless it is off."""
+        cost = self.scenario.generators[name].cost
+        return cost[0] if cost and name not in self.off else ZERO
+
+    @property
+    def reserve_offers(self) -> dict[str, ReserveOffer]:
+        """Of the units that are on, if any reserve is wanted."""
+        units = self.scenario.generators.items() if self.scenario.reserve_requirement is not None else ()
+        return {name: unit.reserve for name, unit in units if unit.reserve and name not in self.off}
 
     def blocks_at(self, buses: Collection[str]) -> list[Block]:
         return [block for block in self.blocks if block.bus in buses]
@@ -85,6 +105,61 @@ class System:
         return any(block.role == "load" for period in self.periods for block in period.blocks)
 
     @property
+    def committed(self) -> dict[str, Commitment]:
+        return {name: unit.commitment for name, unit in self.scenario.generators.items() if unit.commitment}
+
+    @property
+    def reservoirs(self) -> dict[str, Reservoir]:
+        return {name: unit.reservoir for name, unit in self.scenario.generators.items() if unit.reservoir}
+
+    @property
+    def operations(self) -> list[str]:
+        """The features in use that a market cleared period by period, for energy alone, does not have."""
+        scenarios = [period.scenario for period in self.periods]
+        used = {
+            "a reservoir": self.reservoirs,
+            "storage": self.scenario.storage,
+            "ramp limits": any(unit.ramp is not None for each in scenarios[1:] for unit in each.generators.values()),
+            "reserve": any(each.reserve_requirement is not None for each in scenarios),
+            "security": self.scenario.security,
+            "commitment": self.committed,
+        }
+        return [feature for feature, is_used in used.items() if is_used]
+
+    def before(self, period: Period) -> Period | None:
+        return self._previous.get(period.name)
+
+    def after(self, period: Period) -> Period | None:
+        return self._next.get(period.name)
+
+    @cached_property
+    def _next(self) -> dict[str, Period]:
+        return {earlier.name: later for earlier, later in pairwise(self.periods)}
+
+    @cached_property
+    def _previous(self) -> dict[str, Period]:
+        return {later.name: earlier for earlier, later in pairwise(self.periods)}
+
+    def switch(self, name: str, period: Period) -> int:
+        """1 if a unit starts as this period opens, -1 if it stops, and otherwise 0."""
+        earlier, rules = self.before(period), period.scenario.generators[name].commitment
+        was_off = name in earlier.off if earlier else rules is not None and rules.initially == "off"
+        return was_off - (name in period.off)
+
+    def switching_cost(self, name: str, period: Period) -> Fraction:
+        rules, switch = period.scenario.generators[name].commitment, self.switch(name, period)
+        return ZERO if not rules or not switch else rules.start_cost if switch > 0 else rules.stop_cost
+
+    def ramp_limit(self, name: str, period: Period, switch: int | None = None) -> Fraction | None:
+        """The most that a unit's output may change into this period. It can always start to, or stop from, its minimum."""
+        unit, earlier = period.scenario.generators[name], self.before(period)
+        if unit.ramp is None or earlier is None:
+            return None
+        switch = self.switch(name, period) if switch is None else switch
+        least = unit.min if switch > 0 else earlier.scenario.generators[name].min if switch < 0 else ZERO
+        return max(unit.ramp * period.hours, least)
+
+    @cached_property
     def is_hand_sized(self) -> bool:
         network = self.periods[0].network
         return (
@@ -116,6 +191,17 @@ class System:
         """The same system with some of the scenario's own fields changed."""
         return self.changed(lambda p: Period.of(p.scenario.model_copy(update=fields), p.name, p.hours))
 
+    def without_ramps(self, names: Collection[str]) -> "System":
+        def freed(scenario: Scenario) -> Scenario:
+            units = {name: scenario.generators[name].model_copy(update={"ramp": None}) for name in names}
+            return scenario.model_copy(update={"generators": scenario.generators | units})
+
+        return self.changed(lambda period: replace(period, scenario=freed(period.scenario)))
+
+    def without_rule(self, field: str) -> "System":
+        """Without its `security` or its `reserve_requirement`."""
+        return self.changed(lambda p: replace(p, scenario=p.scenario.model_copy(update={field: None}), watched=()))
+
     def without_line_limits(self) -> "System":
         def lifted(period: Period) -> Period:
             lines = tuple(replace(line, capacity=None, forced=None) for line in period.network.branches)
@@ -123,6 +209,6 @@ class System:
             # Without limits or losses the flows do not affect the dispatch, so a large case need not find them.
             if not self.is_hand_sized and not any(line.loss_factor for line in lines):
                 network = network.tree
-            return replace(period, network=network)
+            return replace(period, network=network, watched=())
 
         return self.changed(lifted)

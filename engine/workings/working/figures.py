@@ -79,7 +79,23 @@ class Diagram:
 
 
 @dataclass(frozen=True)
+class Transfer:
+    source: str
+    target: str
+    label: Text
+    is_power: bool
+
+
+@dataclass(frozen=True)
+class Transfers:
+    """A column for each party, and an arrow for each thing that passes between two."""
+
+    parties: tuple[str, ...]
+    rows: tuple[Transfer, ...]
+
+
+@dataclass(frozen=True)
 class Figure:
     caption: Text
     description: Text  # the text alternative
-    panels: tuple[Chart | Diagram, ...]
+    panels: tuple[Chart | Diagram | Transfers, ...]

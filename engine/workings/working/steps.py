@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from workings.errors import Disagreement
 from workings.maths.expr import Number, Operand, Relation, Symbol, magnitude
@@ -12,6 +12,8 @@ from workings.working.ledger import Entry
 from workings.working.text import Sayable, Text, plain
 
 MOST_ROWS = 120
+MOST_COLUMNS = 8
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -94,15 +96,43 @@ def table(
     )
 
 
-def period_table(label: str, entries: Sequence[Entry]) -> Table:
-    """One kind of result, with a row for each period and a column for each name."""
+def in_slices(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    """As few slices as will do, of nearly equal length, for a table that is too wide."""
+    size = -(-len(items) // max(1, -(-len(items) // most)))
+    return [items[start : start + size] for start in range(0, len(items), size or 1)]
+
+
+def period_tables(label: str, entries: Sequence[Entry]) -> list[Table]:
+    """One kind of result by period and name. Whichever there are fewer of runs across the page."""
     cells = {(entry.period, entry.name): entry.symbol for entry in entries}
     periods, names = (sorted(dict.fromkeys(key[axis] for key in cells), key=lambda word: not word) for axis in (0, 1))
-    first = next(entry for entry in entries if entry.period)
+    if (
+        any(all((period, name) in cells for period in periods) for name in names if name)
+        and not all((p, "") in cells for p in periods if p)
+        and ("", "") not in cells
+    ):
+        names = [name for name in names if name]  # a price that is the same everywhere in only some periods
+    unit = next(entry for entry in entries if entry.period).symbol.unit
     over_time = next((symbol.unit.text for (period, _), symbol in cells.items() if not period), "")
-    rows = ([period or f"All ({over_time})", *(cells.get((period, name)) for name in names)] for period in periods)
-    head = ["Period", *(name or ("Total" if names[1:] else label) for name in names)]
-    return table(head, rows, caption=headed(label, first.symbol.unit))
+    when = {period: period or f"All ({over_time})" for period in periods}
+    who = {name: name or ("Total" if names[1:] else label) for name in names}
+    if len(periods) < len(names) and len(periods) <= MOST_COLUMNS:
+        rows = ([who[name], *(cells.get((period, name)) for period in periods)] for name in names[:MOST_ROWS])
+        head = ["", *(f"Period {period}" if period.isdigit() else when[period] for period in periods)]
+        return [table(head, rows, caption=f"{headed(label, unit)}. {left_out(len(names))}".rstrip(". "))]
+    caption = f"{headed(label, unit)}. {left_out(len(periods))}".rstrip(". ")
+    return [
+        table(
+            ["Period", *map(who.get, some)],
+            ([when[p], *(cells.get((p, name)) for name in some)] for p in periods[:MOST_ROWS]),
+            caption=caption,
+        )
+        for some in in_slices(names[:MOST_ROWS], MOST_COLUMNS)
+    ]
+
+
+def period_table(label: str, entries: Sequence[Entry]) -> Table:
+    return period_tables(label, entries)[0]
 
 
 def left_out(count: int) -> str:

@@ -1,6 +1,6 @@
 """Sentences as data: words, amounts and maths side by side. Names stay text and are never parsed."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from string import Formatter
@@ -81,6 +81,11 @@ def listing(items: Iterable[Sayable], form: str = "", last: str = " and ") -> Te
             )
         )
     return Text(tuple(pieces))
+
+
+def each_period(values: Sequence[Sayable]) -> Text:
+    """One value, or if they differ one for each period."""
+    return plain(values[0]) if len(set(values)) == 1 else say("{} in turn", listing(values))
 
 
 def sentences(texts: Iterable[Text]) -> Text:

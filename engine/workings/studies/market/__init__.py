@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from workings.case.fields import Model, Price, Varying
-from workings.errors import CaseError
+from workings.errors import CaseError, NoSolution
 from workings.maths.expr import Number
 from workings.studies.base import Outcome, StudyOptions, Task, study
 from workings.system.model import System
 from workings.working.steps import Table
-from workings.working.text import Text, say
+from workings.working.text import Text, each_period, say
 
 # cvxpy takes a second to import, so the modules that need it are imported only when a market is solved.
 
@@ -17,7 +17,10 @@ class AtPrice(StudyOptions):
     price: Varying[Price]
 
     def given(self, system: System) -> tuple[Sequence[Table], Text]:
-        return (), say("Sellers post a price of {}.", Number(self.price, system.units.price))
+        return (), say(
+            "Sellers post a price of {}.",
+            each_period([Number(each.price, system.units.price) for each in self.by_period]),
+        )
 
 
 def check_market(system: System) -> None:
@@ -29,6 +32,25 @@ def check_market(system: System) -> None:
             raise CaseError(f"generator {name} has a capacity_cost but no capacity to charge it on; give it a capacity")
     if scenario.pricing == "mean_cost" and (scenario.price_cap is not None or scenario.price_floor is not None):
         raise CaseError("mean_cost pricing and a price cap or floor both set the price; keep one")
+    _check_combinations(system)
+
+
+def _check_combinations(system: System) -> None:
+    """Refuses what has no sound price."""
+    scenario, used = system.scenario, system.operations
+    unsound = {
+        "a price cap or floor": used if scenario.price_cap is not None or scenario.price_floor is not None else [],
+        "a tax": ["storage"] if scenario.tax else [],
+        f"{scenario.pricing} pricing": ["storage"] if scenario.pricing != "marginal" else [],
+        "mean_cost pricing of load that responds to the price": used
+        if scenario.pricing == "mean_cost" and system.has_responsive_load
+        else [],
+    }
+    for rule, features in unsound.items():
+        for feature in (
+            feature for feature in features if feature in used and (feature != "security" or scenario.lines)
+        ):
+            raise NoSolution(f"{rule} cannot be combined soundly with {feature}; remove one of them for this part")
 
 
 @study("market", Model)
@@ -42,12 +64,12 @@ def solve_market(_: Model, task: Task) -> Outcome:
 
 
 @study("at_price", AtPrice)
-def solve_at_price(_: AtPrice, task: Task) -> Outcome:
+def solve_at_price(options: AtPrice, task: Task) -> Outcome:
     from workings.optimum.market import Posted, at_price
     from workings.studies.market.outcome import MarketOutcome
 
     system, scenario = task.system, task.system.scenario
-    prices = [each.price for each in task.options_by_period]
+    prices = [each.price for each in options.by_period]
     check_market(system)
     if scenario.pricing != "marginal":
         raise CaseError(

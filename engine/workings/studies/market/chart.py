@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from workings.maths.expr import Number
+from workings.maths.expr import Number, total
 from workings.maths.units import Units
 from workings.optimum.market import Market
 from workings.studies.market.merit import bends, wanted_at
+from workings.studies.market.operations.symbols import opportunity_costs
 from workings.studies.market.view import View, is_live
 from workings.system.blocks import ZERO, Block
 from workings.system.model import Period
@@ -104,8 +105,14 @@ def _between(points: Sequence[Point], start: float, end: float) -> list[Point]:
 
 
 def question_chart(period: Period, units: Units) -> Figure:
-    chart = _Curves(period.blocks, sum((load.demand for load in period.fixed), ZERO)).chart(units)
-    return Figure(say("Supply and demand."), say("The supply and demand curves, as price against quantity."), (chart,))
+    chart = _Curves(
+        [b for b in period.blocks if not b.is_store], sum((load.demand for load in period.fixed), ZERO)
+    ).chart(units)
+    return Figure(
+        say("Supply and demand{}.", period.name and f" in period {period.name}"),
+        say("The supply and demand curves, as price against quantity."),
+        (chart,),
+    )
 
 
 def solved_chart(market: Market, view: View, free_quantity: Fraction | None) -> Figure:
@@ -117,7 +124,13 @@ def solved_chart(market: Market, view: View, free_quantity: Fraction | None) -> 
             b for b in network.branches if b.loss_factor or view.price(b.start).value != view.price(b.end).value
         ).islands
     ]
-    if not zones[1:] or period.name in market.posted:
+    extras = {block: total(opportunity_costs(view, block)).value for block in view.period.blocks}
+    if market.system.operations:
+        period = replace(
+            view.period,
+            blocks=tuple(replace(b, intercept=b.intercept + Fraction(extra)) for b, extra in extras.items()),
+        )
+    elif not zones[1:] or period.name in market.posted:
         return _whole_market(market, view, period, free_quantity)
     panels, facts = [], []
     for buses in [zone for zone in zones if any(b.sign > 0 for b in period.blocks_at(zone))][:_MOST_PANELS]:
@@ -125,13 +138,19 @@ def solved_chart(market: Market, view: View, free_quantity: Fraction | None) -> 
         made, taken = (
             sum((Fraction(view.quantity(b).value) for b in blocks if b.sign == sign), ZERO) for sign in (1, -1)
         )
-        chart = _Curves(blocks, made - taken, [price], made).chart(view.units, "Demand plus net export")
-        title = f"{'Buses' if buses[1:] else 'Bus'} {', '.join(buses[:6])}{', ...' if buses[6:] else ''}"
+        chart = _Curves(blocks, made - taken, [price], made).chart(
+            view.units, "Demand plus net export" if zones[1:] else "Demand"
+        )
+        title = (
+            f"{'Buses' if buses[1:] else 'Bus'} {', '.join(buses[:6])}{', ...' if buses[6:] else ''}"
+            if zones[1:]
+            else ""
+        )
         panels.append(replace(chart, title=title, marks=(_point(view.units, made, price), *chart.marks)))
-        facts.append(say("{}: they cross at {}.", title, panels[-1].marks[0].label))
-    caption = say(
-        "Each area's supply against its own demand plus its net export{}.", period.name and f", in period {period.name}"
-    )
+        facts.append(say("{}: they cross at {}.", title or "The curves", panels[-1].marks[0].label))
+    subject = "Each area's supply against its own demand plus its net export" if zones[1:] else "Supply and demand"
+    caption = say("{}{}.", subject, period.name and f", in period {period.name}")
+    caption += say("The curves include opportunity costs." if any(extras.values()) else "")
     return Figure(caption, sentences([caption, *facts]), tuple(panels))
 
 

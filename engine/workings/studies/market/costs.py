@@ -1,7 +1,5 @@
 """The results that do not depend on prices: quantities, costs and values."""
 
-from fractions import Fraction
-
 from workings.maths.expr import Expr, Number, balance, lift, total
 from workings.maths.units import EMISSION_RATE
 from workings.optimum.market import Market, demanded
@@ -13,7 +11,13 @@ from workings.system.blocks import ZERO, Block, emission_factor, marginal_line
 def enter_quantities(book: Book, market: Market) -> None:
     scenario, units = market.system.scenario, market.system.units
     network = book.views[0].period.network
-    book.enter("output", "P", units.power, scenario.generators, lambda view, name: Known(view.element(name)))
+    book.enter(
+        "output",
+        "P",
+        units.power,
+        [*scenario.generators, *scenario.storage],
+        lambda view, name: Known(view.element(name)),
+    )
     book.enter("demand", "D", units.power, scenario.loads, lambda view, name: Known(view.element(name)))
     for role in ("bought", "sold") if scenario.spot else ():
 
@@ -60,9 +64,12 @@ def variable_cost(view: View, name: str) -> Expr:
     return intercept * output + slope / 2 * output**2
 
 
-def fixed_cost(view: View, name: str) -> Fraction:
-    cost = view.period.scenario.generators[name].cost
-    return cost[0] if cost else ZERO
+def fixed_cost(view: View, name: str) -> Expr:
+    """The part of a generator's hourly cost that does not vary with its output, with any start or stop."""
+    switching = view.dispatch.system.switching_cost(name, view.period)
+    return view.period.fixed_cost(name) + (
+        Number(switching, view.units.money) / view.period.hours if switching else lift(0)
+    )
 
 
 def last_taken(view: View, name: str) -> Block:
@@ -83,11 +90,12 @@ def enter_costs(book: Book, market: Market) -> None:
         return view.rate(block.intercept - view.period.scenario.tax) + block.slope * view.element(name)
 
     def cost(view: View, name: str) -> Expr:
-        emissions = book.at(view, "emissions", name)
+        emissions, offer = book.at(view, "emissions", name), view.period.reserve_offers.get(name)
         return (
             fixed_cost(view, name)
             + variable_cost(view, name)
             + (scenario.carbon_price * emissions if emissions.value else 0)
+            + (view.rate(offer.price) * book.at(view, "reserve", name) if offer else 0)
         )
 
     def spot_cost(view: View, _: str) -> Expr:
@@ -120,6 +128,12 @@ def _cost_reason(market: Market) -> str:
         sentences.append("Each accepted offer costs its own price.")
     if market.system.scenario.carbon_price:
         sentences.append("Add the carbon price on what is emitted.")
+    if any(offer.price for period in market.system.periods for offer in period.reserve_offers.values()):
+        sentences.append("Reserve costs its offer price.")
+    if market.system.committed:
+        sentences.append(
+            "A unit that is off costs nothing, and a start or a stop counts in the period in which it happens."
+        )
     return " ".join(sentences)
 
 
@@ -138,7 +152,17 @@ def enter_values(book: Book, market: Market) -> None:
         return [*book.some(view, "cost", [""]), *book.some(view, "spot_cost", [""])]
 
     def net_cost(view: View, _: str) -> Expr | Known:
-        costs, values = supply_costs(view), book.some(view, "consumer_value", [""])
+        costs, values = supply_costs(view), list[Expr](book.some(view, "consumer_value", [""]))
+        if view is book.views[-1]:
+            waters = market.system.reservoirs.items()
+            values = [
+                *values,
+                *(
+                    view.rate(w.water_value) * book.at(view, "level", name) / view.period.hours
+                    for name, w in waters
+                    if w.water_value
+                ),
+            ]
         return (
             Known(book.at(view, "cost"))
             if len(costs) == 1 and not values and scenario.generators
@@ -156,3 +180,8 @@ def enter_values(book: Book, market: Market) -> None:
             lambda view, _: balance([book.at(view, "consumer_value")], supply_costs(view)),
         )
     book.enter("_net_cost", "Z", units.money_rate, [""], net_cost)
+    if any(water.water_value for water in market.system.reservoirs.values()):
+        book.explain(
+            "_net_cost",
+            "What the dispatch minimises is the cost of supply, less the value of the water left and of any load that can respond.",
+        )

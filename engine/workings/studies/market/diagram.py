@@ -1,7 +1,10 @@
 """The one-line diagram of a system: bare for the question, or with outputs, flows and prices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal
 
+from workings.case.elements import Generator, Load
+from workings.case.operations import Store
 from workings.maths.expr import Number, Symbol, magnitude, total
 from workings.maths.units import Units
 from workings.studies.market.view import View
@@ -16,16 +19,14 @@ _MOST_AT_A_BUS = 4
 def _busbar(period: Period, bus: str, note: Text, amount: Callable[[Sequence[str]], Text]) -> Busbar:
     scenario = period.scenario
     attachments = []
-    for kind, elements in (("generator", scenario.generators), ("load", scenario.loads)):
+    kinds: dict[Literal["generator", "load", "store"], Mapping[str, Generator | Load | Store]]
+    kinds = {"generator": scenario.generators, "load": scenario.loads, "store": scenario.storage}
+    for kind, elements in kinds.items():
         names = [name for name, element in elements.items() if scenario.bus_of(element) == bus]
         for group in [names] if len(names) > _MOST_AT_A_BUS else [[name] for name in names]:
             title = plain(by_count(group, group[0], f"{len(group)} {kind}s"))
             figure = amount(group)
-            attachments.append(
-                Attachment(
-                    "generator" if kind == "generator" else "load", say("{}: {}", title, figure) if figure else title
-                )
-            )
+            attachments.append(Attachment(kind, say("{}: {}", title, figure) if figure else title))
     if scenario.spot and scenario.bus_of(scenario.spot) == bus:
         figure = amount([])
         attachments.append(Attachment("market", say("Spot: {}", figure) if figure else say("Spot market")))

@@ -21,7 +21,7 @@ def show_exhibit(sheet: Sheet, system: System, name: str) -> None:
     elif name == "diagram":
         sheet.step(name, "", question_diagram(period, system.units))
     elif name == "merit_order":
-        sellers = [block for block in period.blocks if block.sign > 0 and is_live(block)]
+        sellers = [block for block in period.blocks if block.sign > 0 and is_live(block) and not block.is_store]
         sloping = not sellers or any(block.slope for block in sellers)
         sheet.step(name, "", schedule(system.units, sellers) if sloping else merit_order(system.units, sellers))
     else:

@@ -6,6 +6,8 @@ from workings.errors import Disagreement
 from workings.maths.expr import Number, Value
 from workings.maths.rounding import round_half_away
 from workings.optimum.dispatch import Dispatch
+from workings.studies.market.operations.horizon import busiest, tabulate_limits
+from workings.studies.market.operations.symbols import full_margin
 from workings.studies.market.view import View, subject
 from workings.system.model import HAND_BUSES, HAND_UNITS
 from workings.working.sheet import Sheet
@@ -20,11 +22,17 @@ def work_large(sheet: Sheet, views: Sequence[View]) -> None:
         str(HAND_BUSES), str(HAND_UNITS),
     )  # fmt: skip
     sheet.step("large", reason)
-    for view in views:
+    shown = views if not views[3:] else [busiest(views)]
+    if views[3:]:
+        sheet.step(
+            "large/periods", say("The tables are for period {}, which has the most demand.", shown[0].period.name)
+        )
+    for view in shown:
         with sheet.section(f"period {view.period.name}", view.period.name and f"Period {view.period.name}"):
             _dispatch(sheet, view)
             _lines(sheet, view)
             _prices(sheet, view)
+    tabulate_limits(sheet, views, with_lines=False)
     check_optimality(sheet, views[0].dispatch)
 
 
@@ -50,7 +58,7 @@ def _dispatch(sheet: Sheet, view: View) -> None:
                 block.bus,
                 state,
                 quantity,
-                view.rate(view.marginal_at(block, quantity).value),
+                view.rate(full_margin(view, block).value),
                 view.price(block.bus),
             ]
         )
@@ -142,7 +150,7 @@ def check_optimality(sheet: Sheet, dispatch: Dispatch) -> None:
             max(map(abs, errors.values())),
             units.power.text,
         ),
-        ("Every output and flow is within its limits", breach, units.power.text),
+        ("Everything is within its limits", breach, units.power.text),
         ("At these prices, nothing would gain by moving", gain, units.price.text),
     ]
     scale = 1 + max(abs(float(price)) for price in prices.values())
@@ -151,6 +159,6 @@ def check_optimality(sheet: Sheet, dispatch: Dispatch) -> None:
     rows = ([condition, Number(round_half_away(error, 6)), unit] for condition, error, unit in worst)
     sheet.step(
         "optimality",
-        "The problem is convex, so a dispatch that passes these checks is the best one.",
+        f"{'With the commitment held, the' if dispatch.system.committed else 'The'} problem is convex, so a dispatch that passes these checks is the best one.",
         table(["Condition", "Largest error", "Unit"], rows),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from workings.maths.expr import Expr, Number, Symbol, balance, lift, total
 from workings.maths.linear import Echelon
@@ -187,7 +188,7 @@ class Mesh:
             self._shadow_price()
             return
         targets = [*(view.price(bus) for bus in others), *map(view.shadow_price, self.full)]
-        solve_conditions(self.sheet, list(nodal_price_conditions(view, self.factors, self.full)), targets)
+        solve_conditions(self.sheet, nodal_price_conditions(view, line_limits(view, self.factors, self.full)), targets)
 
     def _price_by_marginal_units(self, bus: str) -> None:
         view, [line], serving = self.view, self.full, self._serving(bus)
@@ -221,21 +222,39 @@ class Mesh:
         self.sheet.step("shadow-prices", reason, derive(view.shadow_price(line), gap))
 
 
-def nodal_price_conditions(view: View, factors: Factors, full: Sequence[Branch]) -> list[Condition]:
+class Limit(NamedTuple):
+    """A flow that is held, in the intact network or after an outage."""
+
+    words: str
+    line: Branch
+    factors: Factors
+    way: int
+    flow: Symbol
+    price: Symbol
+
+
+def line_limits(view: View, factors: Factors, full: Sequence[Branch]) -> list[Limit]:
+    return [
+        Limit(f"line {line.name}", line, factors, view.direction(line), view.flow(line), view.shadow_price(line))
+        for line in full
+    ]
+
+
+def nodal_price_conditions(view: View, limits: Sequence[Limit]) -> list[Condition]:
     """Each bus's price in terms of the reference price and the shadow prices."""
+    slack, buses = limits[0].factors.slack, limits[0].factors.network.buses
     reason = say(
         "Power injected at a bus is worth the price at the reference bus, {}, less the room that it takes on {}: its factor, in the direction of the flow, times the shadow price {:sym}.",
-        factors.slack, by_count(full, "the full line", "each full line"), Symbol(view.shadow_price(full[0]).name._replace(sub=())),
+        slack, by_count(limits, "the full line", "each full line"), Symbol(limits[0].price.name._replace(sub=())),
     )  # fmt: skip
     return [
         Condition(
             f"price.{bus}",
             reason,
             view.price(bus),
-            view.price(factors.slack)
-            + total(factors(line, bus, -view.direction(line)) * view.shadow_price(line) for line in full),
+            view.price(slack) + total(each.factors(each.line, bus, -each.way) * each.price for each in limits),
             view.price(bus).name,
         )
-        for bus in factors.network.buses
-        if bus != factors.slack
+        for bus in buses
+        if bus != slack
     ]

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
-from workings.maths.expr import Expr, Name, Symbol, balance, lift, magnitude, symbol, total
+from workings.maths.expr import Expr, Name, Symbol, balance, call, lift, magnitude, symbol, total
 from workings.maths.units import PLAIN
 from workings.optimum.market import Market
 from workings.studies.market.annuity import annuity
 from workings.studies.market.book import Book, Known
 from workings.studies.market.costs import fixed_cost
+from workings.studies.market.operations.symbols import outage_price
 from workings.studies.market.price_range import range_ends
 from workings.studies.market.view import View
 
@@ -110,8 +111,14 @@ class Money:
         self._groups()
 
     def _line_prices(self) -> None:
-        def shadow_price(view: View, name: str) -> Known:
-            return Known(view.shadow_price(view.period.network.by_name[name]))
+        def shadow_price(view: View, name: str) -> Expr | Known:
+            line = view.period.network.by_name[name]
+            after = [outage_price(view, each) for each in view.full_after_outage if each.line == line]
+            return (
+                total([*after, view.shadow_price(line) if line in view.full_lines else 0])
+                if after
+                else Known(view.shadow_price(line))
+            )
 
         def gap(view: View, name: str) -> Expr:
             line = view.period.network.by_name[name]
@@ -131,9 +138,12 @@ class Money:
                 if scenario.tax
                 else self.price(view, scenario.bus_of(scenario.generators[name]))
             )
-            return price * view.element(name)
+            held = book.ledger.get("reserve", name, view.period.name)
+            return price * view.element(name) + (book.at(view, "reserve_price") * held if held and held.value else 0)
 
         def profit(view: View, name: str) -> Expr:
+            if store := scenario.storage.get(name):
+                return self.price(view, scenario.bus_of(store)) * view.element(name)
             standing = book.at(view, "capacity_cost", name)
             return balance(
                 [book.at(view, "revenue", name)], [book.at(view, "cost", name), *([standing] if standing.value else [])]
@@ -153,7 +163,7 @@ class Money:
                 ),
             )
         self.enter("revenue", "R", scenario.generators, revenue)
-        self.enter("profit", "Ω", scenario.generators, profit)
+        self.enter("profit", "Ω", [*scenario.generators, *scenario.storage], profit)
         self.enter("producer_surplus", "PS", scenario.generators, surplus)
         if self.as_bid:
             book.explain(
@@ -167,6 +177,31 @@ class Money:
             book.explain("payment", "A load pays the price for all that it takes.")
         if any(generator.capacity_cost for generator in scenario.generators.values()):
             book.explain("profit", "Profit is revenue less operating cost and capacity cost.")
+        if scenario.storage:
+            book.explain(
+                "profit",
+                book.ledger.topics["profit"].reason
+                + " A store's is the price times its output: it pays for what it charges.",
+            )
+        self._operations()
+
+    def _operations(self) -> None:
+        book, ledger = self.book, self.book.ledger
+        if "reserve" in self.market.system.operations and not self.as_bid:
+            book.explain("revenue", ledger.topics["revenue"].reason + " Reserve is paid the reserve price as well.")
+            self.enter(
+                "reserve_payment",
+                "Reserve",
+                [""],
+                lambda view, _: book.at(view, "reserve_price") * total(book.some(view, "reserve", [""])),
+            )
+        for name in self.market.system.committed:
+            cost = ledger("cost", name)
+            ledger.add(
+                "uplift",
+                symbol("Uplift", name, unit=cost.unit).equal_to(call("max", 0, cost - ledger("revenue", name))),
+                name,
+            )
 
     def _loads(self) -> None:
         book, scenario = self.book, self.scenario
@@ -275,7 +310,7 @@ class Money:
                 operators.setdefault(line.operator, []).append(name)
         for name, generator in scenario.generators.items():
             owners.setdefault(generator.owner or name, []).append(name)
-        for name, element in (scenario.generators | scenario.loads).items() if at_bus else ():
+        for name, element in (scenario.generators | scenario.loads | scenario.storage).items() if at_bus else ():
             at_bus[scenario.bus_of(element)].append(name)
 
         def bus_surplus(view: View, bus: str) -> Expr | None:

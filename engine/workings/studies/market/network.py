@@ -205,4 +205,4 @@ class PeriodWorking:
                 sheet.heading("Prices")
             derive_factors(sheet, island, slack, unit)
             mesh.prices()
-            check_held(sheet, view, mesh.blocks)
+            check_held(sheet, [(view, mesh.blocks)])

@@ -8,7 +8,10 @@ from workings.maths.expr import Expr, Symbol, balance, lift, total
 from workings.studies.market.curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.factors import derive_factors
 from workings.studies.market.flows import check_limits, work_flows
-from workings.studies.market.meshed import nodal_price_conditions
+from workings.studies.market.meshed import line_limits, nodal_price_conditions
+from workings.studies.market.operations.security import outage_limits
+from workings.studies.market.operations.symbols import during, full_margin, opportunity_costs, outage_flow
+from workings.studies.market.operations.words import margin_words
 from workings.studies.market.price_range import rule_words, tabulate_ranges
 from workings.studies.market.view import View, block_id, is_live, place, subject
 from workings.studies.market.zone import add_up_steps
@@ -52,6 +55,7 @@ class Regions:
     def __init__(self, view: View, island: Network) -> None:
         self.view, self.island = view, island
         self.full = [line for line in view.full_lines if line in island.branches]
+        self.outages = [each for each in view.full_after_outage if each.line in island.branches]
         parting = [line for line in self.full if line.name in island.radial or not island.obeys_kirchhoff]
         self.cut = [line for line in island.branches if line.loss_factor or line in parting]
         self.pieces = island.without(self.cut).islands
@@ -59,8 +63,11 @@ class Regions:
         self.free = [block for block in self.blocks if view.is_free(block)]
         self._prices: dict[str, Symbol] = {}
         for piece in self.pieces:
-            congested = any(line in self.full for line in piece.branches)
+            congested = self._is_congested(piece)
             self._prices |= {bus: view.price(bus if congested else piece.buses[0]) for bus in piece.buses}
+
+    def _is_congested(self, piece: Network) -> bool:
+        return any(line in piece.branches for line in (*self.full, *(each.line for each in self.outages)))
 
     def price(self, bus: str) -> Symbol:
         """One symbol serves all the buses of a piece with no full line in it."""
@@ -75,9 +82,13 @@ class Regions:
         """`sized` names a line whose capacity is left open."""
         state_marginal_costs(sheet, self.view, self.blocks)
         state_marginal_values(sheet, self.view, self.free)
-        if self.full or any(block not in self.free and not block.is_pinned for block in self.blocks):
-            opening = "" if sized else "Suppose the following, and check it afterwards."
-            sheet.step("regime", say(opening) + self.regime_words(sized))
+        if self.full or self.outages or any(block not in self.free and not block.is_pinned for block in self.blocks):
+            when = say("For period {}:", self.view.period.name) if self.view.period.name else Text()
+            is_first = not sized and sheet.first_time(
+                (sheet.label, "suppose", self.view.sup, bool(when) or self.island)
+            )
+            opening = say("Suppose the following, and check it afterwards." if is_first else "")
+            sheet.step("regime", opening + when + self.regime_words(sized))
 
     def regime_words(self, sized: str = "") -> Text:
         view, full = self.view, [line for line in self.full if line.name != sized]
@@ -113,6 +124,15 @@ class Regions:
                     )
                 )
             )
+        for each in self.outages:
+            texts.append(
+                say(
+                    "Once line {} is lost, line {} is full: {:eq}.",
+                    each.lost.name,
+                    each.line.name,
+                    outage_flow(view, each),
+                )
+            )
         return sentences(texts)
 
     def add_network(self, sheet: Sheet, conditions: Conditions) -> None:
@@ -127,15 +147,16 @@ class Regions:
             lossy = any(line.loss_factor and line.leaving(piece.buses) for line in self.cut)
             where = say(" at {}", place(piece.buses)) if self.pieces[1:] else Text()
             reason = say(
-                "Supply must equal demand{}{}.",
+                "Supply must equal demand{}{}{}.",
                 where,
+                during(view),
                 ", counting what the lines bring, take and lose" if lossy else "",
             )
             conditions.physical.append(
                 Condition(f"balance.{piece.buses[0]}@{view.period.name}", reason, total(supply), total(demand))
             )
-            if inner := [line for line in self.full if line in piece.branches]:
-                self._add_congestion(sheet, conditions, piece, inner)
+            if self._is_congested(piece):
+                self._add_congestion(sheet, conditions, piece)
         for line in self.cut:
             condition = self._across(line)
             if line not in self.full:
@@ -162,39 +183,40 @@ class Regions:
                 demand.append(line.loss_factor * flow**2)
         return supply, demand
 
-    def _add_congestion(self, sheet: Sheet, conditions: Conditions, piece: Network, full: Sequence[Branch]) -> None:
+    def _add_congestion(self, sheet: Sheet, conditions: Conditions, piece: Network) -> None:
         view = self.view
         factors = derive_factors(sheet, piece, view.dispatch.system.slack(piece.buses), view.units.power_unit)
-        conditions.unknowns += map(view.shadow_price, full)
-        conditions.last += [view.price(factors.slack), *map(view.shadow_price, full)]
-        conditions.economic += nodal_price_conditions(view, factors, full)
+        limits = line_limits(view, factors, [line for line in self.full if line in piece.branches])
+        limits += outage_limits(sheet, view, factors)
+        conditions.unknowns += [limit.price for limit in limits]
+        conditions.last += [view.price(factors.slack), *(limit.price for limit in limits)]
+        conditions.economic += nodal_price_conditions(view, limits)
         injections = {bus: balance(*self._sides([bus])) for bus in piece.buses}
-        for line in full:
+        for limit in limits:
             reason = say("The flow on a full line, the injections times their factors, must equal its limit.")
+            name = ".".join(limit.flow.name.sub)
             conditions.physical.append(
-                Condition(
-                    f"limit.{line.name}@{view.period.name}",
-                    reason,
-                    factors.flow(line, injections),
-                    view.flow(line),
-                )
+                Condition(f"limit.{name}", reason, limit.factors.flow(limit.line, injections), limit.flow)
             )
-            if not view.shadow_price(line).value:
+            if not limit.price.value:
                 reason = rule_words(view) + say(
-                    "At those prices line {} is only just full, and more capacity would save nothing.", line.name
+                    "At those prices {} is only just full, and more capacity would save nothing.", limit.words
                 )
-                conditions.by_rule.append(Condition(f"slack.{line.name}", reason, view.shadow_price(line), lift(0)))
-        for one, other in combinations(full, 2):
-            if view.shadow_price(one).value == view.shadow_price(other).value != 0:
-                reason = say(
-                    "Lines {} and {} fill together, so only their combined value is fixed. By rule it is shared equally.",
-                    one.name,
-                    other.name,
-                )
-                if all(abs(factors(one, bus).amount) == abs(factors(other, bus).amount) for bus in piece.buses):
-                    conditions.by_rule.append(
-                        Condition(f"twins.{one.name}", reason, view.shadow_price(one), view.shadow_price(other))
+                conditions.by_rule.append(Condition(f"slack.{name}", reason, limit.price, lift(0)))
+        for one, other in combinations(limits, 2):
+            alike = all(
+                abs(one.factors(one.line, bus).amount) == abs(other.factors(other.line, bus).amount)
+                for bus in piece.buses
+            )
+            if alike and one.price.value == other.price.value != 0:
+                reason = capitalised(
+                    say(
+                        "{} and {} fill together, so only their combined value is fixed. By rule it is shared equally.",
+                        one.words,
+                        other.words,
                     )
+                )
+                conditions.by_rule.append(Condition(f"twins.{one.line.name}", reason, one.price, other.price))
 
     def _worth(self, line: Branch) -> tuple[Expr, Expr]:
         """What one more MW of flow from start to end is worth at the end, and what it costs at the start."""
@@ -217,10 +239,12 @@ class Regions:
         view = self.view
         for block in (block for block in self.blocks if not block.is_pinned):
             condition_id = f"margin.{block_id(block)}@{view.period.name}"
-            price, margin = self.price(block.bus), view.marginal_at(block, view.quantity(block))
+            price, margin = self.price(block.bus), full_margin(view, block)
             if block in self.free:
                 kind = "marginal cost" if all(b.sign > 0 for b in self.free) else "marginal cost, or value,"
                 reason = say("Whatever is free to move settles where its {} equals the price at its bus.", kind)
+                if opportunity_costs(view, block):
+                    reason = margin_words(view, block)
                 alone = sum(self.price(other.bus) == price for other in self.free) == 1
                 gives = price if alone or not block.slope else view.quantity(block)
                 conditions.economic.append(
@@ -240,6 +264,8 @@ class Regions:
                 one.intercept == other.intercept
                 and one.sign == other.sign
                 and (one.size is None) == (other.size is None)
+                and not one.is_store
+                and not other.is_store
             ):
                 left, right = ((view.quantity(b) - b.low) / (b.size or 1) for b in (one, other))
                 if left.value == right.value:
@@ -250,7 +276,7 @@ class Regions:
                     )
                     conditions.by_rule.append(Condition(f"tie.{block_id(one)}", reason, left, right))
 
-    def finish(self, sheet: Sheet) -> None:
+    def finish(self, sheet: Sheet, with_flows: bool = True) -> None:
         """What follows once the conditions are solved: the other prices and flows, and the checks."""
         view = self.view
         add_up_steps(sheet, view, self.blocks)
@@ -259,9 +285,10 @@ class Regions:
         ]
         if same:
             sheet.step("same-price", "Buses joined without loss by lines with room to spare share one price.", *same)
-        for piece in self.pieces:
-            work_flows(sheet, view, piece, self.cut)
-        check_limits(sheet, view, self.island.branches)
+        if with_flows or any(line.capacity is not None for line in self.island.branches):
+            for piece in self.pieces:
+                work_flows(sheet, view, piece, self.cut)
+            check_limits(sheet, view, self.island.branches)
         gaps = []
         for line in (line for line in self.cut if line in self.full):
             received, sent = self._worth(line)
@@ -276,31 +303,50 @@ class Regions:
             sheet.step("shadow-prices", reason, *gaps)
 
 
-def check_held(sheet: Sheet, view: View, blocks: Sequence[Block]) -> None:
+def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> None:
     """Shows that nothing on a limit would gain by leaving it, which proves the dispatch the best."""
-    held = [block for block in blocks if not view.is_free(block) and not block.is_pinned]
+    held = [
+        (view, block) for view, blocks in groups for block in blocks if not view.is_free(block) and not block.is_pinned
+    ]
     if not held:
         return
-    state_marginal_values(sheet, view, held)
-    rows = []
-    for block in held:
-        margin = view.marginal(block).equal_to(view.marginal_at(block, view.quantity(block)))
+    rows, by_period = [], len({view.period.name for view, _ in groups}) > 1
+    for view, block in held:
+        state_marginal_values(sheet, view, [block])
+        margin = view.marginal(block).equal_to(full_margin(view, block))
         gain = block.sign * (view.price(block.bus).value - margin.value)
         state = "maximum" if view.quantity(block).value == block.high else "minimum" if block.low else "zero"
         verdict = "is indifferent" if not gain else "wants more" if gain > 0 else "wants less"
-        rows.append(
-            [capitalised(subject(block)), state, view.quantity(block), Worked(margin), view.price(block.bus), verdict]
+        who = (
+            f"{block.name}, {'discharging' if block.sign > 0 else 'charging'}"
+            if block.is_store
+            else capitalised(subject(block))
         )
-    kind = "Marginal cost" if all(block.sign > 0 for block in held) else "Marginal cost or value"
+        rows.append(
+            [
+                view.period.name if by_period else "",
+                who,
+                state,
+                view.quantity(block),
+                Worked(margin),
+                view.price(block.bus),
+                verdict,
+            ]
+        )
+    kind = "Marginal cost" if all(block.sign > 0 for _, block in held) else "Marginal cost or value"
+    price = "Price" if view.price_letter == "π" else "System marginal cost"
     head = [
+        "Period",
         "",
         "Held at",
         view.units.power.text,
         headed(kind, view.units.price),
-        headed("Price" if view.price_letter == "π" else "System marginal cost", view.units.price),
+        headed(price, view.units.price),
         "So it",
     ]
     reason = "Check what is held at a limit against the price at its bus. None would gain by moving the way that it can, so this dispatch is the best."
+    if any(opportunity_costs(*pair) for pair in held):
+        reason += " The figures include the opportunity costs found above."
     sheet.step("check-held", reason, table(head, rows))
 
 
@@ -320,5 +366,5 @@ def work_by_conditions(sheet: Sheet, view: View, island: Network) -> None:
     regions.add_all(sheet, conditions)
     conditions.solve(sheet, view)
     regions.finish(sheet)
-    check_held(sheet, view, regions.blocks)
+    check_held(sheet, [(view, regions.blocks)])
     tabulate_ranges(sheet, [view], island.buses)

@@ -1,10 +1,10 @@
 """A cleared market as an Outcome: its results, and the order in which its working is written."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 from workings.errors import NoSolution
@@ -13,39 +13,33 @@ from workings.maths.units import Unit
 from workings.optimum.dispatch import dispatch
 from workings.optimum.market import Market, clear
 from workings.studies.base import Outcome
+from workings.studies.contracts.payments import NETWORK
+from workings.studies.contracts.portfolio import Hour
+from workings.studies.contracts.settlement import EXHIBITS as SETTLEMENT_EXHIBITS
+from workings.studies.contracts.settlement import Settlement
 from workings.studies.market.book import Book
 from workings.studies.market.chart import solved_chart
 from workings.studies.market.costs import enter_costs, enter_quantities, enter_values
-from workings.studies.market.curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.diagram import solved_diagram
 from workings.studies.market.exhibit_names import EXHIBITS
 from workings.studies.market.exhibits import show_exhibit
 from workings.studies.market.factors import derive_factors, factors_topic
-from workings.studies.market.large import work_large
 from workings.studies.market.meaning import remarks
-from workings.studies.market.money import Money, enter_prices, posted_price
-from workings.studies.market.network import PeriodWorking
-from workings.studies.market.posted import work_demand_at_price, work_mean_cost, work_rationing
+from workings.studies.market.method import Method
+from workings.studies.market.money import Money, enter_prices
+from workings.studies.market.operations.charts import schedule_figure
+from workings.studies.market.operations.linked import UNSECURED
+from workings.studies.market.operations.meaning import operating_remarks
+from workings.studies.market.operations.results import enter_operations, operating_states
 from workings.studies.market.topics import TOPICS
+from workings.studies.market.trades import market_trades
 from workings.studies.market.view import View, subject
-from workings.studies.market.zone import Zone
+from workings.system.model import System
 from workings.working.figures import Figure
 from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
 from workings.working.steps import derive
-from workings.working.text import Text, say, sentences
-
-# What can be worked out from a posted price alone, without knowing who generates.
-_BUYERS_SIDE = {
-    "price",
-    "demand",
-    "payment",
-    "consumer_value",
-    "consumer_surplus",
-    "marginal_value",
-    "elasticity",
-    "unserved",
-}
+from workings.working.text import Text, sentences
 
 
 class MarketOutcome(Outcome):
@@ -60,25 +54,59 @@ class MarketOutcome(Outcome):
         ]
         self.book = Book(self.ledger, self.views)
         enter_quantities(self.book, market)
+        enter_operations(self.book)
         enter_costs(self.book, market)
         enter_values(self.book, market)
         if not sup:
             enter_prices(self.book, market)
             Money(self.book, market).enter_all()
+            if self.system.scenario.contracts:
+                _ = self.settlement
             if comparisons:
                 self._enter_comparisons()
             self.usual = self._usual()
 
     @cached_property
-    def unlimited(self) -> "MarketOutcome | None":
-        """The same market with no line limits, if any bind."""
-        if not any(view.full_lines for view in self.views):
-            return None
+    def settlement(self) -> Settlement:
+        """Entered in the ledger when it is first wanted."""
+        hours = []
+        for view in self.views:
+            result = partial(self.book.at, view)
+            trades = [trade for sign in (1, -1) for trade in market_trades(view.period, result, sign)]
+            prices = {bus: result("price", bus) for bus in view.period.network.buses}
+            hours.append(Hour(view.period, prices, trades, view.units.power))
+        return Settlement(self.ledger, hours, self.system.units.money_rate)
+
+    def _compared(self, change: Callable[[System], System], sup: str) -> "MarketOutcome | None":
+        """The same demand at any posted prices, dispatched with some limits lifted."""
         with suppress(NoSolution):
             posted = {name: replace(price, by="sellers") for name, price in self.market.posted.items()}
-            lifted = dispatch(self.market.dispatch.system.without_line_limits())
-            return MarketOutcome(Market(self.system.without_line_limits(), lifted, posted), "0")
+            return MarketOutcome(
+                Market(change(self.system), dispatch(change(self.market.dispatch.undecided)), posted), sup
+            )
         return None
+
+    @cached_property
+    def _limits_may_cost(self) -> bool:
+        """A limit that is not reached may still have changed which units run."""
+        limited = any(line.capacity is not None for view in self.views for line in view.period.network.branches)
+        return any(view.is_congested for view in self.views) or (
+            limited
+            and self.market.dispatch.system != self.market.dispatch.undecided
+            and bool(self.system.committed or self.system.scenario.storage)
+        )
+
+    @cached_property
+    def unlimited(self) -> "MarketOutcome | None":
+        """The same market with no line limits, if any matter."""
+        return self._compared(System.without_line_limits, "0") if self._limits_may_cost else None
+
+    def _unlimited_views(self) -> dict[str, View]:
+        """Without line limits, but with the same units on."""
+        views = self.unlimited.views if self.unlimited else []
+        if any(mine.period.off != theirs.period.off for mine, theirs in zip(self.views, views, strict=False)):
+            return {}
+        return {view.period.name: view for view in views}
 
     @cached_property
     def undistorted(self) -> "MarketOutcome | None":
@@ -97,16 +125,13 @@ class MarketOutcome(Outcome):
 
     def _enter_comparisons(self) -> None:
         own = self.ledger("_net_cost")
-        blank = Symbol(Name("ΔC", ("limits",)), None, own.unit)
-        if self.unlimited:
-            key = self.ledger.original(self.ledger.entries["_net_cost"]).key
-            key = key if key in self.unlimited.ledger.entries else "_net_cost"
-            self.ledger.add(
-                "cost_of_constraints",
-                blank.equal_to(own - self.borrow(self.unlimited, key, "0", "without line limits")),
-            )
-        elif not any(view.full_lines for view in self.views):
-            self.ledger.add("cost_of_constraints", blank.given(Fraction(0)))
+        self._enter_extra_cost(
+            "cost_of_constraints", "limits", self.unlimited, "without line limits", self._limits_may_cost
+        )
+        if self.system.scenario.security:
+            matters = any(view.full_after_outage for view in self.views) or bool(self.system.committed)
+            unsecured = self._compared(lambda system: system.without_rule("security"), UNSECURED) if matters else None
+            self._enter_extra_cost("cost_of_security", "security", unsecured, "without the outages", matters)
         is_rationed = any(
             view.period.fixed != period.fixed for view, period in zip(self.views, self.system.periods, strict=True)
         )
@@ -115,6 +140,15 @@ class MarketOutcome(Outcome):
             free = self.borrow(self.undistorted, stem, "*", "for a free market")
             gap = free - self.ledger(stem) if stem == "welfare" else self.ledger(stem) - free
             self.ledger.add("deadweight_loss", Symbol(Name("DWL"), None, own.unit).equal_to(gap))
+
+    def _enter_extra_cost(self, stem: str, sub: str, other: "MarketOutcome | None", about: str, matters: bool) -> None:
+        own = self.ledger.original(self.ledger.entries["_net_cost"])
+        blank = Symbol(Name("ΔC", (sub,)), None, own.symbol.unit)
+        if other:
+            key = own.key if own.key in other.ledger.entries else "_net_cost"
+            self.ledger.add(stem, blank.equal_to(own.symbol - self.borrow(other, key, other.views[0].sup, about)))
+        elif not matters:
+            self.ledger.add(stem, blank.given(Fraction(0)))
 
     def _usual(self) -> list[str]:
         scenario, ledger = self.system.scenario, self.ledger
@@ -141,13 +175,28 @@ class MarketOutcome(Outcome):
         intervenes = bool(self.market.posted or scenario.tax)
         if ledger.get("welfare") and (intervenes or (scenario.buses[1:] and len(scenario.generators) <= 4)):
             usual += ["consumer_surplus", "profit", "welfare", "deadweight_loss"]
-        if not scenario.buses[1:] and len(self.views) == 1 and (stepped or self.system.has_responsive_load):
+        if (
+            not scenario.buses[1:]
+            and len(self.views) == 1
+            and not self.system.operations
+            and (stepped or self.system.has_responsive_load)
+        ):
             usual.append("curves")
-        return [word for word in usual if word in EXHIBITS or ledger.select(word)]
+        usual += ["on", "level", "water_value", "uplift", "cost_of_security"] + (["spill"] if matters("spill") else [])
+        usual += ["reserve", "reserve_price"] if "reserve" in self.system.operations else []
+        usual += [f"profit.{name}" for name in scenario.storage]
+        if scenario.contracts:
+            signed = (
+                side for contract in scenario.contracts.values() for side in (contract.giver, contract.taker) if side
+            )
+            usual += ["contract", *(f"net.{party}" for party in signed), "ftr_payout", "money_flows"]
+            usual += ["congestion_surplus"] if ledger.get("ftr_payout") else []
+        usual += ["schedule"] if self.views[1:] else []
+        return [word for word in dict.fromkeys(usual) if word in self.exhibits or ledger.select(word)]
 
     @property
     def exhibits(self) -> Sequence[str]:
-        return EXHIBITS
+        return (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule")
 
     @property
     def is_hand_sized(self) -> bool:
@@ -165,6 +214,9 @@ class MarketOutcome(Outcome):
             "carbon_price",
             "currency",
             "power_unit",
+            "storage",
+            "reserve_requirement",
+            "security",
         }
         return (
             tuple(
@@ -192,6 +244,7 @@ class MarketOutcome(Outcome):
                 line for line in view.period.network.branches if line.capacity is not None and line.forced is None
             ):
                 states[f"line {line.name}{when}"] = "binds" if view.shadow_price(line).value else "does not bind"
+            states |= {thing + when: state for thing, state in operating_states(view)}
             for block in (block for block in view.period.blocks if not block.is_pinned):
                 quantity = view.quantity(block).value
                 state = (
@@ -224,124 +277,20 @@ class MarketOutcome(Outcome):
             gains[load.owner or name] = (
                 gains.get(load.owner or name, 0) + (value.value if value else 0) - ledger("payment", name).value
             )
-        return gains | {
-            "The network": ledger("congestion_surplus").value,
-            "The government": ledger("tax_revenue").value,
-        }
+        gains |= {name: ledger("profit", name).value for name in self.system.scenario.storage}
+        gains |= {NETWORK: ledger("congestion_surplus").value, "The government": ledger("tax_revenue").value}
+        elements = self.system.scenario.generators | self.system.scenario.loads
+        for party, amount in self.settlement.contract_gains.items() if self.system.scenario.contracts else ():
+            owner = (elements[party].owner if party in elements else None) or party
+            gains[owner] = gains.get(owner, 0) + amount
+        return gains
 
     @property
     def gains_unit(self) -> Unit:
         return self.ledger("congestion_surplus").unit
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
-        wants = {entry.stem for entry in needed} | set(exhibits)
-        wants |= {"price"} if wants & {"curves", "diagram", "congestion_surplus", "rent"} else set()
-        wants |= {"flow"} if "diagram" in wants else set()
-        if not wants - {"formulation", "ptdf", "capacity_cost"}:
-            return
-        if not self.is_hand_sized:
-            if sheet.first_time((self.identity, "large")):
-                work_large(sheet, self.views)
-            return
-        if not self._work_posted_prices(sheet, wants):
-            self._work_dispatch(sheet, wants)
-        for view in self.views:
-            if wants & {"cost", "marginal_cost"}:
-                state_marginal_costs(
-                    sheet,
-                    view,
-                    [
-                        b
-                        for b in view.period.blocks
-                        if b.name in view.period.scenario.generators
-                        and ("marginal_cost" in wants or view.period.scenario.generators[b.name].supply)
-                    ],
-                )
-            if wants & {"consumer_value", "marginal_value"}:
-                state_marginal_values(sheet, view, view.period.blocks)
-        nothing = [
-            e
-            for e in needed
-            if e.stem in ("rent", "congestion_surplus", "cost_of_constraints") and e.symbol.definition is None
-        ]
-        if nothing:
-            why = (
-                "Buyers pay just what sellers receive"
-                if self.system.scenario.pricing == "pay_as_bid" and self.unlimited
-                else "No line limit binds"
-            )
-            sheet.step(
-                "no-congestion",
-                f"{why}, so:",
-                *(entry.symbol for entry in nothing if not entry.period or len(self.views) < 4),
-            )
-
-    def _work_posted_prices(self, sheet: Sheet, wants: Collection[str]) -> bool:
-        """True if that leaves nothing to work out about the dispatch."""
-        market = self.market
-        if not market.posted:
-            self._note_idle_limits(sheet)
-            return False
-        kind = next(iter(market.posted.values())).by
-        if kind == "mean_cost" and not self.system.has_responsive_load:
-            return False
-        if not sheet.first_time((self.identity, "posted")):
-            return set(wants) <= _BUYERS_SIDE
-        if kind == "mean_cost" and work_mean_cost(sheet, market, self.views):
-            sheet.remember((self.identity, "dispatch"))
-            return True
-        for view in (view for view in self.views if view.period.name in market.posted):
-            by = market.posted[view.period.name].by
-            if by in ("cap", "floor"):
-                self._show_limit_binds(sheet, view, by)
-            (work_rationing if by == "cap" else work_demand_at_price)(sheet, market, view)
-        return set(wants) <= _BUYERS_SIDE and all(price.by != "cap" for price in market.posted.values())
-
-    def _note_idle_limits(self, sheet: Sheet) -> None:
-        scenario = self.system.scenario
-        limits = [
-            word for word, limit in (("cap", scenario.price_cap), ("floor", scenario.price_floor)) if limit is not None
-        ]
-        if limits:
-            sheet.step(
-                "idle-limit", f"Clear the market as usual. The price {' and '.join(limits)} will turn out not to bind."
-            )
-
-    def _show_limit_binds(self, sheet: Sheet, view: View, limit: str) -> None:
-        try:
-            free = clear(self.system.with_rules(price_cap=None, price_floor=None))
-        except NoSolution:
-            sheet.step("limit-binds", f"No price clears this market on its own, so the {limit} binds.")
-            return
-        other = View(free.dispatch, free.system.period(view.period.name), "*")
-        zone = Zone(sheet, other, other.period.network.buses)
-        with sheet.section("free"):
-            sheet.step("aim", f"First clear the market without the {limit}, and mark the results with a star.")
-            zone.clear()
-        side = "above" if limit == "cap" else "below"
-        sheet.step(
-            "limit-binds",
-            say(
-                "The price would be {:eq}, which is {} the {} of {}, so the {} binds.",
-                zone.price,
-                side,
-                limit,
-                posted_price(self.market, view),
-                limit,
-            ),
-        )
-
-    def _work_dispatch(self, sheet: Sheet, wants: Collection[str]) -> None:
-        if self.market.posted and sheet.recall((self.identity, "dispatch")):
-            return
-        for n, view in enumerate(self.views):
-            own, posted = set(wants), self.market.posted.get(view.period.name)
-            if posted:
-                own -= {"price"}
-                if posted.by != "cap":
-                    sheet.step("serve", "Whatever the price, the demand is served at least cost.")
-            unlimited = self.unlimited.views[n] if self.unlimited and view.full_lines else None
-            PeriodWorking(sheet, view, unlimited, own).work()
+        Method(self.market, self.views, self.identity, self._unlimited_views).work(sheet, needed, exhibits)
 
     def conclude(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
         stems = {entry.stem for entry in asked}
@@ -365,6 +314,10 @@ class MarketOutcome(Outcome):
                 for each in self.views[:4]:
                     prices = (lambda bus, each=each: self.book.at(each, "price", bus)) if priced else None
                     sheet.step("diagram", "", solved_diagram(each, prices))
+            elif name == "schedule":
+                sheet.step("schedule", "", schedule_figure(self.market, self.views))
+            elif name in SETTLEMENT_EXHIBITS:
+                continue
             elif name == "curves":
                 sheet.step("curves", "", *(self._chart(each) for each in self.views[:4]))
             elif name == "ptdf" and self.is_hand_sized:
@@ -375,6 +328,8 @@ class MarketOutcome(Outcome):
                 or not any(step.id.endswith("merit-order") for step in sheet.steps)
             ):
                 show_exhibit(sheet, self.system, name)
+        if self.system.scenario.contracts or set(exhibits) & set(SETTLEMENT_EXHIBITS):
+            self.settlement.conclude(sheet, stems, exhibits, self.ledger("congestion_surplus"))
 
     def _show_factors(self, sheet: Sheet) -> None:
         islands = [island for island in self.views[0].period.network.islands if island.branches]
@@ -390,7 +345,7 @@ class MarketOutcome(Outcome):
         view = self.views[0]
         if self.views[1:] or self.market.posted or self.system.scenario.pricing != "marginal" or not view.full_lines:
             return
-        if any(line.loss_factor for line in view.period.network.branches):
+        if view.full_after_outage or any(line.loss_factor for line in view.period.network.branches):
             return
         terms = (
             view.shadow_price(line) * view.power(view.direction(line) * view.flow(line).value)
@@ -420,6 +375,8 @@ class MarketOutcome(Outcome):
         return self._chart(self.views[0])
 
     def meaning(self, asked: Sequence[Entry]) -> Text:
+        if self.system.operations:
+            return sentences(islice(operating_remarks(self.market, self.views, self.ledger), 3))
         if self.views[1:] or not self.is_hand_sized:
             return Text()
         view = self.views[0]

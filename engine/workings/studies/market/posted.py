@@ -149,5 +149,5 @@ def work_mean_cost(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
     conditions.solve(sheet, views[0])
     for region in regions:
         region.finish(sheet)
-        check_held(sheet, region.view, region.blocks)
+        check_held(sheet, [(region.view, region.blocks)])
     return True

@@ -1,9 +1,12 @@
 """The `formulation` exhibit: the optimisation problem, written out with the case's own numbers."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from workings.maths.expr import Expr, Name, Relation, Symbol, balance, call, lift, symbol, total
 from workings.studies.market.factors import voltage_law
+from workings.studies.market.operations.statement import operating_costs, state_operations
+from workings.studies.market.view import letters
 from workings.system.blocks import Block
 from workings.system.model import Period, System
 from workings.working.sheet import Sheet
@@ -14,9 +17,7 @@ _MOST_BOUNDS_AS_LINES = 8
 
 
 def _variable(block: Block, period: Period) -> Symbol:
-    return symbol(
-        {"generator": "P", "load": "D"}.get(block.role, "Q"), block.name or block.role, block.step, period.name
-    )
+    return symbol(*letters(block), period.name)
 
 
 def _bounded(variable: Expr, low: Fraction | None, high: Fraction | None) -> Relation:
@@ -32,10 +33,11 @@ def state_problem(sheet: Sheet, system: System) -> None:
             "The problem is to maximise consumer value less cost, subject to a balance at every bus, the laws and limits of the network, and the limits of every unit. It is too long to write out.",
         )
         return
-    _objective(sheet, system)
+    periods = system.periods[:2] if system.periods[4:] else system.periods
+    _objective(sheet, system, periods)
     balances, loops = list[Item](), list[Item]()
     limits: list[tuple[Symbol, Fraction | None, Fraction | None]] = []
-    for period in system.periods:
+    for period in periods:
         network = period.network
         flows = {line.name: symbol("F", line.name, period.name) for line in network.branches}
         is_open = not any(line.loss_factor or line.bounds != (None, None) for line in network.branches)
@@ -57,7 +59,10 @@ def state_problem(sheet: Sheet, system: System) -> None:
             balances.append(Noted(relation, f"bus {', '.join(buses)}") if len(buses) < len(network.buses) else relation)
         if network.obeys_kirchhoff and not is_open:
             loops += [law.relation for island in network.islands for law in voltage_law(island, flows)]
-        limits += [(_variable(block, period), block.low, block.high) for block in period.blocks]
+        limits += [
+            (_variable(block, period), block.low if block.name not in system.committed else Fraction(0), block.high)
+            for block in period.blocks
+        ]
         limits += [(flows[line.name], *line.bounds) for line in network.branches if line.bounds != (None, None)]
     sheet.step(
         "formulation/balance", "Supply must meet demand. The multiplier of each balance is the price there.", *balances
@@ -70,16 +75,22 @@ def state_problem(sheet: Sheet, system: System) -> None:
         [table(head, rows, is_given=True)] if limits[_MOST_BOUNDS_AS_LINES:] else [_bounded(*limit) for limit in limits]
     )
     sheet.step("formulation/limits", "Everything stays within its limits.", *bounds)
+    state_operations(sheet, system, periods)
+    if len(periods) < len(system.periods):
+        sheet.step(
+            "formulation/rest",
+            "Only the first two periods are written out. Each of the others adds terms and constraints of the same form.",
+        )
 
 
-def _objective(sheet: Sheet, system: System) -> None:
+def _objective(sheet: Sheet, system: System, periods: Sequence[Period]) -> None:
     values, costs = list[Expr](), list[Expr]()
-    for period in system.periods:
+    for period in periods:
         for block in period.blocks:
             x = _variable(block, period)
             (costs if block.sign > 0 else values).append(period.hours * (block.intercept * x + block.slope / 2 * x**2))
-        costs.append(lift(period.hours * sum(g.cost[0] for g in period.scenario.generators.values() if g.cost)))
-    if values:
+        costs += operating_costs(system, period)
+    if total(values) != lift(0):
         reason = say(
             "As an optimisation problem: choose the quantities to maximise the value of what is bought less the cost of supplying it."
         )

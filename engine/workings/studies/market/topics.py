@@ -7,6 +7,25 @@ TOPICS = {
     "demand": Topic("Demand", "Add up the demand.", "Load"),
     "spot_bought": Topic("Bought on the spot market", "Add up what is bought."),
     "spot_sold": Topic("Sold on the spot market", "Add up what is sold."),
+    "on": Topic("On (1) or off (0)", of="Generator"),
+    "level": Topic("Level at the period's end", "Add up the levels.", "Name", with_total=False),
+    "spill": Topic("Spill", "Add up the spill.", "Generator", with_total=False),
+    "water_value": Topic("Water value", of="Generator"),
+    "stored_value": Topic("Value of stored energy", of="Store"),
+    "reserve": Topic("Reserve", "Add up the reserve.", "Generator", with_total=False),
+    "reserve_price": Topic("Reserve price"),
+    "reserve_payment": Topic("Paid for reserve", "The operator pays the reserve price for all that is held.", best=-1),
+    "uplift": Topic(
+        "Costs not recovered",
+        "A unit whose revenue is less than its cost is short by the difference.",
+        "Generator",
+        best=-1,
+    ),
+    "cost_of_security": Topic(
+        "Cost of security",
+        "The cost of security is how much more this dispatch costs than the one that ignores outages.",
+        best=-1,
+    ),
     "flow": Topic("Flow", of="Line"),
     "loss": Topic("Loss", "A line's loss is its loss factor times the square of its flow.", "Line"),
     "net_export": Topic(
@@ -34,7 +53,11 @@ TOPICS = {
     "price": Topic("Price", "One price holds everywhere.", "Bus"),
     "price_low": Topic("Lowest clearing price", of="Bus"),
     "price_high": Topic("Highest clearing price", of="Bus"),
-    "shadow_price": Topic("Shadow price", of="Line"),
+    "shadow_price": Topic(
+        "Shadow price",
+        "More capacity on a line eases every limit on it that binds, so their shadow prices add up.",
+        "Line",
+    ),
     "price_gap": Topic(
         "Price gap", "A line's price gap is the price at its far end less the price at its near end.", "Line"
     ),

@@ -5,19 +5,30 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from workings.maths.expr import Expr, Name, Number, Symbol, Value, balance, magnitude
-from workings.maths.units import Unit, Units
+from workings.maths.expr import Expr, Symbol, balance, magnitude
+from workings.maths.units import Units
 from workings.optimum.dispatch import Dispatch
+from workings.studies.accounts import Moment
 from workings.system.blocks import ZERO, Block
 from workings.system.model import FixedLoad, Period
 from workings.system.network import Branch
+from workings.system.outages import Contingency
 from workings.working.text import Text, named, plain, say
 
-_LETTERS = {"generator": "P", "load": "D", "bought": "Q", "sold": "Q"}
+_LETTERS = {"generator": "P", "load": "D", "bought": "Q", "sold": "Q", "charge": "P", "discharge": "P"}
+
+
+def letters(block: Block) -> tuple[str, str, str]:
+    """The letter and subscripts of a block's quantity."""
+    return (
+        _LETTERS[block.role],
+        block.name or block.role,
+        {"charge": "in", "discharge": "out"}.get(block.role, block.step),
+    )
 
 
 @dataclass(frozen=True)
-class View:
+class View(Moment):
     """One period of a dispatch. `sup` marks the symbols of a case solved only for comparison."""
 
     dispatch: Dispatch
@@ -29,20 +40,9 @@ class View:
     def units(self) -> Units:
         return self.dispatch.system.units
 
-    def symbol(self, letter: str, *sub: str, unit: Unit, value: Value | None = None) -> Symbol:
-        return Symbol(Name(letter, tuple(filter(None, (*sub, self.period.name))), self.sup), value, unit)
-
-    def power(self, amount: Value) -> Number:
-        return Number(amount, self.units.power)
-
-    def rate(self, amount: Value) -> Number:
-        return Number(amount, self.units.price)
-
     def quantity(self, block: Block) -> Symbol:
         value = self.dispatch.quantity(block, self.period)
-        return self.symbol(
-            _LETTERS[block.role], block.name or block.role, block.step, unit=self.units.power, value=value
-        )
+        return self.symbol(*letters(block), unit=self.units.power, value=value)
 
     def amount(self, block: Block) -> Expr:
         """For use in a formula: a step that is wholly in or out is just its size."""
@@ -51,11 +51,11 @@ class View:
         )
 
     def element(self, name: str) -> Symbol:
-        """The whole output of a generator, or the whole demand of a load."""
+        """The whole output of a generator or a store, or the whole demand of a load."""
         if name in self._fixed:
             return self.fixed(self._fixed[name])
         blocks = self.period.blocks_of(name)
-        value = sum((self.dispatch.quantity(block, self.period) for block in blocks), ZERO)
+        value = sum((b.sign * blocks[0].sign * self.dispatch.quantity(b, self.period) for b in blocks), ZERO)
         return self.symbol(_LETTERS[blocks[0].role], name, unit=self.units.power, value=value)
 
     @cached_property
@@ -70,9 +70,7 @@ class View:
 
     def marginal(self, block: Block) -> Symbol:
         """A block's marginal cost or value, still to be worked out."""
-        return self.symbol(
-            "MC" if block.sign > 0 else "MV", block.name or block.role, block.step, unit=self.units.price
-        )
+        return self.symbol("MC" if block.sign > 0 else "MV", *letters(block)[1:], unit=self.units.price)
 
     def marginal_at(self, block: Block, quantity: Expr) -> Expr:
         return self.rate(block.intercept) + block.slope * quantity
@@ -93,9 +91,17 @@ class View:
         return self.dispatch.full_lines(self.period)
 
     @cached_property
+    def full_after_outage(self) -> list[Contingency]:
+        return self.dispatch.full_after_outage(self.period)
+
+    @property
+    def is_congested(self) -> bool:
+        return bool(self.full_lines or self.full_after_outage)
+
+    @cached_property
     def has_one_zone(self) -> bool:
         network = self.period.network
-        return len(network.islands) == 1 and not self.full_lines and not any(b.loss_factor for b in network.branches)
+        return len(network.islands) == 1 and not self.is_congested and not any(b.loss_factor for b in network.branches)
 
     def price(self, bus: str) -> Symbol:
         value = self.dispatch.price(bus, self.period)
@@ -110,15 +116,23 @@ class View:
         return -1 if lean < 0 else 1
 
     def shadow_price(self, line: Branch) -> Symbol:
+        """Of its limit in the intact network."""
+        which = "intact" if any(each.line == line for each in self.full_after_outage) else ""
         return self.symbol(
-            "μ", line.name, unit=self.units.price, value=magnitude(self.dispatch.line_value(line, self.period))
+            "μ", line.name, which, unit=self.units.price, value=magnitude(self.dispatch.line_value(line, self.period))
         )
 
     def traded_at(self, buses: Collection[str]) -> tuple[list[Symbol], list[Symbol]]:
         """What is put into the network at these buses, and what is taken out."""
         blocks = self.period.blocks_at(buses)
         supply, demand = (
-            list(dict.fromkeys(self.element(b.name) if b.name else self.quantity(b) for b in blocks if b.sign == sign))
+            list(
+                dict.fromkeys(
+                    self.element(b.name) if b.name and not b.is_store else self.quantity(b)
+                    for b in blocks
+                    if b.sign == sign
+                )
+            )
             for sign in (1, -1)
         )
         return supply, [*demand, *map(self.fixed, self.period.fixed_at(buses))]
@@ -130,6 +144,8 @@ class View:
     def limit_words(self, block: Block) -> Text:
         """Of a block on a limit: `at its maximum of 70 MW`."""
         quantity = self.quantity(block)
+        if block.name in self.period.off:
+            return say("off")
         if block.is_pinned:
             return say("fixed at {}", quantity)
         if not quantity.value:
@@ -140,13 +156,15 @@ class View:
 def subject(block: Block) -> Text:
     if not block.name:
         return say("the spot {}", "purchase" if block.sign > 0 else "sale")
+    if block.is_store:
+        return say("the {} of {}", "discharging" if block.sign > 0 else "charging", block.name)
     if block.step:
         return say("offer {} of {}" if block.sign > 0 else "bid {} of {}", block.step, block.name)
     return plain(block.name)
 
 
 def block_id(block: Block) -> str:
-    return ".".join(filter(None, (block.name or block.role, block.step)))
+    return ".".join(filter(None, letters(block)[1:]))
 
 
 def place(buses: Sequence[str]) -> Text:

@@ -50,6 +50,7 @@ def _check(options: Transmission, system: System, name: str) -> None:
         "line losses": any(line.loss_factor for line in scenario.lines.values()),
         f"{scenario.pricing} pricing": scenario.pricing != "marginal",
         "a system past hand size": not system.is_hand_sized,
+        **dict.fromkeys(system.operations, True),
     }
     for obstacle in (obstacle for obstacle, applies in obstacles.items() if applies):
         raise NoSolution(

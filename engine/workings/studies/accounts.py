@@ -1,0 +1,111 @@
+"""Enters a kind of result in a ledger for every name and period, with the totals that add up."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from workings.maths.expr import Expr, Name, Number, Symbol, Value, total
+from workings.maths.units import ADDITIVE_KINDS, EMISSION_RATE, TONNES, Unit, Units
+from workings.system.model import Period
+from workings.working.ledger import Ledger
+
+
+@dataclass(frozen=True)
+class Known:
+    """A result that the derivation finds itself, and not by a formula."""
+
+    symbol: Symbol
+
+
+class Moment:
+    """One period, as the place where symbols are made."""
+
+    period: Period
+    sup: str
+
+    @property
+    def units(self) -> Units:
+        return self.period.scenario.units
+
+    def symbol(self, letter: str, *sub: str, unit: Unit, value: Value | None = None) -> Symbol:
+        return Symbol(Name(letter, tuple(filter(None, (*sub, self.period.name))), self.sup), value, unit)
+
+    def power(self, amount: Value) -> Number:
+        return Number(amount, self.units.power)
+
+    def rate(self, amount: Value) -> Number:
+        return Number(amount, self.units.price)
+
+
+M = TypeVar("M", bound=Moment)
+
+
+@dataclass
+class Accounts(Generic[M]):
+    ledger: Ledger
+    views: Sequence[M]
+
+    def at(self, view: Moment, stem: str, name: str = "") -> Symbol:
+        return self.ledger(stem, name, view.period.name)
+
+    def some(self, view: Moment, stem: str, names: Iterable[str]) -> list[Symbol]:
+        """Those of the results that exist."""
+        return [symbol for name in names if (symbol := self.ledger.get(stem, name, view.period.name))]
+
+    def explain(self, stem: str, reason: str) -> None:
+        """Give a topic the sentence that fits this case."""
+        self.ledger.topics[stem] = self.ledger.topics[stem]._replace(reason=reason)
+
+    def enter(
+        self,
+        stem: str,
+        letter: str,
+        unit: Unit,
+        names: Iterable[str],
+        formula: Callable[[M, str], Expr | Known | None],
+        adds: bool = True,
+        prefix: str = "",
+    ) -> None:
+        """A formula gives None where there is no such result. The name `` is a result of the whole system."""
+        adds &= unit.kind in ADDITIVE_KINDS
+        by_name: dict[str, list[tuple[M, Symbol]]] = {}
+        names = list(names)
+        for view in self.views:
+            parts = []
+            for name in names:
+                if (made := formula(view, name)) is not None:
+                    symbol = (
+                        made.symbol
+                        if isinstance(made, Known)
+                        else view.symbol(letter, name and prefix + name, unit=unit).equal_to(made)
+                    )
+                    parts.append(self.ledger.add(stem, symbol, name, view.period.name))
+                    by_name.setdefault(name, []).append((view, symbol))
+            if adds and parts and names != [""]:
+                whole = _sum(view.symbol(letter, prefix and f"all {prefix.strip()}s", unit=unit), parts)
+                by_name.setdefault("", []).append((view, self.ledger.add(stem, whole, "", view.period.name)))
+        if self.views[0].period.name and unit.kind in ADDITIVE_KINDS:
+            self._over_time(stem, letter, unit, by_name, prefix)
+
+    def _over_time(
+        self, stem: str, letter: str, unit: Unit, by_name: dict[str, list[tuple[M, Symbol]]], prefix: str
+    ) -> None:
+        units = self.views[0].units
+        summed = {units.power: units.energy, units.money_rate: units.money, EMISSION_RATE: TONNES}.get(unit)
+        if summed is None:
+            return
+        parts: list[Symbol] = []
+        for name in sorted(by_name, key=lambda name: not name):
+            symbol = Symbol(Name(letter, (prefix + name,) if name else (), self.views[0].sup), None, summed)
+            if name or not parts:
+                symbol = symbol.equal_to(total(view.period.hours * each for view, each in by_name[name] if each.value))
+            else:
+                symbol = _sum(symbol, parts)
+            parts.append(self.ledger.add(stem, symbol, name))
+
+
+def _sum(symbol: Symbol, parts: Sequence[Symbol]) -> Symbol:
+    """The total of one thing is that thing. In a long sum, what is zero is left out."""
+    if len(parts) == 1:
+        return parts[0]
+    return symbol.equal_to(total(part for part in parts if part.value or len(parts) <= 4))

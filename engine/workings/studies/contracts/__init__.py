@@ -1,0 +1,1 @@
+"""The settlement of contracts, shared by the `market` and `settlement` studies."""

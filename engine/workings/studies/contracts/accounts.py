@@ -1,0 +1,103 @@
+"""Enters what the pool and each contract pay, and what each party is left with."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from workings.maths.expr import Expr, Number, symbol, total
+from workings.maths.units import Unit
+from workings.studies.accounts import Accounts, Known
+from workings.studies.contracts.portfolio import Hour, parties
+from workings.working.ledger import Ledger, Topic
+
+_RULES = {
+    "cfd": "A contract for difference pays its buyer the quantity times the reference price less the strike.",
+    "future": "By delivery, a future has paid its buyer the quantity times the final price less the price agreed.",
+    "forward": "Under a forward the buyer pays the agreed price for what is delivered.",
+    "call": "A call pays its holder any excess of the price over the strike.",
+    "put": "A put pays its holder any shortfall of the price below the strike.",
+    "ftr": "A transmission right pays its holder the quantity times the price where it ends less the price where it starts.",
+}
+
+
+def _topics(hour: Hour) -> dict[str, Topic]:
+    kinds = dict.fromkeys(contract.type for contract in hour.contracts.values())
+    pool = "The pool pays for what is sold to it and charges for what is bought, at the price at each party's bus. Money received counts as positive."
+    pool += " What is delivered under a forward does not go through the pool." if "forward" in kinds else ""
+    rules = " ".join(_RULES[kind] for kind in kinds)
+    rules += (
+        " The holder pays an option's fee whatever happens."
+        if any(each.fee for each in hour.contracts.values())
+        else ""
+    )
+    return {
+        "pool": Topic("From the pool", pool, "Party", with_total=False),
+        "contract": Topic(
+            "To the buyer or holder",
+            rules + " A negative amount is paid by the buyer or holder.",
+            "Contract",
+            with_total=False,
+        ),
+        "net": Topic(
+            "Net position",
+            "A party's net position is what it gets from the pool and from its contracts, less what it pays under them.",
+            "Party",
+            with_total=False,
+            best=1,
+        ),
+        "effective_price": Topic(
+            "Effective price",
+            "The effective price is what a party ends up getting for each unit that it sold, or paying for each that it bought.",
+            "Party",
+        ),
+        "pool_surplus": Topic("Left in the pool", "The pool is left with what it collects less what it pays out."),
+        "ftr_payout": Topic("Paid on transmission rights", "The network pays out on all the transmission rights."),
+    }
+
+
+def enter_settlement(ledger: Ledger, hours: Sequence[Hour], money: Unit) -> None:
+    first, book = hours[0], Accounts(ledger, hours)
+    ledger.topics |= _topics(first)
+    rights = [name for name, contract in first.contracts.items() if contract.type == "ftr"]
+
+    def net(hour: Hour, party: str) -> Expr:
+        pool = book.at(hour, "pool", party)
+        contracts = [side * book.at(hour, "contract", name) for name, side in hour.sides(party).items()]
+        return total([pool if pool.value or hour.trades_of(party) else 0, *contracts])
+
+    def effective(hour: Hour, party: str) -> Known | None:
+        sale = hour.net_sale(party).value
+        price = hour.symbol("π", "effective", party, unit=hour.units.price)
+        return (
+            Known(price.equal_to(_per_unit(book.at(hour, "net", party), Number(sale, hour.amount_unit))))
+            if sale
+            else None
+        )
+
+    book.enter("pool", "Pool", money, parties(first), Hour.pool)
+    book.enter("contract", "Contract", money, first.contracts, lambda hour, name: total(hour.legs(name).values()))
+    book.enter("net", "Net", money, parties(first), net)
+    book.enter("effective_price", "π", first.units.price, parties(first), effective)
+    for party in parties(first) if first.period.name else ():
+        if energy := sum(hour.period.hours * hour.net_sale(party).value for hour in hours):
+            overall = _per_unit(ledger("net", party), Number(Fraction(energy), first.units.energy))
+            ledger.add(
+                "effective_price", symbol("π", "effective", party, unit=first.units.price).equal_to(overall), party
+            )
+    book.enter(
+        "pool_surplus",
+        "Left",
+        money,
+        [""],
+        lambda hour, _: total(-each for each in book.some(hour, "pool", parties(first)) if each.value),
+    )
+    book.enter(
+        "ftr_payout",
+        "Payout",
+        money,
+        [""] if rights else [],
+        lambda hour, _: total(book.some(hour, "contract", rights)),
+    )
+
+
+def _per_unit(net: Expr, sale: Number) -> Expr:
+    return net / sale if sale.amount > 0 else -net / Number(-sale.amount, sale.unit)

@@ -1,0 +1,1 @@
+"""The working for reservoirs, stores, ramps, reserve, security and commitment."""

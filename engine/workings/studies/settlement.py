@@ -1,0 +1,169 @@
+"""The `settlement` study: contracts and the pool, at given prices and quantities or at the market's own."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Annotated
+
+from pydantic import Field, WithJsonSchema
+
+from workings.case.fields import NOT_NEGATIVE, Hourly, Label, Model, Price, Varying
+from workings.case.fields import Text as Name
+from workings.case.parts import shorthand_for
+from workings.errors import CaseError, suggest
+from workings.maths.expr import Number, Symbol, Value, symbol
+from workings.maths.units import Unit
+from workings.studies.base import Outcome, StudyOptions, Task, study
+from workings.studies.contracts.portfolio import Hour, Trade, parties
+from workings.studies.contracts.settlement import EXHIBITS, Settlement
+from workings.studies.market import solve_market
+from workings.studies.market.trades import market_trades
+from workings.studies.results import cite
+from workings.system.model import Period, System
+from workings.working.ledger import Entry, Ledger, Topic, result_key
+from workings.working.sheet import Sheet
+from workings.working.steps import Table
+from workings.working.text import Text, each_period, listing, say, sentences
+
+_ANY_FORM = WithJsonSchema({"type": ["number", "string", "array", "object"]})
+
+
+class Traded(Model):
+    quantity: Varying[Annotated[Hourly, NOT_NEGATIVE]]
+    bus: Label | None = None
+
+
+Quantities = dict[Label, Annotated[Traded, shorthand_for("quantity"), _ANY_FORM]]
+
+
+class Settle(StudyOptions):
+    prices: Annotated[dict[Name, Varying[Price]], Field(min_length=1), shorthand_for(""), _ANY_FORM] | None = Field(
+        None, description="A number, or one for each bus; by default the market's"
+    )
+    sold: Quantities | None = Field(None, description="By party, in each hour; by default the market's")
+    bought: Quantities | None = Field(None, description="By party, in each hour; by default the market's")
+
+    def given(self, system: System) -> tuple[Sequence[Table], Text]:
+        units, texts = system.units, []
+        if self.prices:
+            prices = (
+                say(
+                    "{}{}",
+                    each_period([Number((each.prices or {})[bus], units.price) for each in self.by_period]),
+                    bus and f" at bus {bus}",
+                )
+                for bus in self.prices
+            )
+            texts.append(say("The pool price is {}.", listing(prices)))
+        for field, verb in (("sold", "sells"), ("bought", "buys")):
+            for party, traded in (getattr(self, field) or {}).items():
+                amounts = each_period(
+                    [Number(getattr(each, field)[party].quantity, _amount_unit(system)) for each in self.by_period]
+                )
+                texts.append(say("{} {} {}{}.", party, verb, amounts, f" at bus {traded.bus}" if traded.bus else ""))
+        return (), sentences(texts)
+
+
+def _amount_unit(system: System) -> Unit:
+    return system.units.power if system.periods[0].name else system.units.energy
+
+
+class SettlementOutcome(Outcome):
+    def __init__(self, options: Settle, task: Task) -> None:
+        topics = {"price": Topic("Price", of="Bus"), "congestion_surplus": Topic("Congestion surplus")}
+        super().__init__(Ledger(topics))
+        self.options, self.task, self.system = options, task, task.system
+        self.taken: dict[str, Symbol] = {}  # from the market, by key
+        hours = [self._hour(period, each) for period, each in zip(self.system.periods, options.by_period, strict=True)]
+        if not parties(hours[0]):
+            raise CaseError("there is nothing to settle; add contracts, or give sold and bought")
+        units = self.system.units
+        self.settlement = Settlement(self.ledger, hours, units.money_rate if hours[0].period.name else units.money)
+        self.surplus = None
+        if self.ledger.get("ftr_payout") and options.prices is None:
+            self.surplus = self.ledger.add("congestion_surplus", self._take("congestion_surplus"))
+        elif (
+            all(not sum(trade.sign * trade.quantity.value for trade in hour.trades) for hour in hours)
+            and hours[0].trades
+        ):
+            self.surplus = self.ledger("pool_surplus")
+        words = ("pool", "contract", "net", "effective_price", "ftr_payout")
+        self.usual = [
+            *(word for word in words if self.ledger.select(word)),
+            "money_flows",
+            *(["payoff"] if self.system.scenario.contracts and hours[0].trades else []),
+        ]
+
+    @cached_property
+    def market(self) -> Outcome:
+        if not self.system.scenario.generators and not self.system.scenario.spot:
+            raise CaseError("there is no market to take prices from; give prices, or add generators and loads")
+        return solve_market(Model(), Task(self.system.with_rules(contracts={}), self.task.scope))
+
+    def _take(self, stem: str, name: str = "", period: str = "") -> Symbol:
+        key = result_key(stem, name, period)
+        theirs = self.market.ledger.entries[key].symbol
+        return self.taken.setdefault(key, theirs.given(theirs.value))
+
+    def _hour(self, period: Period, options: Settle) -> Hour:
+        scenario = period.scenario
+        if options.prices is None:
+            prices = {bus: self._take("price", bus, period.name) for bus in period.network.buses}
+        else:
+            prices = {
+                bus: symbol("π", bus, period.name, unit=self.system.units.price).given(price)
+                for bus, price in options.prices.items()
+            }
+            for bus in (bus for bus in prices if bus and scenario.buses and bus not in scenario.buses):
+                raise CaseError(f"prices: there is no bus {bus}; {suggest(bus, scenario.buses)}")
+        for bus, price in prices.items():
+            self.ledger.add("price", price, bus, period.name)
+        trades = [*self._trades(period, options, options.sold, 1), *self._trades(period, options, options.bought, -1)]
+        return Hour(period, prices, trades, _amount_unit(self.system))
+
+    def _trades(
+        self, period: Period, options: Settle, given: Mapping[str, Traded] | None, sign: int
+    ) -> Iterator[Trade]:
+        scenario = period.scenario
+        if given is None and (scenario.generators or scenario.spot) and (scenario.loads or scenario.spot):
+            trades = market_trades(
+                period, lambda stem, name: self._take(stem, name, period.name), sign, options.prices is None
+            )
+            yield from trades
+        for party, traded in (given or {}).items():
+            elements = scenario.generators | scenario.loads | scenario.storage
+            owned = [e for e in (scenario.generators if sign > 0 else scenario.loads).values() if e.owner == party]
+            buses = {scenario.bus_of(element) for element in ([elements[party]] if party in elements else owned)}
+            bus = traded.bus or (buses.pop() or None if len(buses) == 1 else None)
+            yield Trade(party, sign, Number(traded.quantity, _amount_unit(self.system)), bus)
+
+    @property
+    def exhibits(self) -> Sequence[str]:
+        return EXHIBITS
+
+    @property
+    def gains(self) -> Mapping[str, Value]:
+        return {party: self.ledger("net", party).value for party in parties(self.settlement.hours[0])}
+
+    @property
+    def gains_unit(self) -> Unit:
+        return self.ledger("pool_surplus").unit
+
+    def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        if self.taken:
+            theirs = self.market.ledger
+            entries = {entry.key: entry for entry in (theirs.original(theirs.entries[key]) for key in self.taken)}
+            cite(
+                sheet,
+                self.market,
+                list(entries.values()),
+                [entry.symbol for entry in entries.values()],
+                "in the market",
+            )
+
+    def conclude(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        self.settlement.conclude(sheet, {entry.stem for entry in asked}, exhibits, self.surplus)
+
+
+@study("settlement", Settle)
+def solve(options: Settle, task: Task) -> Outcome:
+    return SettlementOutcome(options, task)

@@ -1,0 +1,76 @@
+"""What the loss of one line does to the flows on the others."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from workings.maths.expr import Value, magnitude
+from workings.system.network import Branch, Network
+
+_NEARLY = 1e-7
+
+
+@dataclass(frozen=True)
+class Contingency:
+    """Once `lost` is out, `line` carries its own flow plus `share` of the lost one's."""
+
+    line: Branch
+    lost: Branch
+    share: Fraction
+
+    def flow(self, flows: Mapping[str, Value]) -> Value:
+        return flows[self.line.name] + self.share * flows[self.lost.name]
+
+
+@lru_cache(maxsize=32)
+def contingencies(network: Network) -> tuple[Contingency, ...]:
+    """Every line against every outage that splits nothing, exactly. For a hand-sized network."""
+    found = []
+    for island in network.islands:
+        factors = island.transfer_factors(island.buses[0])
+        for lost in (line for line in island.branches if line.name not in island.radial):
+            taken = {name: row[lost.start] - row[lost.end] for name, row in factors.items()}
+            others = (line for line in island.branches if line != lost)
+            found += [Contingency(line, lost, taken[line.name] / (1 - taken[lost.name])) for line in others]
+    return tuple(found)
+
+
+def at_or_over_limit(network: Network, flows: Mapping[str, Value], exact: bool) -> list[Contingency]:
+    """The contingencies that these flows reach or break, leaving out those that only repeat a line's own limit."""
+    if not exact:
+        return list(_sparse_search(network, flows))
+    return [
+        each
+        for each in contingencies(network)
+        if each.share and each.line.capacity is not None and magnitude(each.flow(flows)) >= each.line.capacity
+    ]
+
+
+def _sparse_search(network: Network, flows: Mapping[str, Value]) -> Iterator[Contingency]:
+    """One outage at a time, so that no dense matrix is formed. Each line keeps only its worst outages."""
+    import numpy as np
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    for island in (island for island in network.islands if island.chords):
+        lines, number = island.branches, {bus: n for n, bus in enumerate(island.buses)}
+        ends = [number[bus] for line in lines for bus in (line.start, line.end)]
+        incidence = sparse.csr_array(([1.0, -1.0] * len(lines), ends, range(0, len(ends) + 1, 2)))[:, 1:]
+        carried = sparse.diags_array([1 / float(line.reactance) for line in lines]) @ incidence
+        angles = splu(sparse.csc_array(incidence.T @ carried))
+        before = np.array([float(flows[line.name]) for line in lines])
+        limits = np.array([np.inf if line.capacity is None else float(line.capacity) for line in lines])
+        worst: dict[int, list[tuple[float, int, float]]] = {}
+        for k in (k for k, line in enumerate(lines) if line.name not in island.radial):
+            taken = carried @ angles.solve(incidence[[k]].toarray().ravel())
+            shares = taken / (1 - taken[k])
+            shares[k] = 0
+            after = np.abs(before + shares * before[k])
+            for n in np.flatnonzero((after >= limits * (1 - _NEARLY)) & (np.abs(shares) > 1e-9)):
+                worst.setdefault(int(n), []).append((float(after[n]), k, float(shares[n])))
+        for position, outages in worst.items():
+            most = max(outages)[0]
+            for flow, k, share in outages:
+                if flow >= most * (1 - _NEARLY):
+                    yield Contingency(lines[position], lines[k], Fraction(share))
