@@ -7,8 +7,9 @@ from workings.errors import CaseError, NoSolution, WorkingsError
 if TYPE_CHECKING:
     from workings.api import Solution, load, render, solve
     from workings.case.model import Case
+    from workings.case.paper import Paper
 
-__all__ = ["Case", "CaseError", "NoSolution", "Solution", "WorkingsError", "load", "render", "solve"]
+__all__ = ["Case", "CaseError", "NoSolution", "Paper", "Solution", "WorkingsError", "load", "render", "solve"]
 
 
 def __getattr__(name: str) -> Any:

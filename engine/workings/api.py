@@ -7,16 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from workings.case.loading import case_from_data, graph_as_data, read_case
-from workings.case.model import Case, build_case, with_settings
+from workings.case.loading import case_from_data, graph_as_data
+from workings.case.model import Case
+from workings.case.paper import Paper, build_source, changed, is_paper
 from workings.case.source import placed
 from workings.errors import Place, WorkingsError, suggest
 from workings.files import write_atomically
 from workings.output.formats import FORMATS, write_document
 from workings.output.style import Style
-from workings.solution.model import SolvedCase
-from workings.solution.run import solve_case
-from workings.solution.setting import check_parts
+from workings.solution.paper import Solved, checked, read_source, solve_source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,33 +23,30 @@ if TYPE_CHECKING:
     from workings.document.model import Document
 
 
-def load(source: Any, changes: Mapping[str, Any] | None = None) -> Case:
-    """Read and check a case.
+def load(source: Any, changes: Mapping[str, Any] | None = None) -> Case | Paper:
+    """Read and check a case or a paper.
 
-    `source` is the path of a case file, a mapping with the keys of one, a networkx graph, or a Case.
+    `source` is the path of a file, a mapping with the keys of one, a networkx graph, a Case or a Paper.
     `changes` maps paths to values, as `with` does. Raises CaseError, listing every problem found.
     """
     changes = changes or {}
-    if isinstance(source, Case):
-        if not changes:
-            return source
-        case = build_case(with_settings(source.source, placed(changes, Place(source.file))), source.file, source.folder)
-    elif isinstance(source, str | PathLike):
-        case = read_case(Path(source), changes)
-    elif isinstance(source, Mapping):
-        case = case_from_data(source, changes)
-    elif hasattr(source, "edges") and hasattr(source, "nodes"):
-        case = case_from_data(graph_as_data(source), changes)
-    else:
-        raise TypeError(f"expected a path, a mapping, a networkx graph or a Case, not {type(source).__name__}")
-    check_parts(case)
-    return case
+    if isinstance(source, Case | Paper):
+        return checked(changed(source, changes)) if changes else source
+    if isinstance(source, str | PathLike):
+        return read_source(Path(source), changes)
+    if is_paper(source):
+        return checked(build_source(placed(source, Place("paper")), "paper", None, changes))
+    if isinstance(source, Mapping):
+        return checked(case_from_data(source, changes))
+    if hasattr(source, "edges") and hasattr(source, "nodes"):
+        return checked(case_from_data(graph_as_data(source), changes))
+    raise TypeError(f"expected a path, a mapping, a networkx graph, a Case or a Paper, not {type(source).__name__}")
 
 
 class Solution:
     """The results of every part. `solution["e"]["price.3"]` is one number; in a notebook it shows the worked solution."""
 
-    def __init__(self, solved: SolvedCase) -> None:
+    def __init__(self, solved: Solved) -> None:
         self._solved = solved
 
     @cached_property
@@ -114,7 +110,7 @@ class Solution:
 
 def solve(source: Any, changes: Mapping[str, Any] | None = None) -> Solution:
     """Solve every part of anything that `load` takes. Raises NoSolution, with the reason, for an impossible case."""
-    return Solution(solve_case(load(source, changes)))
+    return Solution(solve_source(load(source, changes)))
 
 
 def render(

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from workings.cli.common import case_files, for_each_file, report, solve_file
+from workings.cli.common import case_files, for_each_file, report, solve_path
 from workings.cli.options import add_house_style, add_output, add_paths, add_settings
 from workings.document.compose import compose
 from workings.errors import WorkingsError
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
             raise WorkingsError(
                 f"its output would replace that of {first}; rename one, or build it into another folder"
             )
-        document = compose(solve_file(file, arguments.settings))
+        document = compose(solve_path(file, arguments.settings))
         # PDF goes last, so that a missing Pango does not hold up the other formats.
         for format in sorted(arguments.formats, key=lambda format: format == "pdf"):
             target = arguments.output / (file.stem + FORMATS[format])

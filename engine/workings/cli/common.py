@@ -7,11 +7,10 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
-from workings.api import load
 from workings.case.loading import CASE_SUFFIXES, parse_settings
 from workings.errors import CaseError, Place, Problem, WorkingsError
 from workings.solution.model import SolvedCase
-from workings.solution.run import solve_case
+from workings.solution.paper import Solved, read_source, solve_source
 
 T = TypeVar("T")
 
@@ -41,8 +40,15 @@ def case_files(paths: Sequence[Path]) -> list[Path]:
     return list({file.resolve(): file for file in files}.values())
 
 
+def solve_path(path: Path, settings: Sequence[str]) -> Solved:
+    return solve_source(read_source(path, parse_settings(settings)), progress)
+
+
 def solve_file(path: Path, settings: Sequence[str]) -> SolvedCase:
-    return solve_case(load(path, parse_settings(settings)), progress)
+    solved = solve_path(path, settings)
+    if not isinstance(solved, SolvedCase):
+        raise CaseError("this is a paper; name its cases instead")
+    return solved
 
 
 def for_each_file(files: Sequence[Path], label: str, action: Callable[[Path], int]) -> int:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from workings.api import Solution
-from workings.cli.common import solve_file
+from workings.cli.common import solve_path
 from workings.cli.options import add_settings
 from workings.maths.rounding import brief
 
@@ -13,13 +13,13 @@ RESULTS_FORMAT = 1
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="CASE", help="a case file")
+    parser.add_argument("path", type=Path, metavar="CASE", help="a case or a paper")
     parser.add_argument("--json", action="store_true", help="print every result of every part, unrounded")
     add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:
-    solved = solve_file(arguments.path, arguments.settings)
+    solved = solve_path(arguments.path, arguments.settings)
     if arguments.json:
         print(json.dumps({"format": RESULTS_FORMAT, "parts": Solution(solved).results}, indent=1))
         return 0

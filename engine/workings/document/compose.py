@@ -10,6 +10,7 @@ from workings.document.prose import ProseReader
 from workings.errors import CaseError, Problem
 from workings.solution.explain import explain
 from workings.solution.model import SolvedCase, SolvedPart
+from workings.solution.paper import Solved, solved_cases
 from workings.studies.base import StudyOptions
 from workings.studies.market.diagram import question_diagram
 from workings.studies.market.exhibits import show_exhibit
@@ -18,9 +19,9 @@ from workings.working.sheet import Sheet
 from workings.working.steps import Working
 
 
-def compose(solved: SolvedCase) -> Document:
-    question = compose_question(solved)
-    return Document(question.title, (question,))
+def compose(solved: Solved) -> Document:
+    questions = tuple(compose_question(case) for _, case in solved_cases(solved))
+    return Document(questions[0].title if isinstance(solved, SolvedCase) else solved.paper.title, questions)
 
 
 def compose_question(solved: SolvedCase) -> QuestionText:

@@ -1,0 +1,97 @@
+"""Reads and solves a case or a paper alike."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from workings.case.loading import CASE_SUFFIXES, read_case
+from workings.case.model import Case, Changes
+from workings.case.paper import Paper, build_source
+from workings.case.source import parse_yaml, read_text
+from workings.errors import WorkingsError
+from workings.maths.expr import Symbol
+from workings.solution.model import SolvedCase, SolvedPart
+from workings.solution.require import check_conditions
+from workings.solution.run import Progress, no_progress, solve_case
+from workings.solution.setting import check_parts
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class SolvedPaper:
+    """It has `parts` and `results` as a SolvedCase does, with ids such as `2.a`."""
+
+    paper: Paper
+    questions: Sequence[SolvedCase]
+
+    @cached_property
+    def parts(self) -> dict[str, SolvedPart]:
+        return {prefix + part_id: part for prefix, case in solved_cases(self) for part_id, part in case.parts.items()}
+
+    def results(self) -> Iterator[tuple[str, dict[str, Symbol]]]:
+        for prefix, case in solved_cases(self):
+            yield from ((prefix + part_id, results) for part_id, results in case.results())
+
+
+Solved = SolvedCase | SolvedPaper
+
+
+def solved_cases(solved: Solved) -> list[tuple[str, SolvedCase]]:
+    """Each case, with what goes before the ids of its parts."""
+    if isinstance(solved, SolvedCase):
+        return [("", solved)]
+    return [(f"{number}.", case) for number, case in enumerate(solved.questions, 1)]
+
+
+def cases_as_written(solved: Solved) -> list[tuple[str, SolvedCase]]:
+    """Those whose `expect` still applies: a paper's `with` makes a different question."""
+    entries = solved.paper.questions if isinstance(solved, SolvedPaper) else [None]
+    return [pair for pair, entry in zip(solved_cases(solved), entries, strict=True) if not (entry and entry.changes)]
+
+
+def asked_results(solved: Solved) -> Iterator[tuple[str, str, Symbol]]:
+    """The part, key and value of each result that is asked for. A sweep asks at each of its points."""
+    for prefix, case in solved_cases(solved):
+        for part_id, part in case.parts.items():
+            outcomes = [(f"{part_id}/{point.label}", point.outcome) for point in part.sweep]
+            for label, outcome in outcomes or [(part_id, part.outcome)]:
+                results = outcome.ledger.results if outcome else {}
+                yield from ((prefix + label, e.key, results[e.key]) for e in part.asked if e.key in results)
+
+
+def _for_each_question(paper: Paper, action: Callable[[Case], T]) -> list[T]:
+    """Raises one error with the problems of every question."""
+    done, errors = [], list[WorkingsError]()
+    for case in paper.cases:
+        try:
+            done.append(action(case))
+        except WorkingsError as error:
+            errors.append(error.at(case.source.place))
+    if errors:
+        raise type(errors[0])(*(problem for error in errors for problem in error.problems))
+    return done
+
+
+def checked(source: Case | Paper) -> Case | Paper:
+    """The same, once all that can be found wrong without solving has been looked for."""
+    if isinstance(source, Paper):
+        _for_each_question(source, checked)
+    else:
+        check_parts(source)
+        check_conditions(source)
+    return source
+
+
+def read_source(path: Path, settings: Changes) -> Case | Paper:
+    if path.suffix.lower() not in CASE_SUFFIXES:
+        return checked(read_case(path, settings))
+    return checked(build_source(parse_yaml(read_text(path), str(path)), str(path), path.parent, settings))
+
+
+def solve_source(source: Case | Paper, progress: Progress = no_progress) -> Solved:
+    if isinstance(source, Case):
+        return solve_case(source, progress)
+    return SolvedPaper(source, _for_each_question(source, lambda case: solve_case(case, progress)))
