@@ -95,6 +95,48 @@ def random_market(seed, full=False):
     return case
 
 
+def random_operations(seed):
+    """A market over a few periods, with any mix of reservoirs, stores, ramps, reserve, security and commitment."""
+    rng = random.Random(seed)
+    count, length = rng.choice([1, 1, 1, 2, 3, 4]), rng.choice([1, 2, 2, 3, 4, 8])
+    case = random_network(rng, count)
+    for line in case["lines"].values():
+        line["capacity"] = rng.choice([None, 50, 75, 100, 150])
+    case["periods"] = rng.choice([length, {f"p{n}": rng.choice([1, 2, 0.5, 4]) for n in range(length)}])
+    units = {f"G{n}": random_generator(rng, True) | {"bus": rng.randint(1, count)} for n in range(rng.randint(2, 4))}
+    load = {"bus": count, "demand": [rng.choice([25, 50, 100, 150, 200]) for _ in range(length)]}
+    case |= {"generators": units, "loads": {"D": load | rng.choice([{}, {"lost_load_value": 500}])}}
+    if rng.random() < 0.3:
+        case["loads"]["E"] = random_load(rng, True) | {"bus": 1}
+    features = rng.sample(["water", "store", "ramp", "reserve", "security", "commit", "none"], rng.choice([1, 1, 2, 3]))
+    if "water" in features:
+        water = {"energy": 100, "start": rng.choice([0, 50, 100]), "inflow": rng.choice([0, 25, 100])}
+        units["H"] = {"bus": 1, "capacity": 75, "marginal_cost": rng.choice([0, "0.1 P"])}
+        units["H"]["reservoir"] = water | {"water_value": rng.choice([0, 15, 20])}
+    if "store" in features:
+        losses = rng.choice([{}, {"charge_efficiency": 0.8}, {"charge_efficiency": 0.9, "discharge_efficiency": 0.9}])
+        ends = rng.choice([{}, {"start": 25}, {"start": 25, "end": 25}])
+        case["storage"] = {
+            "S": {"bus": rng.randint(1, count), "power": 25, "energy": rng.choice([25, 50])} | losses | ends
+        }
+    for name, unit in units.items():
+        if "ramp" in features and rng.random() < 0.6:
+            unit["ramp"] = rng.choice([20, 25, 50])
+        if "reserve" in features and rng.random() < 0.8:
+            unit["reserve"] = {"price": rng.choice([0, 2, 5]), "max": rng.choice([None, 25, 50])}
+        if "commit" in features and name in ("G0", "G1"):
+            rules = {"start_cost": rng.choice([0, 200, 1000]), "stop_cost": rng.choice([0, 50])}
+            rules |= {
+                "min_up": rng.choice([0, 2]),
+                "min_down": rng.choice([0, 2, 3]),
+                "initially": rng.choice(["on", "off"]),
+            }
+            unit |= {"capacity": 100, "min": rng.choice([0, 25, 50]), "commitment": rules}
+    case |= {"reserve_requirement": rng.choice([25, 50])} if "reserve" in features else {}
+    case |= {"security": "n-1"} if "security" in features else {}
+    return case | {"price_rule": rng.choice(["last", "last", "next"])}
+
+
 def with_extra_load(case, bus, amount):
     changed = copy.deepcopy(case)
     changed["loads"]["extra"] = {"bus": bus, "demand": amount}

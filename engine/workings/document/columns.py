@@ -130,7 +130,7 @@ def _storage(scenario: Scenario) -> list[Column]:
     ]
 
 
-_CONTRACT_TYPES = {"cfd": "for difference", "call": "call option", "put": "put option", "ftr": "transmission right"}
+_CONTRACT_TYPES = {"cfd": "CfD", "ftr": "FTR"}
 
 
 def _contracts(scenario: Scenario) -> list[Column]:
@@ -142,7 +142,7 @@ def _contracts(scenario: Scenario) -> list[Column]:
         Column("Quantity", units.power if scenario.periods else units.energy, lambda c: c.quantity),
         Column("Strike or price", units.price, lambda c: None if c.type == "ftr" else c.agreed),
         Column("Fee", units.price, lambda c: c.fee),
-        Column("Bus", PLAIN, lambda c: f"{c.start} to {c.end}" if c.type == "ftr" else c.reference),
+        Column("Bus", PLAIN, lambda c: f"{c.start}\xa0to\xa0{c.end}" if c.type == "ftr" else c.reference),
         Column("Daily closes", units.price, lambda c: listing(c.closes, last=", ") if c.closes else None),
     ]
 

@@ -119,6 +119,12 @@ def rules_of(system: System) -> dict[str, tuple[Text, str]]:
                 listing(say("{} ({})", p.name, Number(p.hours, HOURS)) for p in system.periods),
             )
         rules["periods"] = timing, "There is a single hour."
+    short = {"cfd": "A CfD is a contract for difference.", "ftr": "An FTR is a financial transmission right."}
+    rules |= {
+        kind: (say(meaning), "")
+        for kind, meaning in short.items()
+        if any(each.type == kind for each in scenario.contracts.values())
+    }
     if system.committed:
         rules["commitment"] = say("A unit with an initial state may be switched off, and then costs nothing."), ""
     if scenario.slack:

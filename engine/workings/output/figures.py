@@ -72,7 +72,7 @@ def _charts(charts: list[Chart], style: Style) -> Canvas:
     columns = 1 if len(charts) == 1 or any(chart.is_wide for chart in charts) else 2
     width = 390 if len(charts) == 1 and not charts[0].is_wide else PAGE_WIDTH
     cell, left = width / columns, 54
-    size = (cell - left - 10, 175.0 if len(charts) == 1 else 115.0)
+    size = (cell - left - 10, 175.0 if len(charts) == 1 else 90.0 if columns == 1 and charts[2:] else 115.0)
     labels = [[words(label) for label in chart.legend if label] for chart in charts]
     across = [max(1, min(len(own), int((cell - 16) // (max(map(text_width, own), default=0) + 38)))) for own in labels]
     heights = [

@@ -1,10 +1,10 @@
 """Writes the working for chosen results: their inputs first, each kind under its reason, and nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache
 from itertools import groupby
 
-from workings.maths.expr import Symbol
+from workings.maths.expr import Expr, Operation, Symbol
 from workings.studies.base import Outcome
 from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
@@ -139,19 +139,42 @@ def _show_tabulated(
     parts = [[entry for entry in group if entry.name or entry.period] for group in groups]
     for group in parts:
         example = next((entry for entry in group if entry.symbol.value), group[0])
+        others = _other_forms(example, group)
         which = (
             example.name
             + (" in " if example.name and example.period else "")
             + (example.period and f"period {example.period}")
         )
         sheet.step(example.stem, say("{} For {}:", ledger.topics[example.stem].reason, which), example.symbol)
+        if others:
+            sheet.step(f"{example.stem}/others", "Some take another form.", *others)
     stem = groups[0][0].stem
     by_period = any(entry.period for entry in parts[0])
     grids = period_tables(ledger.topics[stem].label, groups[0]) if by_period else [name_table(ledger, parts, subject)]
-    sheet.step(f"{stem}/table", "The rest follow in the same way.", *grids)
+    sheet.step(
+        f"{stem}/table",
+        f"The rest follow in the same way{'. Over all the periods, each hourly figure counts once for each hour' if by_period and any(not e.period for e in parts[0]) else ''}.",
+        *grids,
+    )
     totals = [entry.symbol for group in groups for entry in group if not entry.name and not entry.period]
     if totals:
         sheet.step(f"{stem}/total", "Add them up.", *(s if with_totals else s.given(s.value) for s in totals))
+
+
+def _other_forms(example: Entry, entries: Sequence[Entry]) -> list[Symbol]:
+    """One line for each formula that does not follow from the example's."""
+
+    def form(tree: Expr | None) -> Hashable:
+        if isinstance(tree, Operation):
+            return tree.operator, frozenset(map(form, tree.operands))
+        return tree.name.letter if isinstance(tree, Symbol) else ""
+
+    forms = {form(example.symbol.definition): example.symbol}
+    for entry in (
+        entry for entry in entries if entry.symbol.value and entry.name and bool(entry.period) == bool(example.period)
+    ):
+        forms.setdefault(form(entry.symbol.definition), entry.symbol)
+    return list(forms.values())[1:4]
 
 
 def name_table(ledger: Ledger, columns: Sequence[Sequence[Entry]], subject: str) -> Table:

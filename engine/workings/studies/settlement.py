@@ -110,7 +110,7 @@ class SettlementOutcome(Outcome):
             prices = {bus: self._take("price", bus, period.name) for bus in period.network.buses}
         else:
             prices = {
-                bus: symbol("π", bus, period.name, unit=self.system.units.price).given(price)
+                bus: symbol("π", bus, period.tag, unit=self.system.units.price).given(price)
                 for bus, price in options.prices.items()
             }
             for bus in (bus for bus in prices if bus and scenario.buses and bus not in scenario.buses):

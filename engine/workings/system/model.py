@@ -48,6 +48,11 @@ class Period:
             blocks.setdefault(block.name, []).append(block)
         return blocks
 
+    @cached_property
+    def tag(self) -> str:
+        """Its name in a subscript, where it must not be taken for a bus or a step."""
+        return f"t{self.name}" if self.name and (self.name.isdigit() or self.name in self.network.buses) else self.name
+
     def blocks_of(self, element: str) -> list[Block]:
         return self._by_name.get(element, [])
 

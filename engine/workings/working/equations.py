@@ -42,6 +42,7 @@ class Condition:
     left: Expr
     right: Expr
     gives: Name | None = None  # the unknown that it is naturally solved for
+    is_stated: bool = False  # is written out before it is rearranged
 
     def with_values(self, symbols: Mapping[Name, Expr]) -> "Condition":
         return replace(self, left=substitute(self.left, symbols), right=substitute(self.right, symbols))
@@ -176,7 +177,8 @@ def _solve_alone(condition: Condition, target: Symbol) -> tuple[Symbol, list[Ite
     found = derive(
         target, balance([t for side, t in rest if side != sign], [t for side, t in rest if side == sign]) / multiplier
     )
-    return found, [found] if multiplier == lift(1) or len(factors) == 1 else [condition.relation, found]
+    is_plain = multiplier == lift(1) or len(factors) == 1
+    return found, [found] if is_plain and not (condition.is_stated and len(terms) > 2) else [condition.relation, found]
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from workings.maths.expr import Expr, Number, symbol, total
+from workings.maths.expr import Expr, Number, lift, symbol, total
 from workings.maths.units import Unit
 from workings.studies.accounts import Accounts, Known
 from workings.studies.contracts.portfolio import Hour, parties
@@ -59,10 +59,14 @@ def enter_settlement(ledger: Ledger, hours: Sequence[Hour], money: Unit) -> None
     ledger.topics |= _topics(first)
     rights = [name for name, contract in first.contracts.items() if contract.type == "ftr"]
 
+    def pool(hour: Hour, party: str) -> Expr | Known:
+        tree = hour.pool(party)
+        return Known(hour.symbol("Pool", party, unit=money, value=tree.value)) if tree == lift(0) else tree
+
     def net(hour: Hour, party: str) -> Expr:
-        pool = book.at(hour, "pool", party)
+        pooled = book.at(hour, "pool", party)
         contracts = [side * book.at(hour, "contract", name) for name, side in hour.sides(party).items()]
-        return total([pool if pool.value or hour.trades_of(party) else 0, *contracts])
+        return total([pooled if pooled.value or hour.trades_of(party) else 0, *contracts])
 
     def effective(hour: Hour, party: str) -> Known | None:
         sale = hour.net_sale(party).value
@@ -73,7 +77,7 @@ def enter_settlement(ledger: Ledger, hours: Sequence[Hour], money: Unit) -> None
             else None
         )
 
-    book.enter("pool", "Pool", money, parties(first), Hour.pool)
+    book.enter("pool", "Pool", money, parties(first), pool)
     book.enter("contract", "Contract", money, first.contracts, lambda hour, name: total(hour.legs(name).values()))
     book.enter("net", "Net", money, parties(first), net)
     book.enter("effective_price", "π", first.units.price, parties(first), effective)

@@ -70,12 +70,10 @@ def show_payments(sheet: Sheet, hours: Sequence[Hour], ledger: Ledger) -> None:
     figures = (
         [Number(each.value, left.unit) for each in nets] if not nets[8:] else [Number(total(nets).value, left.unit)]
     )
-    reason = say("As a check, the money adds up to nothing. The pool is left with {}", left)
     reason = say(
-        "{}{}. Add {} to the parties' net positions.",
-        reason,
-        say(", and the network pays out {}", payout) if payout else "",
-        "those" if payout else "that",
+        "As a check, the money must add up to nothing: the parties' net positions, plus the {} left in the pool{}.",
+        left,
+        say(", less the {} that the network pays out", payout) if payout else "",
     )
     tree = total([*figures, Number(left.value, left.unit), -Number(payout.value, left.unit) if payout else 0])
     unmatched = any(total(hour.net_sale(party) for party in parties(hour)).value for hour in hours) and left.value

@@ -15,7 +15,7 @@ from workings.studies.market.view import View
 
 def posted_price(market: Market, view: View) -> Symbol:
     posted = market.posted[view.period.name]
-    name = Name("π", () if posted.by == "mean_cost" else tuple(filter(None, [view.period.name])), view.sup)
+    name = Name("π", () if posted.by == "mean_cost" else tuple(filter(None, [view.period.tag])), view.sup)
     return Symbol(name, posted.price, view.units.price)
 
 

@@ -306,7 +306,12 @@ class Regions:
 def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> None:
     """Shows that nothing on a limit would gain by leaving it, which proves the dispatch the best."""
     held = [
-        (view, block) for view, blocks in groups for block in blocks if not view.is_free(block) and not block.is_pinned
+        (view, block)
+        for view, blocks in groups
+        for block in blocks
+        if not view.is_free(block)
+        and not block.is_pinned
+        and not (block.is_store and block.sign * view.element(block.name).value < 0 <= view.price(block.bus).value)
     ]
     if not held:
         return
@@ -316,12 +321,8 @@ def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> 
         margin = view.marginal(block).equal_to(full_margin(view, block))
         gain = block.sign * (view.price(block.bus).value - margin.value)
         state = "maximum" if view.quantity(block).value == block.high else "minimum" if block.low else "zero"
-        verdict = "is indifferent" if not gain else "wants more" if gain > 0 else "wants less"
-        who = (
-            f"{block.name}, {'discharging' if block.sign > 0 else 'charging'}"
-            if block.is_store
-            else capitalised(subject(block))
-        )
+        verdict = "is\xa0indifferent" if not gain else "wants\xa0more" if gain > 0 else "wants\xa0less"
+        who = f"{block.name},\xa0{'out' if block.sign > 0 else 'in'}" if block.is_store else capitalised(subject(block))
         rows.append(
             [
                 view.period.name if by_period else "",

@@ -351,7 +351,7 @@ class MarketOutcome(Outcome):
             view.shadow_price(line) * view.power(view.direction(line) * view.flow(line).value)
             for line in view.full_lines
         )
-        surplus = derive(self.ledger("congestion_surplus"), total(terms))
+        surplus = derive(self.book.at(view, "congestion_surplus"), total(terms))
         sheet.step(
             "surplus-check",
             "As a check, the congestion surplus also equals the shadow price times the limit, summed over the full lines.",

@@ -17,7 +17,7 @@ _MOST_BOUNDS_AS_LINES = 8
 
 
 def _variable(block: Block, period: Period) -> Symbol:
-    return symbol(*letters(block), period.name)
+    return symbol(*letters(block), period.tag)
 
 
 def _bounded(variable: Expr, low: Fraction | None, high: Fraction | None) -> Relation:
@@ -39,7 +39,7 @@ def state_problem(sheet: Sheet, system: System) -> None:
     limits: list[tuple[Symbol, Fraction | None, Fraction | None]] = []
     for period in periods:
         network = period.network
-        flows = {line.name: symbol("F", line.name, period.name) for line in network.branches}
+        flows = {line.name: symbol("F", line.name, period.tag) for line in network.branches}
         is_open = not any(line.loss_factor or line.bounds != (None, None) for line in network.branches)
         for buses in [island.buses for island in network.islands] if is_open else [(bus,) for bus in network.buses]:
             supply, demand = (

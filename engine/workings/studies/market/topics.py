@@ -26,7 +26,7 @@ TOPICS = {
         "The cost of security is how much more this dispatch costs than the one that ignores outages.",
         best=-1,
     ),
-    "flow": Topic("Flow", of="Line"),
+    "flow": Topic("Flow", "Add up the flow over the hours.", "Line", with_total=False),
     "loss": Topic("Loss", "A line's loss is its loss factor times the square of its flow.", "Line"),
     "net_export": Topic(
         "Net export", "The net export of a bus is its generation less its load.", "Bus", with_total=False

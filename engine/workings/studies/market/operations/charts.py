@@ -54,7 +54,9 @@ def schedule_figure(market: Market, views: Sequence[View]) -> Figure:
         by_path.setdefault(stairs([round(float(market.price(bus, view.period)), 6) for view in views]), []).append(bus)
     prices = [
         Series(
-            say("Price at {}{}", ", ".join(buses[:4]), ", …" * bool(buses[4:])) if len(by_path) > 1 else say("Price"),
+            say("Price at {}{}", ", ".join(buses[:4]), ", …" * bool(buses[4:]))
+            if len(by_path) > 1
+            else say("Price" if market.system.reservoirs or "reserve" in market.system.operations else ""),
             path,
         )
         for path, buses in by_path.items()

@@ -224,7 +224,11 @@ def _rank(sheet: Sheet, system: System, running: Mapping[Schedule, Value], chose
                 "it saves {} in starts and stops for {} more in running", Number(-extra, money), Number(-saving, money)
             )
         else:
-            why = say("it costs no more to run, and no more in starts and stops")
+            why = (
+                say("it saves {} in running and {} in starts and stops", Number(saving, money), Number(-extra, money))
+                if extra
+                else say("it saves that in running, for the same cost of starts and stops")
+            )
         verdict = say("The schedule in bold wins by {}. Against the next best, {}.", Number(gap, money), why)
     sheet.step("commitment/winner", verdict)
 

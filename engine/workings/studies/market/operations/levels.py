@@ -1,7 +1,6 @@
 """Reservoirs and stores: the balance of what they hold, its value, and the limit that parts one value from the next."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations
 
 from workings.maths.expr import Expr, Name, Number, Symbol, lift, magnitude, symbol, total
@@ -70,7 +69,13 @@ def suppose_levels(sheet: Sheet, views: Sequence[View]) -> None:
             say("So one value, {:sym}, holds through {}.", each.value, each.words) for each in own if each.views[1:]
         ]
     if texts:
-        sheet.step("regime/levels", sentences(texts))
+        has_limit = any(each.ending in ("full", "empty") for each in all_stretches(views)) and views[1:]
+        guide = say(
+            "Energy is best kept for the dear periods, so expect a level to be full before prices rise, and empty before they fall."
+        )
+        sheet.step(
+            "regime/levels", (guide if has_limit and sheet.first_time("level guide") else Text()) + sentences(texts)
+        )
 
 
 def add_levels(conditions: Conditions, views: Sequence[View]) -> None:
@@ -106,7 +111,9 @@ def add_levels(conditions: Conditions, views: Sequence[View]) -> None:
             [level_before(stretch.views[0], name), *(level_change(view, name, by_step=True) for view in stretch.views)]
         )
         conditions.physical.append(
-            Condition(f"level.{label}", reason, held, Number(level(last, name).value, last.units.energy))
+            Condition(
+                f"level.{label}", reason, held, Number(level(last, name).value, last.units.energy), is_stated=True
+            )
         )
         least = say(
             "Several values of {} would pass every check, and the rule is to take the lowest: what one more {} would save.",
@@ -125,7 +132,7 @@ def add_levels(conditions: Conditions, views: Sequence[View]) -> None:
         elif not stretch.value.value:
             conditions.by_rule.append(Condition(f"no-value.{label}", least, stretch.value, lift(0)))
     for kind in (conditions.economic, conditions.by_rule):
-        kind[:] = [replace(condition.with_values(shared), gives=condition.gives) for condition in kind]
+        kind[:] = [condition.with_values(shared) for condition in kind]
 
 
 def finish_levels(sheet: Sheet, views: Sequence[View]) -> None:
@@ -166,7 +173,7 @@ def _ending_words(stretch: Stretch) -> Text:
         if isinstance(later, Symbol)
         else say("the {} that it is worth if left", later)
         if later.value
-        else say("nothing, its worth if left")
+        else say("zero, which is what it is worth if left")
     )
     if own.value == later.value:
         return say("{} it is just {}, and the {} is worth the same on both sides.", when, stretch.ending, what)

@@ -4,12 +4,14 @@ from collections.abc import Collection, Sequence
 
 from workings.errors import NoSolution
 from workings.optimum.dispatch import dispatch
+from workings.studies.market.flows import work_flows
 from workings.studies.market.network import PeriodWorking
 from workings.studies.market.operations import levels, ramps, reserve, security
 from workings.studies.market.operations.symbols import holders
 from workings.studies.market.optimality import Conditions, check_held, gather_conditions
 from workings.studies.market.price_range import tabulate_ranges
 from workings.studies.market.view import View
+from workings.studies.market.zone import Zone
 from workings.working.sheet import Sheet
 from workings.working.text import listing, say
 
@@ -96,7 +98,12 @@ def _ignoring_operations(sheet: Sheet, views: Sequence[View]) -> None:
         for view, other in zip(views, others, strict=True):
             if others[1:]:
                 sheet.step("period", say("Take period {}.", view.period.name))
-            PeriodWorking(sheet, other, None, {"flow"} if "security" in ignored else ()).work()
+            if other.has_one_zone:
+                Zone(sheet, other, other.period.network.buses).clear()
+                if "security" in ignored:
+                    work_flows(sheet, other, other.period.network, by_factors=True)
+            else:
+                PeriodWorking(sheet, other, None, {"flow"} if "security" in ignored else ()).work()
             if "security" in ignored:
                 security.show_outage_flows(sheet, other)
             if reserve.is_wanted(view):

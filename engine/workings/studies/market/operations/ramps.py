@@ -74,7 +74,13 @@ def add_ramps(sheet: Sheet, conditions: Conditions, views: Sequence[View]) -> No
         conditions.unknowns.append(price)
         conditions.last.append(price)
         conditions.physical.append(
-            Condition(f"ramp.{label}", say("A unit at its ramp limit moves by just that much."), high - low, move.limit)
+            Condition(
+                f"ramp.{label}",
+                say("A unit at its ramp limit moves by just that much."),
+                high - low,
+                move.limit,
+                is_stated=True,
+            )
         )
         if not price.value:
             reason = say(

@@ -1,0 +1,92 @@
+"""Contracts, in a market and in the settlement study."""
+
+import random
+
+import pytest
+
+import workings
+from calculator import assert_reads_right
+from support import CASES, html_of, random_market, random_operations, results_of, solvable, text_of
+
+HEDGE = CASES / "contracts/hedge.yaml"
+
+
+def random_contract(rng, case):
+    kind, bus = rng.choice(["cfd", "forward", "future", "call", "put", "ftr"]), lambda: rng.choice(case["buses"])
+    one, other = rng.sample([*case["generators"], *case["loads"], "Bank"], 2)
+    terms = {
+        "cfd": {"seller": one, "buyer": other, "strike": 20},
+        "forward": {"seller": one, "buyer": other, "price": 25},
+        "future": {"seller": one, "buyer": other, "price": 25, "closes": [24, 27.5]},
+        "ftr": {"holder": one, "from": bus(), "to": bus()},
+    }.get(kind, {"holder": one, "writer": other, "strike": rng.choice([10, 30]), "fee": rng.choice([0, 1.5])})
+    return {"type": kind, "quantity": rng.choice([25, 50]), **terms} | ({} if kind == "ftr" else {"reference": bus()})
+
+
+def with_contracts(seed):
+    rng, case = random.Random(seed), random_market(seed, full=True) if seed % 3 else random_operations(seed)
+    case["contracts"] = {f"c{n}": random_contract(rng, case) for n in range(rng.randint(1, 4))}
+    return case | {"parts": [{"id": "a"}, {"id": "b", "study": "settlement"}]}
+
+
+@pytest.mark.parametrize("seeds", [range(start, start + 12) for start in (0, 12, 24)])
+def test_money_sums_to_zero_with_the_pool_and_the_network(seeds):
+    solved = list(solvable(with_contracts, seeds))
+    assert len(solved) > 6
+    for case, solution in solved:
+        market, settled = solution["a"], solution["b"]
+        nets = {key: value for key, value in settled.items() if key.startswith("net.") and "@" not in key}
+        assert nets == pytest.approx({key: market[key] for key in nets})
+        network = market["congestion_surplus"] - settled.get("ftr_payout", 0)
+        outside = market["tax_revenue"] + market.get("spot_cost", 0) - market.get("reserve_payment", 0)
+        if not ("spot" in case and {"price_cap", "price_floor", "pricing"} & set(case)):
+            assert sum(nets.values()) + network + outside == pytest.approx(0, abs=1e-6)
+        assert_reads_right(html_of(solution))
+
+
+def test_the_risk_that_is_left_is_named():
+    assert "For L1 the hedge is perfect" in text_of(HEDGE)
+    assert "L1 has location risk: it loses if the price at bus 1 rises against that at bus 3" in text_of(
+        HEDGE, {"contracts.right": None}
+    )
+    assert "D has volume risk: its contracts and its trade differ by 40" in text_of(HEDGE, {"contracts.*.quantity": 60})
+
+
+def test_rights_beyond_what_the_network_can_carry_are_not_covered():
+    assert "The surplus covers the rights exactly" in text_of(HEDGE, {"contracts.right.quantity": 400})
+    assert "falls short of the rights by 333.33" in text_of(HEDGE, {"contracts.right.quantity": 500})
+
+
+def test_a_contract_across_different_prices_needs_a_reference():
+    with pytest.raises(workings.CaseError, match="contract sale needs a reference"):
+        workings.solve(HEDGE, {"contracts.sale.reference": None})
+
+
+def test_an_owner_named_in_a_contract_trades_for_its_units():
+    results = results_of(
+        HEDGE,
+        {
+            "generators.D.owner": "Acme",
+            "generators.C.owner": "Acme",
+            "contracts.sale.seller": "Acme",
+            "parts": [{"id": "a"}],
+        },
+    )
+    assert results["net.Acme"] == 440 * 10 + 100
+
+
+def test_given_prices_and_quantities_may_differ_by_period():
+    case = {
+        "periods": {"night": 8, "day": 16},
+        "contracts": {"c": {"type": "cfd", "seller": "G", "buyer": "L", "quantity": "100 MW", "strike": 30}},
+        "parts": [{"study": "settlement", "prices": [20, 40], "sold": {"G": [50, 100]}, "bought": {"L": 100}}],
+    }
+    results = results_of(case)
+    assert (results["contract.c@night"], results["contract.c"]) == (-1000, 8000)
+    assert results["effective_price.G"] == (8 * 2000 + 16 * 3000) / 2000
+    assert_reads_right(html_of(case))
+
+
+def test_a_field_of_another_type_is_an_error():
+    with pytest.raises(workings.CaseError, match="add strike and remove price"):
+        workings.load(HEDGE, {"contracts.sale.strike": None, "contracts.sale.price": 11})

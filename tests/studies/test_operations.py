@@ -1,0 +1,115 @@
+"""Periods, hydro, storage, ramps, reserve, security and commitment, on cases small enough to check by eye."""
+
+import pytest
+
+import workings
+from calculator import assert_reads_right
+from support import CASES, html_of, results_of, text_of
+
+
+def day(demand, **more):
+    generators = {"slow": {"capacity": 200, "marginal_cost": 20}, "fast": {"capacity": 200, "marginal_cost": 50}}
+    return {"periods": len(demand), "generators": generators, "loads": {"town": {"demand": demand}}} | more
+
+
+def test_money_is_per_hour_in_a_period_and_summed_over_the_hours_without_one():
+    results = results_of(day([100, 250], periods={"night": 8, "day": 16}))
+    assert (results["cost@night"], results["cost@day"], results["cost"]) == (2000, 6500, 8 * 2000 + 16 * 6500)
+    assert results["output.fast"] == 16 * 50
+    assert "price" not in results
+
+
+def test_a_ramp_puts_a_price_below_every_cost_and_says_why():
+    changes = {"generators.slow.ramp": 50}
+    results, text = results_of(day([100, 200]), changes), text_of(day([100, 200]), changes)
+    assert (results["output.slow@2"], results["price@1"], results["price@2"]) == (150, -10, 50)
+    assert "is below every unit’s marginal cost" in text
+
+
+def test_a_store_does_not_waste_energy_to_earn_a_negative_price():
+    case = day(
+        [50, 50], storage={"cell": {"power": 20, "energy": 9, "charge_efficiency": 0.9, "discharge_efficiency": 0.9}}
+    )
+    changes = {"generators.slow.marginal_cost": -10}
+    results = results_of(case, changes)
+    assert sorted([results["output.cell@1"], results["output.cell@2"]]) == pytest.approx([-10, 0])
+    assert "It cannot do both" in text_of(case, changes)
+
+
+def test_a_store_is_idle_when_trading_gains_nothing_and_otherwise_trades_evenly():
+    store = {"cell": {"power": 20, "energy": 20}}
+    assert results_of(day([50, 60], storage=store))["output.cell@1"] == 0
+    results = results_of(day([50, 60, 300], storage=store))
+    assert [results[f"output.cell@{t}"] for t in "123"] == [-10, -10, 20]
+
+
+def test_water_is_spilled_only_from_a_full_reservoir():
+    dam = {"capacity": 10, "marginal_cost": 0, "reservoir": {"energy": 50, "inflow": 40}}
+    results = results_of(day([50, 50]), {"generators.dam": dam})
+    assert [results[key] for key in ("spill.dam@1", "spill.dam@2", "level.dam@2", "water_value.dam@1")] == [
+        0,
+        10,
+        50,
+        0,
+    ]
+
+
+def test_an_outage_that_would_split_the_network_is_named():
+    changes = {"buses": [1, 2, 3, 4], "lines.3-4": {"capacity": 50}}
+    assert "Losing line 3-4 would split the network" in text_of(CASES / "operations/operations.yaml", changes)
+
+
+def test_the_cost_of_security_is_the_same_by_the_route_for_large_cases(monkeypatch):
+    exact = workings.solve(CASES / "operations/operations.yaml")["secure"]
+    monkeypatch.setattr("workings.system.model.HAND_BUSES", 0)
+    large = workings.solve(CASES / "operations/operations.yaml")
+    assert exact["cost_of_security"] == 3000
+    assert large["secure"] == pytest.approx(exact, abs=1e-4)
+    assert "the algebra is left out" in html_of(large)
+
+
+def test_a_minimum_up_time_can_rule_out_the_cheapest_schedule():
+    unit = {"capacity": 100, "min": 50, "marginal_cost": 30, "commitment": {"min_up": 2, "initially": False}}
+    changes = {"generators.mid": unit}
+    assert [results_of(day([300, 100, 100]), changes)[f"on.mid@{t}"] for t in "123"] == [1, 1, 0]
+    assert "breaks the minimum up time of mid" in text_of(day([300, 100, 100]), changes)
+
+
+def test_a_line_is_sized_over_peak_and_off_peak_hours():
+    case = {
+        "periods": {"peak": 6, "off-peak": 18},
+        "buses": ["N", "S"],
+        "lines": {"N-S": {"investment": {"per_year": 8760 * 4}}},
+        "generators": {
+            "north": {"bus": "N", "marginal_cost": 10},
+            "south": {"bus": "S", "marginal_cost": "10 + 0.1 P"},
+        },
+        "loads": {"city": {"bus": "S", "demand": [500, 200]}},
+        "parts": [{"study": "transmission", "line": "N-S", "investor": "regulated"}],
+    }
+    # Above 200 MW only the peak gains: (50 − 0.1 F) × 6/24 = 4.
+    assert results_of(case)["capacity"] == 340
+    assert_reads_right(html_of(case))
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"loads.town.demand": [1, 2, 3]}, "there are 2 periods but 3 values"),
+        ({"periods": None}, "add periods: 2"),
+        ({"periods": 0}, "give from 1 to 1000 periods"),
+        ({"generators.*.ramp": 10}, "in period 2, because of the ramp limit of"),
+        ({"reserve_requirement": 50, "generators.slow.reserve": {"max": 20}}, "only 20 MW of reserve can be held"),
+        ({"generators.*.reservoir": {"start": 50}}, "the water that"),
+        ({"storage.cell": {"power": 5, "energy": 50, "end": 50}}, "cell can get only to 10 MWh"),
+        ({"generators.*.min": 150, "generators.*.commitment": {}}, "no choice of units to run meets the load"),
+        (
+            {"price_cap": 30, "generators.slow.ramp": 500},
+            "a price cap or floor cannot be combined soundly with ramp limits",
+        ),
+        ({"tax": 1, "storage.cell": {"power": 5, "energy": 5}}, "a tax cannot be combined soundly with storage"),
+    ],
+)
+def test_what_cannot_be_done_is_named(changes, message):
+    with pytest.raises(workings.WorkingsError, match=message):
+        workings.solve(day([100, 200]), changes)
