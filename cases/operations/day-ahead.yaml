@@ -12,7 +12,7 @@ generators:
   ccgt1: {min: 80, capacity: 220, cost: 600 + 44 P, commitment: {start_cost: 3000, min_up: 4, min_down: 2, initially: "off"}}
   ccgt2: {min: 70, capacity: 180, cost: 500 + 49 P, commitment: {start_cost: 2500, min_up: 3, min_down: 2, initially: "off"}}
   biomass: {capacity: 60, marginal_cost: 58}
-  ocgt1: {capacity: 100, marginal_cost: 85}
+  ocgt1: {capacity: 100, marginal_cost: 66}
   ocgt2: {capacity: 80, marginal_cost: 97}
   diesel: {capacity: 50, marginal_cost: 160}
 storage:

@@ -3,6 +3,8 @@
 import io
 import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache, partial
 from typing import Any
 
@@ -43,7 +45,15 @@ def draw(figure: Figure, style: Style, kind: str) -> bytes:
 
 @lru_cache(maxsize=64)
 def _draw(figure: Figure, decimals: tuple[tuple[str, int], ...], decimal_comma: bool, kind: str) -> bytes:
-    style, content = Style(dict(decimals), decimal_comma), io.BytesIO()
+    content = io.BytesIO()
+    with canvas_of(figure, Style(dict(decimals), decimal_comma)) as canvas:
+        canvas.savefig(content, format=kind, dpi=200, metadata=_METADATA[kind])
+    return content.getvalue()
+
+
+@contextmanager
+def canvas_of(figure: Figure, style: Style) -> Iterator[Canvas]:
+    """The finished drawing, to be saved before the block ends."""
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     # The user's own matplotlib settings must not change the document.
     defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
@@ -56,8 +66,7 @@ def _draw(figure: Figure, decimals: tuple[tuple[str, int], ...], decimal_comma: 
             canvas = draw_transfers(first, partial(plain_text, style), PAGE_WIDTH)
         else:
             canvas = _charts([panel for panel in figure.panels if isinstance(panel, Chart)], style)
-        canvas.savefig(content, format=kind, dpi=200, metadata=_METADATA[kind])
-    return content.getvalue()
+        yield canvas
 
 
 def _diagram(diagram: Diagram, style: Style) -> Canvas:
@@ -72,16 +81,28 @@ def _charts(charts: list[Chart], style: Style) -> Canvas:
     columns = 1 if len(charts) == 1 or any(chart.is_wide for chart in charts) else 2
     width = 390 if len(charts) == 1 and not charts[0].is_wide else PAGE_WIDTH
     cell, left = width / columns, 54
-    size = (cell - left - 10, 175.0 if len(charts) == 1 else 90.0 if columns == 1 and charts[2:] else 115.0)
+    tall = [
+        175.0
+        if len(charts) == 1
+        else 115.0
+        if columns == 2
+        else 135.0
+        if chart is charts[0]
+        else 75.0
+        if charts[2:]
+        else 115.0
+        for chart in charts
+    ]
     labels = [[words(label) for label in chart.legend if label] for chart in charts]
     across = [max(1, min(len(own), int((cell - 16) // (max(map(text_width, own), default=0) + 38)))) for own in labels]
     heights = [
-        size[1] + 42 + (14 if chart.title else 0) + 13 * -(-len(own) // n)
-        for chart, own, n in zip(charts, labels, across, strict=True)
+        height + 42 + (14 if chart.title else 0) + 13 * -(-len(own) // n)
+        for chart, own, n, height in zip(charts, labels, across, tall, strict=True)
     ]
     rows = [max(heights[start : start + columns]) for start in range(0, len(charts), columns)]
     canvas = Canvas((width / 72, sum(rows) / 72))
     for n, chart in enumerate(charts):
+        size = (cell - left - 10, tall[n])
         x = left + cell * (n % columns) + (cell / 2 if columns == 2 and n == len(charts) - 1 and not n % 2 else 0)
         y = sum(rows[n // columns :]) - size[1] - (20 if chart.title else 6)
         axes = canvas.add_axes((x / width, y / sum(rows), size[0] / width, size[1] / sum(rows)))

@@ -13,6 +13,8 @@ from workings.working.ledger import Entry
 from workings.working.sheet import Sheet
 from workings.working.steps import Answer, Line, Working
 
+_MOST_PERIODS = 6
+
 
 def explain(solved: SolvedCase) -> dict[str, Working]:
     memory: dict[Hashable, str] = {}
@@ -62,8 +64,10 @@ def _show_given(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> None:
 
 
 def answers(outcome: Outcome, asked: Sequence[Entry]) -> tuple[Answer, ...]:
-    """A row for each kind of result, with each quantity once."""
+    """A row for each kind of result, with each quantity once. Over many periods, money is given only in total."""
     rows: dict[str, dict[int, Entry]] = {}
-    for entry in asked:
+    is_long = len({entry.period for entry in asked if entry.period}) > _MOST_PERIODS
+    summed = {(entry.stem, entry.name) for entry in asked if not entry.period and entry.symbol.unit.kind == "money"}
+    for entry in (e for e in asked if not (is_long and e.period and (e.stem, e.name) in summed)):
         rows.setdefault(entry.stem, {}).setdefault(id(entry.symbol), entry)
     return tuple(Answer(outcome.ledger.topics[stem].label, tuple(entries.values())) for stem, entries in rows.items())

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, TypeVar
 
 from workings.errors import Disagreement
 from workings.maths.expr import Number, Operand, Relation, Symbol, magnitude
-from workings.maths.units import Unit
+from workings.maths.units import ADDITIVE_KINDS, Unit
 from workings.working.figures import Figure
 from workings.working.ledger import Entry
 from workings.working.text import Sayable, Text, plain
 
 MOST_ROWS = 120
 MOST_COLUMNS = 8
+_LONG = 10
 T = TypeVar("T")
 
 
@@ -102,33 +104,54 @@ def in_slices(items: Sequence[T], most: int) -> list[Sequence[T]]:
     return [items[start : start + size] for start in range(0, len(items), size or 1)]
 
 
+def by_runs(rows: Iterable[Sequence[Any]]) -> list[list[Any]]:
+    """Rows that start with a period. In a long table, neighbours that say the same are one row: `3 to 7`."""
+
+    def content(row: Sequence[Any]) -> list[Any]:
+        cells = (cell.symbol if isinstance(cell, Worked) else cell for cell in row[1:])
+        return [(cell.value, cell.unit) if isinstance(cell, Symbol) else cell for cell in cells]
+
+    listed = [list(row) for row in rows]
+    runs = (list(run) for _, run in groupby(listed, content))
+    return (
+        [[" to ".join(dict.fromkeys((run[0][0], run[-1][0]))), *run[0][1:]] for run in runs]
+        if listed[_LONG:]
+        else listed
+    )
+
+
+def _folded(head: Sequence[Any], rows: Sequence[Sequence[Any]], caption: str) -> Table:
+    """A long, narrow table is set in several columns."""
+    folds = max(1, min(len(rows) // 6, 6 // len(head))) if rows[_LONG:] else 1
+    length = -(-len(rows) // folds)
+    padded = [*rows, *[[None] * len(head)] * folds]
+    return table(
+        [*head] * folds,
+        ([cell for fold in range(folds) for cell in padded[n + fold * length]] for n in range(length)),
+        caption=caption,
+    )
+
+
 def period_tables(label: str, entries: Sequence[Entry]) -> list[Table]:
     """One kind of result by period and name. Whichever there are fewer of runs across the page."""
     cells = {(entry.period, entry.name): entry.symbol for entry in entries}
     periods, names = (sorted(dict.fromkeys(key[axis] for key in cells), key=lambda word: not word) for axis in (0, 1))
-    if (
-        any(all((period, name) in cells for period in periods) for name in names if name)
-        and not all((p, "") in cells for p in periods if p)
-        and ("", "") not in cells
-    ):
-        names = [name for name in names if name]  # a price that is the same everywhere in only some periods
-    unit = next(entry for entry in entries if entry.period).symbol.unit
+    title = headed(label, next(entry for entry in entries if entry.period).symbol.unit)
     over_time = next((symbol.unit.text for (period, _), symbol in cells.items() if not period), "")
     when = {period: period or f"All ({over_time})" for period in periods}
-    who = {name: name or ("Total" if names[1:] else label) for name in names}
+    whole = "Total" if entries[0].symbol.unit.kind in ADDITIVE_KINDS else "Everywhere"
+    who = {name: name or (whole if names[1:] else label) for name in names}
     if len(periods) < len(names) and len(periods) <= MOST_COLUMNS:
-        rows = ([who[name], *(cells.get((period, name)) for period in periods)] for name in names[:MOST_ROWS])
+        rows = [[who[name], *(cells.get((period, name)) for period in periods)] for name in names[:MOST_ROWS]]
         head = ["", *(f"Period {period}" if period.isdigit() else when[period] for period in periods)]
-        return [table(head, rows, caption=f"{headed(label, unit)}. {left_out(len(names))}".rstrip(". "))]
-    caption = f"{headed(label, unit)}. {left_out(len(periods))}".rstrip(". ")
-    return [
-        table(
-            ["Period", *map(who.get, some)],
-            ([when[p], *(cells.get((p, name)) for name in some)] for p in periods[:MOST_ROWS]),
-            caption=caption,
+        return [table(head, rows, caption=f"{title}. {left_out(len(names))}".rstrip(". "))]
+    grids = []
+    for some in in_slices(names[:MOST_ROWS], MOST_COLUMNS):
+        rows = by_runs([when[period], *(cells.get((period, name)) for name in some)] for period in periods)
+        grids.append(
+            _folded(["Period", *map(who.get, some)], rows[:MOST_ROWS], f"{title}. {left_out(len(rows))}".rstrip(". "))
         )
-        for some in in_slices(names[:MOST_ROWS], MOST_COLUMNS)
-    ]
+    return grids
 
 
 def period_table(label: str, entries: Sequence[Entry]) -> Table:

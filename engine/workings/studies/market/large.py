@@ -146,7 +146,8 @@ def check_optimality(sheet: Sheet, dispatch: Dispatch) -> None:
     units = dispatch.system.units
     worst: list[tuple[str, Value, str]] = [
         (
-            "Supply equals demand at every bus, and the flows obey the network's laws",
+            "Every balance holds"
+            + (", and the flows obey the network's laws" if dispatch.system.scenario.lines else ""),
             max(map(abs, errors.values())),
             units.power.text,
         ),

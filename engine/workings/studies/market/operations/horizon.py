@@ -25,14 +25,16 @@ from workings.studies.market.operations.symbols import (
 from workings.studies.market.price_range import rule_words
 from workings.studies.market.view import View, subject
 from workings.working.sheet import Sheet
-from workings.working.steps import MOST_COLUMNS, MOST_ROWS, Table, Worked, headed, in_slices, left_out, table
+from workings.working.steps import MOST_COLUMNS, MOST_ROWS, Table, Worked, by_runs, headed, in_slices, left_out, table
 from workings.working.text import Sayable, say
 
+_MOST_OUTPUTS = 10
 Row = list[Sayable | Worked | None]
 
 
 def _cut(head: Sequence[str], rows: Sequence[Row]) -> Table:
-    return table(head, rows[:MOST_ROWS], caption=left_out(len(rows)))
+    merged = by_runs(rows)
+    return table(head, merged[:MOST_ROWS], caption=left_out(len(merged)))
 
 
 def busiest(views: Sequence[View]) -> View:
@@ -45,7 +47,7 @@ def tabulate_dispatch(sheet: Sheet, views: Sequence[View]) -> None:
         name for name in (*scenario.generators, *scenario.storage) if any(view.element(name).value for view in views)
     ]
     grids = []
-    for some in in_slices(names, MOST_COLUMNS):
+    for some in in_slices(names, _MOST_OUTPUTS):
         rows: list[Row] = [
             [view.period.name, *("off" if name in view.period.off else view.element(name) for name in some)]
             for view in views
@@ -142,7 +144,11 @@ def _value_line(stretch: Stretch) -> tuple[str, Symbol]:
         return "what is left", value
     if any(spill(view, name).value for view in stretch.views):
         return "spill", value
-    for view in stretch.views:
+    # Best is a period whose price is set by something that has no opportunity cost of its own.
+    for view in sorted(
+        stretch.views,
+        key=lambda view: all(opportunity_costs(view, b) for b in filter(view.is_free, view.period.blocks)),
+    ):
         for block in filter(view.is_free, view.period.blocks_of(name)):
             price, store = view.price(block.bus), view.period.scenario.storage.get(name)
             if store:
@@ -167,6 +173,8 @@ def _tabulate_stretches(sheet: Sheet, own: Sequence[Stretch]) -> None:
             )
         )
         periods = " to ".join(dict.fromkeys(view.period.name for view in (stretch.views[0], stretch.views[-1])))
+        if own[6:] and not out and start.value == end.value:
+            continue
         source, value = _value_line(stretch)
         rows.append(
             [periods, Worked(closing), "" if stretch.ending == "free" else stretch.ending, source, Worked(value)]
@@ -183,7 +191,8 @@ def _tabulate_stretches(sheet: Sheet, own: Sequence[Stretch]) -> None:
         name, "energy" if is_store else "water",
         "It can be read from any period at part power, from the price and the efficiency." if is_store else "It can be read from any period in which the unit is between its limits, as the price less its other marginal costs.",
     )  # fmt: skip
-    sheet.step(f"horizon/levels.{name}", reason, _cut(head, rows))
+    if rows:
+        sheet.step(f"horizon/levels.{name}", reason, table(head, rows[:MOST_ROWS], caption=left_out(len(rows))))
 
 
 def _merged(own: Sequence[Stretch]) -> Iterator[Stretch]:
