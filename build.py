@@ -48,7 +48,7 @@ def main() -> None:
         run("mypy")
         run("pytest", "-q", "-n", "auto")
     else:
-        run("workings", "build", "cases", "-o", "out")
+        run("workings", "build", "cases", "-o", "out", "--index")
 
 
 if __name__ == "__main__":

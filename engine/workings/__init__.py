@@ -5,11 +5,23 @@ from typing import TYPE_CHECKING, Any
 from workings.errors import CaseError, NoSolution, WorkingsError
 
 if TYPE_CHECKING:
-    from workings.api import Solution, load, render, solve
+    from workings.api import Solution, Variants, load, render, solve, variants
     from workings.case.model import Case
     from workings.case.paper import Paper
 
-__all__ = ["Case", "CaseError", "NoSolution", "Paper", "Solution", "WorkingsError", "load", "render", "solve"]
+__all__ = [
+    "Case",
+    "CaseError",
+    "NoSolution",
+    "Paper",
+    "Solution",
+    "Variants",
+    "WorkingsError",
+    "load",
+    "render",
+    "solve",
+    "variants",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,26 +1,31 @@
-"""The public Python API: load, solve and render."""
+"""The public Python API: load, solve, render and variants."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from functools import cached_property
 from html import escape
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from workings.case.loading import case_from_data, graph_as_data
 from workings.case.model import Case
 from workings.case.paper import Paper, build_source, changed, is_paper
 from workings.case.source import placed
+from workings.document.compose import compose
+from workings.document.editions import EDITIONS, in_edition
+from workings.draws.roster import checked_names, read_roster
+from workings.draws.sheets import ANSWER_COLUMNS
+from workings.draws.variants import Drawn, Output, Students, draw_variants, earlier_record, write_variants
+from workings.draws.workers import Workers
 from workings.errors import Place, WorkingsError, suggest
-from workings.files import write_atomically
-from workings.output.formats import FORMATS, write_document
-from workings.output.style import Style
+from workings.output.formats import FORMATS, save_document, write_document
+from workings.output.house_style import HouseStyle, house_style
 from workings.solution.paper import Solved, checked, read_source, solve_source
+from workings.solution.run import no_progress
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from workings.document.model import Document
 
 
 def load(source: Any, changes: Mapping[str, Any] | None = None) -> Case | Paper:
@@ -93,12 +98,6 @@ class Solution:
             )
         return pd.DataFrame.from_dict(cells, orient="index")
 
-    @cached_property
-    def _document(self) -> "Document":
-        from workings.document.compose import compose
-
-        return compose(self._solved)
-
     def _repr_html_(self) -> str:
         # A frame keeps the document's styles out of the notebook, and the notebook's out of the document.
         html = escape(render(self).decode())
@@ -113,23 +112,105 @@ def solve(source: Any, changes: Mapping[str, Any] | None = None) -> Solution:
     return Solution(solve_source(load(source, changes)))
 
 
+def _chosen(names: str | Iterable[str], known: Collection[str], kind: str) -> list[str]:
+    listed = list(dict.fromkeys([names] if isinstance(names, str) else names))
+    for name in (name for name in listed if name not in known):
+        raise WorkingsError(f"there is no {kind} {name}; {suggest(name, known)}")
+    return listed
+
+
 def render(
     source: Any,
     path: str | PathLike[str] | None = None,
     *,
     format: str | None = None,
+    edition: str = "solution",
     templates: str | PathLike[str] | None = None,
+    **style: Unpack[HouseStyle],
 ) -> bytes:
-    """The worked solution of a Solution, or of anything that `load` takes.
+    """The document for a Solution, or for anything that `load` takes.
 
     It is also written to `path`, if one is given. `format` defaults to the path's suffix, and otherwise to `html`.
     `templates` is a folder whose files replace the built-in templates of the same names.
+    `style` takes `decimals`, `decimal_comma`, `page_size`, `logo`, `answer_space` and `tolerance`.
     """
-    format = format or (Path(path).suffix.lstrip(".").lower() if path else "") or "html"
-    if format not in FORMATS:
-        raise WorkingsError(f"there is no format {format}; {suggest(format, FORMATS)}")
+    suffix = Path(path).suffix.lower() if path else ""
+    format = format or next((name for name in FORMATS if FORMATS[name] == suffix), suffix[1:] or "html")
+    _chosen(format, FORMATS, "format")
+    look, folder = house_style(**style), Path(templates) if templates else None
     solution = source if isinstance(source, Solution) else solve(source)
-    content = write_document(solution._document, format, Style(), Path(templates) if templates else None)
+    document = in_edition(compose(solution._solved, look.decimal_comma), edition)
     if path:
-        write_atomically(Path(path), content)
-    return content
+        return save_document(document, format, look, folder, Path(path))
+    return write_document(document, format, look, folder)
+
+
+class Variants(Mapping[str, Case | Paper]):
+    """Each student's own case or paper, by name or by number from "1"."""
+
+    def __init__(self, drawn: Drawn) -> None:
+        self._drawn = drawn
+
+    def __getitem__(self, student: str) -> Case | Paper:
+        return changed(self._drawn.source, self._drawn.settings(student))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._drawn.draws)
+
+    def __len__(self) -> int:
+        return len(self._drawn.draws)
+
+    @property
+    def report(self) -> str:
+        """Why draws were rejected, and how the answers are spread."""
+        return self._drawn.summary()
+
+    @property
+    def warnings(self) -> list[str]:
+        """The ways in which the variants are not equally hard."""
+        return self._drawn.warnings()
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The results that the parts ask for, with the columns variant, part, key, value and unit."""
+        import pandas as pd
+
+        return pd.DataFrame(self._drawn.answers(), columns=list(ANSWER_COLUMNS))
+
+
+def variants(
+    source: Any,
+    folder: str | PathLike[str] | None = None,
+    *,
+    count: int | None = None,
+    roster: Iterable[str] | str | PathLike[str] | None = None,
+    seed: int | str = 0,
+    executor: Executor | None = None,
+    formats: str | Iterable[str] = ("html", "pdf"),
+    editions: str | Iterable[str] = ("questions", "solution"),
+    templates: str | PathLike[str] | None = None,
+    **style: Unpack[HouseStyle],
+) -> Variants:
+    """Draw `count` variants, or one for each name in `roster`, which is a list or a file.
+
+    With a `folder`, write them there as the command does. The work goes to `executor`, or stays in this process.
+    """
+    if (count is None) == (roster is None):
+        raise TypeError("give either count or roster")
+    if isinstance(roster, str | PathLike):
+        students = Students(read_roster(Path(roster)))
+    elif roster is not None:
+        students = Students(checked_names((str(name), None) for name in roster))
+    else:
+        students = Students.numbered(count or 0)
+    output = Output(
+        Path(folder or ""),
+        _chosen(formats, FORMATS, "format"),
+        _chosen(editions, EDITIONS, "edition"),
+        house_style(**style),
+        Path(templates) if templates else None,
+    )
+    workers, record = Workers(executor, no_progress), earlier_record(output.folder if folder else None, students)
+    drawn = draw_variants(load(source), {}, students, str(seed), record, workers)
+    if folder:
+        write_variants(drawn, output, workers)
+    return Variants(drawn)

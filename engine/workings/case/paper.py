@@ -17,6 +17,7 @@ from workings.case.validation import keys_of, problem_at, validate
 from workings.errors import CaseError, Place, Problem, suggest
 
 MOST_QUESTIONS = 100
+_OWN_KEYS = ("title", "intro", "time_allowed", "answer_any")
 
 
 class Entry(Model):
@@ -135,8 +136,8 @@ def _read_case(entry: Entry, folder: Path) -> Case:
 def _changed_paper(paper: Paper, settings: Changes) -> Paper:
     if not settings:
         return paper
-    own = {path: value for path, value in settings.items() if path in keys_of(Paper) and path != "questions"}
-    shares = share_out({path: value for path, value in settings.items() if path not in own}, paper)
+    own = {path: value for path, value in settings.items() if path in _OWN_KEYS}
+    shares = share_out(settings, paper)
     cases = [changed_case(case, share) for case, share in zip(paper.cases, shares, strict=True)]
     return _with_cases(_validated(apply_changes(paper._source, own), paper.folder), cases)
 
@@ -145,7 +146,7 @@ def share_out(settings: Changes, paper: Paper) -> list[dict[str, Any]]:
     """Each question's settings. `2.limit` is for question 2, and `limit` for every question that has it."""
     shares: list[dict[str, Any]] = [{} for _ in paper.cases]
     numbers = {str(n + 1): n for n in range(len(shares))}
-    for path, value in settings.items():
+    for path, value in (setting for setting in settings.items() if setting[0] not in _OWN_KEYS):
         first, _, rest = path.partition(".")
         if first in numbers and rest:
             shares[numbers[first]][placed(rest, place_of(path))] = value

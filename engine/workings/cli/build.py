@@ -4,35 +4,51 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from workings.cli.common import case_files, for_each_file, report, solve_path
-from workings.cli.options import add_house_style, add_output, add_paths, add_settings
+from workings.cli.options import add_editions, add_house_style, add_output, add_paths, add_settings, style_of
 from workings.document.compose import compose
+from workings.document.editions import in_edition
 from workings.errors import WorkingsError
 from workings.files import write_atomically
-from workings.output.formats import FORMATS, write_document
-from workings.output.style import Style
+from workings.output.formats import file_name, save_document
+from workings.output.index import INDEX, Listing, render_index
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_paths(parser)
     add_output(parser)
+    add_editions(parser, ["solution"])
+    parser.add_argument("--index", action="store_true", help=f"also write {INDEX}, with a link to all that was built")
     add_settings(parser)
     add_house_style(parser)
 
 
 def run(arguments: Namespace) -> int:
-    sources: dict[str, Path] = {}
+    style, listings = style_of(arguments), list[Listing]()
+    writers: dict[str, Path | str] = {INDEX: "--index"} if arguments.index else {}
+    # PDF goes last, so that a missing Pango does not hold up the other formats.
+    formats = sorted(arguments.formats, key=lambda format: format == "pdf")
 
     def build(file: Path) -> int:
-        if (first := sources.setdefault(file.stem.lower(), file)) != file:
-            raise WorkingsError(
-                f"its output would replace that of {first}; rename one, or build it into another folder"
-            )
-        document = compose(solve_path(file, arguments.settings))
-        # PDF goes last, so that a missing Pango does not hold up the other formats.
-        for format in sorted(arguments.formats, key=lambda format: format == "pdf"):
-            target = arguments.output / (file.stem + FORMATS[format])
-            write_atomically(target, write_document(document, format, Style(), arguments.templates))
-            report(target)
+        names = {
+            (edition, format): file_name(file.stem, edition, format)
+            for format in formats
+            for edition in arguments.editions
+        }
+        for name in names.values():
+            if (first := writers.setdefault(name.lower(), file)) != file:
+                raise WorkingsError(
+                    f"its output would replace that of {first}; rename it, or build it into another folder"
+                )
+        document = compose(solve_path(file, arguments.settings), style.decimal_comma)
+        listings.append(Listing.of(document, file))
+        for (edition, format), name in names.items():
+            save_document(in_edition(document, edition), format, style, arguments.templates, arguments.output / name)
+            listings[-1].files.setdefault(edition, {})[format] = name
+            report(arguments.output / name)
         return 0
 
-    return for_each_file(case_files(arguments.paths), "building", build)
+    status = for_each_file(case_files(arguments.paths), "building", build)
+    if arguments.index and (built := [listing for listing in listings if listing.files]):
+        write_atomically(arguments.output / INDEX, render_index(built, style, arguments.templates).encode())
+        report(arguments.output / INDEX)
+    return status

@@ -1,13 +1,16 @@
 """What the commands share: finding files, progress, and carrying on past a bad file."""
 
+import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
 from workings.case.loading import CASE_SUFFIXES, parse_settings
+from workings.case.source import parse_yaml, read_text
 from workings.errors import CaseError, Place, Problem, WorkingsError
 from workings.solution.model import SolvedCase
 from workings.solution.paper import Solved, read_source, solve_source
@@ -34,10 +37,29 @@ def case_files(paths: Sequence[Path]) -> list[Path]:
                 file for file in sorted(path.rglob("*")) if file.suffix.lower() in CASE_SUFFIXES and file.is_file()
             )
             found = [file for file in inside if not any(part.startswith(".") for part in file.relative_to(path).parts)]
+            found = _without_graphs(found)
         if not found:
             raise CaseError(Problem(f"this folder holds no case files ({', '.join(CASE_SUFFIXES)})", Place(str(path))))
         files += found
     return list({file.resolve(): file for file in files}.values())
+
+
+def _without_graphs(files: Sequence[Path]) -> list[Path]:
+    """A JSON file that a case names as its `graph` is data. Any other file is read as a case, and reported if bad."""
+    graphs = set()
+    for file in files if any(file.suffix.lower() == ".json" for file in files) else ():
+        with suppress(CaseError):
+            text = read_text(file)
+            if "graph" in text and ".json" in text.lower():
+                names = _graph_names(parse_yaml(text, str(file)))
+                graphs |= {os.path.abspath(file.parent / name) for name in names}
+    return [file for file in files if file.suffix.lower() != ".json" or os.path.abspath(file) not in graphs]
+
+
+def _graph_names(tree: Any) -> Iterator[str]:
+    """At any depth, since a part's `with` may name another."""
+    for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree) if isinstance(tree, list) else ():
+        yield from [value] if key == "graph" and isinstance(value, str) else _graph_names(value)
 
 
 def solve_path(path: Path, settings: Sequence[str]) -> Solved:

@@ -1,16 +1,22 @@
 """Options that several commands take."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 
+from workings.document.editions import EDITIONS
 from workings.errors import suggest
 from workings.output.formats import FORMATS
+from workings.output.house_style import house_style
+from workings.output.style import PAGE_SIZES, USUAL_DECIMALS, Style
 
 
-def _formats(text: str) -> list[str]:
-    names = list(dict.fromkeys(name.strip().lower() for name in text.split(",")))
-    for name in (name for name in names if name not in FORMATS):
-        raise ArgumentTypeError(f"there is no format {name}; {suggest(name, FORMATS)}")
+def _some_of(known: Collection[str], kind: str, text: str) -> list[str]:
+    names = list(known) if text == "all" else list(dict.fromkeys(name.strip().lower() for name in text.split(",")))
+    for name in (name for name in names if name not in known):
+        raise ArgumentTypeError(f"there is no {kind} {name}; {suggest(name, known)}")
     return names
 
 
@@ -20,8 +26,15 @@ def _folder(text: str) -> Path:
     return Path(text)
 
 
+def _decimals(text: str) -> list[tuple[str, int]]:
+    pairs = [re.fullmatch(r"\s*(\w+)\s*=\s*([0-9]{1,3})\s*", pair) for pair in text.split(",")]
+    if not all(pairs):
+        raise ArgumentTypeError("write it as KIND=DIGITS, as in price=3,power=0")
+    return [(pair[1].lower(), int(pair[2])) for pair in pairs if pair]
+
+
 def add_paths(parser: ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a case file, or a folder of them")
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a case, a paper, or a folder of them")
 
 
 def add_settings(parser: ArgumentParser) -> None:
@@ -37,14 +50,43 @@ def add_output(parser: ArgumentParser) -> None:
         "-f",
         "--formats",
         "--format",
-        type=_formats,
+        type=partial(_some_of, FORMATS, "format"),
         default=["html", "pdf"],
         metavar="LIST",
-        help=f"any of {','.join(FORMATS)} (default: html,pdf)",
+        help=f"any of {','.join(FORMATS)}, or all (default: html,pdf)",
+    )
+
+
+def add_editions(parser: ArgumentParser, default: list[str]) -> None:
+    parser.add_argument(
+        "--edition",
+        type=partial(_some_of, EDITIONS, "edition"),
+        default=default,
+        dest="editions",
+        metavar="LIST",
+        help=f"any of {','.join(EDITIONS)}, or all (default: {','.join(default)})",
     )
 
 
 def add_house_style(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--templates", type=_folder, metavar="DIR", help="a folder of templates that replace the built-in ones"
+    add = parser.add_argument_group("house style").add_argument
+    add("--templates", type=_folder, metavar="DIR", help="a folder of templates that replace the built-in ones")
+    add("--logo", type=Path, metavar="FILE", help="a picture for the first page")
+    kinds = f"by kind of quantity, as in price=3,power=0; the kinds are {', '.join(USUAL_DECIMALS)}"
+    add("--decimals", type=_decimals, action="extend", default=[], metavar="KIND=N", help=kinds)
+    add("--decimal-comma", action="store_true", help="print 2,5 for 2.5")
+    add("--page-size", type=str.lower, choices=list(PAGE_SIZES), default="a4", help="(default: a4)")
+    add("--answer-space", action="store_true", help="rule lines under each part of a question sheet")
+    accepted = "how far out an answer may be in a mark scheme or in Moodle (default: 1)"
+    add("--tolerance", type=float, default=1, metavar="PERCENT", help=accepted)
+
+
+def style_of(arguments: Namespace) -> Style:
+    return house_style(
+        dict(arguments.decimals),
+        arguments.decimal_comma,
+        arguments.page_size,
+        arguments.logo,
+        arguments.answer_space,
+        arguments.tolerance,
     )

@@ -1,17 +1,23 @@
-"""Puts a solved case together as a Document."""
+"""Puts a solved case or paper together as a Document, with everything that any edition shows."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from workings.document.data import describe, describe_changes
-from workings.document.model import Choice, Data, Document, PartText, Point, QuestionText
+from workings.case.scenario import Scenario
+from workings.case.scope import Scope
+from workings.document.cover import compose_cover
+from workings.document.data import describe
+from workings.document.given import part_data, uses_answers
+from workings.document.marks import with_worth
+from workings.document.methods import methods_of
+from workings.document.model import Asked, Choice, Data, Document, PartText, Point, QuestionText
 from workings.document.prose import ProseReader
 from workings.errors import CaseError, Problem
 from workings.solution.explain import explain
 from workings.solution.model import SolvedCase, SolvedPart
-from workings.solution.paper import Solved, solved_cases
-from workings.studies.base import StudyOptions
+from workings.solution.paper import Solved
+from workings.solution.sweep import swept_words
 from workings.studies.market.diagram import question_diagram
 from workings.studies.market.exhibits import show_exhibit
 from workings.system.model import System
@@ -19,60 +25,126 @@ from workings.working.sheet import Sheet
 from workings.working.steps import Working
 
 
-def compose(solved: Solved) -> Document:
-    questions = tuple(compose_question(case) for _, case in solved_cases(solved))
-    return Document(questions[0].title if isinstance(solved, SolvedCase) else solved.paper.title, questions)
+def compose(solved: Solved, decimal_comma: bool = False) -> Document:
+    """`decimal_comma` is for the numbers that placeholders put into prose."""
+    if isinstance(solved, SolvedCase):
+        question = compose_question(solved, decimal_comma)
+        return Document(question.title or Path(solved.case.file).stem, (question,))
+    paper = solved.paper
+    questions = tuple(
+        replace(compose_question(case, decimal_comma), number=str(number), is_compulsory=entry.compulsory)
+        for number, (case, entry) in enumerate(zip(solved.questions, paper.questions, strict=True), 1)
+    )
+    intro = ProseReader(Scenario.model_validate({}), Scope(), paper.folder)(paper.intro)
+    return Document(paper.title or Path(paper.file).stem, questions, compose_cover(paper, intro, questions))
 
 
-def compose_question(solved: SolvedCase) -> QuestionText:
+def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> QuestionText:
     case, workings = solved.case, explain(solved)
     scope = case.scope()
     base = System.of(case.scenario((), scope))
-    read = ProseReader(base.scenario, scope, case.folder)
+    composer = _Composer(solved, base, decimal_comma, case.intro)
+    read = composer.reader(base, scope)
     tables, notes = describe(base)
     has_diagram = base.scenario.buses[1:] and base.is_hand_sized
     data = Data(tuple(tables), notes, (question_diagram(base.periods[0], base.units),) if has_diagram else ())
     parts, problems, systems = [], list[Problem](), [base]
-    for part in solved.parts.values():
+    for part_id, part in solved.parts.items():
         del systems[part.question.depth + 1 :]
         try:
-            parts.append(_compose_part(solved, part, systems[-1], workings))
+            parts.append(composer.part(part, systems[-1], workings[part_id]))
         except CaseError as error:
             problems += error.problems
         systems.append(part.setting.system)
     if problems:
         raise CaseError(*problems)
-    return QuestionText(read.text(case.title) or Path(case.file).stem, read(case.intro), data, tuple(parts))
+    parts, marks = with_worth(parts)
+    return QuestionText(read.text(case.title), read(case.intro), data, tuple(parts), marks)
 
 
-def _compose_part(
-    solved: SolvedCase, solved_part: SolvedPart, around: System, workings: Mapping[str, Working]
-) -> PartText:
-    question, setting = solved_part.question, solved_part.setting
-    part, system = question.part, setting.system
-    read = ProseReader(system.scenario, setting.scope, solved.case.folder)
-    # An answer may quote the part's own results; the question may not.
-    answered = replace(
-        read, scope=replace(setting.scope, results={**setting.scope.results, question.id: solved_part.results})
-    )
-    sheet = Sheet()
-    for name in part.show:
-        show_exhibit(sheet, system, name)
-    tables, notes = describe_changes(around, system)
-    # Options worked out from an earlier result would give that result away; the question's own words must state them.
-    if isinstance(setting.options, StudyOptions) and not setting.scope.derived and not part.sweep:
-        given, words = setting.options.given(system)
-        tables, notes = [*tables, *given], notes + words
-    return PartText(
-        id=question.id,
-        label=question.label[question.label.rfind(")(") + 1 :] if question.depth else question.label,
-        depth=question.depth,
-        ask=read(part.ask),
-        marks=part.marks,
-        changes=Data(tuple(tables), notes),
-        exhibits=tuple(sheet.steps),
-        choices=tuple(Choice(read(text), n in part.correct) for n, text in enumerate(part.choices, 1)),
-        points=tuple(Point(answered(point.point), point.marks) for point in part.answer),
-        hint=read(part.hint),
-        working=workings[question.id],
-    )
+@dataclass
+class _Composer:
+    solved: SolvedCase
+    base: System
+    decimal_comma: bool
+    wording: str  # the author's, so far
+    methods: dict[str, str] = field(default_factory=dict)  # the label of the part that first stated each
+
+    def reader(self, system: System, scope: Scope) -> ProseReader:
+        return ProseReader(system.scenario, scope, self.solved.case.folder)
+
+    def part(self, solved_part: SolvedPart, around: System, working: Working) -> PartText:
+        question, setting = solved_part.question, solved_part.setting
+        part, system = question.part, setting.system
+        read = self.reader(system, setting.scope)
+        # An answer may quote the part's own results; the question may not.
+        answered = self.reader(
+            system, replace(setting.scope, results={**setting.scope.results, question.id: solved_part.results})
+        )
+        sheet = Sheet()
+        for name in part.show:
+            show_exhibit(sheet, system, name)
+        exhibits = tuple(sheet.steps)
+        if exhibits and uses_answers(solved_part, self.base):
+            moved = (replace(step, id=f"show/{step.id}") for step in exhibits)
+            exhibits, working = (), replace(working, steps=(*moved, *working.steps))
+        self.wording += part.ask
+        wants_answer = bool(part.study_name or part.answer or part.choices)
+        return PartText(
+            id=question.id,
+            label=question.label[question.label.rfind(")(") + 1 :] if question.depth else question.label,
+            depth=question.depth,
+            ask=read(part.ask or (_default_ask(solved_part) if part.study_name else "")),
+            marks=part.marks,
+            changes=part_data(solved_part, around, self.wording),
+            exhibits=exhibits,
+            choices=tuple(Choice(read(text), n in part.correct) for n, text in enumerate(part.choices, 1)),
+            points=tuple(Point(answered(point.point), point.marks) for point in part.answer),
+            hint=read(part.hint),
+            working=working,
+            full_label=question.label,
+            wants_answer=wants_answer,
+            method=self._method(solved_part),
+            asked=tuple(_asked(solved_part)),
+        )
+
+    def _method(self, part: SolvedPart) -> tuple[str, ...]:
+        needed = methods_of(part)
+        earlier = dict.fromkeys(self.methods[method] for method in needed if method in self.methods)
+        new = [method for method in needed if method not in self.methods]
+        self.methods |= dict.fromkeys(new, part.question.label)
+        recalled = [f"As in part{'s' * (len(earlier) > 1)} {' and '.join(earlier)}."] if earlier else []
+        return (*recalled, *new)
+
+
+def _default_ask(part: SolvedPart) -> str:
+    """Without it a question sheet would ask nothing."""
+    outcome = part.outcome or next(point.outcome for point in part.sweep if point.outcome)
+    topics = outcome.ledger.topics
+    labels = list(dict.fromkeys(topics[entry.stem].label for entry in part.asked if entry.stem in topics))
+    words = [label[0].lower() + label[1:] for label in labels]
+    listed = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f"Find the {listed}." if listed else ""
+
+
+def _asked(part: SolvedPart) -> Iterator[Asked]:
+    """Each quantity once, however many keys it has."""
+    spec = part.question.part
+    points = [
+        (f", at {swept_words(path)} {point.label}", point.outcome) for path in spec.sweep or () for point in part.sweep
+    ]
+    for where, outcome in points or [("", part.outcome)]:
+        if outcome is None:
+            continue
+        entries, seen = outcome.ledger.entries, set[int]()
+        for entry in (entries[wanted.key] for wanted in part.asked if wanted.key in entries):
+            if id(entry.symbol) in seen:
+                continue
+            seen.add(id(entry.symbol))
+            topic = outcome.ledger.topics[entry.stem]
+            is_place = topic.of in ("Bus", "Line")
+            name = entry.name and (f", {topic.of.lower()} {entry.name}" if is_place else f", {entry.name}")
+            is_total = not entry.name and any(other.stem == entry.stem and other.name for other in part.asked)
+            label = topic.label + (", overall" if is_total else name) + (entry.period and f", period {entry.period}")
+            expected = spec.expect.get(entry.key)
+            yield Asked(label + where, entry.symbol, expected.within if expected and not where else None)

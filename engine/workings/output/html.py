@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -14,21 +14,23 @@ from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyn
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
 
-from workings.document.model import Document
+from workings.document.marks import marks_text
+from workings.document.model import Document, PartText
 from workings.document.prose import Prose, markdown
 from workings.errors import CaseError, Place, Problem, WorkingsError
 from workings.files import data_folder
-from workings.maths.rounding import exact_places
 from workings.output import prose_maths
-from workings.output.answers import answer_blocks
+from workings.output.answers import AnswerBlock, answer_blocks, footnote, range_table
 from workings.output.fonts import embedded_faces
 from workings.output.mathml import boxes, mathml
 from workings.output.notation import Node, display_rows
 from workings.output.style import Style
-from workings.output.words import Piece, pieces, plain_text, set_table
+from workings.output.words import Piece, SetTable, pieces, plain_text, set_table
 from workings.working.figures import Figure
-from workings.working.steps import Item, Table
+from workings.working.steps import Item, Step, Table
 from workings.working.text import Text
+
+_DEEPEST_STAGE = 100  # browsers stop nesting elements at about 500
 
 
 def data_address(media_type: str, content: bytes) -> str:
@@ -76,8 +78,24 @@ class Setter:
         return plain_text(self.style, text)
 
     def number(self, value: Fraction) -> str:
-        places = exact_places(value)
-        return self.style.digits(value, 2 if places is None else places)
+        return self.style.in_full(value)
+
+    def marks(self, count: Fraction) -> str:
+        return self.plain(marks_text(count))
+
+    def answers(self, part: PartText) -> list[AnswerBlock]:
+        return answer_blocks(self.style, part.working.answers)
+
+    def ranges(self, part: PartText) -> SetTable | None:
+        return range_table(self.style, part.asked)
+
+    def footnote(self, document: Document) -> str:
+        return footnote(self.style, document)
+
+    def stages(self, steps: Sequence[Step]) -> list[Sequence[Step]]:
+        """The steps that a handout opens together: one, unless there are very many."""
+        size = len(steps) // _DEEPEST_STAGE + 1
+        return [steps[start : start + size] for start in range(0, len(steps), size)]
 
     def blocks(self, items: Sequence[Item]) -> Iterator[tuple[str, Any]]:
         return blocks(self.style, items)
@@ -154,6 +172,7 @@ def fill_template(name: str, overrides: Path | None, **context: Any) -> str:
 
 def page(body: str, title: str, for_print: bool, templates: Path | None, **context: Any) -> str:
     """A whole file round a body, with the fonts that the body needs."""
+    context.setdefault("page_size", "a4")
     fonts = embedded_faces(body + title, with_maths=not for_print)
     return fill_template(
         "page.html", templates, body=Markup(body), title=title, fonts=fonts, for_print=for_print, **context
@@ -162,7 +181,6 @@ def page(body: str, title: str, for_print: bool, templates: Path | None, **conte
 
 def render_html(document: Document, style: Style, templates: Path | None = None, for_print: bool = False) -> str:
     setter = Setter(style, for_print)
-    body = fill_template(
-        "document.html", templates, document=document, set=setter, answer_blocks=partial(answer_blocks, style)
-    )
-    return page(body, document.title, for_print, templates)
+    body = fill_template("document.html", templates, document=document, set=setter)
+    title = " · ".join(filter(None, (document.title, document.subtitle)))
+    return page(body, title, for_print, templates, page_size=style.page_size)

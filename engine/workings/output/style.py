@@ -1,14 +1,19 @@
-"""How numbers are printed."""
+"""The house style: how numbers are printed, and how pages look."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 from workings.maths.expr import Leaf, Number, Symbol, Value, evaluate, magnitude
 from workings.maths.rounding import exact_places, fixed, places_for, round_half_away
 from workings.maths.units import RATIO, Unit
 
+if TYPE_CHECKING:
+    from workings.document.model import PartText
+
+PAGE_SIZES = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # in mm
 USUAL_DECIMALS = {
     "power": 2,
     "energy": 2,
@@ -28,6 +33,16 @@ _LARGEST_DENOMINATOR = 24
 class Style:
     decimals: Mapping[str, int] = field(default_factory=dict)
     decimal_comma: bool = False
+    page_size: str = "a4"
+    logo: tuple[str, bytes] | None = None  # media type and content
+    answer_space: bool = False
+    tolerance: Fraction = Fraction(1, 100)  # of an answer's size, for marking
+
+    def answer_lines(self, part: "PartText") -> int:
+        """How many ruled lines a question sheet leaves under a part."""
+        if not self.answer_space or not part.wants_answer or part.choices:
+            return 0
+        return min(max(round(2 * (part.worth or 4)) + 2, 4), 28)
 
     def usual(self, unit: Unit) -> int:
         return self.decimals.get(unit.kind, USUAL_DECIMALS[unit.kind])
@@ -58,6 +73,11 @@ class Style:
     def digits(self, value: Value, places: int) -> str:
         text = fixed(value, places).replace("-", "−")
         return text.replace(".", ",") if self.decimal_comma else text
+
+    def in_full(self, value: Fraction) -> str:
+        """A count of marks, or the like."""
+        places = exact_places(value)
+        return self.digits(value, 2 if places is None else places)
 
     def extra_digits(self, line: Symbol) -> int:
         """The fewest further digits on its operands with which a line passes the calculator test."""

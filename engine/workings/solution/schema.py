@@ -1,4 +1,4 @@
-"""The JSON Schema of a case file, for editors. Run this module to write it to schemas/."""
+"""The JSON Schemas of a case and a paper, for editors. Run this module to write them to schemas/."""
 
 import json
 from typing import Any
@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from workings.case.model import Case
+from workings.case.paper import Paper
 from workings.files import data_folder, write_atomically
 from workings.studies.base import studies
 
@@ -40,11 +41,21 @@ def case_schema() -> str:
     models["Values"] = {"anyOf": [{"type": "array"}, {"$ref": "#/$defs/Range"}]}
     models["Generator"]["properties"]["max"] = models["Generator"]["properties"]["capacity"]
     models["Line"]["type"] = ["object", "null"]
-    case = models.pop("Case")
-    case["properties"]["format"] = {"enum": [1, "1"]}
-    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **case, "$defs": models}
+    return _written(models, "Case")
+
+
+def paper_schema() -> str:
+    _, whole = models_json_schema([(Paper, "validation")], schema_generator=_AsWritten)
+    return _written(whole["$defs"], "Paper")
+
+
+def _written(models: dict[str, Any], root: str) -> str:
+    top = models.pop(root)
+    top["properties"]["format"] = {"enum": [1, "1"]}
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": models}
     return json.dumps(schema, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
 
 
 if __name__ == "__main__":
     write_atomically(data_folder("schemas") / "case.schema.json", case_schema().encode())
+    write_atomically(data_folder("schemas") / "paper.schema.json", paper_schema().encode())

@@ -1,0 +1,50 @@
+"""`workings variants`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from workings.case.loading import parse_settings
+from workings.cli.common import progress, report
+from workings.cli.options import add_editions, add_house_style, add_output, add_settings, style_of
+from workings.draws.allot import MOST_VARIANTS
+from workings.draws.report import some
+from workings.draws.roster import read_roster
+from workings.draws.sheets import ANSWERS, RECORD
+from workings.draws.variants import Output, Students, draw_variants, earlier_record, write_variants
+from workings.draws.workers import Workers, cores, processes
+from workings.solution.paper import read_source
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH", help="a case or a paper, with `choose` on some parameters")
+    who = parser.add_mutually_exclusive_group(required=True)
+    who.add_argument("--count", type=int, metavar="N", help=f"how many numbered variants, at most {MOST_VARIANTS}")
+    who.add_argument("--roster", type=Path, metavar="FILE", help="a name on each line, or a CSV or XLSX class list")
+    parser.add_argument("--seed", default="0", metavar="S", help="any word or number; another gives other draws")
+    keep = f"an earlier {RECORD} whose students keep their variants (default: the one in DIR)"
+    parser.add_argument("--keep", type=Path, metavar="FILE", help=keep)
+    parser.add_argument("-j", "--jobs", type=int, default=cores(), metavar="N", help="processes (default: all cores)")
+    add_output(parser)
+    add_editions(parser, ["questions", "solution"])
+    add_settings(parser)
+    add_house_style(parser)
+
+
+def run(arguments: Namespace) -> int:
+    students = Students(read_roster(arguments.roster)) if arguments.roster else Students.numbered(arguments.count)
+    output = Output(arguments.output, arguments.formats, arguments.editions, style_of(arguments), arguments.templates)
+    settings = parse_settings(arguments.settings)
+    source = read_source(arguments.path, settings)
+    record = arguments.keep or earlier_record(output.folder, students)
+    with processes(min(arguments.jobs, 2 * cores(), len(students.names))) as executor:
+        workers = Workers(executor, progress)
+        drawn = draw_variants(source, settings, students, arguments.seed, record, workers)
+        write_variants(drawn, output, workers)
+    report(drawn.summary())
+    report(f"\nWritten to {output.folder}, with {ANSWERS} and {RECORD}.")
+    for warning in drawn.warnings():
+        report(f"warning: {warning}", is_error=True)
+    if drawn.moved and not students.are_numbers:
+        fix = f"if the roster changes, write to the same folder or give --keep {output.folder / RECORD}"
+        report(f"note: {some(drawn.moved)} drew again after a clash; {fix}", is_error=True)
+    return 0

@@ -1,0 +1,52 @@
+"""The cover of a paper: its rubric, and what each question is worth."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from workings.case.paper import Paper
+from workings.document.marks import marks_text
+from workings.document.model import Cover, QuestionText
+from workings.document.prose import Prose
+from workings.maths.expr import Number
+from workings.working.steps import table
+from workings.working.text import Text, listing, named, say
+
+_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def _count(number: int) -> str:
+    return _COUNTS[number] if number < len(_COUNTS) else str(number)
+
+
+def compose_cover(paper: Paper, intro: Prose, questions: Sequence[QuestionText]) -> Cover:
+    rows = [
+        [q.number, q.title, "compulsory" if q.is_compulsory else "", None if q.marks is None else Number(q.marks)]
+        for q in questions
+    ]
+    contents = table(["Question", "Topic", "", "Marks"], rows, is_given=True)
+    return Cover(intro, tuple(_rubric(paper, questions)), contents)
+
+
+def _rubric(paper: Paper, questions: Sequence[QuestionText]) -> Iterator[Text]:
+    if time := paper.time_allowed.strip().rstrip("."):
+        yield say("Time allowed: {}.", time)
+    compulsory = [question for question in questions if question.is_compulsory]
+    optional = [question for question in questions if not question.is_compulsory]
+    chosen = paper.answer_any or len(optional)
+    if chosen == len(optional):
+        whole = {1: "the question", 2: "both questions"}.get(len(questions), f"all {_count(len(questions))} questions")
+        yield say("Answer {}.", whole)
+    elif compulsory:
+        required = named("question", (question.number for question in compulsory))
+        yield say("Answer {}, and any {} of the other {}.", required, _count(chosen), _count(len(optional)))
+    else:
+        yield say("Answer any {} of the {} questions.", _count(chosen), _count(len(optional)))
+    if any(question.marks for question in questions):
+        fixed = Fraction(sum(question.marks or 0 for question in compulsory))
+        ranked = sorted(question.marks or Fraction(0) for question in optional)
+        least, most = fixed + sum(ranked[:chosen]), fixed + sum(ranked[len(ranked) - chosen :])
+        if least == most:
+            yield say("The paper carries {}.", marks_text(most))
+        else:
+            yield say("The paper carries between {}, depending on the choice.", listing([least, marks_text(most)]))
+        yield say("The marks for each part are shown in square brackets.")

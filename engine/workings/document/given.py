@@ -1,0 +1,146 @@
+"""What a part tells the student beyond its own words. A figure taken from an earlier answer is shown as its formula."""
+
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from workings.case.scope import Scope
+from workings.document.data import describe_changes
+from workings.document.model import Data
+from workings.maths.expr import Expr, Name, Number, Symbol, substitute, symbols_in, unknowns_in
+from workings.maths.polynomial import Polynomial
+from workings.solution.model import SolvedPart
+from workings.solution.sweep import swept_words
+from workings.studies.base import StudyOptions
+from workings.system.model import System
+from workings.working.steps import Table
+from workings.working.text import Maths, Text, listing, plain, say, sentences
+
+_MOST_LISTED = 12
+
+
+@dataclass
+class Mask:
+    """Puts formulas in place of the figures that were worked out from earlier results."""
+
+    scope: Scope
+
+    @cached_property
+    def _formulas(self) -> dict[Any, Expr]:
+        """By the value, or for a curve by the coefficients."""
+        formulas: dict[Any, Expr] = {}
+        for symbol in self.scope.derived.values():
+            assert symbol.definition is not None
+            formula = self._in_results(symbol.definition)
+            if symbol.amount is None:
+                formulas[Polynomial.of(symbol.definition).coefficients()] = formula
+            else:
+                formulas.setdefault(-symbol.amount, -formula)
+                formulas[symbol.amount] = formula
+        return formulas
+
+    def _in_results(self, tree: Expr) -> Expr:
+        """Parameters are spelt out, since the student does not know their names."""
+        known: dict[Name, Expr] = {
+            leaf.name: self._in_results(leaf.definition) if leaf.definition is not None else Number(leaf.value)
+            for leaf in symbols_in(tree)
+            if leaf.amount is not None and leaf.name.letter in self.scope.parameters and not leaf.name.sup
+        }
+        return substitute(tree, known)
+
+    def _formula_of(self, item: Any) -> Expr | None:
+        if isinstance(item, Number):
+            return self._formulas.get(item.amount)
+        if isinstance(item, Expr) and len(unknowns_in(item)) == 1:
+            return self._formulas.get(Polynomial.of(item).coefficients())
+        return None
+
+    def __call__(self, item: Any) -> Any:
+        if not self.scope.derived:
+            return item
+        if isinstance(item, Text):
+            return Text(tuple(piece for each in item.pieces for piece in self._piece(each).pieces))
+        if isinstance(item, Table):
+            rows = tuple(tuple(self._piece(c) if isinstance(c, Number) else self(c) for c in row) for row in item.rows)
+            return replace(item, rows=rows)
+        if isinstance(item, Expr):
+            return self._formula_of(item) or item
+        if isinstance(item, tuple):
+            return tuple(map(self, item))
+        if is_dataclass(item) and not isinstance(item, type):
+            return replace(item, **{each.name: self(getattr(item, each.name)) for each in fields(item)})
+        return item
+
+    def _piece(self, piece: Any) -> Text:
+        formula = self._formula_of(piece) if isinstance(piece, Number) else None
+        if formula is None:
+            return plain(self(piece))
+        return Text((Maths(formula),))
+
+
+def uses_answers(part: SolvedPart, base: System) -> bool:
+    """Whether the system itself holds a figure from an earlier answer, which an exhibit would give away."""
+    if not part.setting.scope.derived:
+        return False
+    tables, notes = describe_changes(base, part.setting.system)
+    changes = Data(tuple(tables), notes)
+    return bool(Mask(part.setting.scope)(changes) != changes)
+
+
+def part_data(part: SolvedPart, around: System, prose: str) -> Data:
+    """`prose` is the author's wording so far, as written: a parameter that it quotes need not be stated again."""
+    setting = part.setting
+    tables, notes = describe_changes(around, setting.system)
+    swept = [path.split(".")[0] for path in part.question.part.sweep or ()]
+    if isinstance(setting.options, StudyOptions) and not set(swept) & setting.options.model_fields_set:
+        given, words = setting.options.given(setting.system)
+        tables, notes = [*tables, *given], notes + words
+    data: Data = Mask(setting.scope)(plain_data := Data(tuple(tables), notes))
+    legend = _legend(part) if data != plain_data else Text()
+    return replace(data, notes=sentences([data.notes, legend, _parameters(part, prose), _sweep(part)]))
+
+
+def _legend(part: SolvedPart) -> Text:
+    scope = part.setting.scope
+    return sentences(
+        say("Here {:sym} is the {} of part ({}).", symbol, _key_words(key), part_id)
+        for (part_id, key), symbol in scope.cited.items()
+    )
+
+
+def _key_words(key: str) -> str:
+    key, _, period = key.partition("@")
+    change = "change in " if key.startswith("change.") else ""
+    stem, _, name = key.removeprefix("change.").partition(".")
+    return change + stem.replace("_", " ") + (name and f" for {name}") + (period and f" in period {period}")
+
+
+def _parameters(part: SolvedPart, prose: str) -> Text:
+    """Those that the part's formulas use by name, which no table of data shows."""
+    scope, used = part.setting.scope, dict[str, Symbol]()
+    for symbol in part.results.values() if part.question.part.study_name == "formula" else ():
+        for leaf in symbols_in(symbol.definition or symbol):
+            name = leaf.name.letter
+            if name in scope.parameters and name not in part.results and not scope.uses_results(leaf):
+                used[name] = leaf
+    quoted = {piece.partition("}}")[0].strip() for piece in prose.split("{{")[1:]}
+    unstated = [say("{} = {}", name.replace("_", " "), leaf) for name, leaf in used.items() if name not in quoted]
+    return say("Take {}.", listing(unstated)) if unstated else Text()
+
+
+def _sweep(part: SolvedPart) -> Text:
+    if not part.question.part.sweep:
+        return Text()
+    [(path, values)] = part.question.part.sweep.items()
+    points, unit = part.sweep, plain(max(point.unit for point in part.sweep))
+    if values.range and len(points) > _MOST_LISTED:
+        start, step = values.range.start, values.range.step
+        span = say("from {} to {}", start, values.range[values.count - 1]) + unit
+        return say("Take the {} {}, in steps of {}.", swept_words(path), span, step)
+    # A value that is a formula stays as it was written.
+    is_plain = [point.value is not None and point.label.replace(".", "").lstrip("-").isdigit() for point in points]
+    shown = (
+        Number(point.value) if point.value is not None and is_number else point.label
+        for point, is_number in zip(points, is_plain, strict=True)
+    )
+    return say("Take the {} as {} in turn.", swept_words(path), listing(shown) + (unit if all(is_plain) else Text()))

@@ -1,0 +1,68 @@
+"""Pandoc's tree of blocks and inlines, and Pandoc itself. Text goes in as text, so Pandoc escapes it for each format."""
+
+import json
+import re
+import subprocess
+from collections.abc import Sequence
+from typing import Any
+
+from workings.errors import WorkingsError
+
+Element = dict[str, Any]
+Inlines = list[Element]
+Blocks = list[Element]
+NO_ATTRIBUTES: Any = ["", [], []]
+_API_VERSION = [1, 23]
+
+
+def element(kind: str, *content: Any) -> Element:
+    return {"t": kind} | ({"c": content[0] if len(content) == 1 else list(content)} if content else {})
+
+
+def words(text: str) -> Inlines:
+    runs = re.findall(r"[ \t\n\r]+|[^ \t\n\r]+", re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", "", text))
+    return [element("Space") if run[0] in " \t\n\r" else element("Str", run) for run in runs]
+
+
+def maths(tex: str, display: bool = False) -> Element:
+    return element("Math", element("DisplayMath" if display else "InlineMath"), tex.strip())
+
+
+def paragraph(inlines: Inlines) -> Blocks:
+    return [element("Para", inlines)] if inlines else []
+
+
+def heading(level: int, inlines: Inlines) -> Blocks:
+    return [element("Header", level, NO_ATTRIBUTES, inlines)]
+
+
+def numbered(items: Sequence[Blocks], start: int = 1) -> Blocks:
+    return [element("OrderedList", [start, element("Decimal"), element("Period")], list(items))]
+
+
+def image(address: str, description: str, **size: str) -> Element:
+    return element("Image", ["", [], list(size.items())], words(description), [address, ""])
+
+
+def grid(head: Sequence[Inlines], rows: Sequence[Sequence[Inlines]], is_numeric: Sequence[bool]) -> Element:
+    def row(cells: Sequence[Inlines]) -> Any:
+        return [NO_ATTRIBUTES, [[NO_ATTRIBUTES, element("AlignDefault"), 1, 1, [element("Plain", c)]] for c in cells]]
+
+    columns = [[element("AlignRight" if right else "AlignLeft"), element("ColWidthDefault")] for right in is_numeric]
+    body = [[NO_ATTRIBUTES, 0, [], [row(cells) for cells in rows]]]
+    return element("Table", NO_ATTRIBUTES, [None, []], columns, [NO_ATTRIBUTES, [row(head)]], body, [NO_ATTRIBUTES, []])
+
+
+def convert(blocks: Blocks, to: str, *options: str, title: str = "") -> bytes:
+    import pypandoc
+
+    meta = {"title": element("MetaInlines", words(title))} if title else {}
+    tree = json.dumps({"pandoc-api-version": _API_VERSION, "meta": meta, "blocks": blocks}).encode()
+    try:
+        command = [pypandoc.get_pandoc_path(), "--from=json", f"--to={to}", "--output=-", "--eol=lf", *options]
+        done = subprocess.run(command, input=tree, capture_output=True, check=False)
+    except OSError:
+        raise WorkingsError("this format needs Pandoc; install it with `pip install pypandoc-binary`") from None
+    if done.returncode:
+        raise WorkingsError(f"Pandoc could not write this format: {done.stderr.decode(errors='replace').strip()[:300]}")
+    return done.stdout

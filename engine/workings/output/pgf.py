@@ -1,0 +1,43 @@
+"""A Figure as PGF commands, so that a LaTeX file needs no picture beside it and its labels stay text."""
+
+import io
+from typing import Any
+
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_pgf import RendererPgf
+
+from workings.output.figures import canvas_of
+from workings.output.style import Style
+from workings.output.tex_maths import tex_text
+from workings.working.figures import Figure
+
+_DOTS_PER_INCH = 72
+
+
+class _Renderer(RendererPgf):
+    """matplotlib's own runs LaTeX to measure text, and passes a label's backslashes on."""
+
+    def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> tuple[float, float, float]:
+        return RendererBase.get_text_width_height_descent(self, s, prop, ismath)
+
+    def draw_text(
+        self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, ismath: Any = False, mtext: Any = None
+    ) -> None:
+        size, width = prop.get_size_in_points(), self.get_text_width_height_descent(s, prop, False)[0]
+        font = rf"\fontsize{{{size:g}}}{{{size:g}}}\selectfont"
+        font += r"\bfseries" * (prop.get_weight() == "bold") + r"\itshape" * (prop.get_style() != "normal")
+        colour = ",".join(f"{share:.2f}" for share in gc.get_rgb()[:3])
+        # Centred in the room that was measured for it, since LaTeX's font differs a little.
+        text = rf"\color[rgb]{{{colour}}}{font}\makebox[{width:.1f}bp]{{{tex_text(s)}}}"
+        self.fh.write(rf"\pgftext[x={x:.2f}bp,y={y:.2f}bp,left,base,rotate={angle:g}]{{{text}}}" + "\n")
+
+
+def draw_pgf(figure: Figure, style: Style) -> str:
+    commands = io.StringIO()
+    with canvas_of(figure, style) as canvas:
+        canvas.set_dpi(_DOTS_PER_INCH)
+        canvas.draw(_Renderer(canvas, commands))  # type: ignore[no-untyped-call]
+        width, height = canvas.get_size_inches()
+    frame = rf"\pgfpathrectangle{{\pgfpointorigin}}{{\pgfqpoint{{{width:.3f}in}}{{{height:.3f}in}}}}"
+    body = commands.getvalue().replace("%\n", "").replace(r"\begin{pgfscope}", "\n\\begin{pgfscope}")
+    return f"\\begin{{pgfpicture}}{frame}\\pgfusepath{{use as bounding box}}{body}\\end{{pgfpicture}}"
