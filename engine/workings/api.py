@@ -210,7 +210,7 @@ def variants(
         Path(templates) if templates else None,
     )
     workers, record = Workers(executor, no_progress), earlier_record(output.folder if folder else None, students)
-    drawn = draw_variants(load(source), {}, students, str(seed), record, workers)
+    drawn = draw_variants(load(source), {}, students, str(seed), record, workers, output.style.decimal_comma)
     if folder:
         write_variants(drawn, output, workers)
     return Variants(drawn)

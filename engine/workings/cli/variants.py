@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
     record = arguments.keep or earlier_record(output.folder, students)
     with processes(min(arguments.jobs, 2 * cores(), len(students.names))) as executor:
         workers = Workers(executor, progress)
-        drawn = draw_variants(source, settings, students, arguments.seed, record, workers)
+        drawn = draw_variants(source, settings, students, arguments.seed, record, workers, output.style.decimal_comma)
         write_variants(drawn, output, workers)
     report(drawn.summary())
     report(f"\nWritten to {output.folder}, with {ANSWERS} and {RECORD}.")

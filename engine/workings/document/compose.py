@@ -1,9 +1,11 @@
 """Puts a solved case or paper together as a Document, with everything that any edition shows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from workings.case.model import Case
+from workings.case.paper import Paper
 from workings.case.scenario import Scenario
 from workings.case.scope import Scope
 from workings.document.cover import compose_cover
@@ -16,7 +18,7 @@ from workings.document.prose import ProseReader
 from workings.errors import CaseError, Problem
 from workings.solution.explain import explain
 from workings.solution.model import SolvedCase, SolvedPart
-from workings.solution.paper import Solved
+from workings.solution.paper import Solved, solved_cases
 from workings.solution.sweep import swept_words
 from workings.studies.market.diagram import question_diagram
 from workings.studies.market.exhibits import show_exhibit
@@ -27,16 +29,19 @@ from workings.working.steps import Working
 
 def compose(solved: Solved, decimal_comma: bool = False) -> Document:
     """`decimal_comma` is for the numbers that placeholders put into prose."""
-    if isinstance(solved, SolvedCase):
-        question = compose_question(solved, decimal_comma)
-        return Document(question.title or Path(solved.case.file).stem, (question,))
-    paper = solved.paper
-    questions = tuple(
-        replace(compose_question(case, decimal_comma), number=str(number), is_compulsory=entry.compulsory)
-        for number, (case, entry) in enumerate(zip(solved.questions, paper.questions, strict=True), 1)
+    questions = [compose_question(case, decimal_comma) for _, case in solved_cases(solved)]
+    return assemble(solved.case if isinstance(solved, SolvedCase) else solved.paper, questions)
+
+
+def assemble(source: Case | Paper, questions: Sequence[QuestionText]) -> Document:
+    if isinstance(source, Case):
+        return Document(questions[0].title or Path(source.file).stem, tuple(questions))
+    numbered = tuple(
+        replace(question, number=str(number), is_compulsory=entry.compulsory)
+        for number, (question, entry) in enumerate(zip(questions, source.questions, strict=True), 1)
     )
-    intro = ProseReader(Scenario.model_validate({}), Scope(), paper.folder)(paper.intro)
-    return Document(paper.title or Path(paper.file).stem, questions, compose_cover(paper, intro, questions))
+    intro = ProseReader(Scenario.model_validate({}), Scope(), source.folder)(source.intro)
+    return Document(source.title or Path(source.file).stem, numbered, compose_cover(source, intro, numbered))
 
 
 def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> QuestionText:

@@ -1,6 +1,8 @@
 """The draws that a case's `choose` allows, and what comes of trying one."""
 
 import math
+import pickle
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,11 +12,14 @@ from workings.case.paper import changed_case
 from workings.case.parts import Values
 from workings.case.source import locate
 from workings.document.compose import compose_question
+from workings.document.model import QuestionText
 from workings.errors import CaseError, Disagreement, NoSolution, Problem, WorkingsError
 from workings.maths.expr import Value
 from workings.solution.paper import asked_results
 from workings.solution.require import unmet_conditions
 from workings.solution.run import solve_case
+
+_DEEPEST_TREE = 20_000
 
 
 @dataclass(frozen=True)
@@ -87,15 +92,32 @@ class Trial(NamedTuple):
     results: Sequence[Result] = ()
     regime: Mapping[tuple[str, str], str] = {}  # by part and subject
     fault: WorkingsError | None = None  # in the case itself, if no draw escapes it
+    packed: bytes = b""  # its question and working, so that writing it needs no second solve
 
 
-def try_draw(case: Case, values: Mapping[str, str]) -> Trial:
+def _packed(question: QuestionText) -> bytes:
+    """A store's level is defined by the one before, so the tree can be as deep as there are periods."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _DEEPEST_TREE))
+    try:
+        return pickle.dumps(question)
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def unpacked(packed: bytes) -> QuestionText:
+    """Only for what `try_draw` packed in this run."""
+    question: QuestionText = pickle.loads(packed)
+    return question
+
+
+def try_draw(case: Case, values: Mapping[str, str], decimal_comma: bool) -> Trial:
     """A draw is valid once it is solved, meets `require`, and has a derivation that agrees with the solver."""
     try:
         solved = solve_case(changed_case(case, values))
         if unmet := unmet_conditions(solved):
             return Trial([f"require: {condition}" for condition in unmet])
-        compose_question(solved)
+        question = compose_question(solved, decimal_comma)
     except Disagreement as error:
         return Trial([f"no derivation: {error.problems[0].message}"])
     except WorkingsError as error:
@@ -109,4 +131,4 @@ def try_draw(case: Case, values: Mapping[str, str]) -> Trial:
         if part.outcome and not part.sweep
         for subject, state in part.outcome.regime.items()
     }
-    return Trial((), results, regime)
+    return Trial((), results, regime, packed=_packed(question))

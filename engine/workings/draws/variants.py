@@ -6,19 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workings.case.model import Case, Changes
-from workings.case.paper import Paper, cases_of, changed, share_out
-from workings.document.compose import compose
+from workings.case.paper import Paper, cases_of, share_out
+from workings.document.compose import assemble
 from workings.document.editions import in_edition
 from workings.draws import report, sheets
 from workings.draws.allot import MOST_VARIANTS, Draw, Pool, TooFewDraws, allot, scrambled
 from workings.draws.roster import file_safe
-from workings.draws.space import Space, Trial, try_draw
+from workings.draws.space import Space, Trial, try_draw, unpacked
 from workings.draws.workers import Workers
 from workings.errors import CaseError, NoSolution, Place, Problem
 from workings.files import write_atomically
 from workings.output.formats import file_name, save_document
 from workings.output.style import Style
-from workings.solution.paper import solve_source
 
 if TYPE_CHECKING:
     from workings.output.moodle import Item
@@ -66,6 +65,9 @@ class Drawn:
         pairs = zip(self.pools, self.draws[student], strict=True)
         return {pool.prefix + name: text for pool, n in pairs for name, text in pool.space.values(n).items()}
 
+    def packed(self, student: str) -> list[bytes]:
+        return [pool.trials[number].packed for pool, number in zip(self.pools, self.draws[student], strict=True)]
+
     def answers(self) -> Iterator[tuple[str, str, str, float, str]]:
         for student, draw in self.draws.items():
             for pool, number in zip(self.pools, draw, strict=True):
@@ -98,7 +100,13 @@ def _pools(source: Case | Paper, settings: Changes) -> list[Pool]:
 
 
 def draw_variants(
-    source: Case | Paper, settings: Changes, students: Students, seed: str, record: Path | None, workers: Workers
+    source: Case | Paper,
+    settings: Changes,
+    students: Students,
+    seed: str,
+    record: Path | None,
+    workers: Workers,
+    decimal_comma: bool,
 ) -> Drawn:
     """`settings` are those already made to `source`. Students in `record` keep what it gives them."""
     check_count(len(students.names))
@@ -108,7 +116,9 @@ def draw_variants(
         raise CaseError(Problem(f"there is nothing to choose, so there is only 1 variant; {fix}", Place(source.file)))
 
     def test(wanted: Sequence[tuple[Pool, int]]) -> list[Trial]:
-        return workers.run(try_draw, [(pool.space.case, pool.space.values(n)) for pool, n in wanted], "drawing")
+        return workers.run(
+            try_draw, [(pool.space.case, pool.space.values(n), decimal_comma) for pool, n in wanted], "drawing"
+        )
 
     kept = sheets.read_record(record, pools, seed) if record else {}
     try:
@@ -118,9 +128,11 @@ def draw_variants(
     return Drawn(source, students, seed, pools, {name: draws[name] for name in students.names}, moved)
 
 
-def _write_one(source: Case | Paper, settings: Changes, label: str, stem: str, output: Output) -> "list[list[Item]]":
+def _write_one(
+    source: Case | Paper, packed: Sequence[bytes], label: str, stem: str, output: Output
+) -> "list[list[Item]]":
     """Moodle's questions are returned, for each edition, since all variants go into one file."""
-    whole = replace(compose(solve_source(changed(source, settings)), output.style.decimal_comma), variant=label)
+    whole = replace(assemble(source, list(map(unpacked, packed))), variant=label)
     quizzes = []
     for edition in output.editions:
         document = in_edition(whole, edition)
@@ -145,7 +157,7 @@ def write_variants(drawn: Drawn, output: Output, workers: Workers) -> None:
     stem, names, are_numbers = Path(drawn.source.file).stem, list(drawn.draws), drawn.students.are_numbers
     stems = {name: f"{stem}-{word.zfill(3) if are_numbers else word}" for name, word in file_safe(names).items()}
     jobs = [
-        (drawn.source, drawn.settings(name), f"Variant {name}" if are_numbers else name, stems[name], output)
+        (drawn.source, drawn.packed(name), f"Variant {name}" if are_numbers else name, stems[name], output)
         for name in names
     ]
     quizzes = workers.run(_write_one, jobs, "writing") if output.formats else []
