@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from workings.errors import NoSolution
 from workings.optimum.formulation import formulate
-from workings.optimum.integer import best_choice
+from workings.optimum.integer import Switch, best_choice
 from workings.optimum.keys import block_key, output_keys
-from workings.optimum.programme import ONE, ZERO, Key, Programme, Row, Variable
+from workings.optimum.programme import ONE, ZERO, Key, Objective, Programme, Row, Variable
 from workings.system.blocks import Block
 from workings.system.model import Period, System
 
@@ -35,28 +35,21 @@ def decided(system: System, units: Collection[str], one_way: Collection[Key]) ->
     if programme.losses:
         choice = "commitment" if units else "a store that would gain by wasting energy"
         raise NoSolution(f"{choice} cannot be priced soundly together with line losses; remove the loss_factor")
-    weights: dict[Key, float] = {}
-    count = len(units) * len(system.periods)
+    switches, weights, count = list[Switch](), dict[Key, Fraction](), len(units) * len(system.periods)
     for position, name in enumerate(units):
         for n, period in enumerate(system.periods):
-            _add_unit(programme, system, name, period)
+            switches.append(_add_unit(programme, system, name, period))
             # Among equals: the fewest starts and stops, then the fewest periods on, then the units listed first.
-            weights[Key("on", name, period.name)] = 1 + (position + n / len(system.periods)) / count**2
-            weights |= dict.fromkeys((Key(kind, name, period.name) for kind in ("start", "stop")), 2.0 * count)
+            weights[switches[-1].key] = 1 + (position + Fraction(n, len(system.periods))) / count**2
+            weights |= dict.fromkeys((Key(kind, name, period.name) for kind in ("start", "stop")), Fraction(2 * count))
+    for period in system.periods if units else ():
+        _add_enough_capacity(programme, period, units)
     for charge in one_way:
-        charging, power = (
-            charge._replace(kind="charging"),
-            system.period(charge.period).scenario.storage[charge.name].power,
+        switches.append(
+            _add_direction(programme, charge, system.period(charge.period).scenario.storage[charge.name].power)
         )
-        programme.variables[charging], weights[charging] = Variable(ZERO, ONE), 1 + len(weights) / 1000
-        programme.add_limit(charge._replace(kind="may charge"), {charge: ONE, charging: -power}, None, ZERO)
-        programme.add_limit(
-            charge._replace(kind="may discharge"),
-            {charge._replace(kind="discharge"): ONE, charging: power},
-            None,
-            power,
-        )
-    chosen = best_choice(programme, weights)
+        weights[switches[-1].key] = 1 + Fraction(len(switches), 1000)
+    chosen = best_choice(programme, switches, Objective(weights))
 
     def one_way_only(period: Period, block: Block) -> Block:
         barred = block.is_store and chosen.get(Key("charging", block.name, period.name)) == (block.sign > 0)
@@ -77,7 +70,26 @@ def within(system: System, period: Period, hours: Fraction) -> list[Period]:
     return recent
 
 
-def _add_unit(programme: Programme, system: System, name: str, period: Period) -> None:
+def _add_direction(programme: Programme, charge: Key, power: Fraction) -> Switch:
+    charging, discharge = charge._replace(kind="charging"), charge._replace(kind="discharge")
+    programme.variables[charging] = Variable(ZERO, ONE)
+    programme.add_limit(charge._replace(kind="may charge"), {charge: ONE, charging: -power}, None, ZERO)
+    programme.add_limit(charge._replace(kind="may discharge"), {discharge: ONE, charging: power}, None, power)
+    return Switch(charging, {})
+
+
+def _add_enough_capacity(programme: Programme, period: Period, units: Collection[str]) -> None:
+    """Implied by the other rows, but stated in the switches alone it lets the solver cut off far more."""
+    others = [block.high for block in period.blocks if block.sign > 0 and block.name not in units]
+    if None in others:
+        return
+    needed = sum(load.demand for load in period.fixed) + sum(block.low for block in period.blocks if block.sign < 0)
+    needed += (period.scenario.reserve_requirement or ZERO) - sum(high or ZERO for high in others)
+    running = {Key("on", name, period.name): period.scenario.generators[name].limit or ZERO for name in units}
+    programme.add_limit(Key("capacity on", "", period.name), running, Fraction(needed), None)
+
+
+def _add_unit(programme: Programme, system: System, name: str, period: Period) -> Switch:
     unit, earlier = period.scenario.generators[name], system.before(period)
     rules = unit.commitment
     assert rules is not None
@@ -105,3 +117,4 @@ def _add_unit(programme: Programme, system: System, name: str, period: Period) -
             programme.add_limit(
                 switch._replace(kind=f"ramp at {switch.kind}"), {ramp: Fraction(way), switch: -extra}, None, usual
             )
+    return Switch(on, {block_key(block, period): (block.low, block.high or ZERO) for block in period.blocks_of(name)})

@@ -12,6 +12,7 @@ from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_ta
 from workings.working.text import listing, plain, say
 
 MOST_CITED = 24
+_MOST_CELLS = 130
 MOST_LINES = 5  # of one kind, before a table takes over
 
 
@@ -149,13 +150,16 @@ def _show_tabulated(
         if others:
             sheet.step(f"{example.stem}/others", "Some take another form.", *others)
     stem = groups[0][0].stem
-    by_period = any(entry.period for entry in parts[0])
-    grids = period_tables(ledger.topics[stem].label, groups[0]) if by_period else [name_table(ledger, parts, subject)]
-    sheet.step(
-        f"{stem}/table",
-        f"The rest follow in the same way{'. Over all the periods, each hourly figure counts once for each hour' if by_period and any(not e.period for e in parts[0]) else ''}.",
-        *grids,
-    )
+    summed, reason = [entry for entry in parts[0] if not entry.period], "The rest follow in the same way."
+    if len(summed) == len(parts[0]):
+        grids = [name_table(ledger, parts, subject)]
+    else:
+        reason += " Over all the periods, each hourly figure counts once for each hour." if summed else ""
+        is_long = summed and parts[0][_MOST_CELLS:]
+        grids = (
+            [name_table(ledger, [summed], subject)] if is_long else period_tables(ledger.topics[stem].label, groups[0])
+        )
+    sheet.step(f"{stem}/table", reason, *grids)
     totals = [entry.symbol for group in groups for entry in group if not entry.name and not entry.period]
     if totals:
         sheet.step(f"{stem}/total", "Add them up.", *(s if with_totals else s.given(s.value) for s in totals))

@@ -142,20 +142,16 @@ def period_tables(label: str, entries: Sequence[Entry]) -> list[Table]:
     whole = "Total" if entries[0].symbol.unit.kind in ADDITIVE_KINDS else "Everywhere"
     who = {name: name or (whole if names[1:] else label) for name in names}
     if len(periods) < len(names) and len(periods) <= MOST_COLUMNS:
-        rows = [[who[name], *(cells.get((period, name)) for period in periods)] for name in names[:MOST_ROWS]]
+        rows = [[who[name], *(cells.get((period, name), "–") for period in periods)] for name in names[:MOST_ROWS]]
         head = ["", *(f"Period {period}" if period.isdigit() else when[period] for period in periods)]
         return [table(head, rows, caption=f"{title}. {left_out(len(names))}".rstrip(". "))]
     grids = []
-    for some in in_slices(names[:MOST_ROWS], MOST_COLUMNS):
-        rows = by_runs([when[period], *(cells.get((period, name)) for name in some)] for period in periods)
+    for some in in_slices(names[:MOST_ROWS], MOST_COLUMNS + 2 * (entries[0].symbol.unit.kind != "money")):
+        rows = by_runs([when[period], *(cells.get((period, name), "–") for name in some)] for period in periods)
         grids.append(
             _folded(["Period", *map(who.get, some)], rows[:MOST_ROWS], f"{title}. {left_out(len(rows))}".rstrip(". "))
         )
     return grids
-
-
-def period_table(label: str, entries: Sequence[Entry]) -> Table:
-    return period_tables(label, entries)[0]
 
 
 def left_out(count: int) -> str:

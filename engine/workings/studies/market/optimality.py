@@ -239,7 +239,7 @@ class Regions:
         view = self.view
         for block in (block for block in self.blocks if not block.is_pinned):
             condition_id = f"margin.{block_id(block)}@{view.period.name}"
-            price, margin = self.price(block.bus), full_margin(view, block)
+            price, margin = self.price(block.bus), full_margin(view, block, with_zeros=True)
             if block in self.free:
                 kind = "marginal cost" if all(b.sign > 0 for b in self.free) else "marginal cost, or value,"
                 reason = say("Whatever is free to move settles where its {} equals the price at its bus.", kind)

@@ -25,7 +25,7 @@ from workings.studies.market.exhibit_names import EXHIBITS
 from workings.studies.market.exhibits import show_exhibit
 from workings.studies.market.factors import derive_factors, factors_topic
 from workings.studies.market.meaning import remarks
-from workings.studies.market.method import Method
+from workings.studies.market.method import MOST_PERIODS_IN_FULL, Method
 from workings.studies.market.money import Money, enter_prices
 from workings.studies.market.operations.charts import schedule_figure
 from workings.studies.market.operations.linked import UNSECURED
@@ -191,6 +191,10 @@ class MarketOutcome(Outcome):
             )
             usual += ["contract", *(f"net.{party}" for party in signed), "ftr_payout", "money_flows"]
             usual += ["congestion_surplus"] if ledger.get("ftr_payout") else []
+        if self.views[MOST_PERIODS_IN_FULL:]:
+            usual = [
+                word for word in usual if word not in ("on", "level", "reserve", "flow", "price_low", "price_high")
+            ]
         usual += ["schedule"] if self.views[1:] else []
         return [word for word in dict.fromkeys(usual) if word in self.exhibits or ledger.select(word)]
 
@@ -377,7 +381,7 @@ class MarketOutcome(Outcome):
     def meaning(self, asked: Sequence[Entry]) -> Text:
         if self.system.operations:
             return sentences(islice(operating_remarks(self.market, self.views, self.ledger), 3))
-        if self.views[1:] or not self.is_hand_sized:
+        if self.views[0].period.name or not self.is_hand_sized:
             return Text()
         view = self.views[0]
         free_price = self.undistorted.views[0].price(view.period.network.buses[0]).value if self.undistorted else None

@@ -114,7 +114,14 @@ def tabulate_limits(sheet: Sheet, views: Sequence[View], with_lines: bool = True
         if name in first.period.scenario.storage:
             levels.show_arbitrage(sheet, views, name)
     ramps.check_ramps(sheet, views, only_binding=True)
-    if rows := [_reserve_row(view) for view in views if reserve.is_wanted(view)]:
+    priced = [view for view in views if reserve_price(view).value]
+    if any(reserve.is_wanted(view) and not reserve_price(view).value for view in views):
+        when = "Except in the periods below, the" if priced else "In every period the"
+        sheet.step(
+            "horizon/free-reserve",
+            f"{when} reserve fits in spare capacity that is offered for nothing, so its price is zero.",
+        )
+    if rows := [_reserve_row(view) for view in priced]:
         head = ["Period", headed("Required", units.power), "Last from", headed("Reserve price", units.price)]
         sheet.step(
             "horizon/reserve",

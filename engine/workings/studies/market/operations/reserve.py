@@ -1,5 +1,6 @@
 """Reserve cleared with energy: its price is an offer plus the profit lost by holding capacity back."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -31,7 +32,10 @@ def is_wanted(view: View) -> bool:
 def competes_with_energy(view: View) -> bool:
     """Whether the reserve bears on the outputs or on the price of energy."""
     ranged = any(view.dispatch.price_range(bus, view.period) for bus in view.period.network.buses)
-    return is_wanted(view) and (ranged or any(lost_profit(view, name) for name in view.period.reserve_offers))
+    level = Counter(block.intercept for block in view.period.blocks if not block.slope and not block.is_pinned)
+    squeezed = {name: lost for name in view.period.reserve_offers if (lost := lost_profit(view, name))}
+    is_tied = any(level[block.intercept] > 1 for name in squeezed for block in view.period.blocks_of(name))
+    return is_wanted(view) and (ranged or is_tied or any(lost.value for lost in squeezed.values()))
 
 
 def show_spare(sheet: Sheet, view: View, period: Period) -> None:

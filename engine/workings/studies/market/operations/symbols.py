@@ -122,9 +122,14 @@ def opportunity_costs(view: View, block: Block) -> list[Expr]:
     return terms + ([lost] if (lost := lost_profit(view, block.name)) else [])
 
 
-def full_margin(view: View, block: Block) -> Expr:
+def full_margin(view: View, block: Block, with_zeros: bool = False) -> Expr:
     """The price at which a block would be content with its quantity."""
-    return total([view.marginal_at(block, view.quantity(block)), *opportunity_costs(view, block)])
+    return total(
+        [
+            view.marginal_at(block, view.quantity(block)),
+            *(each for each in opportunity_costs(view, block) if with_zeros or each.value),
+        ]
+    )
 
 
 @dataclass(frozen=True)
