@@ -30,6 +30,7 @@
 {{ style("Equation", spaced(30, 30) + '<w:ind w:left="360"/>' | safe) }}
 {{ style("EquationRunOn", '<w:ind w:left="720"/>', base="Equation") }}
 {{ style("Answer", '<w:keepLines/><w:pBdr><w:left w:val="single" w:sz="20" w:space="6" w:color="1B3A5C"/></w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="F1F4F8"/><w:ind w:left="160"/>') }}
+{{ style("AnswerTitle", keep + spaced(140, 60), base="Answer") }}
 {{ style("AnswerLine", ('<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="%d"/></w:tabs>' % text_width) | safe + spaced(200, 0)) }}
 {{ style("Figure", keep + centred) }}
 {{ style("FigureNote", centred, small_italic) }}

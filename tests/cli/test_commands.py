@@ -1,10 +1,13 @@
 import builtins
 import json
+import re
+from urllib.parse import unquote
 
 import pytest
 
 import workings
 from support import CASES
+from workings.cli.common import case_files
 from workings.cli.main import main
 
 THREE_BUS = str(CASES / "networks/three-bus.yaml")
@@ -51,3 +54,28 @@ def test_templates_can_be_replaced_and_a_solution_shows_in_a_notebook(tmp_path):
     assert b"house style" in workings.render(solution, templates=tmp_path)
     assert solution._repr_html_().startswith("<iframe")
     assert solution.to_frame().set_index("key").loc["cost", "value"] == 15
+
+
+def test_editions_have_their_own_names_and_the_index_links_to_what_was_built(tmp_path):
+    (tmp_path / "in/pools").mkdir(parents=True)
+    (tmp_path / "in/pools/a #1.yaml").write_text("title: <One>\n" + SMALL % 10)
+    (tmp_path / "in/paper.yaml").write_text("questions: ['pools/a #1.yaml']")
+    (tmp_path / "in/bad.yaml").write_text("loads: [")
+    arguments = ["build", str(tmp_path / "in"), "-f", "html", "--edition", "solution,questions", "--index"]
+    assert main([*arguments, "-o", str(tmp_path / "out")]) == 2
+    index = (tmp_path / "out/index.html").read_text(encoding="utf-8")
+    links = sorted(map(unquote, re.findall(r'href="\./([^"#]*)"', index)))
+    assert links == ["a #1.html", "a #1.questions.html", "paper.html", "paper.questions.html"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted([*links, "index.html"])
+    assert "&lt;One&gt;" in index
+
+
+def test_a_folder_passes_over_a_graph_that_a_case_names_and_no_other_json(tmp_path):
+    for name, text in {
+        "a.yaml": "graph: ./net.json",
+        "net.json": '{"graph": {}}',
+        "other.json": "{}",
+        "t.csv": "",
+    }.items():
+        (tmp_path / name).write_text(text)
+    assert [path.name for path in case_files([tmp_path])] == ["a.yaml", "other.json"]

@@ -16,6 +16,7 @@ from workings.document.methods import methods_of
 from workings.document.model import Asked, Choice, Data, Document, PartText, Point, QuestionText
 from workings.document.prose import ProseReader
 from workings.errors import CaseError, Problem
+from workings.maths.units import ADDITIVE_KINDS
 from workings.solution.explain import explain
 from workings.solution.model import SolvedCase, SolvedPart
 from workings.solution.paper import Solved, solved_cases
@@ -135,6 +136,8 @@ def _default_ask(part: SolvedPart) -> str:
 def _asked(part: SolvedPart) -> Iterator[Asked]:
     """Each quantity once, however many keys it has."""
     spec = part.question.part
+    results = part.results
+    within = {id(results[key]): e.within for key, e in spec.expect.items() if key in results and e.within is not None}
     points = [
         (f", at {swept_words(path)} {point.label}", point.outcome) for path in spec.sweep or () for point in part.sweep
     ]
@@ -149,7 +152,10 @@ def _asked(part: SolvedPart) -> Iterator[Asked]:
             topic = outcome.ledger.topics[entry.stem]
             is_place = topic.of in ("Bus", "Line")
             name = entry.name and (f", {topic.of.lower()} {entry.name}" if is_place else f", {entry.name}")
-            is_total = not entry.name and any(other.stem == entry.stem and other.name for other in part.asked)
-            label = topic.label + (", overall" if is_total else name) + (entry.period and f", period {entry.period}")
-            expected = spec.expect.get(entry.key)
-            yield Asked(label + where, entry.symbol, expected.within if expected and not where else None)
+            is_total = (
+                entry.symbol.unit.kind in ADDITIVE_KINDS
+                and not entry.name
+                and any(other.stem == entry.stem and other.name for other in part.asked)
+            )
+            label = topic.label + (", total" if is_total else name) + (entry.period and f", period {entry.period}")
+            yield Asked(label + where, entry.symbol, None if where else within.get(id(entry.symbol)))

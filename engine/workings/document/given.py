@@ -7,7 +7,7 @@ from typing import Any
 from workings.case.scope import Scope
 from workings.document.data import describe_changes
 from workings.document.model import Data
-from workings.maths.expr import Expr, Name, Number, Symbol, substitute, symbols_in, unknowns_in
+from workings.maths.expr import Expr, Name, Number, Operation, Symbol, substitute, symbols_in, unknowns_in
 from workings.maths.polynomial import Polynomial
 from workings.solution.model import SolvedPart
 from workings.solution.sweep import swept_words
@@ -51,8 +51,9 @@ class Mask:
     def _formula_of(self, item: Any) -> Expr | None:
         if isinstance(item, Number):
             return self._formulas.get(item.amount)
-        if isinstance(item, Expr) and len(unknowns_in(item)) == 1:
-            return self._formulas.get(Polynomial.of(item).coefficients())
+        if isinstance(item, Operation) and len(unknowns_in(item)) == 1:
+            curve, [letter] = self._formulas.get(Polynomial.of(item).coefficients()), unknowns_in(item).values()
+            return curve and substitute(curve, dict.fromkeys(unknowns_in(curve), letter))
         return None
 
     def __call__(self, item: Any) -> Any:

@@ -12,7 +12,7 @@ from workings.output import pandoc
 from workings.output.answers import answer_blocks, footnote, range_table
 from workings.output.flow_prose import prose_blocks
 from workings.output.html import blocks as laid_out
-from workings.output.notation import Row
+from workings.output.notation import Node, Row
 from workings.output.pandoc import Blocks, Inlines, element, paragraph
 from workings.output.style import Style
 from workings.output.tex_maths import tex_of
@@ -66,6 +66,9 @@ class Flow(ABC):
     def words(self, text: str) -> Inlines:
         return pandoc.words(text)
 
+    def tex(self, node: Node) -> str:
+        return tex_of(node).strip() or "{}"
+
     def marked(self, blocks: Blocks, marks: str, is_award: bool = False) -> Blocks:
         return run_on(blocks, [element("Space"), *self.bold(f"[{marks}]")])
 
@@ -85,7 +88,7 @@ class Flow(ABC):
         return [
             inline
             for part in parts
-            for inline in (self.words(part) if isinstance(part, str) else [pandoc.maths(tex_of(part).strip() or "{}")])
+            for inline in (self.words(part) if isinstance(part, str) else [pandoc.maths(self.tex(part))])
         ]
 
     def text(self, text: Text, in_full: bool = False) -> Inlines:

@@ -1,4 +1,4 @@
-"""A Document as LaTeX for pdfLaTeX, XeLaTeX or LuaLaTeX. Its commands are defined in templates/document.tex."""
+"""A Document as LaTeX for pdfLaTeX or XeLaTeX. Its commands are defined in templates/document.tex."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -26,10 +26,6 @@ def _raw(tex: str) -> Element:
 
 def _block(tex: str) -> Blocks:
     return [element("RawBlock", "latex", tex)]
-
-
-def _length(inlines: Inlines) -> int:
-    return sum(len(each["c"][1]) for each in inlines if each["t"] == "RawInline")
 
 
 class _Latex(Flow):
@@ -66,7 +62,7 @@ class _Latex(Flow):
             return [*[each for cell in cells for each in (_raw(" & "), *cell)][1:], _raw(" \\tabularnewline\n")]
 
         columns = "".join(
-            "W" if any(_length(row[n]) > _LONG_CELL for row in rows) else "r" if right else "l"
+            "W" if any(pandoc.length(row[n]) > _LONG_CELL for row in rows) else "r" if right else "l"
             for n, right in enumerate(is_numeric)
         )
         titles = [
@@ -91,7 +87,9 @@ class _Latex(Flow):
     def _stacked(title: Inlines) -> Inlines:
         """A long heading has its unit on a second line."""
         opens = [n for n, each in enumerate(title) if n and each["t"] == "RawInline" and each["c"][1][:1] == "("]
-        return [*title[: opens[0] - 1], _raw(r"\\"), *title[opens[0] :]] if opens and _length(title) > 14 else title
+        return (
+            [*title[: opens[0] - 1], _raw(r"\\"), *title[opens[0] :]] if opens and pandoc.length(title) > 14 else title
+        )
 
     def styled(self, role: str, blocks: Blocks) -> Blocks:
         name = {"Part": "ask", "Subpart": "subask"}.get(role, role.lower()).replace("caption", "note")

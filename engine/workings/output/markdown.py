@@ -21,6 +21,11 @@ class _Markdown(Flow):
         super().__init__(document, style)
         self.attachments = attachments
 
+    def words(self, text: str) -> Inlines:
+        # Pandoc's own escaping loses the mark that follows a backslash.
+        backslash = element("RawInline", "markdown", "\\\\")
+        return [inline for run in text.split("\\") for inline in (backslash, *pandoc.words(run))][1:]
+
     def masthead(self) -> Blocks:
         logo = paragraph(self.picture(*self.style.logo, "Logo")) if self.style.logo else []
         subtitle = self.styled("Note", paragraph(self.words(self.document.subtitle)))

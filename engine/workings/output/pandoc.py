@@ -44,13 +44,39 @@ def image(address: str, description: str, **size: str) -> Element:
     return element("Image", ["", [], list(size.items())], words(description), [address, ""])
 
 
-def grid(head: Sequence[Inlines], rows: Sequence[Sequence[Inlines]], is_numeric: Sequence[bool]) -> Element:
+def grid(
+    head: Sequence[Inlines], rows: Sequence[Sequence[Inlines]], is_numeric: Sequence[bool], widths: Sequence[float] = ()
+) -> Element:
+    """`widths` are shares of the page's."""
+
     def row(cells: Sequence[Inlines]) -> Any:
         return [NO_ATTRIBUTES, [[NO_ATTRIBUTES, element("AlignDefault"), 1, 1, [element("Plain", c)]] for c in cells]]
 
-    columns = [[element("AlignRight" if right else "AlignLeft"), element("ColWidthDefault")] for right in is_numeric]
+    columns = [
+        [
+            element("AlignRight" if right else "AlignLeft"),
+            element("ColWidth", widths[n]) if widths else element("ColWidthDefault"),
+        ]
+        for n, right in enumerate(is_numeric)
+    ]
     body = [[NO_ATTRIBUTES, 0, [], [row(cells) for cells in rows]]]
     return element("Table", NO_ATTRIBUTES, [None, []], columns, [NO_ATTRIBUTES, [row(head)]], body, [NO_ATTRIBUTES, []])
+
+
+def length(inlines: Inlines) -> int:
+    """Roughly how many characters wide."""
+
+    def of(inline: Element) -> int:
+        match inline["t"]:
+            case "Str":
+                return len(inline["c"])
+            case "Math" | "RawInline" | "Code":
+                return len(re.sub(r"\\[a-zA-Z]+|[{}^_\\]", "", inline["c"][1]))
+            case "Strong" | "Emph":
+                return length(inline["c"])
+        return 1
+
+    return sum(map(of, inlines))
 
 
 def convert(blocks: Blocks, to: str, *options: str, title: str = "") -> bytes:

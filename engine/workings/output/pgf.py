@@ -1,6 +1,7 @@
 """A Figure as PGF commands, so that a LaTeX file needs no picture beside it and its labels stay text."""
 
 import io
+import re
 from typing import Any
 
 from matplotlib.backend_bases import RendererBase
@@ -12,6 +13,7 @@ from workings.output.tex_maths import tex_text
 from workings.working.figures import Figure
 
 _DOTS_PER_INCH = 72
+_IN_A_LINE = 12  # commands
 
 
 class _Renderer(RendererPgf):
@@ -19,6 +21,11 @@ class _Renderer(RendererPgf):
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> tuple[float, float, float]:
         return RendererBase.get_text_width_height_descent(self, s, prop, ismath)
+
+    def draw_path(self, gc: Any, path: Any, transform: Any, rgbFace: Any = None) -> None:
+        # A hatch of dots would be hundreds of curves; upright lines tell the area apart as well.
+        gc.set_hatch(gc.get_hatch() and gc.get_hatch().replace("..", "|").replace(".", "|").replace("o", "|-"))
+        super().draw_path(gc, path, transform, rgbFace)  # type: ignore[no-untyped-call]
 
     def draw_text(
         self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, ismath: Any = False, mtext: Any = None
@@ -39,5 +46,6 @@ def draw_pgf(figure: Figure, style: Style) -> str:
         canvas.draw(_Renderer(canvas, commands))  # type: ignore[no-untyped-call]
         width, height = canvas.get_size_inches()
     frame = rf"\pgfpathrectangle{{\pgfpointorigin}}{{\pgfqpoint{{{width:.3f}in}}{{{height:.3f}in}}}}"
-    body = commands.getvalue().replace("%\n", "").replace(r"\begin{pgfscope}", "\n\\begin{pgfscope}")
+    lines = re.sub(r"(\.\d{4})\d+(?=in})", r"\1", commands.getvalue()).replace("%\n", "\n").splitlines()
+    body = "".join(f"%\n{''.join(lines[start : start + _IN_A_LINE])}" for start in range(0, len(lines), _IN_A_LINE))
     return f"\\begin{{pgfpicture}}{frame}\\pgfusepath{{use as bounding box}}{body}\\end{{pgfpicture}}"

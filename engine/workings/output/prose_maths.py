@@ -1,6 +1,7 @@
 """The LaTeX that authors write in prose, as notation where that can hold it and otherwise as MathML or SVG."""
 
 import html
+import re
 from xml.etree.ElementTree import Element, tostring
 
 from workings.errors import CaseError
@@ -48,6 +49,8 @@ def parse_latex(latex: str, display: bool) -> Element:
     for element in root.iter():
         element.attrib = {key: value for key, value in element.attrib.items() if key in _SAFE_ATTRIBUTES}
         element.text = element.text and html.unescape(element.text)
+        if element.tag == "mtext" and element.text:
+            element.text = re.sub(r"\\([%&_#${}])", r"\1", element.text)
     return root
 
 

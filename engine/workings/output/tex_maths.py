@@ -13,7 +13,7 @@ from workings.errors import CaseError
 from workings.output.notation import NOTHING, Node, Row, is_tall
 from workings.output.prose_maths import parse_latex
 
-# MathJax reads no commands inside \text, and Markdown would read some of these as its own marks.
+# MathJax reads only \$ inside \text, and Markdown would read some of these as its own marks.
 _SPECIAL = {
     "\\": r"\backslash ", "{": r"\{", "}": r"\}", "$": r"\$", "%": r"\%", "&": r"\&", "#": r"\#", "_": r"\_",
     "^": r"{\wedge}", "~": r"{\sim}", "<": "{<}", ">": "{>}", "|": r"\vert ", "[": "{[}", "]": "{]}",
@@ -66,7 +66,9 @@ def _words(text: str) -> str:
     tex, run = [], ""
     for character in re.sub(r"\s", " ", text):
         command = _SPECIAL.get(character) or maths_command(character)
-        if command:
+        if character == "$":
+            run += r"\$"
+        elif command:
             tex += [run and rf"\text{{{run}}}", f"{{{command.strip()}}}"]
             run = ""
         elif character.isprintable():
@@ -147,6 +149,7 @@ def _from_mathml(element: Element) -> str:
         case "munder":
             return rf"\underset{{{inner[1]}}}{{{inner[0]}}}"
         case "msub" | "msup" | "msubsup" | "munderover":
+            inner[1:] = [script.replace("{}'", r"\prime ") for script in inner[1:]]
             signs = {"msub": "_", "msup": "^"}.get(element.tag, "_^")
             base = inner[0] if re.fullmatch(r"\w|\\[a-zA-Z]+ ", inner[0]) else f"{{{inner[0]}}}"
             return base + "".join(f"{sign}{{{inner[n]}}}" for n, sign in enumerate(signs, 1))

@@ -10,15 +10,16 @@ from workings.document.model import Document, QuestionText
 from workings.output import pandoc
 from workings.output.flow import Flow, run_on
 from workings.output.html import data_address, fill_template
-from workings.output.notation import NOTHING, Row
+from workings.output.notation import NOTHING, Node, Row
 from workings.output.pandoc import Blocks, Inlines, element, paragraph
 from workings.output.style import PAGE_SIZES, Style
-from workings.output.tex_maths import tex_of
 from workings.output.words import plain_text
 from workings.working.figures import Figure
 
 _TWIPS_PER_MM = 1440 / 25.4
 _MARGIN = 1360  # in twips
+_CHARACTERS_ACROSS = 84
+_MOST_ROWS_KEPT_WHOLE = 20
 _PAGE_PARTS = ("header", "footer")
 _TYPES = "application/vnd.openxmlformats-officedocument.wordprocessingml"
 _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -30,6 +31,10 @@ def _in_style(name: str, blocks: Blocks) -> Blocks:
 
 
 class _Word(Flow):
+    def tex(self, node: Node) -> str:
+        """Pandoc writes a small fraction with a slash, where 1/3 N could be misread, and spaces a decimal comma."""
+        return re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", super().tex(node).replace(r"\tfrac", r"\frac"))
+
     def masthead(self) -> Blocks:
         logo = [pandoc.image(data_address(*self.style.logo), "Logo", height="16mm")] if self.style.logo else []
         cover = "Cover" if self.document.cover else ""
@@ -56,8 +61,8 @@ class _Word(Flow):
         blocks = []
         for row in rows:
             # An equation may not start with a sign, so a line that runs on starts with a space.
-            left = tex_of(row.left) if row.left != NOTHING else r"\text{ }"
-            equation = pandoc.maths(left + tex_of(row.right), display=not row.note)
+            left = self.tex(row.left) if row.left != NOTHING else r"\text{ }"
+            equation = pandoc.maths(left + self.tex(row.right), display=not row.note)
             line = paragraph([equation, *([_TAB, *self.words(row.note)] if row.note else [])])
             blocks += _in_style("Equation" if row.left != NOTHING else "EquationRunOn", line)
         return blocks
@@ -65,10 +70,29 @@ class _Word(Flow):
     def grid(self, head: list[Inlines], rows: list[list[Inlines]], is_numeric: list[bool], caption: Inlines) -> Blocks:
         # Without a paragraph between them, Word joins two tables into one.
         gap = element("RawBlock", "openxml", '<w:p><w:pPr><w:pStyle w:val="Gap"/></w:pPr></w:p>')
-        return [*super().grid(head, rows, is_numeric, caption), gap]
+        # A heading may take two lines. Too wide a table shares the page out in proportion.
+        needs = [
+            max(
+                pandoc.length(title) * 0.6,
+                *(pandoc.length([word]) for word in title),
+                *(pandoc.length(row[n]) for row in rows),
+                1,
+            )
+            + 4
+            for n, title in enumerate(head)
+        ]
+        widths = [need / max(sum(needs), _CHARACTERS_ACROSS) for need in needs]
+        return [*self.styled("Caption", paragraph(caption)), pandoc.grid(head, rows, is_numeric, widths), gap]
 
     def styled(self, role: str, blocks: Blocks) -> Blocks:
-        return [each for block in blocks for each in (_in_style(role, [block]) if block["t"] == "Para" else [block])]
+        first, rest = {"Answer": ("AnswerTitle", role), "Part": (role, "Lead"), "Subpart": (role, "Lead")}.get(
+            role, (role, role)
+        )
+        return [
+            each
+            for position, block in enumerate(blocks)
+            for each in (_in_style(rest if position else first, [block]) if block["t"] == "Para" else [block])
+        ]
 
     def marked(self, blocks: Blocks, marks: str, is_award: bool = False) -> Blocks:
         return run_on(blocks, [_TAB, *(self.bold if is_award else self.words)(f"[{marks}]")])
@@ -105,6 +129,9 @@ def write_word(document: Document, style: Style, templates: Path | None) -> byte
         parts["word/document.xml"],
         flags=re.DOTALL,
     )
+    body = re.sub(rb"<w:tbl>.*?</w:tbl>", lambda table: _tidied(table[0]), body, flags=re.DOTALL)
+    # Pandoc gives an SVG picture no fallback, and LibreOffice reads only the fallback.
+    body = re.sub(rb'<a:blip>(?=(?:(?!</a:blip>).)*?( r:embed="\w+"))', rb"<a:blip\1>", body, flags=re.DOTALL)
     parts["word/document.xml"] = body.replace(b'<m:jc m:val="center"', b'<m:jc m:val="left"')
     parts["docProps/core.xml"] = filled("properties")
     for name in ("styles", *_PAGE_PARTS):
@@ -122,6 +149,15 @@ def write_word(document: Document, style: Style, templates: Path | None) -> byte
             # A bare ZipInfo has a fixed date, so the same document gives the same bytes.
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return packed.getvalue()
+
+
+def _tidied(table: bytes) -> bytes:
+    """Centred, and on one page if it is short."""
+    table = re.sub(rb"(<w:tblW [^>]*>)(?:\s*<w:jc [^>]*>)?", rb'\1<w:jc w:val="center"/>', table, count=1)
+    rows, opening, last = table.rpartition(b"<w:tr>")
+    if table.count(b"<w:tr>") <= _MOST_ROWS_KEPT_WHOLE:
+        rows = re.sub(rb"<w:pStyle [^>]*>", rb"\g<0><w:keepNext/>", rows)
+    return rows + opening + last
 
 
 def _add(parts: dict[str, bytes], name: str, child: str) -> None:
