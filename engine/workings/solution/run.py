@@ -99,7 +99,7 @@ def _resolve_find(question: Question, outcomes: Sequence[Outcome]) -> tuple[list
     first, part = outcomes[0], question.part
     words = list(part.find or first.usual)
     if part.compare and not part.find:
-        words += [key for key in ("change.welfare", "change.cost") if first.ledger.select(key)][:1]
+        words += [key for key in ("=change.welfare", "=change.cost") if first.ledger.select(key)][:1]
     asked: dict[str, Entry] = {}
     problems = []
     for word in (word for word in words if word not in first.exhibits):

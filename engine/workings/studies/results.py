@@ -9,7 +9,7 @@ from workings.studies.base import Outcome
 from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
 from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_tables, table
-from workings.working.text import listing, plain, say
+from workings.working.text import listing, say
 
 MOST_CITED = 24
 _MOST_CELLS = 130
@@ -104,7 +104,8 @@ def cite(sheet: Sheet, lender: Outcome, entries: Sequence[Entry], symbols: Seque
         with sheet.section(about, f"The figures {about}"):
             work_out(sheet, lender, [entry for entry in entries if not sheet.recall((lender.identity, entry.key))])
         if [symbol.name for symbol in symbols] != [entry.symbol.name for entry in entries]:
-            sheet.step(f"cite {about}", say("So {}.", stated))
+            marked = say("Mark those figures with a superscript {}.", symbols[0].name.sup)
+            sheet.step(f"cite {about}", marked if symbols[MOST_LINES:] else say("So {}.", stated))
         sheet.heading("Back to this part")
     elif about.startswith("of part"):
         sheet.step(f"cite {about}", say("From {}, {}.", about.removeprefix("of "), stated))
@@ -125,9 +126,14 @@ def _show(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:
         groups = list(run)
         if subject is None:
             for group in groups:
-                sheet.step(
-                    group[0].stem, plain(ledger.topics[group[0].stem].reason), *(entry.symbol for entry in group)
+                topic, stem = ledger.topics[group[0].stem], group[0].stem
+                is_total = all(
+                    {used.stem for used in ledger.inputs(entry)} == {stem} for entry in group
+                ) and not topic.reason.startswith("Add")
+                reason = (
+                    f"Add up the figures for {topic.label.lower()}." if is_total and not group[0].name else topic.reason
                 )
+                sheet.step(stem, reason, *(entry.symbol for entry in group))
             continue
         by_period = any(entry.period for group in groups for entry in group)
         for together in [[group] for group in groups] if by_period else [groups]:

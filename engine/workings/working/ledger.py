@@ -69,7 +69,9 @@ class Ledger:
                 yield first
 
     def select(self, word: str) -> list[Entry]:
-        """What a word of `find` asks for: one key, or everything under a stem or a name."""
+        """What a word of `find` asks for: one key, or everything under a stem or a name. `=cost` is the total alone."""
+        if word.startswith("="):
+            return [self.entries[word[1:]]] if word[1:] in self.entries else []
         base, _, period = word.partition("@")
         found = [
             entry

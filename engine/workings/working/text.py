@@ -99,17 +99,13 @@ def by_count(items: Sized, one: str, several: str) -> str:
 def named(kind: str, names: Iterable[str]) -> Text:
     """`line 1-2`, or `lines 1-2 and 1-3`."""
     listed = list(names)
-    return say("{} {}", by_count(listed, kind, kind + ("es" if kind.endswith("s") else "s")), listing(listed))
+    return say("{}{}", by_count(listed, kind, kind + ("es" if kind.endswith("s") else "s")) + " ", listing(listed))
 
 
 def capitalised(text: Text) -> Text:
     """For the start of a sentence. Only our own opening words are changed, never a name."""
     first = text.pieces[0] if text else None
     ours = ("the ", "line", "bus", "offer ", "bid ", "area", "part ", "period", "a ", "no ", "every ", "in ", "at ")
-    if (
-        isinstance(first, str)
-        and first.startswith(ours)
-        and (" " in first or first in ("line", "lines", "bus", "buses", "area", "areas", "period", "periods"))
-    ):
+    if isinstance(first, str) and first.startswith(ours) and " " in first:
         return Text((first[0].upper() + first[1:], *text.pieces[1:]))
     return text

@@ -43,6 +43,13 @@ class _Curves:
         ] or corners
         rising = [b.marginal(self.width / max(1, len(self.sellers))) for b in self.sellers if b.high is None]
         top, bottom = max([*reached, *self.prices, *sorted(rising)[:1]]), min([ZERO, *corners])
+        if (
+            sum(not block.slope for block in self.sellers) > 2
+            and any(block.slope for block in self.buyers)
+            and self.prices
+        ):
+            # A distant top to the demand curve would flatten the staircase.
+            top = min(top, max([*bends(self.sellers), *self.prices, bottom + 1]) * 2 - bottom)
         margin = (top - bottom) / 8 or Fraction(1)
         self.top, self.bottom = top + margin, bottom - (margin if bottom < 0 else 0)
 

@@ -41,6 +41,8 @@ from workings.working.sheet import Sheet
 from workings.working.steps import derive
 from workings.working.text import Text, sentences
 
+_MOST_ITEMISED = 6
+
 
 class MarketOutcome(Outcome):
     """With a `sup`, it is solved only for comparison: its symbols are marked, and it stops at costs and values."""
@@ -195,6 +197,8 @@ class MarketOutcome(Outcome):
             usual = [
                 word for word in usual if word not in ("on", "level", "reserve", "flow", "price_low", "price_high")
             ]
+        if len(scenario.generators) > _MOST_ITEMISED:
+            usual = [f"={word}" if word in ("cost", "emissions") else word for word in usual]
         usual += ["schedule"] if self.views[1:] else []
         return [word for word in dict.fromkeys(usual) if word in self.exhibits or ledger.select(word)]
 

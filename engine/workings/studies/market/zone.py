@@ -164,14 +164,17 @@ class Zone:
                 for b in breaking
             )
             others = (
-                say("This is the larger breach, so deal with it first.")
+                say(
+                    "{} would be out of range too, but by less, so leave that for now.",
+                    listing(subject(b) for b in above | below if b not in breaking),
+                )
                 if len(breaking) < len(above) + len(below)
                 else Text()
             )
             self.sheet.step(
                 "hold",
                 say("But {}.", faults)
-                + others
+                + capitalised(others)
                 + say("Hold {} there, and solve again for the rest.", by_count(breaking, "it", "them")),
             )
         confirm(price, self.price)
@@ -253,7 +256,11 @@ class Zone:
         ):
             return self._cross(*moving)
         responses = {block: view.response(block, unknown) for block in moving}
-        if self.sheet.first_time((self.sheet.label, "responses", self.price.name, *self.movable)):
+        curves = tuple((block.name, block.intercept, block.slope) for block in moving)
+        source = self.sheet.recall(topic := ("equalised", curves, self.need.value, tuple(self.held.items())))
+        self.sheet.remember(topic)
+        is_recalled = source not in (None, "above")
+        if not is_recalled and self.sheet.first_time((self.sheet.label, "responses", self.price.name, *self.movable)):
             self.sheet.step(
                 "responses",
                 self._principle(moving),
@@ -265,8 +272,15 @@ class Zone:
         polynomial = Polynomial.of(equation.left - equation.right)
         constant, slope = polynomial.coefficients()
         price, lines = solve_polynomial(polynomial, self.price.given(-constant / slope))
-        self.sheet.step("balance", "Supply must equal demand.", equation, *lines)
         quantities = {block: view.quantity(block).equal_to(view.response(block, price)) for block in moving}
+        if is_recalled:
+            found = listing(quantities.values(), "eq")
+            self.sheet.step(
+                "quantities", say("As in {}, balancing the curves gives {}, at {:eq}.", str(source), found, price)
+            )
+            self.sheet.remember((self.sheet.label, "responses", self.price.name, *self.movable))
+            return price, quantities
+        self.sheet.step("balance", "Supply must equal demand.", equation, *lines)
         self.sheet.step("quantities", say("Put this value of {:sym} back in.", price), *quantities.values())
         return price, quantities
 
@@ -460,6 +474,17 @@ class Zone:
         if lines:
             self.sheet.step("responses", "Each sloping curve gives its quantity at that price.", *lines)
         held = [(block, view.power(quantity)) for block, quantity in self.held.items()]
+        taken = [pair for pair in held if pair[0].sign == setters[0].sign and pair[1].value]
+        if (
+            taken[3:]
+            and not any(block.slope for block in self.movable if block.sign == setters[0].sign)
+            and not any(b.low for b in self.movable)
+        ):
+            # The merit order's running total has already added these up.
+            held = [
+                (taken[0][0], view.power(sum(amount.value for _, amount in taken))),
+                *(pair for pair in held if pair not in taken),
+            ]
         floors = [(block, view.power(block.low)) for block in setters if setters[1:]]
         rest = self._remainder(setters[0], [*quantities.items(), *held, *floors])
         idle = [

@@ -115,7 +115,7 @@ def add_reserve(sheet: Sheet, conditions: Conditions, view: View) -> None:
                         lift(0),
                     )
                 )
-        asking = view.rate(offer.price) + (lost or 0)
+        asking = view.rate(offer.price) + (_forgone(view, name) or 0)
         if name in free:
             reason = say(
                 "One more {} of reserve would come from {}. Its price is that unit's offer{}.",
