@@ -1,8 +1,8 @@
-title: Tutorial on networks
+title: Class test
 time_allowed: 50 minutes
-intro: Give every answer with its unit. Ignore losses unless a question gives a loss factor.
+intro: Give every answer with its unit. Ignore losses.
 answer_any: 1
 questions:
   - {case: ../networks/three-bus.yaml, compulsory: true, with: {load: 300}}
-  - ../networks/lossy-link.yaml
-  - ../networks/trade-surplus.yaml
+  - ../dispatch/three-units.yaml
+  - ../investment/interconnector.yaml

@@ -167,7 +167,7 @@ class Variants(Mapping[str, Case | Paper]):
 
     @property
     def warnings(self) -> list[str]:
-        """The ways in which the variants are not equally hard."""
+        """The ways in which the variants are not equally hard, and who could not keep an earlier one."""
         return self._drawn.warnings()
 
     def to_frame(self) -> "pd.DataFrame":

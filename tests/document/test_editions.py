@@ -1,3 +1,4 @@
+import os
 import random
 import re
 import shutil
@@ -83,8 +84,11 @@ def test_a_handouts_steps_open_one_at_a_time_without_scripts(solution, tmp_path)
     assert b"<script" not in html
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    for argument in ("--headless=new", "--no-sandbox", "--disable-dev-shm-usage", "--disable-background-networking"):
-        options.add_argument(argument)
+    for feature in ("gpu", "quic", "dev-shm-usage", "background-networking", "component-update", "sync"):
+        options.add_argument(f"--disable-{feature}")
+    options.add_argument("--headless=new")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # Chromium will not start as root without it
     options.add_experimental_option("prefs", {"profile.managed_default_content_settings.javascript": 2})
     with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser:
         browser.get((tmp_path / "handout.html").as_uri())

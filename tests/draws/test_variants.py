@@ -94,6 +94,9 @@ def test_a_student_keeps_a_variant_as_the_roster_changes(tmp_path):
     assert all(after[name] == before[name] for name in names[2:])
     assert len(set(after.values())) == 12
     assert drawn(workings.variants(tight, tmp_path, roster=["=New"], formats=[])) == {"=New": after["=New"]}
+    assert (
+        "of =New were not kept" in workings.variants(tight, tmp_path, roster=["=New"], seed=1, formats=[]).warnings[0]
+    )
 
 
 def test_any_allotment_is_valid_and_distinct_or_says_exactly_how_many_there_are():

@@ -124,6 +124,17 @@ def test_moodle_has_gaps_in_proportion_to_the_marks_and_an_essay_for_prose():
     assert essay.findtext("defaultgrade") == "3"
 
 
+def test_the_gaps_of_a_quiz_do_not_say_that_prices_are_equal():
+    def labels(capacity):
+        with without_pictures():
+            case = workings.load(TRAPS, {"lines.*.capacity": capacity})
+            text = ElementTree.fromstring(workings.render(case, format="moodle"))[1].findtext("questiontext/text")
+        return re.findall(r"<p>(Find.*?|[^<]*: )[{<]", text)
+
+    assert len(labels(80)) == 5
+    assert labels(80) == labels(500)
+
+
 def test_moodle_takes_no_text_for_a_gap_and_each_field_has_its_own_pictures(traps):
     case = workings.load(TRAPS, {"intro": TRAP})
     _, cloze = ElementTree.fromstring(workings.render(case, format="moodle"))

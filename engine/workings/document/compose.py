@@ -1,6 +1,6 @@
 """Puts a solved case or paper together as a Document, with everything that any edition shows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -8,19 +8,18 @@ from workings.case.model import Case
 from workings.case.paper import Paper
 from workings.case.scenario import Scenario
 from workings.case.scope import Scope
+from workings.document.asked import asked_of, default_ask
 from workings.document.cover import compose_cover
 from workings.document.data import describe
 from workings.document.given import part_data, uses_answers
 from workings.document.marks import with_worth
 from workings.document.methods import methods_of
-from workings.document.model import Asked, Choice, Data, Document, PartText, Point, QuestionText
+from workings.document.model import Choice, Data, Document, PartText, Point, QuestionText
 from workings.document.prose import ProseReader
 from workings.errors import CaseError, Problem
-from workings.maths.units import ADDITIVE_KINDS
 from workings.solution.explain import explain
 from workings.solution.model import SolvedCase, SolvedPart
 from workings.solution.paper import Solved, solved_cases
-from workings.solution.sweep import swept_words
 from workings.studies.market.diagram import question_diagram
 from workings.studies.market.exhibits import show_exhibit
 from workings.system.model import System
@@ -100,7 +99,7 @@ class _Composer:
             id=question.id,
             label=question.label[question.label.rfind(")(") + 1 :] if question.depth else question.label,
             depth=question.depth,
-            ask=read(part.ask or (_default_ask(solved_part) if part.study_name else "")),
+            ask=read(part.ask or (default_ask(solved_part) if part.study_name else "")),
             marks=part.marks,
             changes=part_data(solved_part, around, self.wording),
             exhibits=exhibits,
@@ -111,7 +110,7 @@ class _Composer:
             full_label=question.label,
             wants_answer=wants_answer,
             method=self._method(solved_part),
-            asked=tuple(_asked(solved_part)),
+            asked=tuple(asked_of(solved_part)),
         )
 
     def _method(self, part: SolvedPart) -> tuple[str, ...]:
@@ -121,41 +120,3 @@ class _Composer:
         self.methods |= dict.fromkeys(new, part.question.label)
         recalled = [f"As in part{'s' * (len(earlier) > 1)} {' and '.join(earlier)}."] if earlier else []
         return (*recalled, *new)
-
-
-def _default_ask(part: SolvedPart) -> str:
-    """Without it a question sheet would ask nothing."""
-    outcome = part.outcome or next(point.outcome for point in part.sweep if point.outcome)
-    topics = outcome.ledger.topics
-    labels = list(dict.fromkeys(topics[entry.stem].label for entry in part.asked if entry.stem in topics))
-    words = [label[0].lower() + label[1:] for label in labels]
-    listed = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-    return f"Find the {listed}." if listed else ""
-
-
-def _asked(part: SolvedPart) -> Iterator[Asked]:
-    """Each quantity once, however many keys it has."""
-    spec = part.question.part
-    results = part.results
-    within = {id(results[key]): e.within for key, e in spec.expect.items() if key in results and e.within is not None}
-    points = [
-        (f", at {swept_words(path)} {point.label}", point.outcome) for path in spec.sweep or () for point in part.sweep
-    ]
-    for where, outcome in points or [("", part.outcome)]:
-        if outcome is None:
-            continue
-        entries, seen = outcome.ledger.entries, set[int]()
-        for entry in (entries[wanted.key] for wanted in part.asked if wanted.key in entries):
-            if id(entry.symbol) in seen:
-                continue
-            seen.add(id(entry.symbol))
-            topic = outcome.ledger.topics[entry.stem]
-            is_place = topic.of in ("Bus", "Line")
-            name = entry.name and (f", {topic.of.lower()} {entry.name}" if is_place else f", {entry.name}")
-            is_total = (
-                entry.symbol.unit.kind in ADDITIVE_KINDS
-                and not entry.name
-                and any(other.stem == entry.stem and other.name for other in part.asked)
-            )
-            label = topic.label + (", total" if is_total else name) + (entry.period and f", period {entry.period}")
-            yield Asked(label + where, entry.symbol, None if where else within.get(id(entry.symbol)))

@@ -81,7 +81,7 @@ def _step_weights(part: PartText) -> list[int]:
 
     # What follows the last answer is a check or a comment, which a student need not make.
     found = [n for n, step in enumerate(steps) if names(step) & wanted]
-    is_all_found = len(wanted) == len(part.asked) and wanted <= {name for step in steps for name in names(step)}
+    is_all_found = wanted <= {name for step in steps for name in names(step)}
     last = found[-1] if found and is_all_found else len(steps)
     weights = [_weight(step) + 2 * (n in found) if n <= last else 0 for n, step in enumerate(steps)]
     return next((w for w in (weights, [len(step.items) for step in steps]) if any(w)), [1] * len(steps))

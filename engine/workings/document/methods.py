@@ -31,7 +31,8 @@ def methods_of(part: SolvedPart) -> list[str]:
     study = part.question.part.study_name
     if study is None:
         return []
-    methods = list(_market(part.setting.system.scenario)) if study == "market" else [_OF_STUDY.get(study, "")]
+    scenario, wants_flows = part.setting.system.scenario, any(entry.stem == "flow" for entry in part.asked)
+    methods = list(_market(scenario, wants_flows)) if study == "market" else [_OF_STUDY.get(study, "")]
     if part.question.part.find:
         methods += [_OF_RESULT.get(entry.stem.removeprefix("change."), "") for entry in part.asked]
     if part.sweep:
@@ -39,7 +40,7 @@ def methods_of(part: SolvedPart) -> list[str]:
     return list(dict.fromkeys(filter(None, methods)))
 
 
-def _market(scenario: Scenario) -> Iterator[str]:
+def _market(scenario: Scenario, wants_flows: bool) -> Iterator[str]:
     generators, loads, lines = scenario.generators.values(), scenario.loads.values(), scenario.lines.values()
     rising = any((g.cost and g.cost[2]) or (g.marginal_cost and g.marginal_cost[1]) or g.supply for g in generators)
     if rising:
@@ -52,9 +53,10 @@ def _market(scenario: Scenario) -> Iterator[str]:
         yield "Treat shedding load as one more source of supply, at the value of lost load."
     if scenario.spot:
         yield "A spot market is a source, or a buyer, of any amount at one price: compare that price with the marginal cost."
-    if scenario.flow_model == "dc" and len(lines) >= len(scenario.buses) > 1:
+    has_limits = any(line.capacity is not None for line in lines)
+    if scenario.flow_model == "dc" and len(lines) >= len(scenario.buses) > 1 and (wants_flows or has_limits):
         yield "Round a loop, power divides between the paths in inverse proportion to their reactances. Add the flows that each injection causes."
-    if any(line.capacity is not None for line in lines):
+    if has_limits:
         yield "Dispatch as if lines had no limits, and check the flows. If a line is overloaded, shift output until it is just full. The price at a bus is the cost of one more unit of load there."
     if any(line.loss_factor for line in lines):
         yield "With losses, the marginal cost at the load is the marginal cost at the source times the extra power sent for each extra unit received."

@@ -44,8 +44,8 @@ def write_record(pools: Sequence[Pool], draws: Mapping[str, Draw], seed: str, fi
     return as_csv(["variant", "file", "seed", *_columns(pools)], rows)
 
 
-def read_record(path: Path, pools: Sequence[Pool], seed: str) -> dict[str, Draw]:
-    """The draws of an earlier run with this seed, as far as they are still on offer."""
+def read_record(path: Path, pools: Sequence[Pool], seed: str) -> dict[str, Draw | None]:
+    """Each student's draw in an earlier run; None if it had another seed, or its values are no longer on offer."""
     try:
         head, *rows = [
             [cell.removeprefix("'") for cell in row] for row in csv.reader(io.StringIO(read_text(path))) if row
@@ -56,7 +56,7 @@ def read_record(path: Path, pools: Sequence[Pool], seed: str) -> dict[str, Draw]
         raise CaseError(
             Problem("this is not a record of variants; move it away, or choose another folder", Place(str(path)))
         )
-    kept = {}
+    kept: dict[str, Draw | None] = dict.fromkeys(row[0] for row in rows)
     for row in (row for row in rows if row[2:3] == [seed]):
         cells = dict(zip(head[3:], row[3:], strict=False))
         numbers = [

@@ -60,6 +60,7 @@ class Drawn:
     pools: Sequence[Pool]
     draws: Mapping[str, Draw]  # in the roster's order
     moved: Sequence[str]  # those whose own draw another student had
+    redrawn: Sequence[str]  # those who could not keep the draw of an earlier run
 
     def settings(self, student: str) -> dict[str, str]:
         pairs = zip(self.pools, self.draws[student], strict=True)
@@ -80,7 +81,8 @@ class Drawn:
         return "\n".join([count, *report.rejections(self.pools), "", *report.spread(self.pools, self.draws)]).strip()
 
     def warnings(self) -> list[str]:
-        return list(report.unfairness(self.pools, self.draws))
+        lost = f"the earlier variants of {report.some(self.redrawn)} were not kept: the seed has changed, or they are no longer valid"
+        return [lost] * bool(self.redrawn) + list(report.unfairness(self.pools, self.draws))
 
 
 def _pools(source: Case | Paper, settings: Changes) -> list[Pool]:
@@ -120,12 +122,14 @@ def draw_variants(
             try_draw, [(pool.space.case, pool.space.values(n), decimal_comma) for pool, n in wanted], "drawing"
         )
 
-    kept = sheets.read_record(record, pools, seed) if record else {}
+    earlier = sheets.read_record(record, pools, seed) if record else {}
+    kept = {student: draw for student, draw in earlier.items() if draw is not None}
     try:
         draws, moved = allot(pools, students.in_order_of_choice(seed), seed, kept, test)
     except TooFewDraws as error:
         raise NoSolution(*error.at(Place(source.file)).problems, "\n".join(report.rejections(pools))) from None
-    return Drawn(source, students, seed, pools, {name: draws[name] for name in students.names}, moved)
+    redrawn = [name for name in students.names if earlier.get(name, draws[name]) != draws[name]]
+    return Drawn(source, students, seed, pools, {name: draws[name] for name in students.names}, moved, redrawn)
 
 
 def _write_one(

@@ -1,6 +1,7 @@
 """Spreads work over an Executor, by default over all cores."""
 
 import os
+import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
@@ -12,6 +13,7 @@ from workings.errors import WorkingsError
 
 T = TypeVar("T")
 Progress = Callable[[Sequence[Any], str], Iterable[Any]]
+_MOST_PROCESSES = 61  # on Windows
 # cvxpy, matplotlib and WeasyPrint keep global state, so threads must take turns.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -20,12 +22,16 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _leave_interrupts_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextmanager
 def processes(jobs: int) -> Iterator[Executor | None]:
     if jobs < 2:
         yield None
         return
-    executor = ProcessPoolExecutor(min(jobs, 61))  # the most that Windows allows
+    executor = ProcessPoolExecutor(min(jobs, _MOST_PROCESSES), initializer=_leave_interrupts_to_the_parent)
     try:
         yield executor
     finally:

@@ -17,7 +17,7 @@ from workings.output.tex_maths import aligned_rows, tex_text
 from workings.working.figures import Figure
 
 _ROWS_ON_A_PAGE = 36
-_LONG_CELL = 45  # in characters, before its column wraps
+_LONG_CELL = 56  # in characters, before its column wraps
 
 
 def _raw(tex: str) -> Element:

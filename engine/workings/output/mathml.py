@@ -70,6 +70,6 @@ def _box(node: Node) -> str:
             return ends[0] + inner[0] + ends[1]
         case "scripts":
             if inner[1] and inner[2]:
-                return f'<span class="whole">{inner[0]}<span class="scripts"><span>{inner[2]}</span><span>{inner[1]}</span></span></span>'
+                return f'<span class="stack">{inner[0]}<span class="scripts"><span>{inner[2]}</span><span>{inner[1]}</span></span></span>'
             return inner[0] + (f"<sub>{inner[1]}</sub>" if inner[1] else f"<sup>{inner[2]}</sup>")
     return text + "".join(inner)
