@@ -1,6 +1,7 @@
 """The command line. Each command's module is imported only when it runs, so that `--help` is instant."""
 
 import argparse
+import gc
 import importlib
 import io
 import keyword
@@ -53,6 +54,8 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # A run makes many objects and few cycles, so the usual collector spends a fifth of it finding nothing.
+    gc.set_threshold(200_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

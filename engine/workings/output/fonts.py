@@ -2,8 +2,6 @@
 
 import base64
 import importlib.util
-import io
-import logging
 import string
 from functools import lru_cache
 from pathlib import Path
@@ -53,22 +51,16 @@ def embedded_faces(text: str, with_maths: bool) -> list[Face]:
 
 @lru_cache(maxsize=32)
 def _subset(path: Path, characters: str, is_maths: bool) -> str:
-    from fontTools import subset
-    from fontTools.ttLib import TTFont
+    import uharfbuzz as harfbuzz
 
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
-    points = set(map(ord, characters))
+    wanted = harfbuzz.SubsetInput()
+    wanted.unicode_set.update(set(map(ord, characters)))
     if is_maths:
         # Browsers draw a lone letter from the mathematical italic alphabets.
-        points |= {*range(0x1D434, 0x1D468), 0x210E, *range(0x1D6E2, 0x1D71C)}
-    options = subset.Options(
-        layout_features=["kern", "ssty"], hinting=False, name_IDs=[0, 1, 2, 13, 14], notdef_outline=True
-    )
-    font = TTFont(path, recalcTimestamp=False, recalcBBoxes=False, lazy=True)
-    cutter = subset.Subsetter(options)
-    cutter.populate(unicodes=points)
-    cutter.subset(font)
-    font.flavor = "woff"
-    content = io.BytesIO()
-    font.save(content)
-    return "data:font/woff;base64," + base64.b64encode(content.getvalue()).decode()
+        wanted.unicode_set.update({*range(0x1D434, 0x1D468), 0x210E, *range(0x1D6E2, 0x1D71C)})
+    wanted.layout_feature_tag_set.clear()
+    wanted.layout_feature_tag_set.update({int.from_bytes(tag) for tag in (b"kern", b"ssty")})
+    wanted.name_id_set.update({13, 14})  # the licence
+    wanted.flags = harfbuzz.SubsetFlags.NO_HINTING | harfbuzz.SubsetFlags.NOTDEF_OUTLINE
+    face = harfbuzz.subset(harfbuzz.Face(harfbuzz.Blob(path.read_bytes())), wanted)
+    return "data:font/ttf;base64," + base64.b64encode(face.blob.data).decode()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from workings.working.figures import Point
 
+PAGE_WIDTH = 440
 FONT_SIZE = 9.5
 LINE_HEIGHT = 11.5
 

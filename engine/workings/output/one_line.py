@@ -5,11 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
-from typing import Any
 
-from matplotlib.patches import Circle, Polygon, Rectangle
-
-from workings.output.labels import LINE_HEIGHT, Box, Placer, text_width
+from workings.output.labels import Box, Placer, text_width
+from workings.output.sketch import Label, Sketch, Stroke
 from workings.working.figures import Attachment, Diagram, Link, Point
 from workings.working.text import Text
 
@@ -83,21 +81,20 @@ class OneLine:
         self.x = {-1: reach[-1] + 6, 1: reach[-1] + 6 + middle}
         self.width = self.x[1] + max(reach[1], 34)
         self.placer = Placer(Box(self.x[-1] + 2, 0, self.x[1] - 2, self.height))
+        self.sketch = Sketch(self.width, self.height)
+        self._draw()
 
-    def draw(self, axes: Any) -> None:
-        self.axes = axes
-        axes.set(xlim=(0, self.width), ylim=(0, self.height))
-        axes.set_axis_off()
+    def _draw(self) -> None:
         for bus in self.diagram.buses:
             side, y, half = self.side[bus.name], self.y[bus.name], self.length[bus.name] / 2
             x = self.x[side]
             self._line([(x, y - half), (x, y + half)], 3.2)
-            for text, level, weight in (
-                (bus.name and f"Bus {bus.name}", y + half + 8, "bold"),
-                (self.words(bus.note), y - half - 8, "normal"),
+            for text, level, is_bold in (
+                (bus.name and f"Bus {bus.name}", y + half + 8, True),
+                (self.words(bus.note), y - half - 8, False),
             ):
                 centre = (x + side * max(0, text_width(text) / 2 - 12), level)
-                self._text(centre, text, fontweight=weight)
+                self.sketch.labels.append(Label(centre, text, is_bold=is_bold))
                 self.placer.boxes.append(Box.around(centre, text))
             for n, attachment in enumerate(bus.attachments):
                 self._attachment(attachment, (x, y + _PITCH * ((len(bus.attachments) - 1) / 2 - n)), side)
@@ -152,9 +149,9 @@ class OneLine:
                     for way in (1, -1)
                 }
             if centre := self.placer.place(label, list(spots)[-14:], required=label != text or ", " not in text):
-                self._text(centre, label, fontweight="bold" if link.is_full else "normal")
+                self.sketch.labels.append(Label(centre, label, is_bold=link.is_full))
                 if link.direction:
-                    self._arrow(
+                    self.sketch.arrowhead(
                         spots[centre],
                         (along[0] * link.direction, along[1] * link.direction),
                         5.5 if link.is_full else 4.2,
@@ -165,33 +162,18 @@ class OneLine:
         x, y = at[0] + side * (_ARM - 11), at[1]
         self._line([at, (x - side * (0 if attachment.kind == "load" else 7), y)], 0.9)
         if attachment.kind == "load":
-            self._arrow((x, y), (side, 0), 5.5)
+            self.sketch.arrowhead((x, y), (side, 0), 5.5)
         elif attachment.kind == "generator":
-            self.axes.add_patch(Circle((x, y), 7, fill=False, linewidth=0.9))
+            ring = [
+                (x + 7 * math.cos(step * math.pi / 12), y + 7 * math.sin(step * math.pi / 12)) for step in range(24)
+            ]
+            self.sketch.strokes.append(Stroke(ring, fill="white"))
             self._line([(x + step / 2, y + 2.2 * math.sin(-step * math.pi / 8)) for step in range(-8, 9)], 0.8)
         else:
-            self.axes.add_patch(
-                Rectangle(
-                    (x - 7, y - 6),
-                    14,
-                    12,
-                    facecolor="#cccccc" if attachment.kind == "store" else "white",
-                    edgecolor="black",
-                    linewidth=0.9,
-                )
-            )
-        self._text((at[0] + side * _ARM, y), self.words(attachment.label), ha="left" if side > 0 else "right")
-
-    def _arrow(self, centre: Point, way: Point, size: float) -> None:
-        corners = [
-            (centre[0] + size * (a * way[0] - b * way[1]), centre[1] + size * (a * way[1] + b * way[0]))
-            for a, b in ((1, 0), (-1, 0.65), (-1, -0.65))
-        ]
-        self.axes.add_patch(Polygon(corners, facecolor="black", linewidth=0))
+            self.sketch.box((x, y), 14, 12, "#cccccc" if attachment.kind == "store" else "white")
+        self.sketch.labels.append(
+            Label((at[0] + side * _ARM, y), self.words(attachment.label), "left" if side > 0 else "right")
+        )
 
     def _line(self, points: Sequence[Point], thickness: float) -> None:
-        self.axes.add_artist(Polygon(points, closed=False, fill=False, edgecolor="black", linewidth=thickness))
-
-    def _text(self, at: Point, text: str, ha: str = "center", fontweight: str = "normal") -> None:
-        if text:
-            self.axes.text(*at, text, ha=ha, va="center", fontweight=fontweight, linespacing=LINE_HEIGHT / 11)
+        self.sketch.strokes.append(Stroke(points, thickness))

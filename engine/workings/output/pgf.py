@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pgf import RendererPgf
 
-from workings.output.figures import canvas_of
+from workings.output.canvas import canvas_of
 from workings.output.style import Style
 from workings.output.tex_maths import tex_text
 from workings.working.figures import Figure
