@@ -1,0 +1,73 @@
+"""Each part's charts before and after, on one pair of axes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from workings.diff.passages import AlignedPart
+from workings.diff.report import Comparison
+from workings.solution.sweep import overlay
+from workings.working.figures import Chart, Figure, Point
+from workings.working.text import plain, say
+
+_MOST_SERIES = 6  # in one panel of one side, past which an overlay cannot be read
+
+
+def overlaid_charts(comparison: Comparison, aligned: Sequence[AlignedPart]) -> dict[Figure, list[str]]:
+    """Each figure, with the parts that it belongs to."""
+    found: dict[Figure, list[str]] = {}
+    moved = {change.part.partition("/")[0] for change in comparison.results}
+    for part in (part for part in aligned if part.id in moved):
+        for old, new, caption in _pairs(comparison, part):
+            if old.panels != new.panels and _is_plain(old) and _is_plain(new):
+                figure = overlay(
+                    [(plain("old"), _cropped(old, new)), (plain("new"), _cropped(new, old))], plain("before and after")
+                )
+                if caption:
+                    words = new.caption + say("Old and new are drawn together.")
+                    figure = replace(figure, caption=words, description=words)
+                if figure.panels:
+                    found.setdefault(figure, []).append(part.id)
+    return found
+
+
+def _is_plain(figure: Figure) -> bool:
+    return all(isinstance(panel, Chart) and 0 < len(panel.series) <= _MOST_SERIES for panel in figure.panels)
+
+
+def _cropped(figure: Figure, other: Figure) -> Figure:
+    """Without what lies off the right of both charts, so that a curve which differs only there is drawn once."""
+    panels = list(figure.panels)
+    for n, (own, theirs) in enumerate(zip(figure.panels, other.panels, strict=False)):
+        if isinstance(own, Chart) and isinstance(theirs, Chart) and own.x_range and theirs.x_range:
+            edge = max(own.x_range[1], theirs.x_range[1])
+            panels[n] = replace(own, series=tuple(replace(s, points=_up_to(edge, s.points)) for s in own.series))
+    return replace(figure, panels=tuple(panels))
+
+
+def _up_to(edge: float, points: tuple[Point, ...]) -> tuple[Point, ...]:
+    for n, ((x0, y0), (x1, y1)) in enumerate(pairwise(points)):
+        if x0 <= edge < x1:
+            return (*points[: n + 1], (edge, y0 + (y1 - y0) * (edge - x0) / (x1 - x0)))
+    return points
+
+
+def _pairs(comparison: Comparison, part: AlignedPart) -> Iterator[tuple[Figure, Figure, bool]]:
+    """A study's own chart; or, for a sweep, periods or a study that has none, the line charts of the working."""
+    assert comparison.old and comparison.new
+    old, new = comparison.old.parts.get(part.id), comparison.new.parts.get(part.id)
+    if not old or not new:
+        return
+    if old.outcome and new.outcome and not new.sweep and not new.setting.system.periods[1:]:
+        is_small = old.outcome.is_hand_sized and new.outcome.is_hand_sized
+        if is_small and (was := old.outcome.curves()) and (now := new.outcome.curves()):
+            yield was, now, False
+            return
+    for row in part.rows:
+        if row.old and row.new and row.either.id != "sweep/curves":
+            for was, now in zip(row.old.figures, row.new.figures, strict=False):
+                lines = [
+                    replace(each, panels=tuple(p for p in each.panels if isinstance(p, Chart) and not p.areas))
+                    for each in (was, now)
+                ]
+                yield lines[0], lines[1], True

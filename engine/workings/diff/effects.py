@@ -1,0 +1,107 @@
+"""What each of several changed inputs does alone. What their effects do not add up to is the remainder."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from workings.diff.inputs import InputChange
+from workings.diff.regimes import RegimeChange, changed_regimes
+from workings.diff.results import ResultChange, changed_results, differ
+from workings.diff.trees import ABSENT, ELEMENT_SECTIONS, case_of, edited, tree_of
+from workings.diff.version import Version, reason, solve_version
+from workings.errors import WorkingsError
+from workings.maths.expr import Value
+from workings.solution.run import Progress
+
+MOST_CAUSES = 12
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One input, or several that are made together."""
+
+    label: str
+    paths: tuple[str, ...]
+    regimes: Sequence[RegimeChange] = ()
+    failure: str = ""  # why it cannot be made alone
+
+
+@dataclass(frozen=True)
+class Split:
+    result: ResultChange
+    alone: tuple[Value | None, ...]  # by cause; None where that one alone leaves no such result
+    remainder: Value
+
+
+@dataclass(frozen=True)
+class Effects:
+    causes: Sequence[Cause]
+    splits: Sequence[Split]
+
+
+def _groups(changes: Sequence[InputChange]) -> list[list[InputChange]]:
+    """Each input alone; or, where there are too many, each element's or each section's together."""
+
+    def element(change: InputChange) -> Hashable:
+        return change.address[:2]
+
+    # A field that is swapped for another, as `cost` for `offers`, is one change.
+    added, removed = ({element(c) for c in changes if getattr(c, side) is ABSENT} for side in ("old", "new"))
+
+    def own(change: InputChange) -> Hashable:
+        is_swap = change.address[0] in ELEMENT_SECTIONS and element(change) in added & removed
+        return element(change) if is_swap and ABSENT in (change.old, change.new) else change.address
+
+    keys: Sequence[Callable[[InputChange], Hashable]] = (own, element, lambda change: change.address[0])
+    for key in keys:
+        groups: dict[Hashable, list[InputChange]] = {}
+        for change in changes:
+            groups.setdefault(key(change), []).append(change)
+        if len(groups) <= MOST_CAUSES:
+            break
+    return list(groups.values())
+
+
+def _label(group: Sequence[InputChange]) -> str:
+    if not group[1:]:
+        return group[0].path
+    first = group[0].address
+    return ".".join(first[:2] if all(change.address[:2] == first[:2] for change in group) else first[:1])
+
+
+def effects_of(changes: Sequence[InputChange], old: Version, new: Version, progress: Progress) -> Effects | None:
+    groups = _groups(changes)
+    if len(groups) < 2:
+        return None
+    tree, causes, versions = tree_of(old.case), [], list[Version | None]()
+    for label, group in zip(progress(list(map(_label, groups)), "each change alone"), groups, strict=True):
+        paths = tuple(change.path for change in group)
+        try:
+            version = solve_version(case_of(edited(tree, [(c.address, c.new) for c in group]), old.case))
+            causes.append(Cause(label, paths, changed_regimes(old, version)))
+            versions.append(version)
+        except WorkingsError as error:
+            causes.append(Cause(label, paths, failure=reason(error)))
+            versions.append(None)
+    return Effects(causes, list(_splits(old, new, versions)))
+
+
+def _splits(old: Version, new: Version, versions: Sequence[Version | None]) -> Iterator[Split]:
+    """Results whose changes cancel are included, since that too is worth knowing."""
+    moved = {
+        (change.part, change.key)
+        for version in (new, *versions)
+        if version
+        for change in changed_results(old.results, version.results, ())
+        if change.difference is not None
+    }
+    for part, results in new.results.items():
+        for key in (key for key in results if (part, key) in moved):
+            was, now = old.results[part][key].value, results[key].value
+            symbols = [version.results.get(part, {}).get(key) if version else None for version in versions]
+            alone = tuple(
+                None if s is None else s.value - was if differ(was, s.value) else Fraction(0) for s in symbols
+            )
+            together = was + sum(effect for effect in alone if effect)
+            result = ResultChange(part, key, was, now, results[key].unit, (part, key) in new.asked)
+            yield Split(result, alone, now - together if differ(together, now) else Fraction(0))

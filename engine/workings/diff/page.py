@@ -1,0 +1,46 @@
+"""A report as one HTML file, for a browser or for WeasyPrint."""
+
+from pathlib import Path
+
+from markupsafe import Markup, escape
+
+from workings.diff.charts import overlaid_charts
+from workings.diff.marking import mark_html
+from workings.diff.passages import align
+from workings.diff.summary import Summary, name_passages
+from workings.document.model import Document
+from workings.output.html import Setter, fill_template, page
+
+
+def marked(old: str, new: str) -> list[Markup]:
+    """Plain text is escaped first; HTML from a template is taken as it is."""
+    return list(map(Markup, mark_html(str(escape(old)), str(escape(new)))))
+
+
+def render_report(summary: Summary, templates: Path | None, for_print: bool, with_working: bool) -> str:
+    report, style = summary.report, summary.style
+    aligned = {id(each): align(each, style) for each in report.comparisons}
+    sections = {
+        "Inputs": summary.inputs(),
+        "Changes of regime": summary.regimes(),
+        "Results": summary.results(lambda each: overlaid_charts(each, aligned[id(each)])),
+    }
+    titles = [each.title for each in report.comparisons if each.title and not each.prefix]
+    title = f"What changed: {titles[0]}" if titles else "What changed"
+    body = fill_template(
+        "diff.html",
+        templates,
+        title=title,
+        report=report,
+        sections={name: [(type(block).__name__, block) for block in own] for name, own in sections.items()},
+        parts=[
+            (name_passages(each, part.id), part)
+            for each in (report.comparisons if with_working else ())
+            for part in aligned[id(each)]
+            if part.rows
+        ],
+        set=Setter(style, for_print),
+        marked=marked,
+        document=Document(title, ()),  # tells the shared macros which edition this is
+    )
+    return page(body, title, for_print, templates, page_size=style.page_size)

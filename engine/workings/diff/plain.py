@@ -1,0 +1,60 @@
+"""A passage of a solution as lines of plain text."""
+
+from collections.abc import Iterator, Sequence
+
+from workings.document.model import Data, PartText
+from workings.document.prose import Prose
+from workings.output.answers import answer_blocks
+from workings.output.html import blocks
+from workings.output.notation import linear
+from workings.output.style import Style
+from workings.output.words import Piece, SetTable, pieces, plain_text
+from workings.working.steps import Item, Step
+
+
+def lines_of(style: Style, content: Prose | Data | Step | PartText, kind: str) -> list[str]:
+    return [line for text in _lines(style, content, kind) if (line := " ".join(text.split()))]
+
+
+def _lines(style: Style, content: Prose | Data | Step | PartText, kind: str) -> Iterator[str]:
+    if isinstance(content, Prose):
+        yield from content.markdown.split("\n\n")
+    elif isinstance(content, Data):
+        yield from _items(style, content.tables)
+        yield _joined(list(pieces(style, content.notes, in_full=True)))
+        yield from _items(style, content.figures)
+    elif isinstance(content, Step):
+        yield from (content.heading, plain_text(style, content.reason), *_items(style, content.items))
+    elif kind == "ask":
+        yield content.ask.markdown + ("" if content.marks is None else f" ({style.in_full(content.marks)} marks)")
+        yield from _lines(style, content.changes, "data")
+        yield from (f"{n}. {choice.text.markdown}" for n, choice in enumerate(content.choices, 1))
+    else:
+        yield from (f"Answer: {choice.text.markdown}" for choice in content.choices if choice.is_correct)
+        for block in answer_blocks(style, content.working.answers):
+            yield from (
+                _table(block.table) if block.table else [f"{block.label}: {'; '.join(map(_joined, block.values))}"]
+            )
+        for point in content.points:
+            yield point.text.markdown + ("" if point.marks is None else f" ({style.in_full(point.marks)})")
+        yield plain_text(style, content.working.meaning)
+
+
+def _joined(parts: Sequence[Piece]) -> str:
+    return "".join(part if isinstance(part, str) else linear(part) for part in parts)
+
+
+def _table(table: SetTable) -> Iterator[str]:
+    yield _joined(table.caption)
+    yield " | ".join(map(_joined, table.head))
+    yield from (" | ".join(_joined(cell.pieces) + "*" * cell.is_marked for cell in row) for row in table.rows)
+
+
+def _items(style: Style, items: Sequence[Item]) -> Iterator[str]:
+    for kind, content in blocks(style, items):
+        if kind == "display":
+            yield from (f"{linear(row.left)}{linear(row.right)} {row.note}" for row in content)
+        elif kind == "table":
+            yield from _table(content)
+        else:
+            yield f"Figure: {plain_text(style, content.caption)}"

@@ -1,0 +1,95 @@
+"""One version of a case, solved as far as it can be: to a diff, an impossible part is a finding and not an error."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from workings.case.model import Case
+from workings.case.scope import NotYetKnown
+from workings.errors import NoSolution, WorkingsError
+from workings.maths.expr import Symbol
+from workings.solution.model import SolvedCase, SolvedPart
+from workings.solution.run import solve_part
+from workings.studies.base import Outcome
+
+
+class State(NamedTuple):
+    """A part, or one point of its sweep."""
+
+    outcome: Outcome | None
+    failure: str = ""
+
+    @property
+    def regime(self) -> Mapping[str, str] | None:
+        return self.outcome.regime if self.outcome else None
+
+
+@dataclass(frozen=True)
+class Version:
+    case: Case
+    parts: dict[str, SolvedPart] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def solved(self) -> SolvedCase:
+        return SolvedCase(self.case, self.parts)
+
+    @cached_property
+    def results(self) -> dict[str, dict[str, Symbol]]:
+        return dict(self.solved.results())
+
+    @cached_property
+    def states(self) -> dict[str, State]:
+        states = {}
+        for question in self.case.questions:
+            if question.id in self.failures:
+                states[question.id] = State(None, self.failures[question.id])
+            elif part := self.parts.get(question.id):
+                states |= {question.id: State(part.outcome)} if part.outcome else {}
+                states |= {f"{question.id}/{p.label}": State(p.outcome, p.failure) for p in part.sweep}
+        return states
+
+    @cached_property
+    def asked(self) -> set[tuple[str, str]]:
+        """The part and key of each result that a question asks for."""
+        return {
+            (label, entry.key)
+            for part_id, part in self.parts.items()
+            for label in [f"{part_id}/{point.label}" for point in part.sweep] or [part_id]
+            for entry in part.asked
+        }
+
+    def owner(self, state_id: str) -> str:
+        """The part that a state belongs to: itself, unless it is a point of a sweep."""
+        ids = [*self.parts, *self.failures]
+        return state_id if state_id in ids else max((each for each in ids if state_id.startswith(f"{each}/")), key=len)
+
+    def needed_by(self, part_id: str) -> set[str]:
+        """The part, and the earlier ones whose results it uses."""
+        part = self.parts[part_id]
+        earlier = {other for other, _ in part.setting.scope.cited} | {part.question.part.compare or ""}
+        return {part_id}.union(*(self.needed_by(other) for other in earlier if other in self.parts))
+
+
+def solve_version(case: Case, only: Collection[str] | None = None) -> Version:
+    version, results = Version(case), dict[str, Mapping[str, Symbol] | None]()
+    for question in case.questions:
+        found = None
+        try:
+            if only is None or question.id in only:
+                version.parts[question.id] = solve_part(case, question, version.parts, dict(results))
+                found = version.parts[question.id].results
+        except NotYetKnown:
+            version.failures[question.id] = "it needs an earlier part that has none"
+        except NoSolution as error:
+            version.failures[question.id] = reason(error)
+        except WorkingsError as error:
+            raise error.at(question.place, f"part {question.id}: " if case.parts else "") from None
+        results[question.id] = found
+    return version
+
+
+def reason(error: WorkingsError) -> str:
+    """Its first cause, without the fix."""
+    return error.problems[0].message.split(";")[0]

@@ -1,0 +1,1 @@
+"""A live preview of a case or a paper in the browser."""

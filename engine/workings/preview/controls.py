@@ -1,0 +1,80 @@
+"""A control for each parameter."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from workings.case.model import Case
+from workings.case.paper import Paper, cases_of
+from workings.case.parts import Parameter
+from workings.diff.inputs import as_number
+from workings.errors import CaseError
+from workings.maths.expr import Symbol
+from workings.maths.rounding import exact_places, in_full
+
+
+@dataclass(frozen=True)
+class Control:
+    name: str  # as --set takes it
+    saved: str  # its value with no control moved
+    value: str
+    unit: str
+    written_unit: str  # what must follow its number, because the saved value has it
+    low: str
+    high: str
+    step: str
+
+
+def _controls(source: Case | Paper) -> Iterator[tuple[str, Parameter, Fraction, str, str]]:
+    for prefix, case in cases_of(source):
+        scope = case.scope()
+        case.scenario((), scope)  # which tells the scope each field's unit
+        for name, parameter in case.parameters.items():
+            symbol = scope.named(name)
+            assert isinstance(symbol, Symbol)
+            formula, written = scope.split_unit(parameter.default)
+            # A plain number stays in the unit that it is written in; a formula gives its value in the case's unit.
+            number = as_number(formula)
+            if number is None:
+                number, written = Fraction(symbol.value), written and symbol.unit.text
+            yield prefix + name, parameter, number, written or scope.unit_of_field(name), written
+
+
+def controls_of(saved: Case | Paper, shown: Case | Paper) -> list[Control]:
+    """`shown` is `saved` with the controls' settings, which may also move parameters that are formulas."""
+    values = {name: value for name, _, value, *_ in _controls(shown)}
+    return [
+        Control(name, in_full(value), in_full(values[name]), unit, written, *map(in_full, _span(parameter, value)))
+        for name, parameter, value, unit, written in _controls(saved)
+    ]
+
+
+def _span(parameter: Parameter, value: Fraction) -> tuple[Fraction, Fraction, Fraction]:
+    """A slider's ends and step: those of `choose`, widened to take in the value, or else from 0 to twice the value."""
+    if parameter.choose and (given := parameter.choose.range):
+        below = max(0, math.ceil((given.start - value) / given.step))
+        if (value - given.start) % given.step == 0:
+            return given.start - below * given.step, max(given.to, value), given.step
+        points = [given.start, given.to]
+    else:
+        listed = map(as_number, parameter.choose.listed or ()) if parameter.choose else ()
+        points = [point for point in listed if point is not None]
+    if len({*points, value}) < 2:
+        points = [Fraction(0), 2 * value or Fraction(100)]
+    low, high = min(*points, value), max(*points, value)
+    places = max(exact_places(point) or 0 for point in (low, value))
+    step = Fraction(10) ** math.floor(math.log10((high - low) / 20))
+    if places or (value - low) % step:
+        step = min(step, Fraction(1, 10**places))
+    return low, high, step
+
+
+def settings_from(values: Mapping[str, str], saved: Case | Paper) -> dict[str, str]:
+    """Only numbers, and only for parameters. A name that the file has since lost is passed over."""
+    settings = {}
+    for control in (control for control in controls_of(saved, saved) if control.name in values):
+        if as_number(values[control.name]) is None:
+            raise CaseError(f"{control.name}: give it a number, such as {control.saved}")
+        settings[control.name] = f"{values[control.name]} {control.written_unit}".strip()
+    return settings

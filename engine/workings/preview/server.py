@@ -1,0 +1,111 @@
+"""The preview's web server. It answers only this computer, and has no route to any file."""
+
+import asyncio
+import contextlib
+import secrets
+import socket
+from collections.abc import AsyncIterator
+from dataclasses import asdict
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
+
+from workings.document.editions import EDITIONS
+from workings.errors import WorkingsError
+from workings.output.html import fill_template
+from workings.preview.session import Session, View
+from workings.preview.watch import saves
+
+LOOPBACK = "127.0.0.1"
+USUAL_PORT = 8765
+_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "no-referrer"}
+_POLICY = (
+    "default-src 'none'; script-src 'nonce-{}'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+_LONGEST_WAIT = 25  # seconds, before a viewer that is waiting for a save must ask again
+
+
+def listen(port: int | None) -> socket.socket:
+    """With no port given: the usual one if it is free, and otherwise any."""
+    try:
+        return socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return listen(0)
+        cause = str(error.strerror).partition(" (")[0].lower()
+        raise WorkingsError(f"cannot serve on port {port} ({cause}); choose another with --port") from None
+
+
+class Preview(uvicorn.Server):
+    def __init__(self, session: Session, edition: str) -> None:
+        self._session, self._edition = session, edition
+        self._news, self._stop = asyncio.Event(), asyncio.Event()
+        app = Starlette(
+            routes=[Route("/", self._page), Route("/view", self._update), Route("/saves", self._wait)],
+            # A page elsewhere can point its own name at this address, but cannot hide that name.
+            middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=[LOOPBACK, "localhost"], www_redirect=False)],
+        )
+        super().__init__(uvicorn.Config(app, log_level="warning", lifespan="off", ws="none", proxy_headers=False))
+
+    async def main_loop(self) -> None:
+        watcher = asyncio.create_task(self._count(saves(self._session.path, self._session.templates, self._stop)))
+        watcher.add_done_callback(lambda _: setattr(self, "should_exit", True))
+        await super().main_loop()
+        self._stop.set()
+        self._news.set()
+        await watcher
+
+    async def _count(self, events: AsyncIterator[None]) -> None:
+        async for _ in events:
+            self._session.saves += 1
+            self._news.set()
+            self._news = asyncio.Event()
+
+    def _view(self, request: Request) -> tuple[str, int, View]:
+        query, count = request.query_params, self._session.saves
+        edition = query["edition"] if query.get("edition") in EDITIONS else self._edition
+        values = {key.removeprefix("set."): value for key, value in query.items() if key.startswith("set.")}
+        return edition, count, self._session.view(edition, values)
+
+    def _page(self, request: Request) -> Response:
+        if _is_foreign(request) and request.headers.get("sec-fetch-dest") != "document":
+            return _refusal()
+        edition, count, view = self._view(request)
+        nonce = secrets.token_urlsafe()
+        html = fill_template(
+            "preview.html",
+            None,
+            file=self._session.path.name,
+            view=view,
+            state=asdict(view) | {"head": "", "body": "", "saves": count},
+            editions=EDITIONS,
+            edition=edition,
+            nonce=nonce,
+        )
+        return HTMLResponse(html, headers=_HEADERS | {"Content-Security-Policy": _POLICY.format(nonce)})
+
+    def _update(self, request: Request) -> Response:
+        return _refusal() if _is_foreign(request) else JSONResponse(asdict(self._view(request)[2]), headers=_HEADERS)
+
+    async def _wait(self, request: Request) -> Response:
+        """The count of saves, once it is no longer the one that the viewer has seen."""
+        if _is_foreign(request):
+            return _refusal()
+        if request.query_params.get("seen") == str(self._session.saves) and not self._stop.is_set():
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._news.wait(), _LONGEST_WAIT)
+        return JSONResponse(self._session.saves, headers=_HEADERS)
+
+
+def _is_foreign(request: Request) -> bool:
+    return request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
+
+
+def _refusal() -> Response:
+    return PlainTextResponse("Only the preview's own page may ask for this.", 403)
