@@ -212,3 +212,14 @@ def test_the_pdf_can_be_searched(diff, tmp_path):
     diff(TWO_UNITS, "--set", "size=120", "-o", tmp_path / "a.pdf")
     text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO((tmp_path / "a.pdf").read_bytes())).pages)
     assert all(words in text for words in ("A stops setting the price at 100 MW", "side by side"))
+
+
+def test_each_part_has_its_own_flips_in_order(diff):
+    record = diff(CASES / "operations/hydro.yaml", "--set", "loads.area.demand=[400, 600]", "--json", "--brief")
+    values = [each["at"] for each in record["regimes"] if each["part"] == "b"]
+    assert (values, set(values)) == (sorted(values, reverse=True), {795, 750})
+
+
+def test_a_parameters_unit_is_part_of_its_value(diff):
+    old = TWO_UNITS.replace("50}", "50, tax_rate: 20 $/t}") + "carbon_price: tax_rate"
+    assert [each["path"] for each in diff(old, old.replace("$/t", "$/kg"), "--json")["inputs"]] == ["tax_rate"]

@@ -8,7 +8,7 @@ from workings.diff.passages import AlignedPart
 from workings.diff.report import Comparison
 from workings.solution.sweep import overlay
 from workings.working.figures import Chart, Figure, Point
-from workings.working.text import plain, say
+from workings.working.text import listing, plain, say
 
 _MOST_SERIES = 6  # in one panel of one side, past which an overlay cannot be read
 
@@ -18,13 +18,15 @@ def overlaid_charts(comparison: Comparison, aligned: Sequence[AlignedPart]) -> d
     found: dict[Figure, list[str]] = {}
     moved = {change.part.partition("/")[0] for change in comparison.results}
     for part in (part for part in aligned if part.id in moved):
-        for old, new, caption in _pairs(comparison, part):
+        for old, new, is_of_working in _pairs(comparison, part):
             if old.panels != new.panels and _is_plain(old) and _is_plain(new):
                 figure = overlay(
                     [(plain("old"), _cropped(old, new)), (plain("new"), _cropped(new, old))], plain("before and after")
                 )
-                if caption:
-                    words = new.caption + say("Old and new are drawn together.")
+                if is_of_working:
+                    words = say(
+                        "{}, before and after.", listing(p.y_label for p in figure.panels if isinstance(p, Chart))
+                    )
                     figure = replace(figure, caption=words, description=words)
                 if figure.panels:
                     found.setdefault(figure, []).append(part.id)

@@ -18,6 +18,7 @@ from workings.case.scope import Scope
 from workings.case.validation import keys_of
 from workings.diff.trees import ABSENT, Address, tree_of
 from workings.diff.version import Version
+from workings.maths.expr import Symbol
 
 # `data` can move a result, `text` is prose, and `other` changes only what is asked, checked or drawn for variants.
 Kind = Literal["data", "text", "other"]
@@ -91,6 +92,12 @@ def _split(address: Address) -> tuple[str, Address]:
     return part, address
 
 
+def _amount(scope: Scope, parameter: str) -> Any:
+    """A unit that is not one of the case's own is converted only where it is used, so it is part of the value."""
+    symbol = scope.named(parameter)
+    return (symbol.value, symbol.unit) if isinstance(symbol, Symbol) and symbol.unit.kind == "other" else symbol.value
+
+
 class _Reading:
     """What the values of a version come to, once formulas and units are worked out."""
 
@@ -108,7 +115,7 @@ class _Reading:
         part_id, keys = _split(address)
         if not part_id:
             if keys[0] == "parameters" and keys[2:] == ("default",):
-                return [self.scope.named(keys[1]).value]
+                return [_amount(self.scope, keys[1])]
             return _follow(self.case.by_period if keys[0] in keys_of(Scenario) else [self.case], keys)
         solved = self.version.parts.get(part_id)
         if not solved or not keys:
@@ -122,7 +129,7 @@ class _Reading:
             keys = (*keys[1].removeprefix("parameters.").split("."), *keys[2:])
             if keys[0] in self.case.parameters:
                 with suppress(ValueError):
-                    return [setting.scope.named(keys[0]).value]
+                    return [_amount(setting.scope, keys[0])]
         if keys[0] in keys_of(Scenario):
             return _follow(setting.system.scenario.by_period, keys)
         return _follow(getattr(setting.options, "by_period", [setting.options]), keys)

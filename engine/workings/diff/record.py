@@ -38,7 +38,7 @@ def as_record(report: Report, with_working: bool) -> Record:
         ],
         "regimes": [
             {
-                "part": each.prefix + part,
+                "part": each.prefix + c.part,
                 "thing": c.thing,
                 "old": c.old,
                 "new": c.new,
@@ -47,7 +47,6 @@ def as_record(report: Report, with_working: bool) -> Record:
             }
             for each in each_case
             for c in each.regimes
-            for part in c.parts
         ],
         "results": [
             {"part": each.prefix + c.part, "key": c.key, "old": _number(c.old), "new": _number(c.new)}

@@ -22,7 +22,7 @@ _BINDS, _MARGINAL = "binds", "is marginal"
 
 @dataclass(frozen=True)
 class RegimeChange:
-    parts: tuple[str, ...]
+    part: str
     thing: str
     old: str | None  # None if that side has no such thing
     new: str | None
@@ -37,8 +37,8 @@ class _Regime:
 
 
 def changed_regimes(old: Version, new: Version, dial: Dial | None = None) -> list[RegimeChange]:
-    """A change that several parts share is given once."""
-    found: dict[RegimeChange, list[str]] = {}
+    """Part by part, and with a dial in the order in which they happen."""
+    found: list[RegimeChange] = []
     searches: dict[Hashable, list[Flip[_Regime]]] = {}
     for part_id in (part_id for part_id in new.states if part_id in old.states):
         pair = old.states[part_id], new.states[part_id]
@@ -52,9 +52,8 @@ def changed_regimes(old: Version, new: Version, dial: Dial | None = None) -> lis
         priced = _is_priced_at_the_margin(new if pair[1].outcome else old, part_id)
         changes = [change for flip in flips for change in _changes(flip.before, flip.after, priced, flip, dial, after)]
         changes += _changes(flips[-1].after if flips else before, after, priced, dial=dial if flips else None)
-        for change in changes:
-            found.setdefault(change, []).append(part_id)
-    return [replace(change, parts=tuple(dict.fromkeys(parts))) for change, parts in found.items()]
+        found += [replace(change, part=part_id) for change in changes]
+    return found
 
 
 def _regime(state: State) -> _Regime:
@@ -118,16 +117,16 @@ def _changes(
             why = last.failure if last and last.failure else after.failure
             lead = f"; at {_value(dial, dial.new)}," if dial and last and last.failure else ":"
             sentence = f"The case becomes impossible{when}{lead} {why}."
-            yield RegimeChange((), "the case", "has a solution", "is impossible", sentence, at)
+            yield RegimeChange("", "the case", "has a solution", "is impossible", sentence, at)
         elif after.states is not None:
             sentence = f"The case stops being impossible{when}."
-            yield RegimeChange((), "the case", "is impossible", "has a solution", sentence, at)
+            yield RegimeChange("", "the case", "is impossible", "has a solution", sentence, at)
         return
     for thing in {**before.states, **after.states}:
         old, new = before.states.get(thing), after.states.get(thing)
         if old != new and (words := _words(old, new, when, is_priced)):
             sentence = str(capitalised(plain(f"{thing} {words}.")).pieces[0])
-            yield RegimeChange((), thing, old, new, sentence, at)
+            yield RegimeChange("", thing, old, new, sentence, at)
 
 
 def _amount(dial: Dial, digits: str) -> str:
@@ -148,11 +147,16 @@ def _words(old: str | None, new: str | None, when: str, is_priced: bool) -> str:
         return f"stops {role[0]}{when}" + (f", and then {new}" if new else "")
     if new == _MARGINAL:
         return f"starts {role[1]}{when}" + (f"; before, it {old.replace('is ', 'was ', 1)}" if old else "")
-    return f"changes{when} from “{old}” to “{new}”" if old and new else ""
+    if not old or not new:
+        return ""
+    past = when.replace(" at ", " past ", 1)
+    if " not " in old or "nothing" in old:
+        return f"{new}{past}" if when else f"now {new}".replace("now is ", "is now ")
+    return f"no longer {old}{past}: it {new}".replace("no longer is ", "is no longer ")
 
 
 def journey(dial: Dial, path: str) -> str:
     """What the values in the sentences are values of."""
-    subject = f"x, in {path} = {dial.within}," if dial.within else path
-    ends = [_amount(dial, in_full(value)) for value in (dial.old, dial.new)]
-    return f"As {subject} {'rises' if dial.new > dial.old else 'falls'} from {ends[0]} to {ends[1]}:"
+    start, end = (_amount(dial, in_full(value)) for value in (dial.old, dial.new))
+    move = f"{'rises' if dial.new > dial.old else 'falls'} from {start} to {end}"
+    return f"as x {move} in {path} = {dial.within}" if dial.within else f"as {path} {move}"

@@ -145,4 +145,4 @@ def _compare_results(old: Side, new: Side) -> Report:
 def _impossible(part: str, why: str, is_new: bool) -> RegimeChange:
     states = ("has a solution", "is impossible")[:: 1 if is_new else -1]
     sentence = f"The {'new' if is_new else 'old'} case is impossible: {why}."
-    return RegimeChange((part,), "the case", states[0], states[1], sentence)
+    return RegimeChange(part, "the case", states[0], states[1], sentence)

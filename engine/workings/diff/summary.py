@@ -90,7 +90,7 @@ class Summary:
         for each in (each for each in self.report.comparisons if each.regimes):
             for parts, sentences in self._sentences(each.regimes).items():
                 who = name_parts(each.prefix, parts)
-                yield Listing(f"{who}, a{each.journey[1:]}" if each.journey else f"{who}:", sentences)
+                yield Listing(f"{who}, {each.journey}:" if each.journey else f"{who}:", sentences)
         if not any(each.regimes for each in self.report.comparisons):
             unknown = "Saved results do not say which limits bind."
             yield (
@@ -100,7 +100,7 @@ class Summary:
             )
 
     def _sentences(self, changes: Sequence[RegimeChange]) -> dict[tuple[str, ...], list[str]]:
-        pairs = [(part, change.sentence) for change in changes for part in change.parts]
+        pairs = [(change.part, change.sentence) for change in changes]
         groups = _by_parts(pairs, lambda pair: pair[0], lambda pair: pair[1])
         found = {parts: list(dict.fromkeys(sentence for _, sentence in own)) for parts, own in groups.items()}
         for sentences in found.values():
@@ -216,8 +216,9 @@ def _signed(style: Style, value: Value | None, places: int) -> str:
 
 def headlines(comparison: Comparison, style: Style) -> Iterator[str]:
     """The changes of regime and the answers that moved, a line for each."""
-    for change in comparison.regimes:
-        yield f"{name_parts(comparison.prefix, change.parts)}: {change.sentence}"
+    for sentence in dict.fromkeys(change.sentence for change in comparison.regimes):
+        parts = [change.part for change in comparison.regimes if change.sentence == sentence]
+        yield f"{name_parts(comparison.prefix, parts)}: {sentence}"
     for result in (result for result in comparison.results if result.is_asked):
         old, new, _ = _moved(style, result)
         yield f"{name_parts(comparison.prefix, [result.part])}: {result.key} {old} → {new} {result.unit.text}".strip()
