@@ -16,7 +16,7 @@ from workings.document.model import QuestionText
 from workings.errors import CaseError, Disagreement, NoSolution, Problem, WorkingsError
 from workings.maths.expr import Value
 from workings.solution.paper import asked_results
-from workings.solution.require import unmet_conditions
+from workings.solution.require import unmet_before_solving, unmet_conditions
 from workings.solution.run import solve_case
 
 _DEEPEST_TREE = 20_000
@@ -114,8 +114,8 @@ def unpacked(packed: bytes) -> QuestionText:
 def try_draw(case: Case, values: Mapping[str, str], decimal_comma: bool) -> Trial:
     """A draw is valid once it is solved, meets `require`, and has a derivation that agrees with the solver."""
     try:
-        solved = solve_case(changed_case(case, values))
-        if unmet := unmet_conditions(solved):
+        case = changed_case(case, values)
+        if unmet := unmet_before_solving(case) or unmet_conditions(solved := solve_case(case)):
             return Trial([f"require: {condition}" for condition in unmet])
         question = compose_question(solved, decimal_comma)
     except Disagreement as error:

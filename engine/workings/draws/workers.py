@@ -1,5 +1,6 @@
 """Spreads work over an Executor, by default over all cores."""
 
+import gc
 import os
 import signal
 import threading
@@ -22,8 +23,9 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _leave_interrupts_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the work
+    gc.set_threshold(100_000)  # or the collector keeps walking the libraries' own objects
 
 
 @contextmanager
@@ -31,7 +33,7 @@ def processes(jobs: int) -> Iterator[Executor | None]:
     if jobs < 2:
         yield None
         return
-    executor = ProcessPoolExecutor(min(jobs, _MOST_PROCESSES), initializer=_leave_interrupts_to_the_parent)
+    executor = ProcessPoolExecutor(min(jobs, _MOST_PROCESSES), initializer=_prepare_worker)
     try:
         yield executor
     finally:

@@ -1,6 +1,7 @@
 """The conditions under `require`, which a variant must meet."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
@@ -50,6 +51,15 @@ def check_conditions(case: Case) -> None:
 
 def _problem(condition: str, error: ValueError) -> Problem:
     return Problem(f"require: {condition}: {error}", place_of(condition))
+
+
+def unmet_before_solving(case: Case) -> list[str]:
+    """Those of the conditions that are about parameters alone."""
+    scope, unmet = case.scope(), []
+    for condition in case.require:
+        with suppress(ValueError):
+            unmet += [] if holds(condition, scope) else [condition]
+    return unmet
 
 
 def unmet_conditions(solved: SolvedCase) -> list[str]:
