@@ -1,0 +1,65 @@
+"""The `bertrand` and `cournot` studies: firms that know that they move the price."""
+
+from collections.abc import Sequence
+from math import prod
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from workings.case.fields import ONE_OR_MORE, Capacity, Label
+from workings.maths.expr import Number
+from workings.studies.base import Outcome, StudyOptions, Task, study
+from workings.system.model import System
+from workings.working.steps import Table
+from workings.working.text import Text, by_count, listing, say, sentences
+
+MOST_CELLS = 10_000
+
+
+class Rivalry(StudyOptions):
+    price_takers: Annotated[tuple[Label, ...], ONE_OR_MORE] = Field(
+        (), description="Owners or generators that take the price as given"
+    )
+
+    def given(self, system: System) -> tuple[Sequence[Table], Text]:
+        takers = self.price_takers
+        return (), say(
+            "{} {} the price as given.", listing(takers), by_count(takers, "takes", "take")
+        ) if takers else Text()
+
+
+class Cournot(Rivalry):
+    levels: dict[Label, Annotated[tuple[Capacity, ...], Field(min_length=1)]] = Field(
+        default_factory=dict, description="The outputs open to each firm"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if prod(map(len, self.levels.values())) > MOST_CELLS:
+            raise ValueError(f"levels may make at most {MOST_CELLS} combinations; list fewer")
+        return self
+
+    def given(self, system: System) -> tuple[Sequence[Table], Text]:
+        choices = (
+            say("{} can produce {} {}.", firm, listing(map(Number, outputs), last=" or "), system.units.power_unit)
+            for firm, outputs in self.levels.items()
+        )
+        return (), sentences(choices) + super().given(system)[1]
+
+
+@study("cournot", Cournot)
+def solve_cournot(options: Cournot, task: Task) -> Outcome:
+    from workings.studies.competition.cournot import CournotOutcome  # imports cvxpy
+    from workings.studies.competition.game import Game
+    from workings.studies.competition.grid import solve_grid
+
+    game = Game.of(task.system, options.price_takers, "cournot on a grid" if options.levels else "cournot")
+    return solve_grid(game, options.levels) if options.levels else CournotOutcome(game)
+
+
+@study("bertrand", Rivalry)
+def solve_bertrand(options: Rivalry, task: Task) -> Outcome:
+    from workings.studies.competition.bertrand import solve_prices
+    from workings.studies.competition.game import Game
+
+    return solve_prices(Game.of(task.system, options.price_takers, "bertrand"))

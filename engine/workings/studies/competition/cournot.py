@@ -1,0 +1,43 @@
+"""Firms that choose any output, each taking the others' as given. One firm is a monopoly."""
+
+from workings.maths.expr import Number
+from workings.studies.competition.charts import reaction_figure, seller_figure
+from workings.studies.competition.conditions import FirstOrder, state_demand
+from workings.studies.competition.equilibrium import equilibria
+from workings.studies.competition.game import Game
+from workings.studies.competition.outcome import COMPARISON, GameOutcome
+from workings.studies.market.view import View
+from workings.working.figures import Figure
+from workings.working.sheet import Sheet
+from workings.working.text import listing, say
+
+
+class CournotOutcome(GameOutcome):
+    def __init__(self, game: Game) -> None:
+        self.found, *self.others = equilibria(game.firms, game.demand)
+        super().__init__(game, self.found.outputs, self.found.price)
+        self.usual = [*self.usual, *(word for word in COMPARISON if self.ledger.select(word)), "curves"]
+
+    def play(self, sheet: Sheet) -> None:
+        game, units = self.game, self.system.units
+        state_demand(sheet, game, self.view, game.firms, self.found.stretch)
+        FirstOrder(sheet, self.view, self.found, self.outputs, self.price, game.demand).solve()
+        if self.others:
+            rivals = (
+                say("{} at {}", Number(each.total, units.power), Number(each.price, units.price))
+                for each in self.others
+            )
+            sheet.step(
+                "other-equilibria",
+                say(
+                    "The firms could also settle on a total of {}. By rule, the equilibrium with the most output is taken.",
+                    listing(rivals, last=" or "),
+                ),
+            )
+        self.settle(sheet)
+
+    def _chart(self, view: View) -> Figure:
+        game, found = self.game, self.found
+        if game.firms[1:]:
+            return reaction_figure(game, found.outputs)
+        return seller_figure(game.firms[0], game.demand, found.total, found.price, view.units)

@@ -1,0 +1,245 @@
+"""Firms that choose among listed outputs: the table of payoffs, the best responses, and every equilibrium."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+
+from workings.errors import CaseError, NoSolution, suggest
+from workings.maths.expr import Number, symbol, total
+from workings.maths.rounding import in_full
+from workings.optimum.market import clear
+from workings.studies.base import Outcome
+from workings.studies.competition.conditions import state_demand
+from workings.studies.competition.game import Firm, Game, price_at
+from workings.studies.competition.outcome import GameOutcome
+from workings.studies.market.merit import wanted_at
+from workings.studies.market.view import View
+from workings.system.blocks import ZERO
+from workings.working.ledger import Entry, Ledger, Topic
+from workings.working.sheet import Sheet
+from workings.working.steps import MOST_COLUMNS, MOST_ROWS, derive, headed, left_out, table
+from workings.working.text import Text, by_count, listing, say
+
+Cell = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    game: Game  # with its firms in the order of the levels
+    levels: tuple[tuple[Fraction, ...], ...]
+
+    @cached_property
+    def prices(self) -> dict[Cell, Fraction]:
+        prices = {cell: price_at(self.game.demand, sum(cell, ZERO)) for cell in product(*self.levels)}
+        for cell in (cell for cell, price in prices.items() if price is None):
+            raise NoSolution(
+                f"no price makes buyers take just the outputs {_label(cell)}; change the levels, or give the load a demand curve"
+            )
+        return {cell: price or ZERO for cell, price in prices.items()}
+
+    def cost(self, firm: Firm, output: Fraction) -> Fraction:
+        """With what does not vary, and any tax."""
+        period = self.game.period
+        standing = sum(
+            period.fixed_cost(name) + (unit := period.scenario.generators[name]).capacity_cost * (unit.limit or 0)
+            for name in firm.units
+        )
+        return (
+            standing
+            + sum((block.low * block.marginal(block.low / 2) for block in firm.blocks), ZERO)
+            + firm.cost(output)
+        )
+
+    def profit(self, cell: Cell, n: int) -> Fraction:
+        return self.prices[cell] * cell[n] - self.cost(self.game.firms[n], cell[n])
+
+    def demand(self, cell: Cell) -> Fraction:
+        """With a tie, as much is served as can be."""
+        others, price = self.game.followers(self.game.firms), self.prices[cell]
+        fixed = sum((load.demand for load in self.game.period.fixed), ZERO)
+        wanted = wanted_at([block for block in others if block.role == "load"], price, fixed)[1]
+        offered = wanted_at([block for block in others if block.sign > 0], price, sum(cell, ZERO))[1]
+        return min(amount for amount in (wanted, offered) if amount is not None)
+
+    @cached_property
+    def best(self) -> set[tuple[Cell, int]]:
+        """Each cell and firm whose output there is a best response."""
+        marked = set()
+        for n in range(len(self.levels)):
+            profits, most = {cell: self.profit(cell, n) for cell in self.prices}, dict[Cell, Fraction]()
+            for cell, profit in profits.items():
+                most[cell[:n] + cell[n + 1 :]] = max(profit, most.get(cell[:n] + cell[n + 1 :], profit))
+            marked |= {(cell, n) for cell, profit in profits.items() if profit == most[cell[:n] + cell[n + 1 :]]}
+        return marked
+
+    @cached_property
+    def equilibria(self) -> list[Cell]:
+        """With the most output first."""
+        stable = (cell for cell in self.prices if all((cell, n) in self.best for n in range(len(cell))))
+        return sorted(stable, key=lambda cell: -sum(cell))
+
+    def enter(self, ledger: Ledger) -> None:
+        units = self.game.system.units
+        ledger.topics |= {"cell": Topic("Cell of the table"), "equilibria": Topic("Number of equilibria")}
+        ledger.add("equilibria", symbol("Equilibria").given(Fraction(len(self.equilibria))))
+        for cell, price in self.prices.items():
+            label = _label(cell)
+            ledger.add("cell", symbol("π", label, unit=units.price).given(price), f"{label}.price")
+            ledger.add("cell", symbol("D", label, unit=units.power).given(self.demand(cell)), f"{label}.demand")
+            for n, firm in enumerate(self.game.firms):
+                ledger.add(
+                    "cell",
+                    symbol("Ω", firm.name, label, unit=units.money_rate).given(self.profit(cell, n)),
+                    f"{label}.profit.{firm.name}",
+                )
+
+    def show(self, sheet: Sheet, view: View) -> None:
+        firms, units = self.game.firms, view.units
+        state_demand(sheet, self.game, view, firms, None)
+        self._work_one(sheet, view)
+        cells = list(self.prices)[:MOST_ROWS]
+        head = [
+            *(headed(firm.name, units.power) for firm in firms),
+            headed("Demand", units.power),
+            headed("Price", units.price),
+        ]
+        head += [headed(f"Profit of {firm.name}", units.money_rate) for firm in firms]
+        rows = (
+            [
+                *map(view.power, cell),
+                view.power(self.demand(cell)),
+                view.rate(self.prices[cell]),
+                *(Number(self.profit(cell, n), units.money_rate) for n in range(len(firms))),
+                "equilibrium" if cell in self.equilibria else "",
+            ]
+            for cell in cells
+        )
+        marked = frozenset(
+            (row, len(firms) + 2 + n)
+            for row, cell in enumerate(cells)
+            for n in range(len(firms))
+            if (cell, n) in self.best
+        )
+        reason = "The rest follow in the same way. A profit is in bold if it is the best that its firm can get, given the others' outputs."
+        sheet.step(
+            "payoffs", reason, replace(table([*head, ""], rows, caption=left_out(len(self.prices))), marked=marked)
+        )
+        if len(firms) == 2 and len(self.levels[1]) <= MOST_COLUMNS - 2:
+            self._show_matrix(sheet, view)
+        found = (say("({})", listing(map(Number, cell), last=", ")) for cell in self.equilibria[:12])
+        if not self.equilibria:
+            verdict = say(
+                "No row has every profit in bold: whatever the outputs, some firm gains by changing. There is no equilibrium among these outputs."
+            )
+        else:
+            verdict = say(
+                "Where every profit is in bold, no firm gains by changing alone. So the {} {}.",
+                by_count(self.equilibria, "equilibrium is", "equilibria are"),
+                listing(found),
+            )
+        sheet.step(
+            "equilibria",
+            verdict + say("By rule, the one with the most output is taken." if self.equilibria[1:] else ""),
+        )
+
+    def _work_one(self, sheet: Sheet, view: View) -> None:
+        cell, units = (self.equilibria or list(self.prices))[0], view.units
+        stretch = next(each for each in self.game.demand if each.holds(sum(cell, ZERO)))
+        price = derive(
+            symbol("π", unit=units.price).given(self.prices[cell]),
+            stretch.intercept - (-stretch.slope) * total(map(view.power, cell)),
+        )
+        lines = [price]
+        for firm, output in zip(self.game.firms, cell, strict=True):
+            [block, *more], whole = firm.blocks, self.cost(firm, output)
+            varying = block.intercept * view.power(output) + block.slope / 2 * view.power(output) ** 2
+            cost = (
+                Number(whole, units.money_rate) if more else Number(whole - varying.value, units.money_rate) + varying
+            )
+            lines.append(symbol("Ω", firm.name, unit=units.money_rate).equal_to(price * view.power(output) - cost))
+        chosen = listing(
+            say("{} from {}", view.power(output), firm.name) for firm, output in zip(self.game.firms, cell, strict=True)
+        )
+        sheet.step(
+            "cell",
+            say(
+                "Each combination of outputs gives a price, and each firm's profit is its revenue less its cost. With {}:",
+                chosen,
+            ),
+            *lines,
+        )
+
+    def _show_matrix(self, sheet: Sheet, view: View) -> None:
+        first, second = self.game.firms
+        money = view.units.money_rate._replace(text="")
+
+        def payoffs(cell: Cell) -> Text:
+            return listing(
+                (
+                    say("{}{}", Number(self.profit(cell, n), money), "∗" if (cell, n) in self.best else "")
+                    for n in range(2)
+                ),
+                last="; ",
+            )
+
+        rows = (
+            [say("{}: {}", first.name, view.power(a)), *(payoffs((a, b)) for b in self.levels[1])]
+            for a in self.levels[0][:MOST_ROWS]
+        )
+        grid = table(
+            ["", *(say("{}: {}", second.name, view.power(b)) for b in self.levels[1])],
+            rows,
+            caption=f"Profits of {first.name} and {second.name} ({view.units.money_rate.text}).",
+        )
+        marked = frozenset((self.levels[0].index(a), 1 + self.levels[1].index(b)) for a, b in self.equilibria)
+        sheet.step("matrix", "As a payoff matrix, with a star on each best response:", replace(grid, marked=marked))
+
+
+def _label(cell: Cell) -> str:
+    return ",".join(map(in_full, cell))
+
+
+class GridOutcome(GameOutcome):
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        super().__init__(grid.game, grid.equilibria[0], grid.prices[grid.equilibria[0]])
+        grid.enter(self.ledger)
+
+    @cached_property
+    def identity(self) -> Hashable:
+        return self.competitive.identity, self.game.firms, self.grid.levels
+
+    def play(self, sheet: Sheet) -> None:
+        self.grid.show(sheet, self.view)
+        self.settle(sheet)
+
+
+class Unsettled(Outcome):
+    """A grid with no equilibrium has only its cells."""
+
+    def __init__(self, grid: Grid) -> None:
+        super().__init__(Ledger({}), usual=["equilibria"])
+        self.grid = grid
+        grid.enter(self.ledger)
+
+    def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        self.grid.show(sheet, View(clear(self.grid.game.system).dispatch, self.grid.game.period))
+
+
+def solve_grid(game: Game, levels: Mapping[str, Sequence[Fraction]]) -> Outcome:
+    firms = {firm.name: firm for firm in game.firms}
+    for name, outputs in levels.items():
+        if name not in firms:
+            raise CaseError(f"levels: there is no firm {name}; {suggest(name, firms)}")
+        least, most = firms[name].least, firms[name].most
+        for output in (output for output in outputs if output < least or (most is not None and output > most)):
+            raise CaseError(f"levels: {name} cannot produce {in_full(output)}; keep within its min and capacity")
+    for name in (name for name in firms if name not in levels):
+        raise CaseError(f"levels: give the outputs of {name} too, or list it under price_takers")
+    grid = Grid(
+        replace(game, firms=tuple(firms[name] for name in levels)),
+        tuple(tuple(dict.fromkeys(each)) for each in levels.values()),
+    )
+    return GridOutcome(grid) if grid.equilibria else Unsettled(grid)

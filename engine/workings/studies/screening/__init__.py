@@ -1,0 +1,54 @@
+"""The `screening` study: the cheapest mix of plant for a load-duration curve."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from workings.case.fields import NOT_NEGATIVE, Capacity, Plain, Price
+from workings.maths.expr import Number
+from workings.studies.base import Outcome, StudyOptions, Task, study
+from workings.system.model import System
+from workings.working.steps import Table, headed, table
+from workings.working.text import Text, say
+
+
+class Screening(StudyOptions):
+    load_duration: Annotated[tuple[tuple[Plain, Capacity], ...], Field(min_length=2)] = Field(
+        description="[[share of time, load], ...], joined by straight lines"
+    )
+    lost_load_value: Annotated[Price, NOT_NEGATIVE] | None = Field(
+        None, description="Without it, all the load is served"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        points = self.load_duration
+        if points[0][0] != 0 or points[-1][0] != 1 or any(a[0] > b[0] for a, b in pairwise(points)):
+            raise ValueError(
+                "load_duration: the shares of time must rise from 0 to 1, as in [[0, 900], [1, 400]]; divide hours by 8760"
+            )
+        if any(a[1] < b[1] for a, b in pairwise(points)) or not points[0][1]:
+            raise ValueError("load_duration: the load must start above zero and never rise; put the peak first")
+        return self
+
+    def given(self, system: System) -> tuple[Sequence[Table], Text]:
+        units = system.units
+        grid = table(["Share of the time", headed("Load is at least", units.power)], self.load_duration, is_given=True)
+        words = say("The load-duration curve joins the points in the table by straight lines.")
+        return [grid], words + (
+            say("Lost load costs {}.", Number(self.lost_load_value, units.price))
+            if self.lost_load_value is not None
+            else Text()
+        )
+
+
+@study("screening", Screening)
+def solve(options: Screening, task: Task) -> Outcome:
+    from workings.studies.screening.mix import Duration, plants_of  # imports cvxpy
+    from workings.studies.screening.outcome import ScreeningOutcome
+
+    return ScreeningOutcome(
+        task.system, plants_of(task.system, options.lost_load_value), Duration(options.load_duration)
+    )

@@ -1,0 +1,272 @@
+"""The working of a plant mix: cost lines, crossings, capacities, costs, and whether prices pay for the plant."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from workings.errors import Disagreement
+from workings.maths.expr import Expr, Number, Relation, Symbol, lift, symbol, total
+from workings.maths.units import PLAIN
+from workings.optimum.programme import ONE, ZERO
+from workings.studies.base import Outcome
+from workings.studies.screening.chart import screening_figure
+from workings.studies.screening.mix import Duration, Plant, envelope, least_cost
+from workings.system.model import System
+from workings.working.figures import Figure
+from workings.working.ledger import Entry, Ledger, Topic
+from workings.working.sheet import Sheet
+from workings.working.steps import Worked, headed, table
+from workings.working.text import Text, by_count, listing, say
+
+_TOPICS = {
+    "capacity": Topic("Capacity", "Each plant covers the band of load between its two crossings.", "Generator"),
+    "shed_capacity": Topic("Most load shed", "What lies above the last plant is shed."),
+    "run_share": Topic(
+        "Share of the time that it runs", "A plant runs whenever the load is above the foot of its band.", "Generator"
+    ),
+    "shed_share": Topic("Share of the time with load shed", "Load is shed whenever it is above all the capacity."),
+    "output": Topic(
+        "Average output",
+        "A plant's average output is the area of its band under the curve: each strip's height times its average width.",
+        "Generator",
+        with_total=False,
+    ),
+    "unserved": Topic("Average load shed", "The average load shed is the area above all the capacity."),
+    "cost": Topic(
+        "Cost",
+        "A plant costs its capacity cost on all its capacity, and its marginal cost on its average output.",
+        "Generator",
+    ),
+    "system_cost": Topic("System cost", "The system's cost is that of all its plant, and of any lost load.", best=-1),
+}
+
+
+def _called(plant: Plant) -> str:
+    return plant.name or "shedding"
+
+
+class ScreeningOutcome(Outcome):
+    def __init__(self, system: System, plants: Sequence[Plant], duration: Duration) -> None:
+        super().__init__(Ledger(dict(_TOPICS)))
+        self.system, self.units, self.plants, self.duration = system, system.units, plants, duration
+        self.bands = envelope(plants)
+        rate = self._rate
+        self.crossings = [
+            symbol("t", str(n), unit=PLAIN).equal_to(
+                (rate(b.plant.standing) - rate(a.plant.standing)) / (rate(a.plant.running) - rate(b.plant.running))
+            )
+            for n, (a, b) in enumerate(pairwise(self.bands), 1)
+        ]
+        self.levels = [self._level(n, crossing) for n, crossing in enumerate(self.crossings, 1)]
+        self._enter()
+        found, solved = float(self.ledger("system_cost").value), least_cost(plants, duration)
+        if abs(found - solved) > 1e-5 * (1 + abs(found)):
+            raise Disagreement(
+                f"the screening curves give a cost of {found:g} but the solver gives {solved:g}; please report this case as a fault"
+            )
+        self.usual = [
+            "capacity",
+            "run_share",
+            *(["shed_share"] if not plants[-1].name else []),
+            "system_cost",
+            "curves",
+            "recovery",
+        ]
+
+    def _rate(self, amount: Fraction) -> Number:
+        return Number(amount, self.units.price)
+
+    def _power(self, amount: Fraction) -> Number:
+        return Number(amount, self.units.power)
+
+    def _level(self, n: int, crossing: Symbol) -> Symbol:
+        (start, high), (end, low) = self.duration.piece(Fraction(crossing.value))
+        drop = (self._power(high) - self._power(low)) * (crossing - start) / (end - start) if high != low else lift(0)
+        return symbol("L", str(n), unit=self.units.power).equal_to(self._power(high) - drop)
+
+    def _enter(self) -> None:
+        ledger, power, money = self.ledger, self.units.power, self.units.money_rate
+        edges: list[Expr] = [self._power(self.duration.load(ZERO)), *self.levels, lift(0)]
+        spans = {band.plant: pair for band, pair in zip(self.bands, pairwise(edges), strict=True)}
+        strips = {
+            plant: self.duration.strips(Fraction(bottom.value), Fraction(top.value))
+            for plant, (top, bottom) in spans.items()
+        }
+        shed = self.plants[-1] if not self.plants[-1].name else Plant("", ZERO, ZERO)
+        real = [plant for plant in self.plants if plant.name]
+
+        def enter(stem: str, target: Symbol, plant: Plant, tree: Expr) -> Symbol:
+            return ledger.add(stem, target.equal_to(tree) if plant in spans else target.given(ZERO), plant.name)
+
+        def size(plant: Plant) -> Expr:
+            return spans[plant][0] - spans[plant][1] if plant in spans else lift(0)
+
+        def share(plant: Plant) -> Expr:
+            widest = strips[plant][-1][2] if strips.get(plant) else ZERO
+            return next((crossing for crossing in self.crossings if crossing.value == widest), lift(widest))
+
+        def area(plant: Plant) -> Expr:
+            return total(
+                self._power(height) * (lift(top) if top == bottom else (lift(top) + bottom) / 2)
+                for height, top, bottom in strips.get(plant, ())
+            )
+
+        sizes = [enter("capacity", symbol("X", plant.name, unit=power), plant, size(plant)) for plant in real]
+        ledger.add("capacity", symbol("X", unit=power).equal_to(total(each for each in sizes if each.value)))
+        enter("shed_capacity", symbol("X", "shed", unit=power), shed, size(shed))
+        for plant in real:
+            enter("run_share", symbol("s", plant.name), plant, share(plant))
+        enter("shed_share", symbol("s", "shed"), shed, share(shed))
+        outputs = [enter("output", symbol("P", plant.name, unit=power), plant, area(plant)) for plant in real]
+        lost = enter("unserved", symbol("U", unit=power), shed, area(shed))
+        costs = [
+            enter(
+                "cost",
+                symbol("C", plant.name, unit=money),
+                plant,
+                self._rate(plant.standing) * built + self._rate(plant.running) * output,
+            )
+            for plant, built, output in zip(real, sizes, outputs, strict=True)
+        ]
+        lost_cost = self._rate(shed.running) * lost if lost.value else lift(0)
+        ledger.add(
+            "system_cost", symbol("C", unit=money).equal_to(total([*(cost for cost in costs if cost.value), lost_cost]))
+        )
+
+    @property
+    def exhibits(self) -> Sequence[str]:
+        return ("curves", "recovery")
+
+    @property
+    def regime(self) -> Mapping[str, str]:
+        return {
+            f"plant {plant.name}": "is built" if self.ledger("capacity", plant.name).value else "is not built"
+            for plant in self.plants
+            if plant.name
+        }
+
+    def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        scenario, unit, share = self.system.scenario, self.units.power_unit, symbol("t")
+        if scenario.lines or any(each.limit is not None for each in scenario.generators.values()):
+            sheet.step(
+                "afresh",
+                "The mix is built from nothing and in one place, so set aside any capacities and lines in the data.",
+            )
+        reason = say(
+            "A {} of plant that runs for a share {} of the time costs, per hour, its capacity cost plus {} times its marginal cost{}.",
+            unit,
+            share,
+            share,
+            ", with carbon" if scenario.carbon_price else "",
+        )
+        reason += say(
+            "Shedding is like a plant that costs nothing to build, and the value of lost load to run."
+            if not self.plants[-1].name
+            else ""
+        )
+        sheet.step(
+            "cost-lines",
+            reason,
+            *(
+                Relation(symbol("c", _called(plant)), "=", plant.standing + plant.running * share)
+                for plant in self.plants
+            ),
+        )
+        order = [_called(band.plant) for band in self.bands]
+        if self.crossings:
+            reason = say(
+                "The cheapest line wins. As {} rises that is {}. Set each line equal to the next: they cross at the extra capacity cost over the saving in marginal cost.",
+                share,
+                listing(order, last=", and then "),
+            )
+            sheet.step("crossings", reason, *self.crossings)
+        else:
+            sheet.step("crossings", say("The line of {} is the lowest for every share of the time.", order[0]))
+        self._show_unused(sheet)
+        if self.levels:
+            sheet.step(
+                "levels",
+                "Carry each crossing to the load-duration curve, to find the load that is exceeded for just that share of the time.",
+                *self.levels,
+            )
+
+    def _show_unused(self, sheet: Sheet) -> None:
+        """A straight line that is above the envelope at each of its corners is above it everywhere."""
+        corners = [(band.start, band.plant) for band in self.bands] + [(ONE, self.bands[-1].plant)]
+        rows = []
+        for plant in (plant for plant in self.plants if all(plant != band.plant for band in self.bands)):
+            share, rival = min(corners, key=lambda corner: plant.cost(corner[0]) - corner[1].cost(corner[0]))
+            own, best = (
+                Worked(
+                    symbol("c", unit=self.units.price).equal_to(self._rate(p.standing) + self._rate(p.running) * share)
+                )
+                for p in (plant, rival)
+            )
+            rows.append([_called(plant), Number(share), own, _called(rival), best])
+        if rows:
+            head = [
+                "Never chosen",
+                "Comes closest at",
+                headed("Its cost", self.units.price),
+                "Against",
+                headed("Cost", self.units.price),
+            ]
+            reason = say(
+                "{} never the cheapest, and so {} no place in the mix. Even where it comes closest, it costs no less than another.",
+                *by_count(rows, "This is|has", "These are|have").split("|"),
+            )
+            sheet.step("unused", reason, table(head, rows))
+
+    def conclude(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        if "curves" in exhibits:
+            sheet.step("curves", "", self.curves())
+        if "recovery" in exhibits:
+            self._show_recovery(sheet)
+
+    def _show_recovery(self, sheet: Sheet) -> None:
+        rows, unit = [], self.units.price
+        for n, (plant, _, _) in enumerate(self.bands):
+            if plant.name and self.ledger("capacity", plant.name).value:
+                rents = (
+                    (self._rate(band.plant.running) - self._rate(plant.running)) * (band.end - band.start)
+                    for band in self.bands[:n]
+                )
+                rent = symbol("Rent", unit=unit).equal_to(total(rents))
+                rows.append(
+                    [
+                        plant.name,
+                        Worked(rent),
+                        self._rate(plant.standing),
+                        self._rate(plant.standing - Fraction(rent.value)),
+                    ]
+                )
+        if rows:
+            reason = say(
+                "Do prices pay for this plant? The price is the marginal cost of the dearest plant running{}. So each {} earns the gap between that and its own marginal cost, for as long as each dearer one sets the price.",
+                ", or the value of lost load while load is shed" if not self.bands[0].plant.name else "", self.units.power_unit,
+            )  # fmt: skip
+            sheet.step(
+                "recovery",
+                reason,
+                table(["Plant", headed("Earns", unit), headed("Capacity cost", unit), headed("Short by", unit)], rows),
+            )
+
+    def curves(self) -> Figure:
+        return screening_figure(self.plants, self.bands, self.duration, self.units)
+
+    def meaning(self, asked: Sequence[Entry]) -> Text:
+        first = self.bands[0].plant
+        if first.standing:
+            return say(
+                "With no price above the marginal cost of {}, every plant falls short by its capacity cost of {}: the missing money.",
+                first.name,
+                self._rate(first.standing),
+            )
+        if not self.ledger("capacity").value:
+            return say("No plant costs less than the load is worth, so none is built.")
+        opening = say(
+            "It is cheaper to shed load now and then than to build for the very peak."
+            if self.ledger("shed_share").value
+            else ""
+        )
+        return opening + say("In the cheapest mix, marginal prices just pay for every plant.")
