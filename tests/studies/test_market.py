@@ -118,3 +118,8 @@ def test_a_sweep_marks_its_best_point_and_where_limits_change():
     text = text_of(solution)
     assert "line 1-3 does not bind" in text
     assert "the cost is lowest when the capacity of 1-3 is 200 MW" in text
+
+
+def test_a_curve_whose_terms_are_all_zero_is_still_a_curve():
+    case = {"generators": {"wind": {"cost": "0 + 0 P + 0 P^2"}}, "loads": {"town": {"demand": 10}}}
+    assert results_of(case)["cost"] == 0

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from workings.case.scope import Scope
-from workings.maths.expr import Expr, Name, Symbol, symbol, total, unknowns_in
+from workings.maths.expr import Expr, Name, Symbol, symbol, total
 from workings.maths.parser import LARGEST_VALUE, parse_formula
 from workings.maths.polynomial import Polynomial
 
@@ -161,6 +161,7 @@ class _CurveWords:
 
     scope: Scope
     variable: Symbol
+    has_variable: bool = False
 
     @property
     def part_ids(self) -> list[str]:
@@ -169,6 +170,7 @@ class _CurveWords:
     def named(self, name: str) -> Expr:
         letter = self.variable.name.letter
         if name not in self.scope.parameters and re.fullmatch(rf"({_LETTERS[letter]})(_\w+|\d+)?", name):
+            self.has_variable = True
             return self.variable
         try:
             return self.scope.named(name)
@@ -186,14 +188,17 @@ def curve_in(letter: str, pattern: str, degree: int) -> PlainValidator:
 
     def read(value: object, info: ValidationInfo) -> Curve:
         scope, text = scope_of(info), _single(value, f"a number or a curve in {letter}")
+        if re.fullmatch(r"-?\d+\.?\d*", text):
+            return Curve((scope.number(text, pattern, info.field_name or ""),))
         formula, written = scope.split_unit(text)
         factor = scope.units.factor(written, scope.units.spell(pattern)) if written else Fraction(1)
         if factor is None and re.fullmatch(_LETTERS[letter], written):
             formula, factor = text, Fraction(1)
         if factor is None:
             raise ValueError(f"{written} is the wrong unit here; give it in {scope.units.spell(pattern)}")
-        tree = parse_formula(formula, _CurveWords(scope, symbol(letter))) * factor
-        if not unknowns_in(tree):
+        words = _CurveWords(scope, symbol(letter))
+        tree = parse_formula(formula, words) * factor
+        if not words.has_variable:
             return Curve((scope.number(text, pattern, info.field_name or ""),))
         try:
             polynomial = Polynomial.of(tree)

@@ -25,7 +25,8 @@ class Expr:
 
     @property
     def value(self) -> Value:
-        return evaluate(self, lambda leaf: leaf.value)
+        assert isinstance(self, Operation)
+        return _OPERATORS[self.operator](*[operand.value for operand in self.operands])
 
     def __add__(self, other: "Operand") -> "Expr":
         return total([self, other])
@@ -154,12 +155,19 @@ def operands_of(expr: Expr, operator: str) -> tuple[Expr, ...]:
 
 
 def total(terms: Iterable[Operand]) -> Expr:
-    kept = [inner for term in terms for inner in operands_of(lift(term), "+") if not _is_literal(inner, 0)]
+    kept: list[Expr] = []
+    for term in map(lift, terms):
+        if isinstance(term, Operation) and term.operator == "+":
+            kept += [inner for inner in term.operands if not _is_literal(inner, 0)]
+        elif not isinstance(term, Number) or term.amount:
+            kept.append(term)
     return Operation("+", tuple(kept)) if len(kept) > 1 else kept[0] if kept else lift(0)
 
 
 def product(factors: Iterable[Operand]) -> Expr:
     flat = [inner for factor in factors for inner in operands_of(lift(factor), "*")]
+    if len(flat) > 1 and not any(isinstance(factor, Number) for factor in flat):
+        return Operation("*", tuple(flat))
     if any(_is_literal(factor, 0) for factor in flat):
         return lift(0)
     kept = [factor for factor in flat if not _is_literal(factor, 1) and not _is_literal(factor, -1)]

@@ -57,7 +57,9 @@ def _add_lines(programme: Programme, period: Period) -> None:
 
 def _add_voltage_law(programme: Programme, period: Period) -> None:
     network = period.network
-    meshes = network.without(line for line in network.branches if line.name in network.radial)
+    # A radial line needs no law. Finding them is slow in a large network, and only a loss makes it necessary.
+    is_large = network.branches[200:] and not any(line.loss_factor for line in network.branches)
+    meshes = network if is_large else network.without(line for line in network.branches if line.name in network.radial)
     for mesh in (mesh for mesh in meshes.islands if mesh.branches):
         for bus in mesh.buses:
             reference = ZERO if bus == mesh.buses[0] else None

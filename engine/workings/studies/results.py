@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from functools import cache
 from itertools import groupby
 
-from workings.maths.expr import Expr, Operation, Symbol
+from workings.maths.expr import Expr, Operation, Symbol, operands_of
 from workings.studies.base import Outcome
 from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
@@ -12,6 +12,7 @@ from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_ta
 from workings.working.text import listing, say
 
 MOST_CITED = 24
+_MOST_TERMS = 32
 _MOST_CELLS = 130
 MOST_LINES = 5  # of one kind, before a table takes over
 
@@ -133,16 +134,14 @@ def _show(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:
                 reason = (
                     f"Add up the figures for {topic.label.lower()}." if is_total and not group[0].name else topic.reason
                 )
-                sheet.step(stem, reason, *(entry.symbol for entry in group))
+                sheet.step(stem, reason, *(_printable(entry.symbol) for entry in group))
             continue
         by_period = any(entry.period for group in groups for entry in group)
         for together in [[group] for group in groups] if by_period else [groups]:
-            _show_tabulated(sheet, ledger, together, subject, outcome.is_hand_sized)
+            _show_tabulated(sheet, ledger, together, subject)
 
 
-def _show_tabulated(
-    sheet: Sheet, ledger: Ledger, groups: Sequence[Sequence[Entry]], subject: str, with_totals: bool
-) -> None:
+def _show_tabulated(sheet: Sheet, ledger: Ledger, groups: Sequence[Sequence[Entry]], subject: str) -> None:
     parts = [[entry for entry in group if entry.name or entry.period] for group in groups]
     for group in parts:
         example = next((entry for entry in group if entry.symbol.value), group[0])
@@ -168,7 +167,13 @@ def _show_tabulated(
     sheet.step(f"{stem}/table", reason, *grids)
     totals = [entry.symbol for group in groups for entry in group if not entry.name and not entry.period]
     if totals:
-        sheet.step(f"{stem}/total", "Add them up.", *(s if with_totals else s.given(s.value) for s in totals))
+        sheet.step(f"{stem}/total", "Add them up.", *map(_printable, totals))
+
+
+def _printable(line: Symbol) -> Symbol:
+    """A sum of more terms than anyone would key in is given as its total."""
+    is_long = line.definition is not None and operands_of(line.definition, "+")[_MOST_TERMS:]
+    return line.given(line.value) if is_long else line
 
 
 def _other_forms(example: Entry, entries: Sequence[Entry]) -> list[Symbol]:

@@ -71,11 +71,35 @@ class Period:
         units = self.scenario.generators.items() if self.scenario.reserve_requirement is not None else ()
         return {name: unit.reserve for name, unit in units if unit.reserve and name not in self.off}
 
+    @cached_property
+    def _by_bus(self) -> dict[str, tuple[list[Block], list[FixedLoad]]]:
+        found: dict[str, tuple[list[Block], list[FixedLoad]]] = {bus: ([], []) for bus in self.network.buses}
+        for block in self.blocks:
+            found[block.bus][0].append(block)
+        for load in self.fixed:
+            found[load.bus][1].append(load)
+        return found
+
     def blocks_at(self, buses: Collection[str]) -> list[Block]:
-        return [block for block in self.blocks if block.bus in buses]
+        return (
+            list(self._by_bus[next(iter(buses))][0]) if len(buses) == 1 else [b for b in self.blocks if b.bus in buses]
+        )
 
     def fixed_at(self, buses: Collection[str]) -> list[FixedLoad]:
-        return [load for load in self.fixed if load.bus in buses]
+        return (
+            list(self._by_bus[next(iter(buses))][1]) if len(buses) == 1 else [f for f in self.fixed if f.bus in buses]
+        )
+
+    def as_single_buses(self) -> "Period":
+        """Each island as its first bus."""
+        head = {bus: island.buses[0] for island in self.network.islands for bus in island.buses}
+        return replace(
+            self,
+            network=Network(tuple(dict.fromkeys(head.values())), (), False),
+            blocks=tuple(replace(block, bus=head[block.bus]) for block in self.blocks),
+            fixed=tuple(replace(load, bus=head[load.bus]) for load in self.fixed),
+            watched=(),
+        )
 
 
 @dataclass(frozen=True)
@@ -166,12 +190,11 @@ class System:
 
     @cached_property
     def is_hand_sized(self) -> bool:
-        network = self.periods[0].network
         return (
-            len(network.buses) <= HAND_BUSES
-            and len(network.branches) <= 2 * HAND_BUSES
+            len(self.scenario.buses) <= HAND_BUSES
+            and len(self.scenario.lines) <= 2 * HAND_BUSES
             and max(len(self.scenario.generators), len(self.scenario.loads)) <= HAND_UNITS
-            and all(line.reactance > 0 and not line.shift for line in network.branches)
+            and all((line.reactance or 1) > 0 and not line.phase_shift for line in self.scenario.lines.values())
         )
 
     def slack(self, buses: Sequence[str]) -> str:
@@ -209,11 +232,10 @@ class System:
 
     def without_line_limits(self) -> "System":
         def lifted(period: Period) -> Period:
-            lines = tuple(replace(line, capacity=None, forced=None) for line in period.network.branches)
-            network = replace(period.network, branches=lines)
             # Without limits or losses the flows do not affect the dispatch, so a large case need not find them.
-            if not self.is_hand_sized and not any(line.loss_factor for line in lines):
-                network = network.tree
-            return replace(period, network=network, watched=())
+            if not self.is_hand_sized and not any(line.loss_factor for line in period.network.branches):
+                return period.as_single_buses()
+            lines = tuple(replace(line, capacity=None, forced=None) for line in period.network.branches)
+            return replace(period, network=replace(period.network, branches=lines), watched=())
 
         return self.changed(lifted)

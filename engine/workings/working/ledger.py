@@ -39,11 +39,13 @@ class Ledger:
     topics: dict[str, Topic]
     entries: dict[str, Entry] = field(default_factory=dict)
     _first: dict[Name, Entry] = field(default_factory=dict)
+    _by_stem: dict[str, dict[str, Entry]] = field(default_factory=dict)
 
     def add(self, stem: str, symbol: Symbol, name: str = "", period: str = "") -> Symbol:
         """One symbol may go under several keys, as a total of one thing does. It is worked out once."""
         entry = Entry(stem, name, period, symbol)
-        self.entries[entry.key] = entry
+        key = result_key(stem, name, period)
+        self.entries[key] = self._by_stem.setdefault(stem, {})[key] = entry
         self._first.setdefault(symbol.name, entry)
         return symbol
 
@@ -73,14 +75,11 @@ class Ledger:
         if word.startswith("="):
             return [self.entries[word[1:]]] if word[1:] in self.entries else []
         base, _, period = word.partition("@")
-        found = [
-            entry
-            for key, entry in self.entries.items()
-            if not key.startswith("_")
-            and base in (entry.stem, result_key(entry.stem, entry.name))
-            and period in ("", entry.period)
-        ] or [entry for key, entry in self.entries.items() if key.startswith(f"{word}.") and not key.startswith("_")]
-        if not all(self.topics[entry.stem].with_total for entry in found):
+        stems = (stem for stem in self._by_stem if stem[0] != "_" and f"{stem}.".startswith(base[: len(stem) + 1]))
+        related = [entry for stem in stems for entry in self._by_stem[stem].values()]
+        found = [e for e in related if (base == e.stem or base == f"{e.stem}.{e.name}") and period in ("", e.period)]
+        found = found or [entry for entry in related if entry.key.startswith(f"{word}.")]
+        if not all(self.topics[stem].with_total for stem in {entry.stem for entry in found}):
             found = [entry for entry in found if entry.name] or found
             found = [entry for entry in found if entry.period] or found
         return found

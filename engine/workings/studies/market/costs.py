@@ -35,12 +35,15 @@ def enter_quantities(book: Book, market: Market) -> None:
         adds=False,
     )
     book.enter("loss", "L", units.power, network.by_name, lambda view, name: _loss(book, view, name))
-    book.enter("net_export", "N", units.power, scenario.buses, lambda view, bus: view.net_export(bus).definition)
+    book.enter(
+        "net_export", "N", units.power, filter(None, network.buses), lambda view, bus: view.net_export(bus).definition
+    )
     book.enter("unserved", "U", units.power, scenario.loads, lambda view, name: _unserved(market, view, name))
 
 
 def _loss(book: Book, view: View, name: str) -> Expr:
-    return view.period.network.by_name[name].loss_factor * book.at(view, "flow", name) ** 2
+    factor = view.period.network.by_name[name].loss_factor
+    return factor * book.at(view, "flow", name) ** 2 if factor else lift(0)
 
 
 def _unserved(market: Market, view: View, name: str) -> Expr:

@@ -83,8 +83,9 @@ class MarketOutcome(Outcome):
         """The same demand at any posted prices, dispatched with some limits lifted."""
         with suppress(NoSolution):
             posted = {name: replace(price, by="sellers") for name, price in self.market.posted.items()}
+            lifted, undecided = change(self.system), self.market.dispatch.undecided
             return MarketOutcome(
-                Market(change(self.system), dispatch(change(self.market.dispatch.undecided)), posted), sup
+                Market(lifted, dispatch(lifted if undecided is self.system else change(undecided)), posted), sup
             )
         return None
 
@@ -198,7 +199,7 @@ class MarketOutcome(Outcome):
                 word for word in usual if word not in ("on", "level", "reserve", "flow", "price_low", "price_high")
             ]
         if len(scenario.generators) > _MOST_ITEMISED:
-            usual = [f"={word}" if word in ("cost", "emissions") else word for word in usual]
+            usual = [f"={word}" if word in ("cost", "emissions", "loss") else word for word in usual]
         usual += ["schedule"] if self.views[1:] else []
         return [word for word in dict.fromkeys(usual) if word in self.exhibits or ledger.select(word)]
 
