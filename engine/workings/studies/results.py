@@ -12,7 +12,7 @@ from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_ta
 from workings.working.text import listing, say
 
 MOST_CITED = 24
-_MOST_TERMS = 32
+_MOST_TERMS = 24
 _MOST_CELLS = 130
 MOST_LINES = 5  # of one kind, before a table takes over
 

@@ -38,7 +38,7 @@ def state_marginal_costs(sheet: Sheet, view: View, blocks: Iterable[Block]) -> N
             rise, run = (Symbol(output.name._replace(letter=letter)) for letter in ("dC", "dP"))
             slopes.append(Relation(marginal, "=", rise / run, own))
         elif generator.supply:
-            inverted.append(Relation(marginal, "=", (output - generator.supply[0]) / generator.supply[1], own))
+            inverted.append(Relation(marginal, "=", (output + -generator.supply[0]) / generator.supply[1], own))
         sheet.remember(topic)
         levies = [scenario.carbon_price * Number(emission_factor(scenario, generator)), view.rate(scenario.tax)]
         if total(levies).value and sheet.first_time(("levied", block.name, block.step, block.intercept, block.slope)):

@@ -7,19 +7,28 @@ from workings.maths.expr import Number, Value
 from workings.maths.rounding import round_half_away
 from workings.optimum.dispatch import Dispatch
 from workings.studies.market.operations.horizon import busiest, tabulate_limits
-from workings.studies.market.operations.symbols import full_margin
+from workings.studies.market.operations.symbols import during, full_margin
 from workings.studies.market.view import View, subject
 from workings.system.model import HAND_BUSES, HAND_UNITS
+from workings.system.network import Branch
 from workings.working.sheet import Sheet
 from workings.working.steps import MOST_ROWS, headed, left_out, table
 from workings.working.text import listing, say
 
 
 def work_large(sheet: Sheet, views: Sequence[View]) -> None:
+    is_unusual = any(line.shift or line.reactance < 0 for line in views[0].period.network.branches)
+    cause = (
+        say("has a phase shifter or a negative reactance")
+        if is_unusual
+        else say(
+            "is past the size that can be worked by hand (about {} buses or {} units)", str(HAND_BUSES), str(HAND_UNITS)
+        )
+    )
     reason = say(
-        "This system is past the size that can be worked by hand (about {} buses or {} units), so the algebra is left out. "
+        "This system {}, so the algebra is left out. "
         "In its place are the optimum, the limits that bind, the make-up of each price, and a check that the result is optimal.",
-        str(HAND_BUSES), str(HAND_UNITS),
+        cause,
     )  # fmt: skip
     sheet.step("large", reason)
     shown = views if not views[3:] else [busiest(views)]
@@ -88,6 +97,23 @@ def _lines(sheet: Sheet, view: View) -> None:
         view.units.power_unit,
     )
     sheet.step("full-lines", reason, table(head, rows, caption=left_out(len(full))))
+
+
+def tabulate_flows(sheet: Sheet, view: View) -> None:
+    def loading(line: Branch) -> float:
+        return round(abs(float(view.dispatch.flow(line, view.period) / line.capacity)), 6) if line.capacity else 0.0
+
+    lines = sorted(view.period.network.branches, key=loading, reverse=True)
+    rows = (
+        [line.name, line.start, line.end, view.flow(line), None if line.capacity is None else view.power(line.capacity)]
+        for line in lines[:MOST_ROWS]
+    )
+    head = ["Line", "From", "To", headed("Flow", view.units.power), headed("Limit", view.units.power)]
+    sheet.step(
+        "flows",
+        say("These are the flows{}, the most heavily loaded lines first.", during(view)),
+        table(head, rows, caption=left_out(len(lines))),
+    )
 
 
 def _prices(sheet: Sheet, view: View) -> None:

@@ -8,7 +8,7 @@ from workings.errors import NoSolution
 from workings.optimum.dispatch import barred_directions
 from workings.optimum.market import Market, clear
 from workings.studies.market.curves import state_marginal_costs, state_marginal_values
-from workings.studies.market.large import check_optimality, work_large
+from workings.studies.market.large import check_optimality, tabulate_flows, work_large
 from workings.studies.market.money import posted_price
 from workings.studies.market.network import PeriodWorking
 from workings.studies.market.operations.commitment import explain_commitment
@@ -59,6 +59,8 @@ class Method:
             if sheet.first_time((self.identity, "large")):
                 self._open(sheet)
                 work_large(sheet, self.views)
+            if any(entry.stem == "flow" for entry in needed) and sheet.first_time((self.identity, "flows")):
+                tabulate_flows(sheet, busiest(self.views))
             return
         if not self._work_posted_prices(sheet, wants):
             self._work_dispatch(sheet, wants)
