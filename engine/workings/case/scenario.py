@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
@@ -97,6 +98,10 @@ class Scenario(Model):
     def units(self) -> Units:
         return Units(self.currency, self.power_unit)
 
+    @cached_property
+    def bus_names(self) -> frozenset[str]:
+        return frozenset(self.buses)
+
     def bus_of(self, element: Generator | Load | Store | Spot) -> str:
         """The only bus of a case that names none is called ``."""
         return element.bus or (self.buses[0] if self.buses else "")
@@ -113,7 +118,10 @@ class Scenario(Model):
         return [
             (start, end)
             for start, end in splits
-            if start in self.buses and end in self.buses and line.start in (None, start) and line.end in (None, end)
+            if start in self.bus_names
+            and end in self.bus_names
+            and line.start in (None, start)
+            and line.end in (None, end)
         ]
 
     def faults(self) -> Iterator[Fault]:
@@ -141,7 +149,7 @@ class Scenario(Model):
         return f"there is no bus {bus}; " + (suggest(bus, self.buses) if self.buses else "list it under buses")
 
     def _placement_faults(self) -> Iterator[Fault]:
-        buses = set(self.buses)
+        buses = self.bus_names
         placed: list[tuple[tuple[str, ...], str | None]] = [
             *((("generators", name), generator.bus) for name, generator in self.generators.items()),
             *((("loads", name), load.bus) for name, load in self.loads.items()),
@@ -164,7 +172,7 @@ class Scenario(Model):
                     yield ("contracts", name, key), self._unknown_bus(bus)
 
     def _line_faults(self) -> Iterator[Fault]:
-        buses = set(self.buses)
+        buses = self.bus_names
         for name, line in self.lines.items():
             ends = self._possible_ends(name)
             if len(ends) != 1:

@@ -9,7 +9,6 @@ from workings.optimum.dispatch import barred_directions
 from workings.optimum.market import Market, clear
 from workings.studies.market.curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.large import check_optimality, tabulate_flows, work_large
-from workings.studies.market.money import posted_price
 from workings.studies.market.network import PeriodWorking
 from workings.studies.market.operations.commitment import explain_commitment
 from workings.studies.market.operations.horizon import busiest, tabulate_dispatch, tabulate_limits, tabulate_prices
@@ -17,6 +16,7 @@ from workings.studies.market.operations.linked import finish_plain, is_plain, li
 from workings.studies.market.operations.ramps import check_ramps
 from workings.studies.market.operations.security import explain_security
 from workings.studies.market.posted import work_demand_at_price, work_mean_cost, work_rationing
+from workings.studies.market.prices import posted_price
 from workings.studies.market.view import View
 from workings.studies.market.zone import Zone
 from workings.system.model import System

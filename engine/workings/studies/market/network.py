@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from workings.studies.market.areas import share_price, show_bottlenecks, work_area_prices, work_areas
 from workings.studies.market.factors import Factors, derive_factors
 from workings.studies.market.flows import check_limits, overload_words, work_flows
+from workings.studies.market.held import check_held
 from workings.studies.market.meshed import Mesh
-from workings.studies.market.optimality import check_held, work_by_conditions
+from workings.studies.market.optimality import work_by_conditions
 from workings.studies.market.price_range import explain_zone_price
 from workings.studies.market.view import View, place
 from workings.studies.market.zone import Zone

@@ -8,6 +8,7 @@ from workings.maths.expr import Expr, Symbol, balance, lift, total
 from workings.studies.market.curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.factors import derive_factors
 from workings.studies.market.flows import check_limits, work_flows
+from workings.studies.market.held import check_held
 from workings.studies.market.meshed import line_limits, nodal_price_conditions
 from workings.studies.market.operations.security import outage_limits
 from workings.studies.market.operations.symbols import during, full_margin, opportunity_costs, outage_flow
@@ -15,11 +16,10 @@ from workings.studies.market.operations.words import margin_words
 from workings.studies.market.price_range import rule_words, tabulate_ranges
 from workings.studies.market.view import View, block_id, is_live, place, subject
 from workings.studies.market.zone import add_up_steps
-from workings.system.blocks import Block
 from workings.system.network import Branch, Network
 from workings.working.equations import Condition, solve_conditions
 from workings.working.sheet import Sheet
-from workings.working.steps import Worked, derive, headed, table
+from workings.working.steps import derive
 from workings.working.text import Text, by_count, capitalised, listing, named, say, sentences
 
 
@@ -301,54 +301,6 @@ class Regions:
                 view.units.power_unit,
             )
             sheet.step("shadow-prices", reason, *gaps)
-
-
-def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> None:
-    """Shows that nothing on a limit would gain by leaving it, which proves the dispatch the best."""
-    held = [
-        (view, block)
-        for view, blocks in groups
-        for block in blocks
-        if not view.is_free(block)
-        and not block.is_pinned
-        and not (block.is_store and block.sign * view.element(block.name).value < 0 <= view.price(block.bus).value)
-    ]
-    if not held:
-        return
-    rows, by_period = [], len({view.period.name for view, _ in groups}) > 1
-    for view, block in held:
-        state_marginal_values(sheet, view, [block])
-        margin = view.marginal(block).equal_to(full_margin(view, block))
-        gain = block.sign * (view.price(block.bus).value - margin.value)
-        state = "maximum" if view.quantity(block).value == block.high else "minimum" if block.low else "zero"
-        verdict = "is\xa0indifferent" if not gain else "wants\xa0more" if gain > 0 else "wants\xa0less"
-        who = f"{block.name},\xa0{'out' if block.sign > 0 else 'in'}" if block.is_store else capitalised(subject(block))
-        rows.append(
-            [
-                view.period.name if by_period else "",
-                who,
-                state,
-                view.quantity(block),
-                Worked(margin),
-                view.price(block.bus),
-                verdict,
-            ]
-        )
-    kind = "Marginal cost" if all(block.sign > 0 for _, block in held) else "Marginal cost or value"
-    price = "Price" if view.price_letter == "π" else "System marginal cost"
-    head = [
-        "Period",
-        "",
-        "Held at",
-        view.units.power.text,
-        headed(kind, view.units.price),
-        headed(price, view.units.price),
-        "So it",
-    ]
-    reason = "Check what is held at a limit against the price at its bus. None would gain by moving the way that it can, so this dispatch is the best."
-    if any(opportunity_costs(*pair) for pair in held):
-        reason += " The figures include the opportunity costs found above."
-    sheet.step("check-held", reason, table(head, rows))
 
 
 def gather_conditions(sheet: Sheet, views: Sequence[View], sized: str = "") -> tuple[Conditions, list[Regions]]:

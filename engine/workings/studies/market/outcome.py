@@ -1,4 +1,4 @@
-"""A cleared market as an Outcome: its results, and the order in which its working is written."""
+"""A cleared market as an Outcome."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import islice
 
 from workings.errors import NoSolution
-from workings.maths.expr import Name, Symbol, Value, total
+from workings.maths.expr import Name, Symbol, Value
 from workings.maths.units import Unit
 from workings.optimum.dispatch import dispatch
 from workings.optimum.market import Market, clear
@@ -19,29 +19,29 @@ from workings.studies.contracts.settlement import EXHIBITS as SETTLEMENT_EXHIBIT
 from workings.studies.contracts.settlement import Settlement
 from workings.studies.market.book import Book
 from workings.studies.market.chart import solved_chart
+from workings.studies.market.closing import check_surplus, show_factors
 from workings.studies.market.costs import enter_costs, enter_quantities, enter_values
 from workings.studies.market.diagram import solved_diagram
 from workings.studies.market.exhibit_names import EXHIBITS
 from workings.studies.market.exhibits import show_exhibit
-from workings.studies.market.factors import derive_factors, factors_topic
 from workings.studies.market.meaning import remarks
-from workings.studies.market.method import MOST_PERIODS_IN_FULL, Method
-from workings.studies.market.money import Money, enter_prices
+from workings.studies.market.method import Method
+from workings.studies.market.money import Money
 from workings.studies.market.operations.charts import schedule_figure
 from workings.studies.market.operations.linked import UNSECURED
 from workings.studies.market.operations.meaning import operating_remarks
-from workings.studies.market.operations.results import enter_operations, operating_states
+from workings.studies.market.operations.results import enter_operations
+from workings.studies.market.prices import enter_prices
+from workings.studies.market.regime import regime_of
 from workings.studies.market.topics import TOPICS
 from workings.studies.market.trades import market_trades
-from workings.studies.market.view import View, subject
+from workings.studies.market.usual import usual_results
+from workings.studies.market.view import View
 from workings.system.model import System
 from workings.working.figures import Figure
 from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
-from workings.working.steps import derive
 from workings.working.text import Text, sentences
-
-_MOST_ITEMISED = 6
 
 
 class MarketOutcome(Outcome):
@@ -66,7 +66,7 @@ class MarketOutcome(Outcome):
                 _ = self.settlement
             if comparisons:
                 self._enter_comparisons()
-            self.usual = self._usual()
+            self.usual = usual_results(market, self.views, self.ledger, self.exhibits)
 
     @cached_property
     def settlement(self) -> Settlement:
@@ -153,56 +153,6 @@ class MarketOutcome(Outcome):
         elif not matters:
             self.ledger.add(stem, blank.given(Fraction(0)))
 
-    def _usual(self) -> list[str]:
-        scenario, ledger = self.system.scenario, self.ledger
-
-        def matters(stem: str) -> bool:
-            return any(entry.symbol.value for entry in ledger.select(stem))
-
-        usual = ["output", "price"]
-        usual += ["demand"] if self.system.has_responsive_load or self.market.posted else []
-        usual += [
-            stem
-            for stem in ("unserved", "spot_bought", "spot_sold", "flow", "loss", "congestion_surplus", "tax_revenue")
-            if matters(stem)
-        ]
-        usual += ["price_low", "price_high"] if all(view.has_one_zone for view in self.views) else []
-        if len(scenario.lines) > 3 and not any(
-            line.bounds != (None, None) or line.loss_factor for line in self.views[0].period.network.branches
-        ):
-            usual = [word for word in usual if word != "flow"]
-        stepped = any(generator.offers for generator in scenario.generators.values())
-        usual += ["revenue"] if stepped else ["cost"]
-        usual += ["payment"] if scenario.pricing == "pay_as_bid" else []
-        usual += ["emissions"] if scenario.carbon_price else []
-        intervenes = bool(self.market.posted or scenario.tax)
-        if ledger.get("welfare") and (intervenes or (scenario.buses[1:] and len(scenario.generators) <= 4)):
-            usual += ["consumer_surplus", "profit", "welfare", "deadweight_loss"]
-        if (
-            not scenario.buses[1:]
-            and len(self.views) == 1
-            and not self.system.operations
-            and (stepped or self.system.has_responsive_load)
-        ):
-            usual.append("curves")
-        usual += ["on", "level", "water_value", "uplift", "cost_of_security"] + (["spill"] if matters("spill") else [])
-        usual += ["reserve", "reserve_price"] if "reserve" in self.system.operations else []
-        usual += [f"profit.{name}" for name in scenario.storage]
-        if scenario.contracts:
-            signed = (
-                side for contract in scenario.contracts.values() for side in (contract.giver, contract.taker) if side
-            )
-            usual += ["contract", *(f"net.{party}" for party in signed), "ftr_payout", "money_flows"]
-            usual += ["congestion_surplus"] if ledger.get("ftr_payout") else []
-        if self.views[MOST_PERIODS_IN_FULL:]:
-            usual = [
-                word for word in usual if word not in ("on", "level", "reserve", "flow", "price_low", "price_high")
-            ]
-        if len(scenario.generators) > _MOST_ITEMISED:
-            usual = [f"={word}" if word in ("cost", "emissions", "loss") else word for word in usual]
-        usual += ["schedule"] if self.views[1:] else []
-        return [word for word in dict.fromkeys(usual) if word in self.exhibits or ledger.select(word)]
-
     @property
     def exhibits(self) -> Sequence[str]:
         return (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule")
@@ -246,31 +196,7 @@ class MarketOutcome(Outcome):
 
     @property
     def regime(self) -> Mapping[str, str]:
-        states = {}
-        for view in self.views:
-            when = view.period.name and f" in period {view.period.name}"
-            for line in (
-                line for line in view.period.network.branches if line.capacity is not None and line.forced is None
-            ):
-                states[f"line {line.name}{when}"] = "binds" if view.shadow_price(line).value else "does not bind"
-            states |= {thing + when: state for thing, state in operating_states(view)}
-            for block in (block for block in view.period.blocks if not block.is_pinned):
-                quantity = view.quantity(block).value
-                state = (
-                    "is marginal"
-                    if view.is_free(block)
-                    else "is at its maximum"
-                    if quantity == block.high
-                    else "is at its minimum"
-                    if quantity
-                    else "is at zero"
-                )
-                states["".join(map(str, subject(block).pieces)) + when] = state
-            for limit in ("cap", "floor"):
-                if getattr(view.period.scenario, f"price_{limit}") is not None:
-                    posted = self.market.posted.get(view.period.name)
-                    states[f"the price {limit}{when}"] = "binds" if posted and posted.by == limit else "does not bind"
-        return states
+        return regime_of(self.market, self.views)
 
     @property
     def gains(self) -> Mapping[str, Value]:
@@ -304,7 +230,7 @@ class MarketOutcome(Outcome):
     def conclude(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
         stems = {entry.stem for entry in asked}
         if stems & {"congestion_surplus", "operator_rent"} and self.is_hand_sized:
-            self._check_surplus(sheet)
+            check_surplus(sheet, self.market, self.book)
         view = self.views[0]
         congested = (
             len(self.views) == 1
@@ -330,7 +256,7 @@ class MarketOutcome(Outcome):
             elif name == "curves":
                 sheet.step("curves", "", *(self._chart(each) for each in self.views[:4]))
             elif name == "ptdf" and self.is_hand_sized:
-                self._show_factors(sheet)
+                show_factors(sheet, self.system)
             elif (
                 name != "merit_order"
                 or not self.is_hand_sized
@@ -339,33 +265,6 @@ class MarketOutcome(Outcome):
                 show_exhibit(sheet, self.system, name)
         if self.system.scenario.contracts or set(exhibits) & set(SETTLEMENT_EXHIBITS):
             self.settlement.conclude(sheet, stems, exhibits, self.ledger("congestion_surplus"))
-
-    def _show_factors(self, sheet: Sheet) -> None:
-        islands = [island for island in self.views[0].period.network.islands if island.branches]
-        if not islands or not islands[0].obeys_kirchhoff:
-            sheet.step("ptdf", "There are no transfer factors: they belong to lines whose flows obey Kirchhoff's laws.")
-            return
-        for island in islands:
-            slack = self.system.slack(island.buses)
-            if sheet.recall(factors_topic(island, slack)) != "above":
-                derive_factors(sheet, island, slack, self.system.units.power_unit, again=True)
-
-    def _check_surplus(self, sheet: Sheet) -> None:
-        view = self.views[0]
-        if self.views[1:] or self.market.posted or self.system.scenario.pricing != "marginal" or not view.full_lines:
-            return
-        if view.full_after_outage or any(line.loss_factor for line in view.period.network.branches):
-            return
-        terms = (
-            view.shadow_price(line) * view.power(view.direction(line) * view.flow(line).value)
-            for line in view.full_lines
-        )
-        surplus = derive(self.book.at(view, "congestion_surplus"), total(terms))
-        sheet.step(
-            "surplus-check",
-            "As a check, the congestion surplus also equals the shadow price times the limit, summed over the full lines.",
-            surplus,
-        )
 
     def _chart(self, view: View) -> Figure:
         free = (

@@ -7,8 +7,9 @@ from workings.maths.expr import Expr, Symbol, balance, magnitude, total
 from workings.optimum.market import Market, demanded
 from workings.optimum.mean_cost import standing_cost
 from workings.studies.market.curves import state_marginal_costs
-from workings.studies.market.money import posted_price
-from workings.studies.market.optimality import check_held, gather_conditions
+from workings.studies.market.held import check_held
+from workings.studies.market.optimality import gather_conditions
+from workings.studies.market.prices import posted_price
 from workings.studies.market.view import View, is_live, subject
 from workings.system.blocks import ZERO, Block
 from workings.working.equations import Condition

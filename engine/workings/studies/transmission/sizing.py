@@ -9,8 +9,8 @@ from workings.studies.market import check_market
 from workings.studies.market.annuity import annuity
 from workings.studies.market.outcome import MarketOutcome
 from workings.studies.transmission.options import Coalition, Transmission
-from workings.studies.transmission.outcome import TransmissionOutcome
 from workings.studies.transmission.pieces import CAPACITY, F, Piece, explore, market_at, per_hour, real_roots
+from workings.studies.transmission.working import TransmissionOutcome
 from workings.system.model import System
 
 

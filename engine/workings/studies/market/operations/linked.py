@@ -5,10 +5,11 @@ from collections.abc import Collection, Sequence
 from workings.errors import NoSolution
 from workings.optimum.dispatch import dispatch
 from workings.studies.market.flows import work_flows
+from workings.studies.market.held import check_held
 from workings.studies.market.network import PeriodWorking
 from workings.studies.market.operations import levels, ramps, reserve, security
 from workings.studies.market.operations.symbols import holders
-from workings.studies.market.optimality import Conditions, check_held, gather_conditions
+from workings.studies.market.optimality import Conditions, gather_conditions
 from workings.studies.market.price_range import tabulate_ranges
 from workings.studies.market.view import View
 from workings.studies.market.zone import Zone
