@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+MOST_PROBLEMS = 100
+
 
 @dataclass(frozen=True)
 class Place:
@@ -33,7 +35,8 @@ class WorkingsError(Exception):
         super().__init__(*self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        rest = ["... and more; correct these first"] if self.problems[MOST_PROBLEMS:] else []
+        return "\n".join([*map(str, self.problems[:MOST_PROBLEMS]), *rest])
 
     def at(self, place: Place | None, prefix: str = "") -> "WorkingsError":
         """The same error, with a place and a prefix on the problems that have no place yet."""
@@ -52,12 +55,17 @@ class Disagreement(WorkingsError):
     """The derivation and the solver differ. This is a fault in Workings, and no document is written."""
 
 
+def nearest(word: str, known: Iterable[str], likeness: float = 0.7) -> str | None:
+    by_lower_case = {choice.lower(): choice for choice in known}
+    close = difflib.get_close_matches(word.lower()[:200], by_lower_case, n=1, cutoff=likeness)
+    return by_lower_case[close[0]] if close else None
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: its nearest match, or else the choices."""
     choices = list(dict.fromkeys(known))
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    if close := difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7):
-        return f"did you mean {by_lower_case[close[0]]}?"
+    if close := nearest(word, choices):
+        return f"did you mean {close}?"
     if not choices:
         return "there are none to choose from"
     return "choose from " + ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")

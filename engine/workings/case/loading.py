@@ -1,55 +1,74 @@
 """Reads a case from a file, from Python data or from a networkx graph."""
 
+import logging
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from workings.case.elements import Line
-from workings.case.model import Case, Changes, build_case, with_settings
-from workings.case.source import Section, parse_yaml, placed, read_text
-from workings.case.validation import keys_of
+from workings.case.model import Case, Changes, build_case, scope_of_source, with_settings
+from workings.case.outside.expansion import Expander
+from workings.case.outside.graphs import network_of
+from workings.case.outside.matpower import read_matpower
+from workings.case.recovery import recover
+from workings.case.scenario import Scenario
+from workings.case.source import Section, parse_yaml, placed
+from workings.case.text import read_text
+from workings.case.validation import keys_of, validate
 from workings.errors import CaseError, Place, Problem
 
 CASE_SUFFIXES = (".yaml", ".yml", ".json")
+MATPOWER_SUFFIX = ".m"
 
 
-def read_case(path: Path, settings: Changes) -> Case:
-    return _finish(parse_yaml(read_text(path), str(path)), str(path), path.parent, settings)
+def read_tree(path: Path, survivable: list[Problem]) -> Any:
+    """A case file, a paper or a MATPOWER file, with the problems that do not stop the reading put aside."""
+    suffix = path.suffix.lower()
+    if suffix == MATPOWER_SUFFIX:
+        tree, notes = read_matpower(path)
+        for note in notes[:3]:
+            logging.getLogger("workings").warning("%s", note)
+        return tree
+    if suffix in (".csv", ".xlsx", ".graphml", ".gml"):
+        key = "generators" if suffix in (".csv", ".xlsx") else "graph"
+        raise CaseError(
+            Problem(f"this is data, not a case; name it in one, as in {key}: {path.name}", Place(str(path)))
+        )
+    return parse_yaml(read_text(path), str(path), survivable=survivable)
 
 
 def case_from_data(data: Mapping[str, Any], settings: Changes) -> Case:
-    return _finish(placed(data, Place("case")), "case", None, settings)
+    return load_case(placed(data, Place("case")), "case", None, settings)
 
 
-def _finish(tree: Any, file: str, folder: Path | None, settings: Changes) -> Case:
-    if isinstance(tree, Section):
-        tree = with_settings(tree, placed(settings, Place(file)))
-    return build_case(tree, file, folder)
+def load_case(tree: Any, file: str, folder: Path | None, settings: Changes) -> Case:
+    """Reads the tables and graphs that are named, and makes the changes. Raises CaseError with every problem."""
+    if not isinstance(tree, Section):
+        return build_case(tree, file, folder)
+    settings = placed(settings, Place(file))
+    scope = scope_of_source({**tree, **settings})
+    with suppress(CaseError):
+        # Validation notes the periods' names in the scope. It reports bad ones later.
+        validate(Scenario, {"periods": settings.get("periods", tree.get("periods"))}, scope)
+    expander = Expander(folder, scope)
+    tree, settings = expander.expanded(tree), expander.expanded(settings)
+    problems = list(expander.problems)
+    try:
+        tree = tree if expander.lost and settings else with_settings(tree, settings)
+        if not problems:
+            return build_case(tree, file, folder)
+    except CaseError as error:
+        problems += error.problems
+    raise recover(tree, folder, problems, expander.lost)
 
 
 def graph_as_data(graph: Any) -> dict[str, Any]:
-    """Nodes are buses and edges are lines. Attributes that a line does not have, such as colours, are passed over."""
-    data = dict(graph.graph)
-    data = {key: value for key, value in data.items() if key in keys_of(Case)} | {
-        "buses": [str(node) for node in graph]
+    """The graph's own attributes are the case's other keys."""
+    own, network = {key: value for key, value in graph.graph.items() if key in keys_of(Case)}, network_of(graph)
+    both = {
+        key: {**own[key], **network[key]} for key in ("generators", "loads", "storage") if key in own and key in network
     }
-    lines: dict[str, Any] = {}
-    for start, end, attributes in graph.edges(data=True):
-        base = name = str(attributes.get("name") or f"{start}-{end}".replace(".", "_"))
-        count = 1
-        while name in lines:
-            count += 1
-            name = f"{base}#{count}"
-        lines[name] = {"from": start, "to": end} | {
-            key: value for key, value in attributes.items() if key in keys_of(Line)
-        }
-    for node, attributes in graph.nodes(data=True):
-        for section in ("generators", "loads"):
-            if isinstance(attributes.get(section), Mapping):
-                data[section] = data.get(section, {}) | {
-                    name: {"bus": node, **fields} for name, fields in attributes[section].items()
-                }
-    return data | {"lines": lines}
+    return own | network | both
 
 
 def parse_settings(arguments: Sequence[str]) -> dict[str, Any]:

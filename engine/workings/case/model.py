@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from string import ascii_lowercase
 from typing import Any, Literal
@@ -15,7 +16,7 @@ from workings.case.scenario import Scenario
 from workings.case.scope import Scope
 from workings.case.source import Section, locate, place_of, placed
 from workings.case.validation import keys_of, problem_at, validate
-from workings.errors import CaseError, Place, Problem
+from workings.errors import MOST_PROBLEMS, CaseError, Place, Problem
 from workings.maths.expr import Symbol
 from workings.maths.units import MEGAWATTS, Units
 
@@ -51,6 +52,7 @@ class Case(Scenario):
 
     _source: Section = PrivateAttr()
     _folder: Path | None = PrivateAttr(None)
+    _scope: Scope = PrivateAttr()  # as it was after reading the case
 
     @property
     def source(self) -> Section:
@@ -82,17 +84,37 @@ class Case(Scenario):
                 definitions[name].append(value)
             else:
                 settings[path] = value
-        return Scope(_units_of(settings), definitions, results or {})
+        return Scope(_units_of(settings), definitions, results or {}, faulty=self._scope.faulty)
 
     def scenario(self, layers: Sequence[Changes], scope: Scope) -> Scenario:
         """The system's data once the changes are made."""
+        if not any(layers) and (scope.parameters, scope.units) == (self._scope.parameters, self._scope.units):
+            scope.periods = self._scope.periods
+            scope.field_units |= self._scope.field_units
+            return self._own_scenario()
         tree = placed({key: self.source[key] for key in self.source if key in keys_of(Scenario)}, self.source.place)
         for changes in layers:
             tree = apply_changes(tree, {p: v for p, v in changes.items() if not _parameter_at(p, self.parameters)})
         scenario = validate(Scenario, tree, scope, self.parameters)
-        if problems := [problem_at(tree, *fault) for fault in scenario.faults()]:
+        if problems := _fault_problems(scenario, tree):
             raise CaseError(*problems)
         return scenario
+
+    def _own_scenario(self) -> Scenario:
+        """Spares a large network from being read again for every part."""
+        first, *later = (
+            Scenario.model_construct(
+                each.model_fields_set & Scenario.model_fields.keys(),
+                **{name: getattr(each, name) for name in Scenario.model_fields},
+            )
+            for each in self.by_period
+        )
+        first._later = tuple(later)
+        return first
+
+
+def _fault_problems(scenario: Scenario, tree: Section) -> list[Problem]:
+    return [problem_at(tree, *fault) for fault in islice(scenario.faults(), MOST_PROBLEMS + 1)]
 
 
 def _parameter_at(path: str, parameters: Mapping[str, Any]) -> str | None:
@@ -135,18 +157,34 @@ def with_settings(tree: Section, settings: Changes) -> Section:
     return apply_changes(tree, changes)
 
 
-def build_case(tree: Any, file: str, folder: Path | None) -> Case:
-    if not isinstance(tree, Section):
-        raise CaseError(Problem("a case is a set of keys and values, such as generators: and loads:", Place(file)))
+def scope_of_source(tree: Mapping[str, Any]) -> Scope:
     declared = tree.get("parameters")
     entries = declared.items() if isinstance(declared, dict) else ()
     defaults = {name: entry.get("default") if isinstance(entry, dict) else entry for name, entry in entries}
-    scope = Scope(_units_of(tree), {name: [text] for name, text in defaults.items() if isinstance(text, str)})
-    if problems := list(_parameter_problems(tree, scope)):
+    return Scope(_units_of(tree), {name: [text] for name, text in defaults.items() if isinstance(text, str)})
+
+
+def build_case(tree: Any, file: str, folder: Path | None) -> Case:
+    """From a tree that names no table or graph. It stops at the first stage that has problems; load_case goes on."""
+    if not isinstance(tree, Section):
+        raise CaseError(Problem("a case is a set of keys and values, such as generators: and loads:", Place(file)))
+    if faulty := parameter_problems(tree):
+        raise CaseError(*faulty.values())
+    case = validated_case(tree, folder, scope_of_source(tree))
+    if problems := case_problems(case):
         raise CaseError(*problems)
-    case = validate(Case, tree, scope, defaults)
-    case._source, case._folder = tree, folder
-    problems = [problem_at(tree, *fault) for fault in case.faults()]
+    return case
+
+
+def validated_case(tree: Section, folder: Path | None, scope: Scope) -> Case:
+    case = validate(Case, tree, scope, scope.parameters)
+    case._source, case._folder, case._scope = tree, folder, scope
+    return case
+
+
+def case_problems(case: Case) -> list[Problem]:
+    """What is wrong between the elements, or between the parts."""
+    problems = _fault_problems(case, case.source)
     seen = set()
     for question in case.questions:
         if question.id in seen:
@@ -154,16 +192,16 @@ def build_case(tree: Any, file: str, folder: Path | None) -> Case:
                 Problem(f"two parts have the id {question.id}; rename one", locate(question.source, ["id"]))
             )
         seen.add(question.id)
-    if problems:
-        raise CaseError(*problems)
-    return case
+    return problems
 
 
-def _parameter_problems(tree: Section, scope: Scope) -> Iterator[Problem]:
+def parameter_problems(tree: Section) -> dict[str, Problem]:
+    scope, problems = scope_of_source(tree), {}
     for name in scope.parameters:
         try:
             if not name.isidentifier():
                 raise ValueError("a parameter's name is letters, digits and _, and does not start with a digit")
             scope.named(name)
         except ValueError as error:
-            yield problem_at(tree, ("parameters", name), str(error))
+            problems[name] = problem_at(tree, ("parameters", name), str(error))
+    return problems

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PrivateAttr
 
 from workings.case.fields import Model, Text
-from workings.case.loading import CASE_SUFFIXES
-from workings.case.model import Case, Changes, build_case, with_settings
+from workings.case.loading import CASE_SUFFIXES, load_case
+from workings.case.model import Case, Changes
 from workings.case.overrides import apply_changes
 from workings.case.parts import shorthand_for
 from workings.case.scope import Scope
@@ -73,7 +73,7 @@ def build_source(tree: Any, file: str, folder: Path | None, settings: Changes) -
     if is_paper(tree):
         paper = _validated(tree, folder)
         return _changed_paper(_with_cases(paper, _read_cases(paper)), settings)
-    return build_case(with_settings(tree, settings) if isinstance(tree, Section) else tree, file, folder)
+    return load_case(tree, file, folder, settings)
 
 
 def changed(source: Case | Paper, settings: Changes) -> Case | Paper:
@@ -85,7 +85,7 @@ def changed(source: Case | Paper, settings: Changes) -> Case | Paper:
 def changed_case(case: Case, settings: Changes) -> Case:
     if not settings:
         return case
-    return build_case(with_settings(case.source, placed(settings, Place(case.file))), case.file, case.folder)
+    return load_case(case.source, case.file, case.folder, settings)
 
 
 def _validated(tree: Section, folder: Path | None) -> Paper:
@@ -130,7 +130,7 @@ def _read_case(entry: Entry, folder: Path) -> Case:
     tree = parse_yaml(read_text(path), str(path))
     if is_paper(tree):
         raise CaseError(f"{entry.case} is a paper; list its cases here instead")
-    return build_case(with_settings(tree, entry.changes) if isinstance(tree, Section) else tree, str(path), path.parent)
+    return load_case(tree, str(path), path.parent, entry.changes)
 
 
 def _changed_paper(paper: Paper, settings: Changes) -> Paper:

@@ -33,6 +33,7 @@ class Scope:
     cited: dict[tuple[str, str], Symbol] = field(default_factory=dict)
     derived: dict[str, Symbol] = field(default_factory=dict)
     field_units: dict[str, str] = field(default_factory=dict)
+    faulty: frozenset[str] = frozenset()  # parameters whose own problems have been reported
     _values: dict[tuple[str, int], Symbol] = field(default_factory=dict)
     _open: list[tuple[str, int]] = field(default_factory=list)
 
@@ -43,6 +44,8 @@ class Scope:
     def named(self, name: str) -> Expr:
         if name in self.extra:
             return self.extra[name]
+        if name in self.faulty:
+            raise NotYetKnown(name)
         if name not in self.parameters:
             raise ValueError(f"{name} is not a parameter; {suggest(name, [*self.parameters, *self.extra])}")
         refers_to_itself = bool(self._open) and self._open[-1][0] == name
@@ -80,9 +83,11 @@ class Scope:
 
     def split_unit(self, text: str) -> tuple[str, str]:
         """A number's formula, and the unit written after it or the currency sign written before it."""
+        if _PLAIN_NUMBER.fullmatch(text):
+            return text, ""
         text = " ".join(text.split())
-        if money := re.fullmatch(r"([$£€]) ?([\d.,]+) ?((?:/| ?per ).*)?", text):
-            return money[2], money[1] + (" " + money[3] if money[3] else "")
+        if money := re.fullmatch(r"([-−]?)([$£€]) ?([-−]?[\d.,]+) ?((?:/| ?per ).*)?", text):
+            return money[1] + money[3], money[2] + (" " + money[4] if money[4] else "")
         for gap in re.finditer(r"(?<=[\w.)\]]) |(?<=[\d)])(?=[^\d.\s])", text[:200]):
             written = text[gap.end() :]
             is_name = written.split("/")[0].strip() in (*self.parameters, *self.extra)
@@ -98,7 +103,8 @@ class Scope:
         """The value of a number or formula in the unit `pattern`, which is written with `$` and `MW`."""
         wanted = self.field_units[name] = self.units.spell(pattern)
         if _PLAIN_NUMBER.fullmatch(text):
-            return Fraction(text)
+            whole, _, decimals = text.partition(".")
+            return Fraction(int(whole + decimals), 10 ** len(decimals))
         if text in self.parameters and wanted:
             self.field_units[text] = wanted
         formula, written = self.split_unit(text)
@@ -108,7 +114,7 @@ class Scope:
         if written:
             factor = self.units.factor(written, wanted)
             if factor is None:
-                raise ValueError(f"{written} is the wrong unit here; give it " + (f"in {wanted}" if wanted else "none"))
+                raise ValueError(self.units.mismatch(written, wanted))
             tree = tree * Number(factor)
         unit: Unit = self.units.named(wanted) if wanted else PLAIN
         return Fraction(self._noted(text, Symbol(Name(name), checked_value(tree), unit, tree)).value)

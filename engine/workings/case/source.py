@@ -1,18 +1,20 @@
 """Reads YAML or JSON into a tree in which every value is text, as typed, and knows its line."""
 
-import codecs
 import re
+import warnings
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from itertools import pairwise
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+from ruamel.yaml.reader import ReaderError
 
+from workings.case.text import LARGEST_FILE
+from workings.case.text import read_text as read_text
 from workings.errors import CaseError, Place, Problem
 
-LARGEST_FILE = 5_000_000
 MOST_VALUES = 500_000
 DEEPEST_NESTING = 30
 
@@ -29,18 +31,23 @@ class Items(list[Any]):
     place: Place | None = None
 
 
+_TREES = (Scalar, Section, Items)
+
+
 def place_of(value: object) -> Place | None:
-    return value.place if isinstance(value, Scalar | Section | Items) else None
+    return value.place if isinstance(value, _TREES) else None
 
 
 def placed(value: Any, place: Place | None) -> Any:
     """Python data as a source tree. What already has a place keeps it."""
-    if value is None or isinstance(value, Scalar | Section | Items):
+    if value is None or isinstance(value, _TREES):
         return value
     tree: Scalar | Section | Items
-    if isinstance(value, Mapping):
+    if isinstance(value, str):
+        tree = Scalar(value)
+    elif isinstance(value, Mapping):
         tree = Section({placed(key, place): placed(inner, place) for key, inner in value.items()})
-    elif isinstance(value, Iterable) and not isinstance(value, str):
+    elif isinstance(value, Iterable):
         tree = Items(placed(inner, place) for inner in value)
     else:
         tree = Scalar(value)
@@ -61,64 +68,84 @@ def locate(tree: Any, path: Iterable[str | int]) -> Place | None:
     return place
 
 
-def read_text(path: Path) -> str:
-    """A text file as editors save it: UTF-8, UTF-16 or Windows-1252."""
-    place = Place(str(path))
+def parse_yaml(text: str, file: str, numbered: bool = True, survivable: list[Problem] | None = None) -> Any:
+    """Problems that leave the rest of the text readable go into `survivable`, if it is given, and are not raised."""
+    text = _with_plain_spaces(text)
+    _check_brackets(text, file)
     try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise CaseError(Problem(f"the file is larger than the limit of {LARGEST_FILE // 10**6} MB", place))
-        raw = path.read_bytes()
-    except OSError as error:
-        raise CaseError(Problem(f"cannot read this file ({error.strerror}); check its name", place)) from None
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            return raw.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-        except UnicodeDecodeError:
-            continue
-    raise CaseError(Problem("this is not text in a known encoding; save it as UTF-8", place))
-
-
-def parse_yaml(text: str, file: str, numbered: bool = True) -> Any:
-    try:
-        node = YAML(typ="safe", pure=True).compose(text)
+        with warnings.catch_warnings(action="ignore"):
+            node = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
         raise CaseError(_syntax_problem(error, text, file, numbered)) from None
-    except (YAMLError, AssertionError):
-        raise CaseError(Problem("this is not YAML text; remove any control characters", Place(file))) from None
+    except ReaderError as error:
+        place = Place(file, text.count("\n", 0, error.position) + 1 if numbered else None)
+        raise CaseError(Problem(f"there is a control character (code {error.character}); delete it", place)) from None
+    except (YAMLError, AssertionError, ValueError, OverflowError):
+        raise CaseError(Problem("this is not YAML text; check its escapes and any % line", Place(file))) from None
     except RecursionError:
-        raise CaseError(Problem(f"it is nested more than {DEEPEST_NESTING} deep", Place(file))) from None
+        raise CaseError(Problem(_TOO_DEEP, Place(file))) from None
     reader = _Reader(text, file, numbered)
     tree = None if node is None else reader.read(node, 0)
-    if reader.problems:
+    if survivable is not None:
+        survivable += reader.problems
+    elif reader.problems:
         raise CaseError(*reader.problems)
     return tree
 
 
+_TOO_DEEP = f"a case may be nested at most {DEEPEST_NESTING} deep; check that its brackets are closed"
+_ODD_SPACE = "[\xa0\u2000-\u200a\u202f\u3000]"
+_PROSE_KEYS = ("title", "intro", "ask", "answer", "hint", "choices", "point", "say")
 _QUOTE_PLACEHOLDER = "text that starts with {{ must be in quotes, as in '{{ x }} MW'"
-_SINGLE_QUOTES = "a backslash in double quotes is read as an escape; put this text in single quotes"
+_SINGLE_QUOTES = "a backslash in double quotes is read as an escape; put this text in single quotes, or write \\\\"
+_NO_SEPARATOR = "write decimals with a point and thousands with no separator"
 _SYNTAX_FIXES = (
     (r"^ *\t|:\t", "YAML does not allow tabs here; use spaces"),
-    (r"[:-]\s+\{\{", _QUOTE_PLACEHOLDER),
+    (r"^---", "a file holds one case; delete this line, or split the file"),
+    (r"[:-]\s+\{\{|[{\[].*\{\{", "text that holds {{ must be in quotes here, as in '{{ x }} MW'"),
     (r'"[^"]*\\', _SINGLE_QUOTES),
+    (r"[:{\[,]\s*[“‘„]", "curly quotes do not quote text; use straight ones"),
     (r"[{\[].*\w\[", "inside { } or [ ], a formula with [ ] must be in quotes, as in {price: '0.9 * i[price]'}"),
+    (r"^\s*[–—•−]", "start each item of a list with a plain hyphen"),
+    (r":\s+'.*\w'\w", "inside single quotes, write an apostrophe twice"),
     (r"^[^{\[]*:\s.*:(\s|$)", "text that holds a colon must be in quotes"),
-    (r":\s+[*&!%@`]", "text that starts with this character must be in quotes"),
+    (
+        r":\s+([*&!%@`]|[>|] *[^-+\s]|- |\[.*\] *[^\s,}\]]|(['\"]).*\2 *\w)",
+        "text that starts like this must be in quotes",
+    ),
+    (r"^\s*[\w.-]+:\S", "put a space after the colon"),
+    (r"\t", "YAML does not allow tabs here; use spaces"),
 )
+# Escapes that are valid YAML, but are far more likely to be the start of LaTeX or part of a Windows path.
+_MISREAD_ESCAPE = re.compile(
+    r"\\(?:[abefv0NLP_]|r(?!\\n)|t(?=[a-z])|n(?=(?:u|eq?|abla|ot|otin|eg|olimits|ewline)(?![a-zA-Z])[^$]*\$))"
+)
+
+
+def _with_plain_spaces(text: str) -> str:
+    """A word processor's spaces, where they indent or stand beside YAML's punctuation. In prose they are kept."""
+    if text.isascii():
+        return text
+    run = f"(?: |{_ODD_SPACE})+"
+    text = re.sub(rf"(?m)(?:^|(?<=[-:,{{\[])){run}", lambda spaces: " " * len(spaces[0]), text)
+    return re.sub(rf"(?m){_ODD_SPACE}(?= *(?:[:,}}\]#]|$))", " ", text)
+
+
+def _check_brackets(text: str, file: str) -> None:
+    """The parser's time grows with the square of the depth, so this comes first."""
+    if deep := re.search(r"(?:[\[{]\s*){100}", text):
+        raise CaseError(Problem(_TOO_DEEP, Place(file, text.count("\n", 0, deep.start()) + 1)))
 
 
 def _syntax_problem(error: MarkedYAMLError, text: str, file: str, numbered: bool) -> Problem:
     lines = text.split("\n")
     rows = [min(mark.line, len(lines) - 1) for mark in (error.problem_mark, error.context_mark) if mark] or [0]
     unclosed = "flow" in (error.context or "") or "quoted" in (error.context or "")
-    row = rows[-1] if unclosed else rows[0]
-    general = "check that its brackets and quotes are closed" if unclosed else "check its indentation and colons"
-    fix = next((fix for pattern, fix in _SYNTAX_FIXES if re.search(pattern, lines[row])), general)
+    row = rows[-1] if unclosed or "simple key" in (error.context or "") else rows[0]
+    fix = "check that its brackets and quotes are closed" if unclosed else "check its indentation and colons"
+    suspects = dict.fromkeys([row, rows[0]])
+    causes = ((n, fix) for n in suspects for pattern, fix in _SYNTAX_FIXES if re.search(pattern, lines[n][:300]))
+    row, fix = next(causes, (row, fix))
     return Problem(f"this is not valid YAML ({error.problem}); {fix}", Place(file, row + 1 if numbered else None))
 
 
@@ -126,30 +153,61 @@ class _Reader:
     def __init__(self, text: str, file: str, numbered: bool) -> None:
         self.text, self.file, self.numbered = text, file, numbered
         self.problems: list[Problem] = []
-        self.count = 0
+        self.count = self.length = 0
 
-    def read(self, node: Node, depth: int) -> Any:
+    def read(self, node: Node, depth: int, is_prose: bool = False) -> Any:
         place = Place(self.file, node.start_mark.line + 1 if self.numbered else None)
         self.count += 1
-        if depth > DEEPEST_NESTING or self.count > MOST_VALUES:
-            limits = f"at most {MOST_VALUES} values, aliases included, nested at most {DEEPEST_NESTING} deep"
-            raise CaseError(Problem(f"a case may have {limits}", place))
+        self.length += len(node.value) if isinstance(node, ScalarNode) else 0
+        if depth > DEEPEST_NESTING:
+            raise CaseError(Problem(_TOO_DEEP + ", and that no alias is inside its own anchor", place))
+        if self.count > MOST_VALUES or self.length > LARGEST_FILE:
+            limits = f"at most {MOST_VALUES} values and {LARGEST_FILE // 10**6} MB of text, aliases included"
+            raise CaseError(Problem(f"a case may have {limits}; put long lists in tables", place))
         if not str(node.tag).startswith("tag:yaml.org,2002:") or "python" in str(node.tag):
             self.problems.append(Problem("a case has no YAML tags; put text that starts with ! in quotes", place))
         if isinstance(node, ScalarNode):
-            written = self.text[node.start_mark.index : node.end_mark.index]
-            if node.style == '"' and re.search(r"\$[^$]*(?<!\\)\\(?![uUx][0-9a-fA-F]{2})[a-zA-Z]{2}[^$]*\$", written):
-                self.problems.append(Problem(_SINGLE_QUOTES, place))
-            return None if str(node.tag).endswith(":null") else placed(node.value, place)
+            return self._scalar(node, place, is_prose)
         if isinstance(node, MappingNode):
             return self._section(node, depth, place)
-        return placed([self.read(inner, depth + 1) for inner in node.value], place)
+        if isinstance(node, SequenceNode) and node.flow_style:
+            self._check_commas(node, place)
+        return placed([self.read(inner, depth + 1, is_prose) for inner in node.value], place)
+
+    def _scalar(self, node: ScalarNode, place: Place, is_prose: bool) -> Any:
+        value, end = node.value, node.end_mark.index
+        if node.style == '"':
+            if _MISREAD_ESCAPE.search(self.text[node.start_mark.index : end].replace("\\\\", "")):
+                self.problems.append(Problem(_SINGLE_QUOTES, place))
+            # JSON writes a character beyond the first 65536 as two halves.
+            value = value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        elif not node.style and is_prose:
+            if cut := re.match(r" *#\d\w*", self.text[end : end + 40]):
+                message = f"{cut[0].strip()} starts a comment, which cuts this text short; put the text in quotes"
+                self.problems.append(Problem(message, place))
+        elif not node.style and (quoted := re.fullmatch("[“„”]([^“„”]*)[”“]|[‘’]([^‘’]*)’", value)):
+            value = quoted[1] or quoted[2] or ""
+        return None if str(node.tag).endswith(":null") else placed(value, place)
+
+    def _check_commas(self, node: SequenceNode, place: Place) -> None:
+        """[1,200, 1,500] and [0,5, 0,7] have two kinds of comma."""
+        pairs = [
+            (first.value, second.value, self.text[first.end_mark.index : second.start_mark.index] == ",")
+            for first, second in pairwise(node.value)
+            if isinstance(first, ScalarNode) and isinstance(second, ScalarNode) and not (first.style or second.style)
+        ]
+        tight = [(a, b) for a, b, is_tight in pairs if is_tight and re.fullmatch(r"[-−]?\d+", a) and b[:1].isdigit()]
+        is_mixed = any(not is_tight for _, _, is_tight in pairs)
+        if suspect := next((f"{a},{b}" for a, b in tight if is_mixed or re.match(r"0\d", b)), None):
+            fix = f"{_NO_SEPARATOR}, and put a space after each comma of a list"
+            self.problems.append(Problem(f"{suspect} could be one number or two; {fix}", place))
 
     def _section(self, node: MappingNode, depth: int, place: Place) -> Section:
         section: Section = placed({}, place)
         merged: dict[str, Any] = {}
         for key_node, value_node in node.value:
-            key, value = self.read(key_node, depth + 1), self.read(value_node, depth + 1)
+            key = self.read(key_node, depth + 1)
+            value = self.read(value_node, depth + 1, is_prose=key in _PROSE_KEYS)
             if not isinstance(key_node, ScalarNode):
                 self.problems.append(Problem(_QUOTE_PLACEHOLDER, place_of(key)))
                 continue
@@ -173,5 +231,5 @@ class _Reader:
 
 def _stray_key(key: str) -> str:
     if key[:1].isdigit():
-        return f'the comma before "{key}" ends the value; write decimals with a point and thousands with no separator'
+        return f'the comma before "{key}" ends the value; {_NO_SEPARATOR}'
     return f'"{key}" has no value; put a space after its colon, or put text that holds a comma in quotes'

@@ -1,5 +1,6 @@
 """Runs pydantic over a source tree, and turns its errors into problems with a line, a cause and a fix."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar, get_args
 
@@ -8,8 +9,9 @@ from pydantic_core import ErrorDetails
 
 from workings.case.scope import NotYetKnown, Scope
 from workings.case.source import locate
-from workings.errors import CaseError, Problem, suggest
+from workings.errors import MOST_PROBLEMS, CaseError, Problem, nearest, suggest
 
+Path = tuple[str | int, ...]
 M = TypeVar("M", bound=BaseModel)
 
 _MESSAGES = {
@@ -24,17 +26,33 @@ _MESSAGES = {
 _UNWRITTEN = ("[key]", "listed", "range")
 
 
+class Invalid(CaseError):
+    """Also says where in the tree the problems are, and the key that was probably meant for each unknown one."""
+
+    paths: Sequence[tuple[Path, str | None]] = ()
+
+
 def validate(model: type[M], tree: Any, scope: Scope, other_keys: Iterable[str] = ()) -> M:
     """Raises CaseError with every problem, or NotYetKnown if nothing is wrong but a result is missing."""
     try:
         return model.model_validate(tree, context=scope)
     except ValidationError as error:
-        details = [d for d in error.errors() if not isinstance(d.get("ctx", {}).get("error"), NotYetKnown)]
-        if not details:
+        everything = error.errors(include_url=False)
+        details = [d for d in everything if not isinstance(d.get("ctx", {}).get("error"), NotYetKnown)]
+        # With a faulty parameter there is nothing more to say, but its uses must still be stood in for.
+        if not details and not scope.faulty:
             raise NotYetKnown from None
         # pydantic also calls a list too short when its items are bad.
         details = [d for d in details if d["type"] != "too_short" or not d["input"]] or details
-        raise CaseError(*(problem_at(tree, d["loc"], _message(model, d, other_keys)) for d in details)) from None
+        shown = details[: MOST_PROBLEMS + 1]
+        invalid = Invalid(*(problem_at(tree, d["loc"], _message(model, d, other_keys)) for d in shown))
+        invalid.paths = [(d["loc"], _key_meant(model, d)) for d in everything[: MOST_PROBLEMS + 1]]
+        raise invalid from None
+
+
+def _key_meant(model: type[BaseModel], details: ErrorDetails) -> str | None:
+    *above, key = details["loc"] or [""]
+    return nearest(str(key), keys_of(model_at(model, above))) if details["type"] == "extra_forbidden" else None
 
 
 def problem_at(tree: Any, path: Sequence[str | int], message: str) -> Problem:
@@ -49,8 +67,12 @@ def keys_of(model: type[BaseModel]) -> list[str]:
 def _message(model: type[BaseModel], details: ErrorDetails, other_keys: Iterable[str]) -> str:
     kind, path, context = details["type"], details["loc"], details.get("ctx", {})
     if kind == "extra_forbidden":
-        known = [*keys_of(_model_at(model, path[:-1])), *(other_keys if len(path) == 1 else ())]
+        known = [*keys_of(model_at(model, path[:-1])), *(other_keys if len(path) == 1 else ())]
         return f"unknown key; {suggest(str(path[-1]), known)}"
+    if kind in ("too_long", "missing") and len(path) > 3 and path[2] in ("offers", "bids"):
+        return "write each step as [quantity, price], with decimal points and no thousands separators"
+    if kind in ("dict_type", "tuple_type") and re.match("[–—•−] ", str(details["input"])):
+        return "start each item of a list with a plain hyphen"
     if kind == "literal_error":
         choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return f"{details['input']} is not allowed; {suggest(str(details['input']), choices)}"
@@ -60,7 +82,7 @@ def _message(model: type[BaseModel], details: ErrorDetails, other_keys: Iterable
     return str(context["error"]) if kind == "value_error" else _MESSAGES.get(kind, details["msg"].lower())
 
 
-def _model_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel]:
+def model_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel]:
     """The model that holds the last key of a path. Steps that are names or positions are passed over."""
     for step in path:
         fields = {field.alias or name: field for name, field in model.model_fields.items()}

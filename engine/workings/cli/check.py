@@ -1,40 +1,64 @@
 """`workings check`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
-from workings.cli.common import case_files, for_each_file, report, solve_file
+from workings.case.loading import parse_settings
+from workings.case.model import Case
+from workings.case.recovery import in_order
+from workings.case.source import place_of
+from workings.cli.common import case_files, for_each_file, progress, report
 from workings.cli.options import add_paths, add_settings
 from workings.document.compose import compose
 from workings.errors import CaseError, Problem
-from workings.solution.check import compare_expectations
+from workings.solution.check import Comparison, compare_expectations
+from workings.solution.paper import Solved, cases_as_written, read_source, solve_source
+from workings.solution.require import unmet_conditions
+from workings.solution.survey import with_further_problems
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_paths(parser)
+    parser.add_argument("--all", action="store_true", help="list the expected values that agree as well")
     add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:
-    def check(file: Path) -> int:
-        solved = solve_file(file, arguments.settings)
-        compose(solved)  # runs the derivation, which must agree with the solver, and reads the prose
-        comparisons = list(compare_expectations(solved))
-        wrong = [each for each in comparisons if each.exists and not each.agrees]
-        for each in wrong:
-            report(
-                f"{each.place or file}: part {each.part}: {each.key} is written as {each.written}, but is {each.right}"
-            )
-        if unknown := [
-            Problem(f"part {each.part}: expect: {each.right}", each.place) for each in comparisons if not each.exists
-        ]:
-            raise CaseError(*unknown)
-        verdict = (
-            f"{len(comparisons) - len(wrong)} of {len(comparisons)} expected values agree"
-            if comparisons
-            else "solved; it has no expected values"
-        )
-        report(f"{file}: {verdict}")
-        return 1 if wrong else 0
+    return for_each_file(case_files(arguments.paths), "checking", lambda file: _check(file, arguments))
 
-    return for_each_file(case_files(arguments.paths), "checking", check)
+
+def _solve(file: Path, settings: Sequence[str]) -> Solved:
+    source = read_source(file, parse_settings(settings))
+    try:
+        return solve_source(source, progress)
+    except CaseError as error:
+        raise with_further_problems(error, source) if isinstance(source, Case) else error from None
+
+
+def _check(file: Path, arguments: Namespace) -> int:
+    solved, problems, comparisons = _solve(file, arguments.settings), list[Problem](), list[Comparison]()
+    try:
+        compose(solved)  # runs the derivation, which must agree with the solver, and reads the prose
+    except CaseError as error:
+        problems += error.problems
+    for prefix, case in cases_as_written(solved):
+        comparisons += compare_expectations(case, prefix)
+        try:
+            for condition in unmet_conditions(case):
+                report(f"{place_of(condition)}: note: the default values do not meet {condition}", is_error=True)
+        except CaseError as error:
+            problems += error.problems
+    for each in comparisons:
+        if not each.exists:
+            problems.append(Problem(f"part {each.part}: expect: {each.right}", each.place))
+        elif arguments.all or not each.agrees:
+            report(f"{each.place or file}: {each}")
+    if problems:
+        raise CaseError(*in_order(problems))
+    right = sum(each.agrees for each in comparisons)
+    verdict = (
+        f"{right} of {len(comparisons)} expected values agree" if comparisons else "solved; it has no expected values"
+    )
+    report(f"{file}: {verdict}")
+    return int(right < len(comparisons))

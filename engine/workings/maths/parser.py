@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple, Protocol
+from unicodedata import normalize
 
 from workings.maths.expr import FUNCTIONS, Expr, Number, Value, call
 
@@ -14,7 +15,11 @@ LARGEST_VALUE = 10**18
 
 _PASTED = str.maketrans(
     {"−": "-", "–": "-", "—": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+    | {"‐": "-", "‑": "-", "‒": "-", "∗": "*", "∙": "*", "⁄": "/", "∕": "/", "“": '"', "”": '"', "‘": "'", "’": "'"}
 )
+# An equation editor's italic letters, and full-width forms.
+_STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5e]")
+_VULGAR_FRACTION = re.compile(r"(\d*)([¼-¾⅐-⅞])")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(
@@ -78,10 +83,23 @@ def checked_value(tree: Expr) -> Fraction:
     return value if value.denominator.bit_length() < 1000 else Fraction(float(value))
 
 
+def _as_typed(text: str) -> str:
+    """Pasted characters as a keyboard would give them. A result's key is a name, and stays as it is."""
+
+    def retype(piece: str) -> str:
+        piece = _STYLED.sub(lambda letter: normalize("NFKC", letter[0]), piece)
+        piece = _VULGAR_FRACTION.sub(lambda part: f"({part[1] or 0} + {normalize('NFKC', part[2])})", piece)
+        piece = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda power: f"^({power[0].translate(_SUPERSCRIPTS)})", piece)
+        return piece.translate(_PASTED)
+
+    pieces = re.split(r"""(?<=\[)([^\[\]“”‘’]*)(?=\])""", text)
+    return "".join(piece if position % 2 else retype(piece) for position, piece in enumerate(pieces))
+
+
 def _tokens(text: str, part_ids: Iterable[str]) -> list[_Token]:
     if len(text) > LONGEST_FORMULA:
         raise ValueError(f"a formula may have at most {LONGEST_FORMULA} characters; split it into steps")
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda power: f"^({power[0].translate(_SUPERSCRIPTS)})", text).translate(_PASTED)
+    text = text if text.isascii() else _as_typed(text)
     ids = sorted(part_ids, key=len, reverse=True) if "[" in text else []
     tokens = []
     while text := text.lstrip():

@@ -32,6 +32,8 @@ _CURRENCIES = [
     {"SEK": Fraction(1), "kr": Fraction(1), "öre": Fraction(1, 100)},
 ]
 
+_OTHER_SPELLINGS = {"tco₂": "t", "tonnes": "t", "kgco2": "kg", "kgco₂": "kg", "hr": "h", "yr": "year", "euro": "EUR"}
+
 _Measure = tuple[Fraction, dict[str, int]]
 
 
@@ -91,10 +93,16 @@ class Units:
             measures.setdefault(name, (one, {name: 1}))
         return measures
 
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """Letter case matters only in a unit of one letter, since P and G are the letters of curves."""
+        return {name.lower(): name for name in self._measures if len(name) > 1} | _OTHER_SPELLINGS
+
     def _measure(self, text: str) -> _Measure | None:
         size, dimensions = Fraction(1), Counter[str]()
         for position, word in enumerate(re.split(r"\s*/\s*|\s+per\s+", text.strip())):
-            if word not in self._measures:
+            word = word if word in self._measures else self._spellings.get(word.lower().replace(" ", ""), "")
+            if not word:
                 return None
             exponent = -1 if position else 1
             size *= self._measures[word][0] ** exponent
@@ -108,3 +116,11 @@ class Units:
         """What turns a number in one unit into the other; None if they measure different things."""
         have, want = self._measure(written), self._measure(wanted or "pu")
         return have[0] / want[0] if have and want and have[1] == want[1] else None
+
+    def mismatch(self, written: str, wanted: str) -> str:
+        """Why `factor` found none, and the fix."""
+        fix = f"give it in {wanted}" if wanted else "give it none"
+        money = written.partition("/")[0].strip()
+        if any(money in family and self.currency not in family for family in _CURRENCIES) and self.currency in wanted:
+            fix += f", or set currency: {money}"
+        return f"{written} is the wrong unit here; {fix}"

@@ -6,16 +6,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from workings.case.loading import CASE_SUFFIXES, read_case
 from workings.case.model import Case, Changes
 from workings.case.paper import Paper, build_source
-from workings.case.source import parse_yaml, read_text
 from workings.errors import WorkingsError
 from workings.maths.expr import Symbol
 from workings.solution.model import SolvedCase, SolvedPart
 from workings.solution.require import check_conditions
 from workings.solution.run import Progress, no_progress, solve_case
 from workings.solution.setting import check_parts
+from workings.solution.survey import surveyed
 
 T = TypeVar("T")
 
@@ -86,9 +85,8 @@ def checked(source: Case | Paper) -> Case | Paper:
 
 
 def read_source(path: Path, settings: Changes) -> Case | Paper:
-    if path.suffix.lower() not in CASE_SUFFIXES:
-        return checked(read_case(path, settings))
-    return checked(build_source(parse_yaml(read_text(path), str(path)), str(path), path.parent, settings))
+    """Raises CaseError with every problem that can be found without solving."""
+    return surveyed(path, lambda tree: build_source(tree, str(path), path.parent, settings), checked)
 
 
 def solve_source(source: Case | Paper, progress: Progress = no_progress) -> Solved:

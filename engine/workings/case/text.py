@@ -1,0 +1,57 @@
+"""Reads a file's bytes, or its text in whichever encoding an editor saved it."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from workings.errors import CaseError, Place, Problem
+
+LARGEST_FILE = 5_000_000
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+# What other code pages, or UTF-8 mixed in, look like when read as Windows-1252, and Western text does not.
+_GARBLED = re.compile(
+    r"[À-ÿ]{4}|[ÂÃâ][€‚ƒ„†‡ˆ‰‹˜™›¡-¿]|[A-Za-z][‚ƒ„†‡ˆ‰‹˜›¢¤¥¦¨¯¸¹¼¾³][a-z]|[^\0-\x7f]{6}|[ƒ†‡ˆ‰˜][^\0-\x7f]"
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\xad\x1a")) | dict.fromkeys(map(ord, "\v\f\u2028\u2029"), " ")
+
+
+def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
+    place = Place(str(path))
+    try:
+        with path.open("rb") as file:
+            content = file.read(largest + 1)
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise CaseError(Problem(f"cannot read this file ({cause}); check its name", place)) from None
+    if len(content) > largest:
+        raise CaseError(Problem(f"the file is larger than the limit of {largest // 10**6} MB", place))
+    return content
+
+
+def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
+    """UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    raw = read_bytes(path, largest)
+    if raw.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf", b"MATLAB 5")):
+        message = "this is a document or a workbook, not plain text; save it as text, or give it its right ending"
+        raise CaseError(Problem(message, Place(str(path))))
+    encoding = next((name for marks, name in _MARKS if raw.startswith(marks)), None)
+    if encoding is None and b"\0" in raw[:200]:
+        encoding = "utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        text = raw.decode("cp1252", "replace")
+        garbled = re.search("\ufffd", text) or _GARBLED.search(text)
+        if encoding or garbled:
+            line = text.count("\n", 0, garbled.start() if garbled else error.start) + 1
+            message = "this text is in an encoding that cannot be told for sure; save the file as UTF-8"
+            raise CaseError(Problem(message, Place(str(path), line))) from None
+    if "\0" in text:
+        raise CaseError(Problem("this is not text; save it as plain text in UTF-8", Place(str(path))))
+    text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    return text if text.isascii() and "\x1a" not in text else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
