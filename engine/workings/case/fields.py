@@ -195,7 +195,7 @@ def curve_in(letter: str, pattern: str, degree: int) -> PlainValidator:
         if factor is None and re.fullmatch(_LETTERS[letter], written):
             formula, factor = text, Fraction(1)
         if factor is None:
-            raise ValueError(f"{written} is the wrong unit here; give it in {scope.units.spell(pattern)}")
+            raise ValueError(scope.units.mismatch(written, scope.units.spell(pattern)))
         words = _CurveWords(scope, symbol(letter))
         tree = parse_formula(formula, words) * factor
         if not words.has_variable:

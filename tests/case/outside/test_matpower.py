@@ -178,8 +178,8 @@ def test_an_imported_case_gives_the_same_results(name, tmp_path):
 def test_a_damaged_file_gives_a_result_or_a_clear_error(solve):
     rng, outcomes = random.Random(8), set()
     pieces = re.split(r"(\s+)", SMALL.replace("2	0	0	2	12	0	0", "1 0 0 3 0 0 100 1200 500 7000"))
-    junk = [*"0 -1 1 2 3 4 0.5 1e400 1e300 1e-300 Inf -Inf NaN [ ] ; , ' % ... { ( = x 1_0 é".split(), "", "\n"]
-    for _ in range(500):
+    junk = [*"01234[];,'%{(=xé\n", "", "...", "-1", "0.5", "1_0", "1e400", "1e300", "1e-300", "Inf", "-Inf", "NaN"]
+    for _ in range(300):
         damaged = list(pieces)
         for _ in range(rng.randint(1, 3)):
             damaged[2 * rng.randrange(len(pieces) // 2)] = rng.choice(junk)

@@ -146,28 +146,32 @@ class _Reader:
         reactance, shift = row[3] * (row[8] or 1), self.base * math.radians(row[9])
         if not reactance:
             raise ValueError("the reactance is zero, so the flow is undefined; give a small one, or merge the buses")
-        fields = {"from": start, "to": end, "reactance": _text(reactance)}
-        low, high = self._flow_bounds(row, reactance, shift)
-        if high < math.inf:
-            fields["capacity"] = _text(high)
-        if not math.isclose(-low, high, rel_tol=1e-12):
-            raise ValueError(
-                f"its angle limits bound its flow from {low:.6g} to {high:.6g} MW, but a line has one capacity "
-                "for both directions; widen them, or lower rateA"
-            )
-        fields |= {"phase_shift": _text(shift)} if shift else {}
-        self.add("lines", line_name(start, end, self.sections["lines"]), fields, line)
+        ends, name = {"from": start, "to": end}, line_name(start, end, self.sections["lines"])
+        if not row[5] >= 0:
+            raise ValueError("rateA must be a number, and not negative; write 0 for no limit")
+        capacity, (least, most) = row[5] if 0 < row[5] < _NO_LIMIT else math.inf, self._angle_limits(row)
+        low, high = sorted((angle - shift) / reactance for angle in (least, most))
+        low, high = max(low, -capacity), min(high, capacity)
+        capacity = high if low == -high else capacity
+        fields = (
+            ends | {"reactance": _text(reactance)} | ({} if capacity == math.inf else {"capacity": _text(capacity)})
+        )
+        self.add("lines", name, fields | ({"phase_shift": _text(shift)} if shift else {}), line)
+        if low != -high:
+            # A capacity holds in both directions alike, so two lines whose flows cancel hold the angle instead.
+            least, most = max(least, -2 * math.pi * self.base), min(most, 2 * math.pi * self.base)
+            gauge = ends | {"phase_shift": _text((least + most) / 2)}
+            self.add("lines", f"{name} angle", gauge | {"reactance": "1", "capacity": _text((most - least) / 2)}, line)
+            self.add("lines", f"{name} return", gauge | {"reactance": "-1"}, line)
+            self.note(line, f"The lines {name} angle and {name} return, whose flows cancel, hold its angle limits.")
 
-    def _flow_bounds(self, row: Numbers, reactance: float, shift: float) -> tuple[float, float]:
-        least, most = [*row[11:13], 0, 0][:2] if len(row) > 12 else (0, 0)
-        if not (row[5] >= 0 and least <= most):
-            raise ValueError("rateA is negative, or the angle limits are the wrong way round; correct them")
-        rating = row[5] if 0 < row[5] < _NO_LIMIT else math.inf
-        if not least and not most:
-            return -rating, rating
-        angles = (least if least > -360 else -math.inf, most if most < 360 else math.inf)
-        low, high = sorted((self.base * math.radians(angle) - shift) / reactance for angle in angles)
-        return max(low, -rating), min(high, rating)
+    def _angle_limits(self, row: Numbers) -> tuple[float, float]:
+        """In radians times the base, as a phase shift is."""
+        least, most = row[11:13] if len(row) > 12 and any(row[11:13]) else (-360, 360)
+        if not least <= most:
+            raise ValueError("the angle limits are the wrong way round; swap them")
+        scale = math.radians(self.base)
+        return (scale * least if least > -360 else -math.inf), (scale * most if most < 360 else math.inf)
 
     def _generator(self, row: Numbers, line: int, number: int, cost: tuple[Numbers, Row]) -> None:
         bus, most, least = self._known_bus(row[0]), row[8], row[9]

@@ -167,7 +167,7 @@ class _Table:
         if value is None:
             return None
         formula, own = self.scope.split_unit(value)
-        if column.unit and own and column.unit.startswith((f"{own}/", f"{own} ")):
+        if column.unit and own and self.scope.units.factor(own, column.unit.partition("/")[0]) == 1:
             own, value = "", formula  # £12 under Price (£/MWh)
         if own or not column.unit or value.endswith("%"):
             return str(value)
