@@ -1,6 +1,7 @@
 """The errors that Workings reports. All share one base class."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -24,7 +25,9 @@ class Problem:
     place: Place | None = None
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        text = f"{self.place}: {self.message}" if self.place else self.message
+        # A message quotes the file, whose control characters must not reach a terminal.
+        return re.sub("[\0-\b\v-\x1f\x7f-\x9f]", lambda code: ascii(code[0])[1:-1], text)
 
 
 class WorkingsError(Exception):

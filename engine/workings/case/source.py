@@ -118,7 +118,7 @@ _SYNTAX_FIXES = (
 )
 # Escapes that are valid YAML, but are far more likely to be the start of LaTeX or part of a Windows path.
 _MISREAD_ESCAPE = re.compile(
-    r"\\(?:[abefv0NLP_]|r(?!\\n)|t(?=[a-z])|n(?=(?:u|eq?|abla|ot|otin|eg|olimits|ewline)(?![a-zA-Z])[^$]*\$))"
+    r"\\(?:[0_]|[abefvNLP](?=[a-zA-Z$])|r(?!\\n)|t(?=[a-z])|n(?=(?:u|eq?|abla|ot|otin|eg|olimits|ewline)(?![a-zA-Z])[^$]*\$))"
 )
 
 
