@@ -35,7 +35,7 @@ def nudged(tree, address=()):
 def changed_copy(case, old):
     """The first small change that is valid and moves a result."""
     tree = tree_of(case)
-    for section in ("generators", "loads", "contracts", "parameters", "parts"):
+    for section in ("loads", "generators", "contracts", "parameters", "parts"):
         for edit in nudged(tree[section], (section,)):
             try:
                 new = solve_version(case_of(edited(tree, [edit]), case))

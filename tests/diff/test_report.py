@@ -223,3 +223,14 @@ def test_each_part_has_its_own_flips_in_order(diff):
 def test_a_parameters_unit_is_part_of_its_value(diff):
     old = TWO_UNITS.replace("50}", "50, tax_rate: 20 $/t}") + "carbon_price: tax_rate"
     assert [each["path"] for each in diff(old, old.replace("$/t", "$/kg"), "--json")["inputs"]] == ["tax_rate"]
+
+
+def test_a_table_is_compared_by_its_values(diff, tmp_path):
+    (tmp_path / "units.csv").write_text("name,marginal_cost,capacity\nA,10,100\nB,20,100\n")
+    (tmp_path / "later.csv").write_text("Name;Capacity (MW);Marginal cost\nB;100;20\nA;30;10\n")
+    case = "loads: {L: {demand: 50}}\ngenerators: "
+    inline = "{A: {marginal_cost: 10, max: 100}, B: {marginal_cost: 20, max: 100}}"
+    diff(case + "units.csv", case + inline, status=0)
+    record = diff(case + "units.csv", case + "later.csv", "--json")
+    assert [each["path"] for each in record["inputs"]] == ["generators.A.capacity"]
+    assert ("B", "is marginal", 50) in flips(record)

@@ -77,6 +77,15 @@ def test_a_paper_follows_its_cases_and_recovers_from_a_bad_start(tmp_path):
         assert any(re.fullmatch(r"Part 1.main: price 10 → 11 \$/MWh", line) for line in view["changes"])
 
 
+def test_it_follows_a_table(tmp_path):
+    (tmp_path / "a.yaml").write_text("generators: units.csv\nloads: {L: {demand: 5}}")
+    (tmp_path / "units.csv").write_text("name,marginal_cost\nA,10\n")
+    with serving(tmp_path / "a.yaml") as address:
+        get(address)
+        view = view_after_saving(address, tmp_path / "units.csv", "name,marginal_cost\nA,13\n")
+        assert "Part main: price 10 → 13 $/MWh" in view["changes"]
+
+
 def test_a_bad_path_or_a_taken_port_is_refused(tmp_path, capsys):
     (tmp_path / "a.yaml").write_text(SMALL)
     with listen(0) as taken:

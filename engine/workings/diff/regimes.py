@@ -11,7 +11,6 @@ from workings.diff.trees import ABSENT, Address, address_of, case_of, edited, tr
 from workings.diff.version import State, Version, solve_version
 from workings.errors import WorkingsError
 from workings.maths.rounding import brief, fixed, in_full
-from workings.working.text import capitalised, plain
 
 _MOST_FLIPS, _DIGITS = 8, 7
 _MOST_FLIPS_IF_LARGE, _DIGITS_IF_LARGE = 1, 4
@@ -125,7 +124,9 @@ def _changes(
     for thing in {**before.states, **after.states}:
         old, new = before.states.get(thing), after.states.get(thing)
         if old != new and (words := _words(old, new, when, is_priced)):
-            sentence = str(capitalised(plain(f"{thing} {words}.")).pieces[0])
+            # A thing of one word is a name, which keeps its spelling.
+            is_named_first = " " not in thing.partition(" in period ")[0]
+            sentence = f"{thing if is_named_first else thing[0].upper() + thing[1:]} {words}."
             yield RegimeChange("", thing, old, new, sentence, at)
 
 
@@ -152,7 +153,8 @@ def _words(old: str | None, new: str | None, when: str, is_priced: bool) -> str:
     past = when.replace(" at ", " past ", 1)
     if " not " in old or "nothing" in old:
         return f"{new}{past}" if when else f"now {new}".replace("now is ", "is now ")
-    return f"no longer {old}{past}: it {new}".replace("no longer is ", "is no longer ")
+    instead = "" if new.replace(" not ", " ") == old else f": it {new}"
+    return f"no longer {old}{past}{instead}".replace("no longer is ", "is no longer ")
 
 
 def journey(dial: Dial, path: str) -> str:
