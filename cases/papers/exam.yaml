@@ -4,5 +4,6 @@ questions:
   - ../investment/interconnector.yaml
   - ../markets/supply-and-demand.yaml
   - ../dispatch/three-units.yaml
+  - ../competition/duopoly.yaml
   - ../networks/three-bus.yaml
   - ../investment/two-regions.yaml

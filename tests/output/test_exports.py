@@ -54,7 +54,9 @@ def test_word_has_real_equations_and_keeps_text_as_text(traps, logo):
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_libreoffice_opens_the_word_file(tmp_path):
-    workings.render(SMALL, tmp_path / "a.docx")
+    # The competitive figures are starred, and a star must not be taken for a multiplication.
+    monopoly = {"study": "cournot", "with": {"loads.L.inverse_demand": "9 - 0.1 Q"}}
+    workings.render(SMALL | {"parts": [{}, monopoly]}, tmp_path / "a.docx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     subprocess.run(["soffice", profile, "--headless", "--convert-to", "pdf", "a.docx"], cwd=tmp_path, check=True)
     text = readable((tmp_path / "a.pdf").read_bytes(), "pdf")

@@ -20,6 +20,7 @@ _TWIPS_PER_MM = 1440 / 25.4
 _MARGIN = 1360  # in twips
 _CHARACTERS_ACROSS = 84
 _MOST_ROWS_KEPT_WHOLE = 20
+_SIGNS_IN_NAMES = {r"{\ast}": "*", r"\ast": "∗", "{<}": "<", "{>}": ">", r"\vert": "|", "{[}": "[", "{]}": "]"}
 _PAGE_PARTS = ("header", "footer")
 _TYPES = "application/vnd.openxmlformats-officedocument.wordprocessingml"
 _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -33,7 +34,11 @@ def _in_style(name: str, blocks: Blocks) -> Blocks:
 class _Word(Flow):
     def tex(self, node: Node) -> str:
         """Pandoc writes a small fraction with a slash, where 1/3 N could be misread, and spaces a decimal comma."""
-        return re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", super().tex(node).replace(r"\tfrac", r"\frac"))
+        tex = re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", super().tex(node).replace(r"\tfrac", r"\frac"))
+        # In a name these are not operators, and LibreOffice would look for their operands.
+        for sign, character in _SIGNS_IN_NAMES.items():
+            tex = tex.replace(f"{{{sign}}}", rf"\text{{{character}}}")
+        return tex
 
     def masthead(self) -> Blocks:
         logo = [pandoc.image(data_address(*self.style.logo), "Logo", height="16mm")] if self.style.logo else []
