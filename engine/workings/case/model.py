@@ -177,7 +177,7 @@ def build_case(tree: Any, file: str, folder: Path | None) -> Case:
 
 
 def validated_case(tree: Section, folder: Path | None, scope: Scope) -> Case:
-    case = validate(Case, tree, scope, scope.parameters)
+    case = validate(Case, tree, scope, ["graph", *scope.parameters])
     case._source, case._folder, case._scope = tree, folder, scope
     return case
 

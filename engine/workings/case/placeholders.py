@@ -60,7 +60,7 @@ class Placeholders:
         ):
             if isinstance(value, BaseModel):
                 known = {info.alias or name: getattr(value, name) for name, info in type(value).model_fields.items()}
-                known |= dict.fromkeys(self.scope.parameters) if value is self.scenario else {}
+                known = dict.fromkeys(self.scope.parameters) | known if value is self.scenario else known
             else:
                 known = value if isinstance(value, dict) else {}
             step = "capacity" if step == "max" and step not in known else step

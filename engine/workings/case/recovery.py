@@ -30,7 +30,8 @@ class Unsound(CaseError):
     replaced: Collection[str] = ()  # the paths of the stand-ins
 
     def follows_from_these(self, problem: Problem) -> bool:
-        return any(problem.message.startswith((f"{path}.", f"{path}:")) for path in self.replaced)
+        is_about_one = any(problem.message.startswith((f"{path}.", f"{path}:")) for path in self.replaced)
+        return is_about_one and "unknown key" not in problem.message
 
 
 def in_order(problems: Iterable[Problem]) -> list[Problem]:
@@ -59,11 +60,31 @@ def recover(tree: Section, folder: FilePath | None, known: Sequence[Problem], lo
             for path, meant in misspelt or error.paths:
                 tree = _repaired(tree, path, meant, replaced)
             problems = [p for p in problems if not any(_is_lack_of(p, path, meant) for path, meant in misspelt)]
+    remainder = None
     if case and "buses" not in lost:
-        problems += case_problems(case)
+        found = case_problems(case)
+        problems += found
+        remainder = _connected(case, replaced) if len(found) <= MOST_PROBLEMS else None
     unsound = Unsound(*in_order(problems))
-    unsound.remainder, unsound.replaced = None if "buses" in lost else case, replaced
+    unsound.remainder, unsound.replaced = remainder, replaced
     return unsound
+
+
+def _connected(case: Case, replaced: set[str]) -> Case | None:
+    """The case with each element that is out of place moved to buses that exist, if that makes it sound."""
+    faults, tree = [path for path, _ in case.faults()], case.source
+    if not faults:
+        return case
+    start, end = [*case.buses, None, None][:2]
+    for path in faults:
+        where = {"lines": {"from": start, "to": end}, "contracts": {}}.get(str(path[0]), {"bus": start})
+        tree = _repaired(tree, path, None, replaced)
+        tree = _edited(tree, path[:2], lambda old, where=where: old | where) if path[0] in _STAND_INS else tree
+    try:
+        case = validated_case(tree, case.folder, replace(scope_of_source(tree), faulty=case.scope().faulty))
+    except Invalid:
+        return None
+    return None if any(case.faults()) else case
 
 
 def _is_lack_of(problem: Problem, path: Path, meant: str) -> bool:

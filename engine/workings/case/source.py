@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -84,8 +84,10 @@ def parse_yaml(text: str, file: str, numbered: bool = True, survivable: list[Pro
         raise CaseError(Problem("this is not YAML text; check its escapes and any % line", Place(file))) from None
     except RecursionError:
         raise CaseError(Problem(_TOO_DEEP, Place(file))) from None
+    if node is not None:
+        _size(node, 0, {}, file)
     reader = _Reader(text, file, numbered)
-    tree = None if node is None else reader.read(node, 0)
+    tree = None if node is None else reader.read(node)
     if survivable is not None:
         survivable += reader.problems
     elif reader.problems:
@@ -98,6 +100,7 @@ _ODD_SPACE = "[\xa0\u2000-\u200a\u202f\u3000]"
 _PROSE_KEYS = ("title", "intro", "ask", "answer", "hint", "choices", "point", "say")
 _QUOTE_PLACEHOLDER = "text that starts with {{ must be in quotes, as in '{{ x }} MW'"
 _SINGLE_QUOTES = "a backslash in double quotes is read as an escape; put this text in single quotes, or write \\\\"
+_PLAIN_HYPHEN = "start each item of a list with a plain hyphen"
 _NO_SEPARATOR = "write decimals with a point and thousands with no separator"
 _SYNTAX_FIXES = (
     (r"^ *\t|:\t", "YAML does not allow tabs here; use spaces"),
@@ -106,7 +109,7 @@ _SYNTAX_FIXES = (
     (r'"[^"]*\\', _SINGLE_QUOTES),
     (r"[:{\[,]\s*[“‘„]", "curly quotes do not quote text; use straight ones"),
     (r"[{\[].*\w\[", "inside { } or [ ], a formula with [ ] must be in quotes, as in {price: '0.9 * i[price]'}"),
-    (r"^\s*[–—•−]", "start each item of a list with a plain hyphen"),
+    (r"^\s*[–—•−]", _PLAIN_HYPHEN),
     (r":\s+'.*\w'\w", "inside single quotes, write an apostrophe twice"),
     (r"^[^{\[]*:\s.*:(\s|$)", "text that holds a colon must be in quotes"),
     (
@@ -118,7 +121,7 @@ _SYNTAX_FIXES = (
 )
 # Escapes that are valid YAML, but are far more likely to be the start of LaTeX or part of a Windows path.
 _MISREAD_ESCAPE = re.compile(
-    r"\\(?:[0_]|[abefvNLP](?=[a-zA-Z$])|r(?!\\n)|t(?=[a-z])|n(?=(?:u|eq?|abla|ot|otin|eg|olimits|ewline)(?![a-zA-Z])[^$]*\$))"
+    r"\\(?:[0_]|[abefvNLP](?=[a-zA-Z$])|r(?!\\n)|(?<!\\n\\)t(?=[a-z])|n(?=(?:u|eq?|abla|ot|otin|eg|olimits|ewline)(?![a-zA-Z])[^$]*\$))"
 )
 
 
@@ -137,6 +140,25 @@ def _check_brackets(text: str, file: str) -> None:
         raise CaseError(Problem(_TOO_DEEP, Place(file, text.count("\n", 0, deep.start()) + 1)))
 
 
+def _size(node: Node, depth: int, known: dict[int, tuple[int, int, int]], file: str) -> tuple[int, int, int]:
+    """Its values, characters and levels with every alias written out, found without writing any out."""
+    if id(node) not in known and depth <= DEEPEST_NESTING:
+        if isinstance(node, ScalarNode):
+            return 1, len(node.value), 0
+        inner = chain.from_iterable(node.value) if isinstance(node, MappingNode) else node.value
+        values, characters, levels = zip(
+            (1, 0, 0), *(_size(each, depth + 1, known, file) for each in inner), strict=True
+        )
+        known[id(node)] = sum(values), sum(characters), max(levels) + 1
+    size, place = known.get(id(node)), Place(file, node.start_mark.line + 1)
+    if size is None or depth + size[2] > DEEPEST_NESTING:
+        raise CaseError(Problem(_TOO_DEEP + ", and that no alias is inside its own anchor", place))
+    if size[0] > MOST_VALUES or size[1] > LARGEST_FILE:
+        limits = f"at most {MOST_VALUES} values and {LARGEST_FILE // 10**6} MB of text, aliases included"
+        raise CaseError(Problem(f"a case may have {limits}; put long lists in tables", place))
+    return size
+
+
 def _syntax_problem(error: MarkedYAMLError, text: str, file: str, numbered: bool) -> Problem:
     lines = text.split("\n")
     rows = [min(mark.line, len(lines) - 1) for mark in (error.problem_mark, error.context_mark) if mark] or [0]
@@ -153,26 +175,18 @@ class _Reader:
     def __init__(self, text: str, file: str, numbered: bool) -> None:
         self.text, self.file, self.numbered = text, file, numbered
         self.problems: list[Problem] = []
-        self.count = self.length = 0
 
-    def read(self, node: Node, depth: int, is_prose: bool = False) -> Any:
+    def read(self, node: Node, is_prose: bool = False) -> Any:
         place = Place(self.file, node.start_mark.line + 1 if self.numbered else None)
-        self.count += 1
-        self.length += len(node.value) if isinstance(node, ScalarNode) else 0
-        if depth > DEEPEST_NESTING:
-            raise CaseError(Problem(_TOO_DEEP + ", and that no alias is inside its own anchor", place))
-        if self.count > MOST_VALUES or self.length > LARGEST_FILE:
-            limits = f"at most {MOST_VALUES} values and {LARGEST_FILE // 10**6} MB of text, aliases included"
-            raise CaseError(Problem(f"a case may have {limits}; put long lists in tables", place))
         if not str(node.tag).startswith("tag:yaml.org,2002:") or "python" in str(node.tag):
             self.problems.append(Problem("a case has no YAML tags; put text that starts with ! in quotes", place))
         if isinstance(node, ScalarNode):
             return self._scalar(node, place, is_prose)
         if isinstance(node, MappingNode):
-            return self._section(node, depth, place)
+            return self._section(node, place)
         if isinstance(node, SequenceNode) and node.flow_style:
             self._check_commas(node, place)
-        return placed([self.read(inner, depth + 1, is_prose) for inner in node.value], place)
+        return placed([self.read(inner, is_prose) for inner in node.value], place)
 
     def _scalar(self, node: ScalarNode, place: Place, is_prose: bool) -> Any:
         value, end = node.value, node.end_mark.index
@@ -181,6 +195,8 @@ class _Reader:
                 self.problems.append(Problem(_SINGLE_QUOTES, place))
             # JSON writes a character beyond the first 65536 as two halves.
             value = value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        elif not node.style and re.match("[–—•−] +[^\\W\\d]", value) and self._starts_its_line(node):
+            self.problems.append(Problem(_PLAIN_HYPHEN, place))
         elif not node.style and is_prose:
             if cut := re.match(r" *#\d\w*", self.text[end : end + 40]):
                 message = f"{cut[0].strip()} starts a comment, which cuts this text short; put the text in quotes"
@@ -202,12 +218,12 @@ class _Reader:
             fix = f"{_NO_SEPARATOR}, and put a space after each comma of a list"
             self.problems.append(Problem(f"{suspect} could be one number or two; {fix}", place))
 
-    def _section(self, node: MappingNode, depth: int, place: Place) -> Section:
+    def _section(self, node: MappingNode, place: Place) -> Section:
         section: Section = placed({}, place)
         merged: dict[str, Any] = {}
         for key_node, value_node in node.value:
-            key = self.read(key_node, depth + 1)
-            value = self.read(value_node, depth + 1, is_prose=key in _PROSE_KEYS)
+            key = self.read(key_node)
+            value = self.read(value_node, is_prose=key in _PROSE_KEYS)
             if not isinstance(key_node, ScalarNode):
                 self.problems.append(Problem(_QUOTE_PLACEHOLDER, place_of(key)))
                 continue
@@ -224,6 +240,9 @@ class _Reader:
                 section[key] = value
         section.update({key: value for key, value in merged.items() if key not in section})
         return section
+
+    def _starts_its_line(self, node: Node) -> bool:
+        return not self.text[node.start_mark.index - node.start_mark.column : node.start_mark.index].strip()
 
     def _after(self, node: Node) -> str:
         return self.text[node.end_mark.index : node.end_mark.index + 40].lstrip()[:1]

@@ -1,6 +1,5 @@
 """Runs pydantic over a source tree, and turns its errors into problems with a line, a cause and a fix."""
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar, get_args
 
@@ -71,8 +70,6 @@ def _message(model: type[BaseModel], details: ErrorDetails, other_keys: Iterable
         return f"unknown key; {suggest(str(path[-1]), known)}"
     if kind in ("too_long", "missing") and len(path) > 3 and path[2] in ("offers", "bids"):
         return "write each step as [quantity, price], with decimal points and no thousands separators"
-    if kind in ("dict_type", "tuple_type") and re.match("[–—•−] ", str(details["input"])):
-        return "start each item of a list with a plain hyphen"
     if kind == "literal_error":
         choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return f"{details['input']} is not allowed; {suggest(str(details['input']), choices)}"

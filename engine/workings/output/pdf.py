@@ -5,6 +5,7 @@ import io
 import logging
 
 from workings.errors import WorkingsError
+from workings.output.scripts import any_script
 
 _INSTALL_PANGO = (
     "PDF needs the Pango library, which was not found. Install it with "
@@ -21,8 +22,8 @@ def print_to_pdf(html: str) -> bytes:
             import weasyprint
     except OSError:
         raise WorkingsError(_INSTALL_PANGO) from None
-    for name in ("weasyprint", "fontTools"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
+    logging.getLogger("fontTools").setLevel(logging.CRITICAL)
     # Everything is embedded, so nothing may be fetched: not even by an SVG image that an author supplies.
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())
+    with any_script():
+        return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from workings.case.model import Case
+from workings.case.outside.columns import SECTIONS
 from workings.case.paper import Paper
 from workings.files import data_folder, write_atomically
 from workings.studies.base import studies
@@ -41,6 +42,14 @@ def case_schema() -> str:
     models["Values"] = {"anyOf": [{"type": "array"}, {"$ref": "#/$defs/Range"}]}
     models["Generator"]["properties"]["max"] = models["Generator"]["properties"]["capacity"]
     models["Line"]["type"] = ["object", "null"]
+    top, table = models["Case"]["properties"], {"type": "string", "description": "A CSV or XLSX table"}
+    top["graph"] = {"type": "string", "description": "A GraphML, GML or node-link JSON file with the buses and lines"}
+    for field in (
+        *(top[key] for key in SECTIONS),
+        models["Generator"]["properties"]["offers"],
+        models["Load"]["properties"]["bids"],
+    ):
+        field["anyOf"].append(table)
     return _written(models, "Case")
 
 
