@@ -2,6 +2,7 @@ import pytest
 
 import workings
 from support import html_of, results_of, text_of
+from workings.case.placeholders import Placeholders
 
 BASE = "generators:\n  A: {marginal_cost: 10 + 0.1 P}\nloads:\n  L: {demand: 100}\n"
 MARKET = {"generators": {"A": {"marginal_cost": "10 + 0.1 P"}}, "loads": {"L": {"demand": 100}}}
@@ -81,3 +82,19 @@ def test_text_stays_text_and_prices_are_not_maths():
     assert "<b>T" not in html
     assert "$5 or $6, 16$/MWh, 18$/MWh, <math" in html
     assert "and 12.5" in html
+
+
+@pytest.mark.parametrize(
+    ("address", "message"),
+    [("link.png", "outside the case's folder"), ("x" * 300 + ".png", "no such file"), ("https:a.png", "only files")],
+    ids=range(3),
+)
+def test_an_image_must_be_a_file_in_the_folder(saved, tmp_path, address, message):
+    (tmp_path / "link.png").symlink_to(tmp_path.parent / "elsewhere.png")
+    with pytest.raises(workings.CaseError, match=message):
+        html_of(saved(BASE + f"intro: '![]({address})'"))
+
+
+def test_placeholders_take_a_decimal_comma():
+    case = workings.load(MARKET | {"parameters": {"x": 2.5}})
+    assert Placeholders(case, case.scope(), decimal_comma=True).text("1.5, {{ x }}, ${{ x }}$") == "1.5, 2,5, $2{,}5$"

@@ -22,6 +22,8 @@ from workings.maths.expr import Expr, Name, Symbol, symbol, total
 from workings.maths.parser import LARGEST_VALUE, parse_formula
 from workings.maths.polynomial import Polynomial
 
+# A non-breaking space, and the joiners with which Persian and Indic words are spelt.
+_UNSEEN = str.maketrans("", "", "\xa0\u200c\u200d")
 SCALAR_SCHEMA = WithJsonSchema({"type": ["number", "string"]})
 
 
@@ -53,9 +55,9 @@ def _single(value: object, wanted: str) -> str:
 def _name_without(forbidden: str) -> PlainValidator:
     def check(value: object) -> str:
         name = _single(value, "a name")
-        if not name.strip() or name == "*" or not name.replace("\xa0", " ").isprintable():
+        if not name.strip() or name == "*" or not (name.isprintable() or name.translate(_UNSEEN).isprintable()):
             raise ValueError("a name must be printable text on one line, and not * alone")
-        if any(character in forbidden for character in name):
+        if not set(forbidden).isdisjoint(name):
             raise ValueError(
                 f"this name may hold none of {' '.join(forbidden)} because result keys use them; rename it"
             )

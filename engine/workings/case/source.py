@@ -12,7 +12,6 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
 from workings.case.text import LARGEST_FILE
-from workings.case.text import read_text as read_text
 from workings.errors import CaseError, Place, Problem
 
 MOST_VALUES = 500_000

@@ -40,7 +40,7 @@ def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
         message = "this is a document or a workbook, not plain text; save it as text, or give it its right ending"
         raise CaseError(Problem(message, Place(str(path))))
     encoding = next((name for marks, name in _MARKS if raw.startswith(marks)), None)
-    if encoding is None and b"\0" in raw[:200]:
+    if encoding is None and raw[:200].count(0) > len(raw[:200]) // 20:
         encoding = "utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"
     try:
         text = raw.decode(encoding or "utf-8")

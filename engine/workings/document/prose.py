@@ -1,5 +1,6 @@
 """An author's prose: Markdown with $maths$, {{ placeholders }} and images from beside the case."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -77,11 +78,11 @@ class ProseReader(Placeholders):
 
         if self.folder is None or re.match(r"[a-zA-Z][\w+.-]*:|//", address) or "%00" in address:
             raise refuse("only files beside the case are embedded; save it in the case's folder")
-        path = (self.folder / unquote(address)).resolve()
+        path = Path(os.path.realpath(self.folder / unquote(address)))
         if not path.is_relative_to(self.folder.resolve()):
             raise refuse("it is outside the case's folder; copy it there")
         if path.suffix.lower() not in IMAGE_TYPES:
             raise refuse(f"use one of {', '.join(IMAGE_TYPES)}")
-        if not path.is_file() or path.stat().st_size > LARGEST_IMAGE:
+        if not os.path.isfile(path) or path.stat().st_size > LARGEST_IMAGE:
             raise refuse(f"there is no such file of at most {LARGEST_IMAGE // 10**6} MB; check its name and size")
         return IMAGE_TYPES[path.suffix.lower()], path.read_bytes()

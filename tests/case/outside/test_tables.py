@@ -52,6 +52,8 @@ def test_encodings(case, encoding):
         'Plant, capacity and cost\n"Two\nlines"\n,,,\n,NAME,Capacity,Marginal Cost\n\n,Älv,1200,12.5\n,NA,,20 + 0.25 P\nSource: us',
         "Generator,Capacity (GW),Cost [EUR/MWh],Notes,#Fuel,Spare\nÄlv,1.2,€12.5,wet,water,\nNA,,20 + 0.25 P,,gas,",
         "name,capacity_mw,marginal cost in ct/kWh\nÄlv,1200,1.25\nNA,,20 + 0.25 P €/MWh",
+        "name,Capacity（MW）,marginal_cost\n,-,€\nÄlv,1200,12.5\nNA,,20 + 0.25 P",
+        "name,capacity,marginal_cost\nÄlv,1200 MW,€12.50\nNA,,20 + 0.25 P",
         "name,max,price\n,kW,€/MWh\nÄlv,1.2e6,12.5\nname,max,price\nNA,,20 + 0.25 P",
     ],
 )

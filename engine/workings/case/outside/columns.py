@@ -41,6 +41,7 @@ _OTHER_WORDS = {
     "contracts": {"name": "contract", "strike": "strikeprice"},
 }
 _REMARKS = ("note", "notes", "comment", "comments", "description", "remark", "remarks", "block", "step", "segment")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _UNIT = re.compile(r"(.*?\S) ?(?:\((.*)\)|\[(.*)\])")
 _BARE_UNIT = re.compile(r"(.*?\S)(?:,? in |, ?| / |[ _])((?:[kmg]wh?|p\.?u\.?|%|\S+/\S+))", re.IGNORECASE)
 _STEP = re.compile(r"(?:offer|bid|block|step)?(\d*)(quantity|qty|volume|size|price)(\d*)")
@@ -104,8 +105,9 @@ def column_of(section: str, heading: str, periods: Sequence[str]) -> Column | No
     """None for a heading that means nothing."""
     if heading.startswith("#"):
         return Column(heading, IGNORED)
-    readings = [(heading, "")]
-    if match := _UNIT.fullmatch(heading) or _BARE_UNIT.fullmatch(heading):
+    plain = heading.translate(_FULL_WIDTH)
+    readings = [(plain, "")]
+    if len(plain) < 200 and (match := _UNIT.fullmatch(plain) or _BARE_UNIT.fullmatch(plain)):
         readings.insert(0, (match[1], match[match.lastindex or 0].strip().removeprefix("in ")))
     for words, unit in readings if len(heading) < 200 else ():
         words, _, period = (piece.strip() for piece in words.partition("@"))

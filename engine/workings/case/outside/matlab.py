@@ -61,7 +61,7 @@ def _without_comments(text: str) -> str:
     for line in text.split("\n"):
         mark = line.strip()
         depth += mark in ("%{", "#{")
-        if depth:
+        if depth or mark.startswith("%"):
             line = ""
         elif "%" in line or "#" in line or "..." in line:
             line = _COMMENT.sub(lambda match: match[1] or match[2] or "", line)

@@ -143,8 +143,6 @@ def _cell(cell: Any, is_formula: bool) -> str:
         # A formula that gives empty text has the type of text.
         uncalculated = is_formula and cell.data_type == "n"
         return Spoilt("its formula has no saved value; open the workbook and save it again") if uncalculated else ""
-    if cell.data_type == "e":
-        return Spoilt(f"it holds the error {value}; correct its formula")
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Spoilt("the spreadsheet has made it a date or a time; format the column as text, and type it again")
     if isinstance(value, int | float) and not isinstance(value, bool):

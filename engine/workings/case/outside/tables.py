@@ -15,10 +15,10 @@ from workings.case.scope import Scope
 from workings.case.source import Section, parse_yaml, place_of, placed
 from workings.errors import CaseError, Place, Problem, suggest
 
-_REMARK = re.compile(r"#|(notes?|sources?) ?:", re.IGNORECASE)
+_REMARK = re.compile(r"#|```|(notes?|sources?) ?:", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summa|summe|totalt|gesamt):?", re.IGNORECASE)
 _UNLIMITED = ("unlimited", "inf", "infinity", "∞", "no limit")
-_NO_VALUE = ("-", "–", "—", "n/a", "na", "#n/a", "nan", "none", "null", "?")
+_NO_VALUE = ("-", "–", "—", "n/a", "na", "nan", "none", "null", "?")
 # An element's values: by field, then by period. None stands for every period.
 _Values = dict[headings.Path, dict[str | None, Any]]
 
@@ -94,7 +94,8 @@ class _Table:
 
     def _holds_units(self, row: Row) -> bool:
         words = [word for cell in row.cells if (word := cell.strip("()[]-"))]
-        return all(map(self.scope.units.is_unit, words)) and any(len(word) > 1 for word in words)
+        is_a_name = len(words) == 1 and re.fullmatch("[a-zA-Z]", words[0])
+        return all(map(self.scope.units.is_unit, words)) and not is_a_name
 
     def _columns(self, header: Row, units: Sequence[str], rows: Sequence[Row]) -> list[Column]:
         columns = []
@@ -145,6 +146,8 @@ class _Table:
     def _value(self, column: Column, cell: str, numerals: Numerals) -> Any:
         if isinstance(cell, Spoilt):
             raise ValueError(cell)
+        if re.fullmatch(r"#[A-Z/0]{3,}[!?]?", cell):
+            raise ValueError(f"it holds the error {cell}; correct its formula")
         if column.holds != "number":
             return cell.lower() if column.holds == "keyword" else str(cell)
         if cell.lower() in _UNLIMITED and column.path[-1] in ("capacity", "ramp", "max"):
@@ -166,12 +169,13 @@ class _Table:
             return [self._with_unit(inner, column) for inner in value]
         if value is None:
             return None
-        formula, own = self.scope.split_unit(value)
-        if column.unit and own and self.scope.units.factor(own, column.unit.partition("/")[0]) == 1:
-            own, value = "", formula  # £12 under Price (£/MWh)
-        if own or not column.unit or value.endswith("%"):
+        (formula, own), unit, units = self.scope.split_unit(value), column.unit, self.scope.units
+        # A sign alone, as in £12 or Price (£), gives the currency and not what it is paid for.
+        if own and units.factor(own, unit.partition("/")[0] or units.currency) == 1 and (unit or not own.isalpha()):
+            own, value = "", formula
+        if own or not unit or value.endswith("%") or units.factor(unit, units.currency) == 1:
             return str(value)
-        return f"({value}) / 100" if column.unit == "%" else f"{value} {column.unit}"
+        return f"({value}) / 100" if unit == "%" else f"{value} {unit}"
 
     def _name(self, row: Row, cells: dict[Column, Any], above: str | None) -> str | None:
         by_path = {column.path: value for column, value in cells.items()}
