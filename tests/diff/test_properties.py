@@ -7,7 +7,8 @@ import pytest
 
 import workings
 from support import CASES, random_market, solvable
-from workings.case.source import parse_yaml, read_text
+from workings.case.source import parse_yaml
+from workings.case.text import read_text
 from workings.diff.flips import find_flips
 from workings.diff.inputs import as_number
 from workings.diff.marking import mark_html, mark_text

@@ -47,9 +47,9 @@ def load_case(tree: Any, file: str, folder: Path | None, settings: Changes) -> C
         return build_case(tree, file, folder)
     settings = placed(settings, Place(file))
     scope = scope_of_source({**tree, **settings})
-    with suppress(CaseError):
-        # Validation notes the periods' names in the scope. It reports bad ones later.
-        validate(Scenario, {"periods": settings.get("periods", tree.get("periods"))}, scope)
+    if periods := settings.get("periods", tree.get("periods")):
+        with suppress(CaseError):  # bad ones are reported with everything else
+            scope.periods = tuple(validate(Scenario, {"periods": periods}, scope).periods)
     expander = Expander(folder, scope)
     tree, settings = expander.expanded(tree), expander.expanded(settings)
     problems = list(expander.problems)

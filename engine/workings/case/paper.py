@@ -12,7 +12,8 @@ from workings.case.model import Case, Changes
 from workings.case.overrides import apply_changes
 from workings.case.parts import shorthand_for
 from workings.case.scope import Scope
-from workings.case.source import Section, parse_yaml, place_of, placed, read_text
+from workings.case.source import Section, parse_yaml, place_of, placed
+from workings.case.text import read_text
 from workings.case.validation import keys_of, problem_at, validate
 from workings.errors import CaseError, Place, Problem, suggest
 

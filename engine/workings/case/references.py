@@ -8,7 +8,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from workings.case.loading import CASE_SUFFIXES
-from workings.case.source import parse_yaml, read_text
+from workings.case.source import parse_yaml
+from workings.case.text import read_text
 from workings.errors import CaseError
 
 _MOST_FILES = 1000

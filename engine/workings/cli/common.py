@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 from workings.case.loading import CASE_SUFFIXES, parse_settings
-from workings.case.source import parse_yaml, read_text
+from workings.case.source import parse_yaml
+from workings.case.text import read_text
 from workings.errors import CaseError, Place, Problem, WorkingsError
 from workings.solution.model import SolvedCase
 from workings.solution.paper import Solved, read_source, solve_source

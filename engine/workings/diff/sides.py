@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from workings.case.model import Case, Changes
 from workings.case.paper import Paper
 from workings.case.references import files_of
-from workings.case.source import read_text
+from workings.case.text import read_text
 from workings.errors import CaseError, Place, Problem, WorkingsError
 from workings.files import write_atomically
 from workings.solution.paper import read_source

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from workings.case.source import read_text
+from workings.case.text import read_text
 from workings.errors import CaseError, Place, Problem
 
 _NAMES = ("name", "names", "fullname", "student", "students", "studentname", "candidate")

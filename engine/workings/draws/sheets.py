@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from workings.case.source import read_text
+from workings.case.text import read_text
 from workings.draws.allot import Draw, Pool
 from workings.errors import CaseError, Place, Problem
 
