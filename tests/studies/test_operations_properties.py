@@ -164,3 +164,16 @@ def test_small_commitments_agree_with_enumeration(start):
         schedules = (frozenset(off) for size in range(len(slots) + 1) for off in itertools.combinations(slots, size))
         best = min(reference(case, off) for off in schedules if keeps_minimum_times(case, off))
         assert net_cost(case, solution["main"]) == pytest.approx(best, rel=1e-6, abs=1e-2)
+
+
+def test_the_floating_point_route_for_many_periods_agrees_with_the_exact_one(monkeypatch):
+    exact = list(solvable(random_operations, range(20)))
+    monkeypatch.setattr("workings.system.model._MOST_EXACT_PERIODS", 0)
+    for case, solution in exact:
+        rough = workings.solve(case)["main"]
+        wanted = {
+            key: value
+            for key, value in solution["main"].items()
+            if key.startswith(("price", "output", "water", "cost"))
+        }
+        assert {key: rough.get(key) for key in wanted} == pytest.approx(wanted, rel=2e-3, abs=2e-3)

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from workings.case.elements import GENERATOR_CURVES, LOAD_CURVES
+from workings.case.scenario import SECTIONS
 from workings.case.source import Section, place_of, placed
 from workings.errors import CaseError, Place, Problem, suggest
 
-_ELEMENT_SECTIONS = ("lines", "generators", "loads", "storage", "contracts")
 # Setting one of a group removes the others.
 _EXCLUSIVE = {
     "generators": (GENERATOR_CURVES, ("capacity", "max")),
@@ -33,7 +33,7 @@ def _changed(tree: Any, path: list[str], depth: int, value: Any, place: Place | 
     copy = Section(tree or {})
     copy.place = place_of(tree) or place
     step, last = path[depth], depth == len(path) - 1
-    names_element = depth == 1 and path[0] in _ELEMENT_SECTIONS
+    names_element = depth == 1 and path[0] in SECTIONS
     if names_element and step not in ("*", *copy) and (value is None or not last):
         fix = suggest(step, copy) + ("" if value is None else f" (to add it, set {path[0]}.{step} whole)")
         raise ValueError(f"there is no {step} in {path[0]}; {fix}")

@@ -33,6 +33,12 @@ Fault = tuple[tuple[str | int, ...], str]
 
 
 MOST_PERIODS = 1000
+SECTIONS = ("lines", "generators", "loads", "storage", "contracts")  # of elements by name
+_VARYING = (*SECTIONS, "spot", "reserve_requirement")
+
+
+def _has_list(value: Any) -> bool:
+    return isinstance(value, list) or (isinstance(value, dict) and any(map(_has_list, value.values())))
 
 
 def _named_periods(value: Any) -> Any:
@@ -86,8 +92,21 @@ class Scenario(Model):
         except ValueError:
             # Without the periods no list can be judged, so report them alone.
             return read({"periods": written})
-        first, *later = for_each_period(scope, lambda: read(data))
-        first._later = tuple(later)
+        first = read(data)
+        if scope.periods[1:]:
+            # Only what holds a list is read again, so that the work grows with the periods and not with their square.
+            listed = {key: data[key] for key in _VARYING if _has_list(data.get(key))}
+            listed |= {key: {n: e for n, e in listed[key].items() if _has_list(e)} for key in listed if key in SECTIONS}
+            _, *later = for_each_period(scope, lambda: read(listed))
+            first._later = tuple(
+                first.model_copy(
+                    update={
+                        key: getattr(first, key) | getattr(each, key) if key in SECTIONS else getattr(each, key)
+                        for key in listed
+                    }
+                )
+                for each in later
+            )
         return first
 
     @property

@@ -36,7 +36,7 @@ def why_infeasible(system: System, is_held: bool) -> str:
     for cause in _unreachable_levels(system):
         return cause
     try:
-        nearest = find_optimum(_with_slack(formulate(system)), "last", system.is_hand_sized)
+        nearest = find_optimum(_with_slack(formulate(system)), "last", system.suits_fractions)
     except Infeasible:
         forced = [line.name for line in system.periods[0].network.branches if line.forced is not None]
         if not forced:

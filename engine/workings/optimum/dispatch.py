@@ -85,7 +85,7 @@ def dispatch(system: System, is_held: bool = False) -> Dispatch:
 def _solve(system: System, one_way: Sequence[Key], is_held: bool) -> tuple[System, Optimum]:
     try:
         held = decided(system, () if is_held else system.committed, one_way)
-        return held, find_optimum(formulate(held), system.scenario.price_rule, system.is_hand_sized)
+        return held, find_optimum(formulate(held), system.scenario.price_rule, system.suits_fractions)
     except Infeasible:
         raise NoSolution(why_infeasible(system, is_held)) from None
     except Unbounded:

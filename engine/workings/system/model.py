@@ -15,6 +15,7 @@ from workings.system.outages import Contingency
 
 HAND_BUSES = 12
 HAND_UNITS = 30
+_MOST_EXACT_PERIODS = 48
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Period:
         head = {bus: island.buses[0] for island in self.network.islands for bus in island.buses}
         return replace(
             self,
-            network=Network(tuple(dict.fromkeys(head.values())), (), False),
+            network=Network(tuple(dict.fromkeys(head.values())), (), True),
             blocks=tuple(replace(block, bus=head[block.bus]) for block in self.blocks),
             fixed=tuple(replace(load, bus=head[load.bus]) for load in self.fixed),
             watched=(),
@@ -127,21 +128,25 @@ class System:
         return sum((period.hours for period in self.periods), ZERO)
 
     def period(self, name: str) -> Period:
-        return next(period for period in self.periods if period.name == name)
+        return self._by_name[name]
 
-    @property
+    @cached_property
+    def _by_name(self) -> dict[str, Period]:
+        return {period.name: period for period in self.periods}
+
+    @cached_property
     def has_responsive_load(self) -> bool:
         return any(block.role == "load" for period in self.periods for block in period.blocks)
 
-    @property
+    @cached_property
     def committed(self) -> dict[str, Commitment]:
         return {name: unit.commitment for name, unit in self.scenario.generators.items() if unit.commitment}
 
-    @property
+    @cached_property
     def reservoirs(self) -> dict[str, Reservoir]:
         return {name: unit.reservoir for name, unit in self.scenario.generators.items() if unit.reservoir}
 
-    @property
+    @cached_property
     def operations(self) -> list[str]:
         """The features in use that a market cleared period by period, for energy alone, does not have."""
         scenarios = [period.scenario for period in self.periods]
@@ -196,6 +201,11 @@ class System:
             and max(len(self.scenario.generators), len(self.scenario.loads)) <= HAND_UNITS
             and all((line.reactance or 1) > 0 and not line.phase_shift for line in self.scenario.lines.values())
         )
+
+    @property
+    def suits_fractions(self) -> bool:
+        """Exact arithmetic slows with the cube of the number of periods that are tied together."""
+        return self.is_hand_sized and len(self.periods) <= _MOST_EXACT_PERIODS
 
     def slack(self, buses: Sequence[str]) -> str:
         """The reference among these buses: the case's own choice, or else the one with the most load."""

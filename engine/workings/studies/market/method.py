@@ -22,7 +22,7 @@ from workings.studies.market.zone import Zone
 from workings.system.model import System
 from workings.working.ledger import Entry
 from workings.working.sheet import Sheet
-from workings.working.text import say
+from workings.working.text import named, say, sentences
 
 MOST_PERIODS_IN_FULL = 6
 # What can be worked out from a posted price alone, without knowing who generates.
@@ -109,10 +109,23 @@ class Method:
             return False
         if not sheet.first_time((self.identity, "posted")):
             return set(wants) <= _BUYERS_SIDE
-        if kind == "mean_cost" and work_mean_cost(sheet, market, self.views):
+        if kind == "mean_cost" and not self.views[MOST_PERIODS_IN_FULL:] and work_mean_cost(sheet, market, self.views):
             sheet.remember((self.identity, "dispatch"))
             return True
-        for view in (view for view in self.views if view.period.name in market.posted):
+        posted = [view for view in self.views if view.period.name in market.posted]
+        if self.views[MOST_PERIODS_IN_FULL:]:
+            names = (
+                named("period", (view.period.name for view in posted))
+                if len(posted) < len(self.views)
+                else say("every period")
+            )
+            posted = [busiest(posted)] if market.dispatch.optimum.is_exact else []
+            sheet.step(
+                "posted",
+                say("The price is not the marginal one in {}, and demand there is read from its curve.", names)
+                + sentences(say("Take period {}.", view.period.name) for view in posted),
+            )
+        for view in posted:
             by = market.posted[view.period.name].by
             if by in ("cap", "floor"):
                 self._show_limit_binds(sheet, view, by)
@@ -212,7 +225,7 @@ class Method:
 
     def _work_horizon(self, sheet: Sheet, runs: Sequence[Sequence[View]], wants: Collection[str]) -> None:
         views = self.views
-        alone = [run[0] for run in runs if not run[1:]]
+        alone = [run[0] for run in runs if not run[1:] and self.market.dispatch.optimum.is_exact]
         opening = say("With {} periods the algebra of each is too long to print.", str(len(views)))
         if alone:
             example = busiest(alone)
@@ -231,7 +244,7 @@ class Method:
                 ),
             )
         tabulate_dispatch(sheet, views)
-        if not self.market.posted:
-            tabulate_prices(sheet, views)
+        if cleared := [view for view in views if view.period.name not in self.market.posted]:
+            tabulate_prices(sheet, cleared)
         tabulate_limits(sheet, views)
         check_optimality(sheet, self.market.dispatch)

@@ -43,6 +43,20 @@ from workings.working.ledger import Entry, Ledger
 from workings.working.sheet import Sheet
 from workings.working.text import Text, sentences
 
+_RULES = (
+    "generators",
+    "loads",
+    "storage",
+    "spot",
+    "pricing",
+    "price_rule",
+    "tax",
+    "carbon_price",
+    "reserve_requirement",
+    "security",
+    "units",
+)
+
 
 class MarketOutcome(Outcome):
     """With a `sup`, it is solved only for comparison: its symbols are marked, and it stops at costs and values."""
@@ -163,36 +177,22 @@ class MarketOutcome(Outcome):
 
     @cached_property
     def identity(self) -> Hashable:
-        rules = {
-            "generators",
-            "loads",
-            "spot",
-            "pricing",
-            "price_rule",
-            "tax",
-            "carbon_price",
-            "currency",
-            "power_unit",
-            "storage",
-            "reserve_requirement",
-            "security",
-        }
-        return (
-            tuple(
-                (
-                    p.name,
-                    p.hours,
-                    p.blocks,
-                    p.fixed,
-                    p.network,
-                    self.market.posted.get(p.name),
-                    *(repr(getattr(p.scenario, rule)) for rule in sorted(rules)),
-                )
-                for p in self.system.periods
+        if not self.system.suits_fractions:
+            return id(self)
+        periods = (
+            (
+                p.name,
+                p.hours,
+                p.blocks,
+                p.fixed,
+                p.network,
+                self.market.posted.get(p.name),
+                *(getattr(p.scenario, rule) for rule in _RULES),
             )
-            if self.is_hand_sized
-            else id(self)
+            for p in self.system.periods
         )
+        # Text keeps its hash, and this is looked up for every line of working.
+        return repr(tuple(periods))
 
     @property
     def regime(self) -> Mapping[str, str]:
