@@ -17,3 +17,10 @@ parts:
       contracts.ahead: {type: cfd, seller: Acme, buyer: market, quantity: 100, strike: 60}
     find: [output, price, net.Acme]
     expect: {output.new: 80, price: 68, net.Acme: 11440}
+  - id: c
+    ask: Without the contract, the regulator caps the price at 60 £/MWh. Show that output rises, and say who gains.
+    study: cournot
+    with: {price_cap: 60}
+    compare: a
+    find: [output, price, deadweight_loss, curves]
+    expect: {price: 60, output.new: 100, deadweight_loss: 333.33}

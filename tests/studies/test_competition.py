@@ -128,9 +128,73 @@ def test_a_grid_reports_every_equilibrium_and_takes_the_one_with_most_output():
     changes = {"generators.*.cost": "30 P", "parts": [part]}
     results = results_of(DUOPOLY, changes)
     assert (results["equilibria"], results["cell.20,40.profit.A"]) == (3, 1200)
-    assert "the equilibria are (20, 40), (30, 30) and (40, 20)" in text_of(DUOPOLY, changes)
+    assert "the equilibria are 20 MW from B and 40 MW from A; 30 MW from B and 30 MW from A; 40" in text_of(
+        DUOPOLY, changes
+    )
 
 
 def test_a_firm_that_a_fixed_load_cannot_do_without_is_refused():
     with pytest.raises(workings.NoSolution, match="could raise the price without limit"):
         workings.solve(DUOPOLY, {"loads.market.demand": 50, "parts": [{"study": "cournot"}]})
+
+
+def game(study, generators, load=None, rules=None, **options):
+    units = {name: unit if isinstance(unit, dict) else {"marginal_cost": unit} for name, unit in generators.items()}
+    loads = {"town": load or {"inverse_demand": "120 - Q"}}
+    return {"generators": units, "loads": loads, **(rules or {}), "parts": [{"id": "a", "study": study, **options}]}
+
+
+def sized(cost, capacity, **more):
+    return {"marginal_cost": cost, "capacity": capacity, **more}
+
+
+WORKED = {
+    "nine firms": (game("cournot", {f"G{n}": 30 for n in range(9)}), {"output.G8": 9, "price": 39, "hhi": 1e4 / 9}),
+    "one full and one out": (game("cournot", {"A": 20, "B": sized(10, 10), "C": 90}), {"output.A": 45, "price": 65}),
+    "capped monopoly": (game("cournot", {"A": 20}, rules={"price_cap": 50}), {"output": 70, "deadweight_loss": 450}),
+    "capped duopoly": (game("cournot", {"A": 10, "B": 20}, rules={"price_cap": 40}), {"output.A": 45, "output.B": 35}),
+    "cap and fixed load": (game("cournot", {"A": 10, "B": 10}, {"demand": 60}, {"price_cap": 90}), {"price": 90}),
+    "tied units": (
+        game("cournot", {"a": sized(20, 20, owner="X"), "b": sized(20, 60, owner="X")}),
+        {"output.a": 12.5, "output.b": 37.5},
+    ),
+    "three unlimited firms": (game("bertrand", {"A": 20, "B": 40, "C": 50}), {"price": 40, "output.A": 80}),
+    "two unlimited units": (
+        game("cournot", {"a": sized(20, None, owner="X"), "b": sized(30, None, owner="X")}),
+        {"output.a": 50, "output.b": 0},
+    ),
+    "capped winner": (game("bertrand", {"A": 20, "B": 60}, rules={"price_cap": 50}), {"price": 50, "output.A": 70}),
+    "winner of a fixed load": (game("bertrand", {"A": 20, "B": 25}, {"demand": 60}), {"price": 25, "output.A": 60}),
+    "top of a range": (
+        game("bertrand", {"A": sized(10, 30), "B": sized(10, 30)}, {"demand": 60, "lost_load_value": 200}),
+        {"price": 200, "output.B": 30},
+    ),
+    "grid of three with a fringe": (
+        game("cournot", {"A": 10, "B": 10, "C": 45, "F": "P"}, levels=dict.fromkeys("ABC", (10, 20)), price_takers="F"),
+        {"output.C": 10, "price": 35, "cell.10,10,10.demand": 75},
+    ),
+    "grid with offers": (
+        game("cournot", {"A": {"offers": [[20, 10], [20, 50]]}, "B": 30}, levels={"A": [20, 30], "B": [30, 40]}),
+        {"cell.30,30.profit.A": 1100},
+    ),
+}
+
+
+@pytest.mark.parametrize(("case", "expected"), WORKED.values(), ids=WORKED)
+def test_worked_values(case, expected):
+    solution = workings.solve(case)
+    assert {key: solution["a"][key] for key in expected} == pytest.approx(expected)
+    assert assert_reads_right(html_of(solution))
+
+
+def test_the_working_finds_which_limits_bind():
+    assert "There B is at its capacity of 10 MW, and C produces nothing." in text_of(WORKED["one full and one out"][0])
+
+
+def test_a_range_of_equilibria_is_shown():
+    assert "Every split of 80 MW within these ranges is an equilibrium" in text_of(WORKED["capped duopoly"][0])
+
+
+def test_a_cap_that_binds_under_perfect_competition_is_refused():
+    with pytest.raises(workings.NoSolution, match="binds even under perfect competition"):
+        workings.solve(game("cournot", {"A": "10 + P"}, rules={"price_cap": 40}))

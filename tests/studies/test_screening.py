@@ -60,6 +60,10 @@ def test_without_scarcity_prices_there_is_missing_money():
     assert "falls short by its capacity cost of 8" in text_of(MIX, {"parts": [part]})
 
 
+def test_the_working_finds_which_line_crosses_first():
+    assert "The first to cross is Gas, which takes over at" in text_of(CASES / "investment/carbon-and-plant-mix.yaml")
+
+
 def test_hours_in_place_of_shares_are_refused():
     with pytest.raises(workings.CaseError, match="divide hours by 8760"):
         workings.load(MIX, {"parts": [{"study": "screening", "load_duration": [[0, 900], [8760, 400]]}]})

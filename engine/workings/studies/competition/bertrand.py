@@ -6,14 +6,16 @@ from fractions import Fraction
 
 from workings.errors import NoSolution
 from workings.maths.expr import call, symbol
+from workings.maths.rounding import brief
 from workings.optimum.market import clear
 from workings.studies.base import Outcome
 from workings.studies.competition.charts import seller_figure
-from workings.studies.competition.conditions import FirstOrder, state_demand
+from workings.studies.competition.conditions import FirstOrder
 from workings.studies.competition.cournot import CournotOutcome
+from workings.studies.competition.curves import state_demand
 from workings.studies.competition.equilibrium import Equilibrium, equilibria
 from workings.studies.competition.game import Firm, Game, best_response
-from workings.studies.competition.outcome import COMPARISON, GameOutcome
+from workings.studies.competition.outcome import GameOutcome
 from workings.studies.market.network import PeriodWorking
 from workings.studies.market.view import View
 from workings.system.blocks import ZERO
@@ -35,24 +37,30 @@ def solve_prices(game: Game) -> Outcome:
     view = View(cleared, game.period)
     bus = game.period.network.buses[0]
     outputs = [sum((Fraction(view.quantity(block).value) for block in firm.blocks), ZERO) for firm in game.firms]
-    price = Fraction(cleared.price(bus, game.period))
+    # Of a range of clearing prices only the top can last: below it, a firm could ask more and sell no less.
+    _, top = cleared.price_range(bus, game.period) or (None, cleared.price(bus, game.period))
+    limits = [Fraction(limit) for limit in (top, game.system.scenario.price_cap) if limit is not None]
+    price = min(limits, default=Fraction(cleared.price(bus, game.period)))
     bests = [best_response(firm, game.demand_on([firm]), ZERO) for firm in game.firms]
-    if all(
-        best and best.gain <= price * output - firm.cost(output)
-        for firm, output, best in zip(game.firms, outputs, bests, strict=True)
-    ):
-        return Undercut(game, outputs, price)
     for firm, best in zip(game.firms, bests, strict=True):
         rivals = [other for other in game.firms if other != firm and (other.costs or other.least)]
         is_alone = (
             best and best.output and all(not other.least and _entry_price(other) >= best.price for other in rivals)
         )
-        if best and is_alone and not _leaves_room(game, best.output, best.price):
+        is_cheapest = all(_entry_price(firm) < _entry_price(other) for other in rivals)
+        if best and is_alone and is_cheapest and not _leaves_room(game, best.output, best.price):
             return Winner(game, firm, best.output, best.price)
-    raise NoSolution(
-        "there is no equilibrium in pure strategies: at the competitive price a firm gains by raising its own, as its rivals "
-        "cannot serve the market at that cost, and at any higher price it is undercut; give the firms level costs and ample capacity, or use study: cournot"
-    )
+    for firm, output, best in zip(game.firms, outputs, bests, strict=True):
+        if best is None:
+            raise NoSolution(
+                f"{firm.name} could raise its price without limit, since its rivals cannot serve all the fixed load; give that load a demand curve or a lost_load_value, or add a price_cap"
+            )
+        if best.gain > firm.gain(output, price):
+            raise NoSolution(
+                f"there is no equilibrium in pure strategies: at the competitive price of {brief(price)}, {firm.name} gains by asking {brief(best.price)} "
+                "for what its rivals cannot serve as cheaply, and is then undercut again; give the firms level costs and ample capacity, or use study: cournot"
+            )
+    return Undercut(game, outputs, price)
 
 
 def _entry_price(firm: Firm) -> Fraction:
@@ -78,13 +86,24 @@ class Undercut(GameOutcome):
             _UNDERCUTTING
             + " Undercutting stops only at the competitive price, so clear the market as if the firms offered at cost.",
         )
+        sheet.remember((self.identity, "followed"))
         PeriodWorking(sheet, View(self.competitive.market.dispatch, self.game.period), None, {"price"}).work()
+        if self.ledger("markup").value:
+            reason = (
+                "Below the top of that range a firm could ask more and sell no less, so the price settles at the top."
+            )
+            sheet.step("top", reason, self.price)
         sheet.step(
             "no-deviation",
             "A firm that asked more would be left with only the demand that its rivals cannot serve, and would gain nothing. One that asked less would earn less on what it can sell.",
         )
 
+    def settle(self, sheet: Sheet) -> None:
+        """Clearing the market has given every unit's output."""
+
     def meaning(self, asked: Sequence[Entry]) -> Text:
+        if self.ledger("markup").value:
+            return super().meaning(asked)
         return say(
             "Competition in price gives the competitive result, though there are only {} firms.",
             str(len(self.game.firms)),
@@ -98,7 +117,6 @@ class Winner(GameOutcome):
         super().__init__(game, [output if firm == winner else ZERO for firm in game.firms], price)
         self.winner = winner
         self.rival = min((firm for firm in game.firms if firm != winner and firm.costs), key=_entry_price, default=None)
-        self.usual = [*self.usual, *(word for word in COMPARISON if self.ledger.select(word))]
 
     def _alone(self) -> Equilibrium | None:
         with suppress(NoSolution):
@@ -171,7 +189,6 @@ class Winner(GameOutcome):
             ),
             sold,
         )
-        self.settle(sheet)
 
     def _chart(self, view: View) -> Figure:
         output = Fraction(self.outputs[self.winner].value)

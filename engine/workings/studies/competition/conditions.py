@@ -1,78 +1,29 @@
-"""The working of an equilibrium in quantities: the demand that the firms face, their first-order conditions, and the checks."""
+"""The working of an equilibrium in quantities: first-order conditions, reaction functions, corners, and the checks."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
-from workings.maths.expr import Expr, Number, Relation, Symbol, balance, lift, symbol, total
+from workings.maths.expr import Expr, Number, Relation, Symbol, lift, symbol, total
 from workings.maths.polynomial import Polynomial
+from workings.maths.units import RATIO
+from workings.studies.competition.curves import state_firm_costs
 from workings.studies.competition.equilibrium import Equilibrium
-from workings.studies.competition.game import Firm, Game, Segment, local_bests
-from workings.studies.market.view import View, is_live
+from workings.studies.competition.game import Firm, Segment, local_bests
+from workings.studies.competition.limits import locate
+from workings.studies.market.view import View
 from workings.working.equations import Condition, solve_conditions
+from workings.working.roots import solve_polynomial
 from workings.working.sheet import Sheet
-from workings.working.steps import Worked, derive, headed, table
-from workings.working.text import Sayable, Text, by_count, listing, say
+from workings.working.steps import Item, Noted, Worked, derive, headed, table
+from workings.working.text import Sayable, Text, by_count, say
+
+_MOST_SPELLED_OUT = 5  # firms, before the rest are said to be alike
 
 
-def span_words(view: View, segment: Segment) -> Text:
-    if segment.end is None:
-        return say("above {}", view.power(segment.start)) if segment.start else say("any")
-    return say("{} to {}", Number(segment.start, view.units.power._replace(text="")), view.power(segment.end))
-
-
-def state_demand(sheet: Sheet, game: Game, view: View, leaders: Sequence[Firm], stretch: Segment | None) -> None:
-    """`stretch` is the one to derive in full. `view` is any dispatch of the same market."""
-    demand, followers = game.demand_on(leaders), [b for b in game.followers(leaders) if is_live(b)]
-    price, amount, fixed = symbol("π"), symbol("Q"), sum(load.demand for load in game.period.fixed)
-    whose = by_count(leaders, f"the output of {leaders[0].name}", "the firms' total output")
-    has_fringe = any(block.sign > 0 for block in followers)
-    reason = say(
-        "Let {} be {}. The price is the one at which {}.",
-        amount,
-        whose,
-        "buyers take that, as well as all that the other sellers then offer" if has_fringe else "buyers take just that",
-    )
-    lines = []
-    if stretch and stretch.slope:
-        inside = stretch.at(stretch.start + 1 if stretch.end is None else (stretch.start + stretch.end) / 2)
-        terms = [
-            (
-                block.sign,
-                view.response(block, price)
-                if block.slope and quantity not in (block.low, block.high)
-                else view.power(quantity or 0),
-            )
-            for block in followers
-            for quantity in [block.wanted(inside)[0]]
-        ]
-        net = balance(
-            [view.power(fixed), *(term for sign, term in terms if sign < 0)], (term for sign, term in terms if sign > 0)
-        )
-        is_given = (
-            len(followers) == 1
-            and not fixed
-            and any(load.inverse_demand for load in game.period.scenario.loads.values())
-        )
-        lines = [
-            *([] if is_given else [Relation(amount, "=", net)]),
-            Relation(price, "=", stretch.intercept + stretch.slope * amount),
-        ]
-        derive(
-            price.given(inside), stretch.intercept + stretch.slope * lift(Polynomial.of(net).at({price.name: inside}))
-        )
-    if not demand[1:]:
-        sheet.step("demand", reason, *(lines or [Relation(price, "=", demand[0].intercept + demand[0].slope * amount)]))
-        return
-    rows = ([span_words(view, each), each.intercept + each.slope * amount] for each in demand)
-    grid = table(
-        [say("{}", amount), headed("Price", view.units.price)], rows, [demand.index(stretch)] if stretch else []
-    )
-    sheet.step("demand", reason + say("The curve bends wherever someone starts or stops trading."), grid)
-    if lines:
-        sheet.step(
-            "demand/stretch", "Try the stretch in bold, and check afterwards that it is the right one. On it:", *lines
-        )
+def _ratio(amount: Fraction) -> Number:
+    return Number(amount, RATIO)
 
 
 @dataclass
@@ -84,146 +35,213 @@ class FirstOrder:
     price: Symbol
     demand: Sequence[Segment]
 
-    def _costs(self, firm: Firm, side: int = 0) -> Segment | None:
-        """The stretch of its marginal cost that it is within; or that lies below (-1) or above (1) its output."""
-        output = Fraction(self.outputs[firm].value)
-        fits = (
-            each
-            for each in firm.costs
-            if each.holds(output) and (side > 0 or output > each.start) and (side < 0 or output != each.end)
-        )
-        return next(fits, None)
-
-    def _free_costs(self, firm: Firm) -> Segment | None:
-        revenue = self._revenue(firm, self.found.stretch).value
-        near = (self._costs(firm, side) for side in (-1, 1))
-        return next((each for each in near if each and each.at(Fraction(self.outputs[firm].value)) == revenue), None)
-
-    def _revenue(self, firm: Firm, stretch: Segment) -> Expr:
-        """Marginal revenue at the equilibrium."""
-        return self.price + stretch.slope * (self.outputs[firm] - self.view.power(firm.cover))
-
-    def state_costs(self) -> None:
-        rows = [
-            [firm.name, span_words(self.view, each), each.intercept + each.slope * output.given(None)]
+    def __post_init__(self) -> None:
+        self.fall = -self.found.stretch.slope
+        self.beyond = next((each for each in self.demand if each.start == self.found.total != each.end), None)
+        if self.beyond and self.beyond.at(self.found.total) != self.found.price:
+            self.beyond = None  # the price drops
+        # The firms whose marginal revenue equals a marginal cost, each with that stretch of its cost.
+        self.free = {
+            firm: costs
             for firm, output in self.outputs.items()
-            if firm.blocks[1:]
-            for each in firm.costs
-        ]
-        if rows:
-            head = ["Firm", "Output", headed("Marginal cost", self.view.units.price)]
-            self.sheet.step(
-                "firm-costs",
-                "A firm runs its units so that their marginal costs are equal, within their limits. Adding up their outputs at each marginal cost gives the firm's own curve.",
-                table(head, rows),
-            )
+            if (costs := self._met(firm, Fraction(output.value), self.fall))
+        }
+
+    def _met(self, firm: Firm, output: Fraction, fall: Fraction) -> Segment | None:
+        revenue = self.found.price - fall * (output - firm.cover)
+        near = (firm.beside(output, side) for side in (-1, 1))
+        return next((each for each in near if each and each.at(output) == revenue), None)
+
+    def _exposed(self, firm: Firm, output: Expr) -> Expr:
+        return output - self.view.power(firm.cover)
+
+    def _price_at(self, outputs: Sequence[Expr]) -> Expr:
+        return self.found.stretch.intercept - self.fall * total(outputs)
+
+    def _output_at(self, firm: Firm, costs: Segment, price: Expr, fall: Fraction) -> Expr:
+        return (price + fall * self.view.power(firm.cover) - costs.intercept) / _ratio(fall + costs.slope)
 
     def solve(self) -> None:
-        self.state_costs()
-        (self._by_algebra if self.found.is_smooth else self._at_corner)()
-        self._check_held()
+        state_firm_costs(self.sheet, self.view, self.outputs)
+        if self.found.is_smooth:
+            self._state_profits()
+            locate(self.sheet, self.view, self.found, self.outputs, self.free)
+            self._by_algebra()
+        else:
+            self._at_corner()
+        if len(self.outputs) > 1 or not self.found.is_smooth:
+            self._check_held()
         if self.demand[1:]:
             self._check_other_stretches()
 
-    def _by_algebra(self) -> None:
-        sheet, view, stretch = self.sheet, self.view, self.found.stretch
-        free = {firm: costs for firm in self.outputs if (costs := self._free_costs(firm))}
-        held = [output for firm, output in self.outputs.items() if firm not in free]
-        if held:
-            sheet.step(
-                "held",
-                say(
-                    "Suppose that {}, where {} cannot go on along {} marginal cost curve, and check that afterwards.",
-                    listing(held, "eq"),
-                    *by_count(held, "it|its", "each|its").split("|"),
-                ),
+    def _state_profits(self) -> None:
+        units, lines, price = self.view.units, list[Item](), self.price.given(None)
+        for firm, output in list(self.outputs.items())[:_MOST_SPELLED_OUT]:
+            own, name = output.given(None), output.name.sub[0]
+            profit, cost, marginal, rise, run = (
+                symbol(letter, name).marked(output.name.sup) for letter in ("Ω", "C", "MC", "dΩ", f"d{own.name.letter}")
             )
-        amounts = {
-            firm: output.given(None) if firm in free else view.power(output.value)
-            for firm, output in self.outputs.items()
-        }
-        price = (
-            stretch.intercept + stretch.slope * total(amounts.values())
-            if len(amounts) < 2
-            else stretch.intercept - (-stretch.slope) * total(amounts.values())
+            earned = price * self._exposed(firm, own)
+            slope = price - self.fall * self._exposed(firm, own) - marginal
+            lines += [Relation(profit, "=", earned - cost), Relation(rise / run, "=", slope)]
+            if len(self.outputs) > 2:
+                break
+        reason = say(
+            "{} One more {} earns it the price, but lowers the price by {} on all that it already sells{}. What is left "
+            "is its marginal revenue, and profit is greatest where that equals marginal cost.",
+            by_count(
+                self.outputs,
+                "The firm's profit is its revenue less its cost.",
+                "A firm's profit is its revenue less its cost, and it takes the others' outputs as given.",
+            ),
+            units.power_unit,
+            self.view.rate(self.fall),
+            " and has not sold ahead" if any(firm.cover for firm in self.outputs) else "",
         )
-        equations, reactions = [], []
-        for firm, costs in free.items():
-            own = self.outputs[firm].given(None)
-            equations.append(
-                Relation(
-                    price + stretch.slope * (own - view.power(firm.cover)), "=", costs.intercept + costs.slope * own
+        if any(firm.cover for firm in self.outputs):
+            reason += say("What it has sold ahead brings in a fixed sum, which is left out here.")
+        self.sheet.step("profits", reason + say("The other firms are alike." if len(self.outputs) > 2 else ""), *lines)
+
+    def _by_algebra(self) -> None:
+        sheet, view = self.sheet, self.view
+        unknowns = {firm: self.outputs[firm].given(None) for firm in self.free}
+        held = [view.power(output.value) for firm, output in self.outputs.items() if firm not in self.free]
+        if len(self.free) > 2:
+            self._through_price(held)
+            return
+        price, lines, reactions = self._price_at([*unknowns.values(), *held]), list[Item](), []
+        for firm, costs in self.free.items():
+            own = unknowns[firm]
+            equation = Relation(price - self.fall * self._exposed(firm, own), "=", costs.intercept + costs.slope * own)
+            lines.append(Noted(equation, firm.name) if len(self.outputs) > 1 else equation)
+            if rivals := [each for each in unknowns.values() if each != own]:
+                reason = say(
+                    "Solve each condition for the firm's own output. That is its reaction function: its best output, given the other's."
                 )
+                reaction = self._reaction(firm, rivals[0], Fraction(total(held).value))
+                reactions.append(Condition(f"reaction.{firm.name}", reason, own, reaction, own.name))
+            else:
+                lines += solve_polynomial(Polynomial.of(equation.left - equation.right), self.outputs[firm])[1]
+        if lines:
+            opening = "Set marginal revenue equal to marginal cost, with the price taken from the demand curve."
+            sheet.step(
+                "first-order",
+                f"{opening} This is {by_count(self.free, 'the', 'each firm’s')} first-order condition.",
+                *lines,
             )
-            solved = Polynomial.of(equations[-1].left - equations[-1].right).solved_for(own.name)
-            assert solved is not None
-            tree = solved.tree({each.name: each.given(None) for each in self.outputs.values()})
-            reason = say(
-                "Solve each condition for the firm's own output. That is its reaction function: its best output, given the others'."
-            )
-            reactions.append(
-                Condition(
-                    f"reaction.{firm.name}",
-                    reason if free.keys() - {firm} else say("Solve for the output."),
-                    own,
-                    tree,
-                    own.name,
-                )
-            )
-        if free:
-            reason = say(
-                "{} profit is greatest where marginal revenue equals marginal cost{}. One more {} earns the price, but lowers it by {} on all that the firm already sells{}.",
-                by_count(self.outputs, "The firm's", "Each firm's"), by_count(self.outputs, "", ", with the others' outputs taken as given"),
-                view.units.power_unit, view.rate(-stretch.slope), " and has not sold ahead at a fixed price" if any(firm.cover for firm in free) else "",
-            )  # fmt: skip
-            sheet.step("first-order", reason, *equations)
-            solve_conditions(sheet, reactions, [self.outputs[firm] for firm in free])
-        line = derive(self.price, stretch.intercept - (-stretch.slope) * total(self.outputs.values()))
-        sheet.step("price", "The demand curve gives the price.", line)
+        if reactions:
+            solve_conditions(sheet, reactions, [self.outputs[firm] for firm in self.free])
+        sheet.step(
+            "price", "The demand curve gives the price.", derive(self.price, self._price_at([*self.outputs.values()]))
+        )
+
+    def _reaction(self, firm: Firm, rivals: Symbol, held: Fraction = Fraction(0)) -> Expr:
+        costs = self.free[firm]
+        room = self.found.stretch.at(held - firm.cover) - costs.intercept
+        return (room - self.fall * rivals) / _ratio(2 * self.fall + costs.slope)
+
+    def _through_price(self, held: Sequence[Expr]) -> None:
+        price, spelled = self.price.given(None), list(self.free)[:_MOST_SPELLED_OUT]
+        alike = say("The other firms' are alike.") if len(spelled) < len(self.free) else Text()
+
+        def outputs_at(price: Expr) -> dict[Firm, Expr]:
+            return {firm: self._output_at(firm, costs, price, self.fall) for firm, costs in self.free.items()}
+
+        def equal(firm: Firm, right: Expr) -> Relation:
+            return Relation(self.outputs[firm].given(None), "=", right)
+
+        reason = say(
+            "Set marginal revenue equal to marginal cost, with the price taken from the demand curve, and solve for the "
+            "firm's own output. That is its reaction function: its best output, given its rivals' total."
+        )
+        reactions = (equal(firm, self._reaction(firm, symbol("Q", f"not {firm.name}"))) for firm in spelled)
+        self.sheet.step("reactions", reason + alike, *reactions)
+        open_ = outputs_at(price)
+        reason = say(
+            "These must all hold at once. With so many firms, it is quicker to leave the price in each condition."
+        )
+        self.sheet.step("first-order", reason + alike, *(equal(firm, open_[firm]) for firm in spelled))
+        added = total([*open_.values(), *held])
+        tidy = Polynomial.of(added).tree({price.name: price})
+        self.sheet.step(
+            "price",
+            "Add up the outputs, and put the total into the demand curve.",
+            Relation(symbol("Q"), "=", tidy if alike else added, tidy),
+            Relation(price, "=", self._price_at([tidy])),
+            *solve_polynomial(Polynomial.of(price - self._price_at([tidy])), self.price)[1],
+        )
+        found = (derive(self.outputs[firm], tree) for firm, tree in outputs_at(self.price).items())
+        self.sheet.step("outputs", "Substitute back.", *found)
+
+    def _reached(self, firm: Firm, output: Fraction, fall: Fraction) -> Symbol:
+        """An output, with its formula if marginal revenue meets a stretch of marginal cost there."""
+        costs, own = self._met(firm, output, fall), self.outputs[firm].given(output)
+        return derive(own, self._output_at(firm, costs, self.price, fall)) if costs and fall + costs.slope else own
 
     def _at_corner(self) -> None:
         view, found = self.view, self.found
-        where = (
-            say("at the end of the stretch in bold, where the price starts to fall faster")
-            if found.total == found.stretch.end
-            else say("on the level stretch in bold, where a little more or less leaves the price as it is")
-        )
-        opening = say(
-            "The firms' total of {} lies {}.",
-            view.power(found.total),
-            where
-            if self.demand[1:]
-            else "where the price is level"
-            if found.total != found.stretch.end
-            else "where the demand ends",
-        )
+        if found.total == found.stretch.end:
+            opening = say(
+                "Try the corner at a total of {}. Beyond it the price {}, so marginal revenue jumps there, and need not equal marginal cost.",
+                view.power(found.total),
+                "drops" if not self.beyond else "falls faster" if self.beyond.slope < -self.fall else "falls less fast",
+            )
+        else:
+            opening = say(
+                "Where the price is level, a little more or less output leaves it as it is, so marginal revenue equals the price."
+            )
+        self.sheet.step("price", opening, derive(self.price, self._price_at([view.power(found.total)])))
+        if found.is_shared:
+            self._share_ranges()
+        elif len(self.outputs) > 1 or found.total != found.stretch.end:
+            lines = (self._reached(firm, Fraction(own.value), self.fall) for firm, own in self.outputs.items())
+            self.sheet.step(
+                "outputs",
+                "A firm produces as long as marginal revenue covers marginal cost, and there is demand left at this price.",
+                *lines,
+            )
+        else:
+            self.sheet.step("outputs", "The firm supplies all of that.", *self.outputs.values())
+
+    def _share_ranges(self) -> None:
+        view, rows = self.view, list[list[Sayable | Worked]]()
+        for firm, (low, high) in zip(self.outputs, self.found.ranges, strict=True):
+            least = self._reached(firm, low, -self.beyond.slope) if self.beyond else self.outputs[firm].given(low)
+            rows.append([firm.name, Worked(least), Worked(self._reached(firm, high, self.fall))])
+        lowest, highest = (view.power(sum(ends)) for ends in zip(*self.found.ranges, strict=True))
         self.sheet.step(
-            "price",
-            opening,
-            derive(self.price, found.stretch.intercept + found.stretch.slope * view.power(found.total)),
+            "ranges",
+            "Each firm is content anywhere in a range. With less it would gain by producing more, and with more by holding "
+            "back. The range also stops at its own limits, and at what the others' ranges leave of the total.",
+            table(
+                ["Firm", headed("Least", lowest.unit), headed("Most", lowest.unit)], [*rows, ["Total", lowest, highest]]
+            ),
         )
-        rule = "Each firm is content with a range of outputs, so other splits of this total can be equilibria too. By rule, each goes the same share of the way through its range."
-        self.sheet.step(
-            "outputs",
-            rule if found.is_shared else "Each firm produces as long as marginal revenue covers marginal cost.",
-            *self.outputs.values(),
+        whole = view.power(self.found.total)
+        way = symbol("t", unit=RATIO).equal_to((whole - lowest) / (highest - lowest))
+        lines = (
+            derive(output, view.power(low) + way * (view.power(high) - view.power(low)) if low < high else lift(low))
+            for output, (low, high) in zip(self.outputs.values(), self.found.ranges, strict=True)
         )
+        reason = say(
+            "Every split of {} within these ranges is an equilibrium, at the same price. By rule, each firm goes the same "
+            "share {:sym} of the way through its range.",
+            whole,
+            way,
+        )
+        self.sheet.step("outputs", reason, way, *lines)
 
     def _check_held(self) -> None:
         found, units = self.found, self.view.units
-        beyond = next((each for each in self.demand if each.holds(found.total) and found.total != each.end), None)
+        onward = self.beyond if found.total == found.stretch.end else found.stretch
         rows: list[list[Sayable | Worked]] = []
         for firm, output in self.outputs.items():
-            for side, stretch in (
-                ((-1, found.stretch), (1, beyond)) if not (found.is_smooth and self._free_costs(firm)) else ()
-            ):
-                if costs := self._costs(firm, side):
-                    is_drop = stretch is None or stretch.at(found.total) != found.price
-                    revenue = (
-                        "the price would drop"
-                        if is_drop or stretch is None
-                        else Worked(symbol("MR", unit=units.price).equal_to(self._revenue(firm, stretch)))
-                    )
+            for side, stretch in () if found.is_smooth and firm in self.free else ((-1, found.stretch), (1, onward)):
+                if costs := firm.beside(Fraction(output.value), side):
+                    revenue: Worked | str = "the price would drop"
+                    if stretch:
+                        earned = self.price + stretch.slope * self._exposed(firm, output)
+                        revenue = Worked(symbol("MR", unit=units.price).equal_to(earned))
                     cost = symbol("MC", unit=units.price).equal_to(costs.intercept + costs.slope * output)
                     rows.append([firm.name, "the last" if side < 0 else "one more", revenue, Worked(cost)])
         if rows:
@@ -244,9 +262,15 @@ class FirstOrder:
 
     def _check_other_stretches(self) -> None:
         view, found, rows = self.view, self.found, []
+        if all(a.at(b.start) == b.at(b.start) and b.slope < a.slope for a, b in pairwise(self.demand)) and all(
+            firm.cover <= firm.least for firm in self.outputs
+        ):
+            reason = "Demand only gets steeper as output grows, so profit has a single peak, and no large change pays either."
+            self.sheet.step("check-jumps", reason)
+            return
         for firm, output in self.outputs.items():
             own = Fraction(output.value)
-            now = found.price * (own - firm.cover) - firm.cost(own)
+            now = firm.gain(own, found.price)
             rivals = [each for each in local_bests(firm, self.demand, found.total - own) if each.output != own]
             if best := max(rivals, key=lambda each: each.gain, default=None):
                 rows.append(
@@ -266,6 +290,6 @@ class FirstOrder:
             ]
             self.sheet.step(
                 "check-jumps",
-                "A firm might do better by a jump to another stretch of the curve. The best such jump gains nothing, so this is the right stretch.",
+                "A firm might do better by a jump to another stretch of the curve. With the others' outputs held, the best such jump gains nothing, so this is the right stretch.",
                 table(head, rows),
             )

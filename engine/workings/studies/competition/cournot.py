@@ -2,7 +2,8 @@
 
 from workings.maths.expr import Number
 from workings.studies.competition.charts import reaction_figure, seller_figure
-from workings.studies.competition.conditions import FirstOrder, state_demand
+from workings.studies.competition.conditions import FirstOrder
+from workings.studies.competition.curves import state_demand
 from workings.studies.competition.equilibrium import equilibria
 from workings.studies.competition.game import Game
 from workings.studies.competition.outcome import COMPARISON, GameOutcome
@@ -16,7 +17,8 @@ class CournotOutcome(GameOutcome):
     def __init__(self, game: Game) -> None:
         self.found, *self.others = equilibria(game.firms, game.demand)
         super().__init__(game, self.found.outputs, self.found.price)
-        self.usual = [*self.usual, *(word for word in COMPARISON if self.ledger.select(word)), "curves"]
+        compared = [word for word in COMPARISON if word != "hhi" or game.firms[1:]]
+        self.usual = [*self.usual, *(word for word in compared if self.ledger.select(word)), "curves"]
 
     def play(self, sheet: Sheet) -> None:
         game, units = self.game, self.system.units
@@ -34,7 +36,6 @@ class CournotOutcome(GameOutcome):
                     listing(rivals, last=" or "),
                 ),
             )
-        self.settle(sheet)
 
     def _chart(self, view: View) -> Figure:
         game, found = self.game, self.found

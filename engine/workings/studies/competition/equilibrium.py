@@ -1,15 +1,19 @@
 """Finds the Cournot equilibria: solves the first-order conditions on each stretch and bend of demand, then tests each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from workings.errors import NoSolution
-from workings.studies.competition.game import Firm, Segment, best_response
+from workings.maths.rounding import brief
+from workings.studies.competition.game import Firm, Segment, best_response, local_bests
 from workings.system.blocks import ZERO
 
 _HAIR = Fraction(1, 10**12)
+_HALVINGS = 40
+Range = tuple[Fraction, Fraction]
 
 
 class Equilibrium(NamedTuple):
@@ -17,37 +21,71 @@ class Equilibrium(NamedTuple):
     outputs: tuple[Fraction, ...]
     stretch: Segment
     is_smooth: bool  # it lies within a sloping stretch, where the first-order conditions are equations
-    is_shared: bool = False  # other splits of the same total meet the conditions too
+    ranges: tuple[Range, ...] = ()  # of each firm's output, over the splits of this total that meet the conditions
 
     @property
     def total(self) -> Fraction:
         return sum(self.outputs, ZERO)
 
+    @property
+    def is_shared(self) -> bool:
+        return any(low < high for low, high in self.ranges)
+
 
 def equilibria(firms: Sequence[Firm], demand: Sequence[Segment]) -> list[Equilibrium]:
     """With the most output first. Raises NoSolution if there is none."""
-    found = {
-        each.outputs: each for each in reversed(list(_candidates(firms, demand))) if _is_stable(firms, demand, each)
-    }
+    candidates = [_narrowed(firms, demand, each) for each in _candidates(firms, demand)]
+    found = {each.outputs: each for each in reversed(candidates) if not _jump(firms, demand, each)}
     if found:
         return sorted(found.values(), key=lambda each: -each.total)
     if not demand or demand[0].start > 0:
         raise NoSolution(
-            "a firm could raise the price without limit, since some load is bought at any price; give that load a demand curve or a lost_load_value"
+            "a firm could raise the price without limit, since some load is bought at any price; give that load a demand curve or a lost_load_value, or add a price_cap"
         )
     if demand[-1].end is not None and sum(firm.least for firm in firms) > demand[-1].end:
         raise NoSolution("the firms' minimum outputs are more than can be sold; lower a min")
+    example = f" ({_jump(firms, demand, candidates[0])})" if candidates else ""
     raise NoSolution(
-        "no equilibrium in pure strategies was found: on each stretch of the demand curve some firm gains by jumping to another; smooth the demand, or give levels to tabulate the payoffs"
+        f"there is no equilibrium in pure strategies: on each stretch of the demand curve some firm gains by jumping to another{example}; smooth the demand, or give levels to tabulate the payoffs"
     )
 
 
-def _is_stable(firms: Sequence[Firm], demand: Sequence[Segment], candidate: Equilibrium) -> bool:
+def _jump(firms: Sequence[Firm], demand: Sequence[Segment], candidate: Equilibrium) -> str:
+    """What some firm would rather do, if anything."""
     for firm, output in zip(firms, candidate.outputs, strict=True):
         best = best_response(firm, demand, candidate.total - output)
-        if best is None or best.gain > candidate.price * (output - firm.cover) - firm.cost(output):
-            return False
-    return True
+        if best is None or best.gain > firm.gain(output, candidate.price):
+            better = brief(best.output) if best else "less"
+            return f"at a price of {brief(candidate.price)}, {firm.name} would rather produce {better} than {brief(output)}"
+    return ""
+
+
+def _narrowed(firms: Sequence[Firm], demand: Sequence[Segment], candidate: Equilibrium) -> Equilibrium:
+    """Without the splits from which a firm would jump. At one total, it is tempted up only while small, and down only while large."""
+
+    def is_tempted(firm: Firm, way: int, output: Fraction) -> bool:
+        others, now = candidate.total - output, firm.gain(output, candidate.price)
+        if way < 0 and best_response(firm, demand, others) is None:
+            return True
+        return any(way * (each.output - output) > 0 and each.gain > now for each in local_bests(firm, demand, others))
+
+    if not candidate.is_shared:
+        return candidate
+    ranges = list(zip(firms, candidate.ranges, strict=True))
+    lows = [_edge(low, high, partial(is_tempted, firm, 1)) for firm, (low, high) in ranges]
+    highs = [_edge(high, low, partial(is_tempted, firm, -1)) for firm, (low, high) in ranges]
+    return _split(candidate.stretch, candidate.total, lows, highs) or candidate
+
+
+def _edge(bad: Fraction, good: Fraction, fails: Callable[[Fraction], bool]) -> Fraction:
+    """The point nearest to `bad` that does not fail, where all that fail lie on that side."""
+    if not fails(bad):
+        return bad
+    for _ in range(_HALVINGS):
+        middle = (bad + good) / 2
+        bad, good = (middle, good) if fails(middle) else (bad, middle)
+    simple = good.limit_denominator(1000)
+    return simple if abs(simple - good) < 1e-8 and not fails(simple) else good
 
 
 def _candidates(firms: Sequence[Firm], demand: Sequence[Segment]) -> Iterator[Equilibrium]:
@@ -69,18 +107,7 @@ def _on_slope(firms: Sequence[Firm], stretch: Segment) -> Equilibrium | None:
     def excess(price: Fraction) -> Fraction:
         return sum(answers(price), ZERO) - (stretch.intercept - price) / fall
 
-    turns = sorted(
-        {
-            stretch.intercept,
-            *(
-                each.at(q) + fall * (q - firm.cover)
-                for firm in firms
-                for each in firm.costs
-                for q in each[:2]
-                if q is not None
-            ),
-        }
-    )
+    turns = sorted({stretch.intercept, *(price for firm in firms for price in firm.turns(fall))})
     spans = list(pairwise([turns[0] - 1, *turns, turns[-1] + 1]))
     low, high = next((span for span in spans if excess(span[1]) >= 0), spans[-1])
     price = low - excess(low) * (high - low) / (excess(high) - excess(low))
@@ -123,7 +150,11 @@ def _split(
     rest = total - sum(floors)
     if min(ranges) < 0 or not 0 <= rest <= sum(ranges):
         return None
-    outputs = tuple(low + (size * rest / sum(ranges) if rest else 0) for low, size in zip(floors, ranges, strict=True))
-    return Equilibrium(
-        stretch.at(total), outputs, stretch, False, sum(size > 0 for size in ranges) > 1 and 0 < rest < sum(ranges)
-    )
+    # A range is also cut to what the other ranges leave of the total.
+    ends = [
+        (max(low, low + size + rest - sum(ranges)), low + min(size, rest))
+        for low, size in zip(floors, ranges, strict=True)
+    ]
+    least, most = (sum(each, ZERO) for each in zip(*ends, strict=True))
+    outputs = tuple(low + (high - low) * (total - least) / (most - least or 1) for low, high in ends)
+    return Equilibrium(stretch.at(total), outputs, stretch, False, tuple(ends))

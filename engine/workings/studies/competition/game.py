@@ -8,6 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from workings.errors import CaseError, NoSolution, suggest
+from workings.maths.expr import Symbol, symbol
+from workings.optimum.market import clear
 from workings.studies.market import check_market
 from workings.studies.market.merit import bends, wanted_at
 from workings.system.blocks import ZERO, Block
@@ -35,28 +37,25 @@ class Segment(NamedTuple):
 def net_curve(blocks: Sequence[Block], sign: int, fixed: Fraction = ZERO) -> list[Segment]:
     """What the blocks would sell, net, at each price, or with a sign of -1 buy; in order of quantity, from zero up."""
 
-    def amounts(price: Fraction) -> tuple[Fraction | None, Fraction | None]:
-        """None is without limit: below, in the first, and above, in the second."""
+    def amounts(price: Fraction) -> tuple[Fraction | None, Fraction | None] | None:
+        """The least and the most, with None for no limit. None if someone would trade without limit at any rate."""
         (least, most), (least_back, most_back) = (
             wanted_at([b for b in blocks if b.sign == side], price) for side in (sign, -sign)
         )
+        if least is None or least_back is None:
+            return None
         return (
-            None if least is None or most_back is None else fixed + least - most_back,
-            None if most is None or least_back is None else fixed + most - least_back,
+            None if most_back is None else fixed + least - most_back,
+            None if most is None else fixed + most - least_back,
         )
 
     prices = sorted(bends([block for block in blocks if not block.is_pinned]), reverse=sign < 0)
-    pieces: list[tuple[Fraction | None, Fraction | None, Fraction, Fraction]] = []
-    for price, (low, high) in ((price, amounts(price)) for price in prices):
-        if (
-            low is not None
-            or high is not None
-            or any(not b.slope and b.high is None and b.intercept == price for b in blocks)
-        ) and (low != high or low is None):
-            pieces.append((low, high, price, ZERO))
+    pieces: list[tuple[Fraction | None, Fraction | None, Fraction, Fraction]] = [
+        (*ends, price, ZERO) for price in prices if (ends := amounts(price)) and (ends[0] != ends[1] or None in ends)
+    ]
     for first, second in pairwise([None, *prices, None]) if prices else ():
         near, far = (prices[0] - sign if first is None else first), (prices[-1] + sign if second is None else second)
-        low, high = amounts(near)[1], amounts(far)[0]
+        (_, low), (high, _) = amounts(near) or (None, None), amounts(far) or (None, None)
         if low is not None and high is not None and low != high:
             slope = (far - near) / (high - low)
             pieces.append((None if first is None else low, None if second is None else high, near - slope * low, slope))
@@ -79,6 +78,11 @@ class Firm:
     def units(self) -> list[str]:
         return list(dict.fromkeys(block.name for block in self.blocks))
 
+    @property
+    def output(self) -> Symbol:
+        """A firm with one unit shares that unit's letter."""
+        return symbol("Q", self.name) if self.units[1:] else symbol("P", self.units[0])
+
     @cached_property
     def least(self) -> Fraction:
         return sum((block.low for block in self.blocks), ZERO)
@@ -97,6 +101,19 @@ class Firm:
         spans = ((each, each.nearest(output)) for each in self.costs)
         return sum(((end - each.start) * each.at((each.start + end) / 2) for each, end in spans), ZERO)
 
+    def beside(self, output: Fraction, side: int) -> Segment | None:
+        """The stretch of its marginal cost just below (-1) or just above (1) an output."""
+        fits = (each for each in self.costs if each.holds(output) and output != (each.start if side < 0 else each.end))
+        return next(fits, None)
+
+    def turns(self, fall: Fraction) -> dict[Fraction, Fraction]:
+        """Each price at which its answer starts or stops moving, with its output there."""
+        return {each.at(q) + fall * (q - self.cover): q for each in self.costs for q in each[:2] if q is not None}
+
+    def gain(self, output: Fraction, price: Fraction) -> Fraction:
+        """Its profit, but for a constant."""
+        return price * (output - self.cover) - self.cost(output)
+
     def answer(self, price: Fraction, fall: Fraction) -> Fraction | None:
         """The most output at which marginal revenue covers marginal cost, if each unit lowers the price by `fall`."""
         for each in self.costs:
@@ -112,7 +129,7 @@ class Firm:
 class Response(NamedTuple):
     output: Fraction
     price: Fraction
-    gain: Fraction  # its profit, but for a constant
+    gain: Fraction
 
 
 def local_bests(firm: Firm, demand: Sequence[Segment], others: Fraction) -> Iterator[Response]:
@@ -137,7 +154,7 @@ def local_bests(firm: Firm, demand: Sequence[Segment], others: Fraction) -> Iter
                 )
             output = span.nearest(rise / bend) if bend else span.end if rise >= 0 and span.end is not None else start
             price = stretch.at(others + output)
-            options.append(Response(output, price, price * (output - firm.cover) - firm.cost(output)))
+            options.append(Response(output, price, firm.gain(output, price)))
         if options:
             yield max(options, key=lambda each: (each.gain, each.output))
 
@@ -170,7 +187,12 @@ class Game:
 
     def demand_on(self, leaders: Collection[Firm]) -> list[Segment]:
         """What is left for these firms if everyone else takes the price as given."""
-        return net_curve(self.followers(leaders), -1, sum((load.demand for load in self.period.fixed), ZERO))
+        cap = self.system.scenario.price_cap
+        # To the firms, a cap is an endless rival at that price.
+        ceiling = [] if cap is None else [Block("shortage", "", "", cap)]
+        return net_curve(
+            [*self.followers(leaders), *ceiling], -1, sum((load.demand for load in self.period.fixed), ZERO)
+        )
 
     @cached_property
     def demand(self) -> list[Segment]:
@@ -221,7 +243,8 @@ def _check_fit(system: System, study: str) -> None:
         **dict.fromkeys(system.operations, True),
         "line limits, losses or islands": bool(network.islands[1:])
         or any(line.loss_factor or line.bounds != (None, None) for line in network.branches),
-        "a price cap or floor": scenario.price_cap is not None or scenario.price_floor is not None,
+        "a price floor": scenario.price_floor is not None,
+        "a price cap": scenario.price_cap is not None and "grid" in study,
         f"{scenario.pricing} pricing": scenario.pricing != "marginal",
         "a negative minimum output": any(unit.min < 0 for unit in scenario.generators.values()),
         "a load that a generator's owner also owns": any(load.owner in owners for load in scenario.loads.values()),
@@ -229,3 +252,7 @@ def _check_fit(system: System, study: str) -> None:
     }
     for obstacle in (obstacle for obstacle, applies in obstacles.items() if applies):
         raise NoSolution(f"{study} cannot be solved soundly with {obstacle}; remove that for this part")
+    if scenario.price_cap is not None and clear(system).posted:
+        raise NoSolution(
+            "the price_cap binds even under perfect competition, so no firm can move the price; raise it, or use study: market"
+        )

@@ -1,27 +1,29 @@
 """Firms that choose among listed outputs: the table of payoffs, the best responses, and every equilibrium."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
 from workings.errors import CaseError, NoSolution, suggest
-from workings.maths.expr import Number, symbol, total
+from workings.maths.expr import Expr, Number, symbol, total
 from workings.maths.rounding import in_full
 from workings.optimum.market import clear
 from workings.studies.base import Outcome
-from workings.studies.competition.conditions import state_demand
+from workings.studies.competition.curves import state_demand, state_firm_costs
 from workings.studies.competition.game import Firm, Game, price_at
 from workings.studies.competition.outcome import GameOutcome
+from workings.studies.market.curves import state_marginal_costs
 from workings.studies.market.merit import wanted_at
 from workings.studies.market.view import View
 from workings.system.blocks import ZERO
 from workings.working.ledger import Entry, Ledger, Topic
 from workings.working.sheet import Sheet
-from workings.working.steps import MOST_COLUMNS, MOST_ROWS, derive, headed, left_out, table
+from workings.working.steps import MOST_COLUMNS, MOST_ROWS, Table, Worked, derive, headed, in_slices, left_out, table
 from workings.working.text import Text, by_count, listing, say
 
+_MOST_NAMED = 12
 Cell = tuple[Fraction, ...]
 
 
@@ -96,53 +98,70 @@ class Grid:
                 )
 
     def show(self, sheet: Sheet, view: View) -> None:
-        firms, units = self.game.firms, view.units
-        state_demand(sheet, self.game, view, firms, None)
+        firms = self.game.firms
+        used = [each for each in self.game.demand if any(each.holds(sum(cell, ZERO)) for cell in self.prices)]
+        state_demand(sheet, self.game, view, firms, None if used[1:] else used[0])
+        self._show_costs(sheet, view)
         self._work_one(sheet, view)
-        cells = list(self.prices)[:MOST_ROWS]
-        head = [
-            *(headed(firm.name, units.power) for firm in firms),
-            headed("Demand", units.power),
-            headed("Price", units.price),
-        ]
-        head += [headed(f"Profit of {firm.name}", units.money_rate) for firm in firms]
-        rows = (
-            [
-                *map(view.power, cell),
-                view.power(self.demand(cell)),
-                view.rate(self.prices[cell]),
-                *(Number(self.profit(cell, n), units.money_rate) for n in range(len(firms))),
-                "equilibrium" if cell in self.equilibria else "",
-            ]
-            for cell in cells
-        )
-        marked = frozenset(
-            (row, len(firms) + 2 + n)
-            for row, cell in enumerate(cells)
-            for n in range(len(firms))
-            if (cell, n) in self.best
-        )
-        reason = "The rest follow in the same way. A profit is in bold if it is the best that its firm can get, given the others' outputs."
-        sheet.step(
-            "payoffs", reason, replace(table([*head, ""], rows, caption=left_out(len(self.prices))), marked=marked)
-        )
-        if len(firms) == 2 and len(self.levels[1]) <= MOST_COLUMNS - 2:
-            self._show_matrix(sheet, view)
-        found = (say("({})", listing(map(Number, cell), last=", ")) for cell in self.equilibria[:12])
+        if len(firms) == 2:
+            first, second = (firm.name for firm in firms)
+            reason = say(
+                "The rest follow in the same way. In each column the best profit for {} is in bold, as that is its best response to {}. So is the best for {} along each row.",
+                first, second, second,
+            )  # fmt: skip
+            sheet.step("payoffs", reason, *self._matrices(view))
+        else:
+            reason = say(
+                "The rest follow in the same way. A profit is in bold if it is the best that its firm can get{}.",
+                ", given the others' outputs" if firms[1:] else "",
+            )
+            sheet.step("payoffs", reason, self._listed(view))
+
+        def named(cell: Cell) -> Text:
+            return listing(
+                say("{} from {}", view.power(output), firm.name) for firm, output in zip(firms, cell, strict=True)
+            )
+
         if not self.equilibria:
             verdict = say(
-                "No row has every profit in bold: whatever the outputs, some firm gains by changing. There is no equilibrium among these outputs."
+                "Nowhere is every profit in bold: whatever the outputs, some firm gains by changing. There is no equilibrium among these outputs."
             )
         else:
             verdict = say(
                 "Where every profit is in bold, no firm gains by changing alone. So the {} {}.",
                 by_count(self.equilibria, "equilibrium is", "equilibria are"),
-                listing(found),
+                listing(map(named, self.equilibria[:_MOST_NAMED]), last="; "),
             )
         sheet.step(
             "equilibria",
-            verdict + say("By rule, the one with the most output is taken." if self.equilibria[1:] else ""),
+            verdict
+            + say("There are more." if self.equilibria[_MOST_NAMED:] else "")
+            + say("By rule the first is taken, as none has more output." if self.equilibria[1:] else ""),
         )
+
+    def _show_costs(self, sheet: Sheet, view: View) -> None:
+        """For firms with several units or steps, whose cost is no simple formula."""
+        several = {firm: outputs for firm, outputs in zip(self.game.firms, self.levels, strict=True) if firm.blocks[1:]}
+        state_marginal_costs(sheet, view, [block for firm in several for block in firm.blocks])
+        state_firm_costs(sheet, view, {firm: firm.output for firm in several})
+        rows = [
+            [
+                firm.name,
+                view.power(output),
+                Worked(symbol("C", unit=view.units.money_rate).equal_to(self._cost_tree(view, firm, output))),
+            ]
+            for firm, outputs in several.items()
+            for output in outputs
+        ]
+        if rows:
+            head = ["Firm", headed("Output", view.units.power), headed("Cost", view.units.money_rate)]
+            reason = "The cost of an output is the area under that curve, plus what the firm pays whatever it produces."
+            sheet.step("level-costs", reason, table(head, rows[:MOST_ROWS], caption=left_out(len(rows))))
+
+    def _cost_tree(self, view: View, firm: Firm, output: Fraction) -> Expr:
+        spans = ((each, each.nearest(output)) for each in firm.costs)
+        areas = (view.rate(each.at((each.start + end) / 2)) * view.power(end - each.start) for each, end in spans)
+        return total([Number(self.cost(firm, firm.least), view.units.money_rate), *areas])
 
     def _work_one(self, sheet: Sheet, view: View) -> None:
         cell, units = (self.equilibria or list(self.prices))[0], view.units
@@ -171,30 +190,47 @@ class Grid:
             *lines,
         )
 
-    def _show_matrix(self, sheet: Sheet, view: View) -> None:
-        first, second = self.game.firms
-        money = view.units.money_rate._replace(text="")
+    def _results(self, view: View, cell: Cell) -> list[Number]:
+        profits = (Number(self.profit(cell, n), view.units.money_rate) for n in range(len(cell)))
+        return [view.power(self.demand(cell)), view.rate(self.prices[cell]), *profits]
 
-        def payoffs(cell: Cell) -> Text:
-            return listing(
-                (
-                    say("{}{}", Number(self.profit(cell, n), money), "∗" if (cell, n) in self.best else "")
-                    for n in range(2)
-                ),
-                last="; ",
+    def _labels(self, view: View) -> list[str]:
+        profits = (headed(f"Profit of {firm.name}", view.units.money_rate) for firm in self.game.firms)
+        return [headed("Demand", view.units.power), headed("Price", view.units.price), *profits]
+
+    def _matrices(self, view: View) -> Iterator[Table]:
+        """The first firm picks the row and the second the column, and each cell takes four lines."""
+        (first, second), labels = self.game.firms, self._labels(view)
+        own = self.levels[0][: MOST_ROWS // len(labels)]
+        for columns in in_slices(self.levels[1][:MOST_ROWS], MOST_COLUMNS - 2):
+            rows = (
+                [
+                    "" if line else say("{}: {}", first.name, view.power(a)),
+                    label,
+                    *(self._results(view, (a, b))[line] for b in columns),
+                ]
+                for a in own
+                for line, label in enumerate(labels)
             )
+            marked = frozenset(
+                (len(labels) * row + 2 + n, 2 + column)
+                for (row, a), (column, b), n in product(enumerate(own), enumerate(columns), range(2))
+                if ((a, b), n) in self.best
+            )
+            head = ["", "", *(say("{}: {}", second.name, view.power(b)) for b in columns)]
+            yield replace(table(head, rows, caption=left_out(len(labels) * len(self.levels[0]))), marked=marked)
 
-        rows = (
-            [say("{}: {}", first.name, view.power(a)), *(payoffs((a, b)) for b in self.levels[1])]
-            for a in self.levels[0][:MOST_ROWS]
+    def _listed(self, view: View) -> Table:
+        firms, cells = self.game.firms, list(self.prices)[:MOST_ROWS]
+        head = [*(headed(firm.name, view.units.power) for firm in firms), *self._labels(view)]
+        rows = ([*map(view.power, cell), *self._results(view, cell)] for cell in cells)
+        marked = frozenset(
+            (row, len(firms) + 2 + n)
+            for row, cell in enumerate(cells)
+            for n in range(len(firms))
+            if (cell, n) in self.best
         )
-        grid = table(
-            ["", *(say("{}: {}", second.name, view.power(b)) for b in self.levels[1])],
-            rows,
-            caption=f"Profits of {first.name} and {second.name} ({view.units.money_rate.text}).",
-        )
-        marked = frozenset((self.levels[0].index(a), 1 + self.levels[1].index(b)) for a, b in self.equilibria)
-        sheet.step("matrix", "As a payoff matrix, with a star on each best response:", replace(grid, marked=marked))
+        return replace(table(head, rows, caption=left_out(len(self.prices))), marked=marked)
 
 
 def _label(cell: Cell) -> str:
@@ -202,6 +238,8 @@ def _label(cell: Cell) -> str:
 
 
 class GridOutcome(GameOutcome):
+    needs_marginal_costs = False
+
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         super().__init__(grid.game, grid.equilibria[0], grid.prices[grid.equilibria[0]])
@@ -213,7 +251,18 @@ class GridOutcome(GameOutcome):
 
     def play(self, sheet: Sheet) -> None:
         self.grid.show(sheet, self.view)
-        self.settle(sheet)
+
+    def meaning(self, asked: Sequence[Entry]) -> Text:
+        grid, firms = self.grid, range(len(self.game.firms))
+        reached = [grid.profit(grid.equilibria[0], n) for n in firms]
+        better = [cell for cell in grid.prices if all(grid.profit(cell, n) > reached[n] for n in firms)]
+        best = max(better, key=lambda cell: sum(grid.profit(cell, n) for n in firms), default=None)
+        if best is None or best in grid.equilibria:
+            return super().meaning(asked)
+        return say(
+            "Every firm would earn more at {}, but an agreement on that would not hold: a firm gains by breaking it.",
+            listing((each.given(output) for each, output in zip(self.outputs.values(), best, strict=True)), "eq"),
+        )
 
 
 class Unsettled(Outcome):

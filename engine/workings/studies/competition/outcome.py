@@ -6,17 +6,19 @@ from fractions import Fraction
 from functools import cached_property
 
 from workings.errors import Disagreement
-from workings.maths.expr import Number, Symbol, balance, symbol, total
+from workings.maths.expr import Number, Value, balance, symbol, total
 from workings.maths.units import Unit
 from workings.optimum.dispatch import dispatch
 from workings.optimum.market import Market, Posted, clear
 from workings.studies.competition.game import Firm, Game
+from workings.studies.competition.sharing import share_within
 from workings.studies.market.curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.flows import work_flows
 from workings.studies.market.network import PeriodWorking
 from workings.studies.market.outcome import MarketOutcome
-from workings.studies.market.view import View, is_live, subject
-from workings.studies.market.zone import Zone, add_up_steps
+from workings.studies.market.view import is_live, subject
+from workings.studies.market.zone import add_up_steps
+from workings.system.blocks import Block
 from workings.system.model import FixedLoad, System
 from workings.working.ledger import Entry, Topic
 from workings.working.sheet import Sheet
@@ -24,33 +26,40 @@ from workings.working.steps import derive
 from workings.working.text import Text, capitalised, listing, say
 
 _TOPICS = {
-    "competitive_price": Topic("Price under perfect competition"),
+    "competitive_price": Topic("Competitive price"),
     "markup": Topic("Mark-up", "The mark-up is how far the price lies above the competitive one."),
     "lerner": Topic(
         "Lerner index", "A firm's Lerner index is the share of the price that is not marginal cost.", "Owner"
     ),
+    "market_share": Topic("Market share", "An owner's market share is its part of all that is generated.", "Owner"),
     "hhi": Topic(
-        "HHI",
-        "The Herfindahl–Hirschman index adds up the squares of the owners' market shares in per cent. A monopoly has 10000.",
+        "Concentration",
+        "The Herfindahl–Hirschman index adds up the squares of the market shares. A monopoly scores 10000.",
     ),
 }
+_PERCENT = Unit("plain", "%")
+_QUANTITIES = ("output", "demand", "spot_bought", "spot_sold")
 COMPARISON = ["competitive_price", "markup", "hhi", "deadweight_loss"]
 
 
-def within_firm(game: Game, firm: Firm, output: Fraction) -> View:
+def _within(game: Game, firm: Firm, output: Fraction) -> dict[Block, Value]:
     """The firm alone, making its output at least cost."""
+    if not firm.blocks[1:]:
+        return {firm.blocks[0]: output}
     load = FixedLoad(firm.name + " in all", firm.blocks[0].bus, output)
     found = dispatch(System((replace(game.period, blocks=firm.blocks, fixed=(load,)),)))
-    return View(found, found.system.periods[0], price_letter="MC")
+    return {block: found.quantity(block, game.period) for block in firm.blocks}
 
 
 class GameOutcome(MarketOutcome):
     """A subclass writes the working that finds the firms' outputs and the price."""
 
+    needs_marginal_costs = True
+
     def __init__(self, game: Game, outputs: Sequence[Fraction], price: Fraction) -> None:
         self.game = game
-        self.inner = {firm: within_firm(game, firm, output) for firm, output in zip(game.firms, outputs, strict=True)}
-        chosen = {block: view.quantity(block).value for firm, view in self.inner.items() for block in firm.blocks}
+        pairs = zip(game.firms, outputs, strict=True)
+        chosen = {block: amount for firm, output in pairs for block, amount in _within(game, firm, output).items()}
         found = dispatch(
             game.system.with_blocks(lambda _, block: block.pinned(chosen[block]) if block in chosen else block)
         )
@@ -65,7 +74,8 @@ class GameOutcome(MarketOutcome):
         super().__init__(Market(game.system, found, {"": Posted(price, "sellers")}), comparisons=False)
         self.view, self.price = self.views[0], self.ledger("price")
         self.outputs = {
-            firm: self.output_symbol(firm).given(output) for firm, output in zip(game.firms, outputs, strict=True)
+            firm: replace(firm.output, amount=output, unit=self.system.units.power)
+            for firm, output in zip(game.firms, outputs, strict=True)
         }
         self.competitive = MarketOutcome(clear(game.system), "*")
         self._enter_comparison()
@@ -76,9 +86,6 @@ class GameOutcome(MarketOutcome):
             *(["owner_profit"] if any(firm.units[1:] for firm in game.firms) else []),
         ]
         self.usual += [word for word in ("contract", "net") if self.ledger.select(word)]
-
-    def output_symbol(self, firm: Firm) -> Symbol:
-        return symbol(*(("Q", firm.name) if firm.units[1:] else ("P", firm.units[0])), unit=self.system.units.power)
 
     def _enter_comparison(self) -> None:
         ledger, units, rival = self.ledger, self.system.units, self.competitive
@@ -96,15 +103,14 @@ class GameOutcome(MarketOutcome):
                     symbol("Lerner", firm.name).equal_to((self.price - (last + self.system.scenario.tax)) / self.price),
                     firm.name,
                 )
+        made = {entry.name: Number(entry.symbol.value, units.power) for entry in ledger.select("owner_output")}
+        whole = Number(total(made.values()).value, units.power)
         shares = [
-            Number(entry.symbol.value, units.power) for entry in ledger.select("owner_output") if entry.symbol.value
+            ledger.add("market_share", symbol("s", owner, unit=_PERCENT).equal_to(100 * (own / whole)), owner)
+            for owner, own in (made.items() if whole.value > 0 else ())
         ]
         if shares:
-            made = Number(total(shares).value, units.power)
-            ledger.add(
-                "hhi",
-                symbol("HHI", unit=Unit("other", "")).equal_to(total((100 * share / made) ** 2 for share in shares)),
-            )
+            ledger.add("hhi", symbol("HHI").equal_to(total(share**2 for share in shares if share.value)))
         stem = "welfare" if ledger.get("welfare") else "_net_cost"
         theirs = self.borrow(rival, stem, "*", "under perfect competition")
         gap = theirs - ledger(stem) if stem == "welfare" else ledger(stem) - theirs
@@ -144,8 +150,14 @@ class GameOutcome(MarketOutcome):
             sheet.step("equilibrium", say("From {}, {}.", source, listing([*self.outputs.values(), self.price], "eq")))
         else:
             sheet.remember((self.identity, "played"))
-            state_marginal_costs(sheet, open_view, open_view.period.blocks)
+            if self.needs_marginal_costs:
+                state_marginal_costs(sheet, open_view, open_view.period.blocks)
             self.play(sheet)
+            self.settle(sheet)
+        followers = {block.name for block in self.game.followers(self.game.firms)}
+        is_followed = any(entry.stem in _QUANTITIES and entry.name in {"", *followers} for entry in needed)
+        if is_followed and sheet.first_time((self.identity, "followed")):
+            self._follow(sheet)
         if stems & {"consumer_value", "marginal_value"}:
             state_marginal_values(sheet, open_view, open_view.period.blocks)
         if "flow" in stems:
@@ -159,14 +171,14 @@ class GameOutcome(MarketOutcome):
             sheet.heading("Results")
 
     def settle(self, sheet: Sheet) -> None:
-        """From the firms' totals and the price to every unit and load."""
-        for firm, view in self.inner.items():
-            if firm.units[1:] and self.outputs[firm].value:
-                with sheet.section(f"within {firm.name}"):
-                    sheet.step(
-                        "aim", say("{} shares its {} among its units at least cost.", firm.name, self.outputs[firm])
-                    )
-                    Zone(sheet, view, view.period.network.buses).clear()
+        """From the firms' totals to their units."""
+        for firm, output in self.outputs.items():
+            if firm.units[1:] and output.value:
+                share_within(sheet, self.view, firm, output)
+                add_up_steps(sheet, self.view, firm.blocks)
+
+    def _follow(self, sheet: Sheet) -> None:
+        """What the loads and the price takers trade at the price."""
         view = self.view
         others = [block for block in self.game.followers(self.game.firms) if is_live(block)]
         sloping = [block for block in others if block.slope and view.is_free(block)]
@@ -204,10 +216,10 @@ class GameOutcome(MarketOutcome):
         if markup.value <= 0:
             return say("The price is no higher than under perfect competition.")
         who = "The firm holds" if not self.game.firms[1:] else "The firms hold"
-        return say(
-            "{} the price {} above the competitive {}. Buyers pay more and take no more, and {} of surplus is lost.",
-            who,
-            markup,
-            fair,
+        words = say("{} the price {} above the competitive {}.", who, markup, fair)
+        if not self.ledger("deadweight_loss").value:
+            return words + say("That moves money from buyers to sellers, but wastes nothing.")
+        return words + say(
+            "Buyers lose more than sellers gain, by {}: the deadweight loss.",
             self.ledger("deadweight_loss"),
         )

@@ -87,6 +87,10 @@ class Duration:
         (start, high), (end, low) = self.piece(share)
         return high - (high - low) * (share - start) / (end - start)
 
+    def is_level_at(self, share: Fraction) -> bool:
+        (_, high), (_, low) = self.piece(share)
+        return high == low
+
     def strips(self, bottom: Fraction, top: Fraction) -> list[tuple[Fraction, Fraction, Fraction]]:
         """The area under the curve between two loads: each strip's height, and its widths at the top and bottom."""
         strips = []

@@ -1,8 +1,8 @@
 """The working of a plant mix: cost lines, crossings, capacities, costs, and whether prices pay for the plant."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from workings.errors import Disagreement
 from workings.maths.expr import Expr, Number, Relation, Symbol, lift, symbol, total
@@ -11,20 +11,21 @@ from workings.optimum.programme import ONE, ZERO
 from workings.studies.base import Outcome
 from workings.studies.screening.chart import screening_figure
 from workings.studies.screening.mix import Duration, Plant, envelope, least_cost
+from workings.system.blocks import emission_factor
 from workings.system.model import System
 from workings.working.figures import Figure
 from workings.working.ledger import Entry, Ledger, Topic
 from workings.working.sheet import Sheet
-from workings.working.steps import Worked, headed, table
+from workings.working.steps import MOST_ROWS, Worked, headed, table
 from workings.working.text import Text, by_count, listing, say
 
 _TOPICS = {
     "capacity": Topic("Capacity", "Each plant covers the band of load between its two crossings.", "Generator"),
     "shed_capacity": Topic("Most load shed", "What lies above the last plant is shed."),
     "run_share": Topic(
-        "Share of the time that it runs", "A plant runs whenever the load is above the foot of its band.", "Generator"
+        "Share of time run", "A plant runs whenever the load is above the foot of its band.", "Generator"
     ),
-    "shed_share": Topic("Share of the time with load shed", "Load is shed whenever it is above all the capacity."),
+    "shed_share": Topic("Share of time shed", "Load is shed whenever it is above all the capacity."),
     "output": Topic(
         "Average output",
         "A plant's average output is the area of its band under the curve: each strip's height times its average width.",
@@ -41,6 +42,9 @@ _TOPICS = {
 }
 
 
+_STATED = ("capacity", "run_share", "shed_share")
+
+
 def _called(plant: Plant) -> str:
     return plant.name or "shedding"
 
@@ -50,11 +54,8 @@ class ScreeningOutcome(Outcome):
         super().__init__(Ledger(dict(_TOPICS)))
         self.system, self.units, self.plants, self.duration = system, system.units, plants, duration
         self.bands = envelope(plants)
-        rate = self._rate
         self.crossings = [
-            symbol("t", str(n), unit=PLAIN).equal_to(
-                (rate(b.plant.standing) - rate(a.plant.standing)) / (rate(a.plant.running) - rate(b.plant.running))
-            )
+            symbol("t", str(n), unit=PLAIN).equal_to(self._crossing(a.plant, b.plant))
             for n, (a, b) in enumerate(pairwise(self.bands), 1)
         ]
         self.levels = [self._level(n, crossing) for n, crossing in enumerate(self.crossings, 1)]
@@ -78,6 +79,10 @@ class ScreeningOutcome(Outcome):
 
     def _power(self, amount: Fraction) -> Number:
         return Number(amount, self.units.power)
+
+    def _crossing(self, first: Plant, second: Plant) -> Expr:
+        rate = self._rate
+        return (rate(second.standing) - rate(first.standing)) / (rate(first.running) - rate(second.running))
 
     def _level(self, n: int, crossing: Symbol) -> Symbol:
         (start, high), (end, low) = self.duration.piece(Fraction(crossing.value))
@@ -138,6 +143,10 @@ class ScreeningOutcome(Outcome):
         return ("curves", "recovery")
 
     @property
+    def identity(self) -> Hashable:
+        return tuple(self.plants), tuple(self.duration.corners), self.units
+
+    @property
     def regime(self) -> Mapping[str, str]:
         return {
             f"plant {plant.name}": "is built" if self.ledger("capacity", plant.name).value else "is not built"
@@ -146,18 +155,50 @@ class ScreeningOutcome(Outcome):
         }
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        source = sheet.recall(("screening", *self.plants))
+        if sheet.first_time(("screening", *self.plants)):
+            self._state_lines(sheet)
+            self._find_crossings(sheet)
+            self._show_unused(sheet)
+        elif source != "above":
+            crossings = say(", with {}", listing(self.crossings, "eq")) if self.crossings else Text()
+            sheet.step("cost-lines", say("The cost lines are those of {}{}.", str(source), crossings))
+        if self.levels and sheet.first_time((self.identity, "levels", sheet.label)):
+            reason = "Carry each crossing to the load-duration curve, to find the load that is exceeded for just that share of the time."
+            shares = [share for share, _ in self.duration.corners]
+            if any(shares.count(Fraction(each.value)) > 1 for each in self.crossings):
+                reason += " On a step of the curve both plants cost the same, and it goes to the one that is cheaper to build."
+            sheet.step("levels", reason, *self.levels)
+        nothing = [entry.symbol for entry in needed if entry.symbol.definition is None and entry.stem in _STATED]
+        if nothing:
+            sheet.step("nothing", "What is never the cheapest is not used at all.", *nothing)
+
+    def _state_lines(self, sheet: Sheet) -> None:
         scenario, unit, share = self.system.scenario, self.units.power_unit, symbol("t")
         if scenario.lines or any(each.limit is not None for each in scenario.generators.values()):
             sheet.step(
                 "afresh",
                 "The mix is built from nothing and in one place, so set aside any capacities and lines in the data.",
             )
+        carbon = {
+            plant: scenario.carbon_price * Number(emission_factor(scenario, scenario.generators[plant.name]))
+            for plant in self.plants
+            if plant.name
+        }
+        raised = [
+            symbol("MC", plant.name, unit=self.units.price).equal_to(
+                self._rate(plant.running - Fraction(levy.value)) + levy
+            )
+            for plant, levy in carbon.items()
+            if levy.value
+        ]
+        if raised:
+            sheet.step("carbon", "Add the carbon price on what each plant emits to its marginal cost.", *raised)
         reason = say(
-            "A {} of plant that runs for a share {} of the time costs, per hour, its capacity cost plus {} times its marginal cost{}.",
+            "A {} of plant that runs for a share {} of the time costs, per hour, its capacity cost plus {} times its marginal cost.",
             unit,
             share,
             share,
-            ", with carbon" if scenario.carbon_price else "",
         )
         reason += say(
             "Shedding is like a plant that costs nothing to build, and the value of lost load to run."
@@ -172,23 +213,42 @@ class ScreeningOutcome(Outcome):
                 for plant in self.plants
             ),
         )
-        order = [_called(band.plant) for band in self.bands]
-        if self.crossings:
-            reason = say(
-                "The cheapest line wins. As {} rises that is {}. Set each line equal to the next: they cross at the extra capacity cost over the saving in marginal cost.",
-                share,
-                listing(order, last=", and then "),
+
+    def _find_crossings(self, sheet: Sheet) -> None:
+        opening = say(
+            "For the rarest load only the capacity cost counts, so {} is the cheapest.", _called(self.bands[0].plant)
+        )
+        rule = say("Two lines cross at the extra capacity cost over the saving in marginal cost.")
+        for band, found in zip_longest(self.bands, self.crossings):
+            name, rivals = _called(band.plant), [each for each in self.plants if each.running < band.plant.running]
+            crossings = sorted(
+                ((symbol("t").equal_to(self._crossing(band.plant, rival)), rival) for rival in rivals),
+                key=lambda pair: (pair[0].value, pair[1].running),
             )
-            sheet.step("crossings", reason, *self.crossings)
-        else:
-            sheet.step("crossings", say("The line of {} is the lowest for every share of the time.", order[0]))
-        self._show_unused(sheet)
-        if self.levels:
-            sheet.step(
-                "levels",
-                "Carry each crossing to the load-duration curve, to find the load that is exceeded for just that share of the time.",
-                *self.levels,
-            )
+            if not crossings:
+                sheet.step(
+                    f"crossing.{name}",
+                    opening + say("Nothing is cheaper to run than {}, so it stays the cheapest from there on.", name),
+                )
+            elif found and not crossings[1:]:
+                reason = say(
+                    "Only {} is cheaper to run than {}, and it takes over where their lines cross.",
+                    _called(rivals[0]),
+                    name,
+                )
+                sheet.step(f"crossing.{name}", opening + reason + rule, found)
+            else:
+                reason = say("Find where each line that is less steep crosses that of {}.", name)
+                rows = ([_called(rival), Worked(share)] for share, rival in crossings[:MOST_ROWS])
+                grid = table(["Plant", say("Crosses at {}", symbol("t"))], rows, [0] if found else [])
+                sheet.step(f"crossing.{name}", opening + reason + rule, grid)
+                verdict = (
+                    say("The first to cross is {}, which takes over at {:eq}.", _called(crossings[0][1]), found)
+                    if found
+                    else say("No plant can run for more than all the time, so none takes over from {}.", name)
+                )
+                sheet.step(f"crossing.{name}/first", verdict)
+            opening = rule = Text()
 
     def _show_unused(self, sheet: Sheet) -> None:
         """A straight line that is above the envelope at each of its corners is above it everywhere."""
@@ -228,7 +288,7 @@ class ScreeningOutcome(Outcome):
         for n, (plant, _, _) in enumerate(self.bands):
             if plant.name and self.ledger("capacity", plant.name).value:
                 rents = (
-                    (self._rate(band.plant.running) - self._rate(plant.running)) * (band.end - band.start)
+                    (self._rate(band.plant.running) - self._rate(plant.running)) * (Number(band.end) - band.start)
                     for band in self.bands[:n]
                 )
                 rent = symbol("Rent", unit=unit).equal_to(total(rents))
@@ -245,6 +305,10 @@ class ScreeningOutcome(Outcome):
                 "Do prices pay for this plant? The price is the marginal cost of the dearest plant running{}. So each {} earns the gap between that and its own marginal cost, for as long as each dearer one sets the price.",
                 ", or the value of lost load while load is shed" if not self.bands[0].plant.name else "", self.units.power_unit,
             )  # fmt: skip
+            if any(self.duration.is_level_at(band.end) for band in self.bands[:-1]):
+                reason += say(
+                    "While the load sits just at the top of a band, any price between the two costs clears the market; take it to change at the crossing."
+                )
             sheet.step(
                 "recovery",
                 reason,
