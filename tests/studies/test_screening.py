@@ -52,7 +52,7 @@ def test_no_other_mix_is_cheaper():
 def test_a_plant_that_is_never_cheapest_is_not_built_and_the_working_says_why():
     changes = {"generators.mid": {"marginal_cost": 30, "capacity_cost": 20}}
     assert results_of(MIX, changes)["capacity.mid"] == results_of(MIX, changes)["run_share.mid"] == 0
-    assert "This is never the cheapest" in text_of(MIX, changes)
+    assert "The line of mid never passes below" in text_of(MIX, changes)
 
 
 def test_without_scarcity_prices_there_is_missing_money():

@@ -7,20 +7,24 @@ from workings.maths.expr import Number
 from workings.maths.units import Units
 from workings.studies.competition.game import Firm, Game, Segment, best_response
 from workings.system.blocks import ZERO
-from workings.working.figures import Chart, Figure, Mark, Point, Series
+from workings.working.figures import Area, Chart, Figure, Mark, Point, Series
 from workings.working.steps import headed
 from workings.working.text import say
 
 _SAMPLES = 120
 
 
-def _trace(curve: Sequence[Segment], width: Fraction) -> tuple[Point, ...]:
-    ends = ((each, q) for each in curve if each.start < width for q in (each.start, each.nearest(width)))
+def _trace(curve: Sequence[Segment], width: Fraction, start: Fraction = ZERO) -> tuple[Point, ...]:
+    spans = ((each, each.nearest(start), each.nearest(width)) for each in curve)
+    ends = ((each, q) for each, low, high in spans if low < high for q in (low, high))
     return tuple((float(q), float(each.at(q))) for each, q in ends)
 
 
-def seller_figure(firm: Firm, demand: Sequence[Segment], output: Fraction, price: Fraction, units: Units) -> Figure:
-    width = max(2 * output, demand[0].start + 1) * Fraction(11, 10)
+def seller_figure(
+    firm: Firm, demand: Sequence[Segment], output: Fraction, price: Fraction, units: Units, ideal: Fraction = ZERO
+) -> Figure:
+    """The loss is shaded up to `ideal`, its output under perfect competition."""
+    width = max(2 * output, ideal, demand[0].start + 1) * Fraction(11, 10)
     revenue = [
         each._replace(intercept=each.intercept - each.slope * firm.cover, slope=2 * each.slope) for each in demand
     ]
@@ -29,10 +33,12 @@ def seller_figure(firm: Firm, demand: Sequence[Segment], output: Fraction, price
     heights = [y for each in series for _, y in each.points]
     point = Mark((float(output), float(price)), say("{}, {}", Number(output, units.power), Number(price, units.price)))
     span = (min(0.0, float(price), *(float(each.at(each.start)) for each in firm.costs)), 1.1 * max(heights) or 1.0)
+    loss = (*_trace(demand, ideal, output), *reversed(_trace(firm.costs, ideal, output)))
     chart = Chart(
         headed(f"Output of {firm.name}", units.power),
         headed("Price", units.price),
         tuple(series),
+        (Area(say("Deadweight loss"), loss),) if loss else (),
         marks=(point,),
         x_range=(0, float(width)),
         y_range=span,

@@ -1,5 +1,7 @@
 """Firms that choose any output, each taking the others' as given. One firm is a monopoly."""
 
+from fractions import Fraction
+
 from workings.maths.expr import Number
 from workings.studies.competition.charts import reaction_figure, seller_figure
 from workings.studies.competition.conditions import FirstOrder
@@ -41,4 +43,7 @@ class CournotOutcome(GameOutcome):
         game, found = self.game, self.found
         if game.firms[1:]:
             return reaction_figure(game, found.outputs)
-        return seller_figure(game.firms[0], game.demand, found.total, found.price, view.units)
+        [firm], free = game.firms, self.competitive.views[0]
+        # With a tax, the area between the curves is not the whole loss.
+        ideal = Fraction(0 if self.system.scenario.tax else sum(free.quantity(block).value for block in firm.blocks))
+        return seller_figure(firm, game.demand, found.total, found.price, view.units, ideal)

@@ -91,7 +91,7 @@ class GameOutcome(MarketOutcome):
         ledger, units, rival = self.ledger, self.system.units, self.competitive
         ledger.topics |= _TOPICS
         fair = ledger.add("competitive_price", rival.views[0].price(self.game.period.network.buses[0]))
-        ledger.add("markup", symbol("Markup", unit=units.price).equal_to(self.price - fair))
+        ledger.add("markup", symbol("M", unit=units.price).equal_to(self.price - fair))
         for firm, output in self.outputs.items():
             if output.value and self.price.value > 0:
                 last = max(

@@ -253,8 +253,8 @@ class ScreeningOutcome(Outcome):
     def _show_unused(self, sheet: Sheet) -> None:
         """A straight line that is above the envelope at each of its corners is above it everywhere."""
         corners = [(band.start, band.plant) for band in self.bands] + [(ONE, self.bands[-1].plant)]
-        rows = []
-        for plant in (plant for plant in self.plants if all(plant != band.plant for band in self.bands)):
+        rows, unused = [], [plant for plant in self.plants if all(plant != band.plant for band in self.bands)]
+        for plant in unused:
             share, rival = min(corners, key=lambda corner: plant.cost(corner[0]) - corner[1].cost(corner[0]))
             own, best = (
                 Worked(
@@ -272,8 +272,9 @@ class ScreeningOutcome(Outcome):
                 headed("Cost", self.units.price),
             ]
             reason = say(
-                "{} never the cheapest, and so {} no place in the mix. Even where it comes closest, it costs no less than another.",
-                *by_count(rows, "This is|has", "These are|have").split("|"),
+                "The line of {} never passes below all the others, so {} no place in the mix. Even where it comes closest, it costs no less than another.",
+                listing(map(_called, unused), last=" or "),
+                by_count(rows, "it has", "these have"),
             )
             sheet.step("unused", reason, table(head, rows))
 
