@@ -203,3 +203,8 @@ def test_a_damaged_or_huge_workbook_is_refused(case, tmp_path, capsys):
     damaged, huge = capsys.readouterr().err.splitlines()
     assert "cannot read this workbook" in damaged
     assert "at most 50 MB" in huge
+
+
+@pytest.mark.parametrize("table", ["Load,Demand\nL,50", "Name,Load\nL,50", "Load,Load (GW)\nL,0.05"])
+def test_load_heads_either_the_names_or_the_demand(case, table):
+    assert workings.load(case(table, "loads: t.csv")).loads["L"].demand[0] == 50
