@@ -136,7 +136,9 @@ def in_context(section: str, columns: Sequence[Column]) -> list[Column]:
         lone_price = column.path == PRICE and QUANTITY not in paths
         if section == "generators" and (lone_price or (column.path == ("cost",) and per_energy)):
             return replace(column, path=("marginal_cost",))
-        is_named_elsewhere = any(other.path == NAME and other is not column for other in columns)
+        is_named_elsewhere = any(
+            other.path == NAME and not (other is column or other.unit or other.period) for other in columns
+        )
         if section == "loads" and _key(column.heading).startswith("load") and column.path == NAME:
             is_demand = column.unit or column.period or (is_named_elsewhere and _key(column.heading) == "load")
             return replace(column, path=("demand",), holds="number") if is_demand else column
