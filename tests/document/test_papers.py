@@ -72,6 +72,12 @@ def test_a_bad_paper_says_where_and_why(paper, text, message):
         workings.load(paper(text))
 
 
+def test_check_passes_over_the_expected_values_of_a_question_that_the_paper_changes(paper):
+    path = paper("questions: [x.yaml, {case: x.yaml, with: {load: 7}}]")
+    assert main(["check", str(path)]) == 0
+    assert main(["check", str(path), "--set", "1.load=6"]) == 1
+
+
 def test_a_setting_that_no_question_has_is_refused(paper):
     with pytest.raises(workings.CaseError, match="did you mean load"):
         workings.load(paper("questions: [x.yaml]"), {"laod": 1})

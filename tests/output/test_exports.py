@@ -152,7 +152,7 @@ def test_moodle_takes_no_text_for_a_gap_and_each_field_has_its_own_pictures(trap
 def test_house_style_sets_decimals_the_comma_and_the_logo(logo):
     case = SMALL | {"parameters": {"x": 2.5}, "intro": "See 3.1: x is {{ x }}."}
     html = workings.render(case, decimals={"price": 4, "money": 0}, decimal_comma=True, logo=logo).decode()
-    assert all(text in words(html) for text in ("1,9667", "= 58 $/h", "33,33 MW", "See 3.1: x is 2"))
+    assert all(text in words(html) for text in ("1,9667", "= 58 $/h", "33,33 MW", "See 3.1: x is 2,5."))
     assert 'class="logo"' in html
 
 

@@ -13,7 +13,6 @@ from workings.case.loading import CASE_SUFFIXES, parse_settings
 from workings.case.source import parse_yaml
 from workings.case.text import read_text
 from workings.errors import CaseError, Place, Problem, WorkingsError
-from workings.solution.model import SolvedCase
 from workings.solution.paper import Solved, read_source, solve_source
 
 T = TypeVar("T")
@@ -65,13 +64,6 @@ def _graph_names(tree: Any) -> Iterator[str]:
 
 def solve_path(path: Path, settings: Sequence[str]) -> Solved:
     return solve_source(read_source(path, parse_settings(settings)), progress)
-
-
-def solve_file(path: Path, settings: Sequence[str]) -> SolvedCase:
-    solved = solve_path(path, settings)
-    if not isinstance(solved, SolvedCase):
-        raise CaseError("this is a paper; name its cases instead")
-    return solved
 
 
 def for_each_file(files: Sequence[Path], label: str, action: Callable[[Path], int]) -> int:

@@ -76,7 +76,7 @@ class _Composer:
     methods: dict[str, str] = field(default_factory=dict)  # the label of the part that first stated each
 
     def reader(self, system: System, scope: Scope) -> ProseReader:
-        return ProseReader(system.scenario, scope, self.solved.case.folder)
+        return ProseReader(system.scenario, scope, self.solved.case.folder, decimal_comma=self.decimal_comma)
 
     def part(self, solved_part: SolvedPart, around: System, working: Working) -> PartText:
         question, setting = solved_part.question, solved_part.setting

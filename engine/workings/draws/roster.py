@@ -1,6 +1,5 @@
 """Reads a class list, and makes each name safe to use in a file's name."""
 
-import csv
 import hashlib
 import re
 import unicodedata
@@ -8,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from workings.case.outside.sheets import WORKBOOK_SUFFIXES, Row, Spoilt, read_sheets
 from workings.case.text import read_text
 from workings.errors import CaseError, Place, Problem
 
@@ -18,7 +18,6 @@ _IDS = ("id", "studentid", "idnumber", "studentnumber", "candidatenumber", "user
 _HEADINGS = {*_NAMES, *_FIRST_NAMES, *_LAST_NAMES, *_IDS}
 _LONGEST_NAME = 120
 _LONGEST_IN_A_FILE_NAME = 40
-_MOST_ROWS = 100_000
 
 
 def tidy(name: str) -> str:
@@ -45,8 +44,8 @@ def checked_names(names: Iterable[tuple[str, Place | None]]) -> list[str]:
 
 def read_roster(path: Path) -> list[str]:
     """A name on each line, or a table whose headings say which columns name the students."""
-    rows = [(line, row) for line, cells in enumerate(_rows(path), 1) if any(row := [tidy(cell) for cell in cells])]
-    headings = [[re.sub(r"[\W_]", "", cell.lower()) for cell in row] for _, row in rows[:5]]
+    rows = _rows(path)
+    headings = [_headings(row) for _, row in rows[:5]]
     top = next((n for n, row in enumerate(headings) if _HEADINGS.intersection(row)), None)
     if top is None or (top and len(headings[top]) == 1):
         names = [(line, " ".join(row)) for line, row in rows]
@@ -58,25 +57,18 @@ def read_roster(path: Path) -> list[str]:
     raise CaseError(Problem("this roster has no names; write one on each line", Place(str(path))))
 
 
-def _rows(path: Path) -> list[list[str]]:
-    if path.suffix.lower() == ".xlsx":
-        import pandas as pd
+def _headings(cells: Sequence[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
 
-        try:
-            sheet = pd.read_excel(path, header=None, dtype=str, keep_default_na=False, nrows=_MOST_ROWS)
-        except Exception:  # pandas, openpyxl and zipfile have no error in common
-            raise CaseError(
-                Problem("cannot read this workbook; check its name, or save it as CSV", Place(str(path)))
-            ) from None
-        return [list(map(str, row)) for row in sheet.to_numpy()]
-    lines = read_text(path).split("\n")
-    if path.suffix.lower() not in (".csv", ".tsv"):
-        return [[line] for line in lines]
-    unquoted = re.sub(r'"[^"]*"', "", "\n".join(lines[:20]))
-    try:
-        return list(csv.reader(lines, delimiter=max(",;\t", key=unquoted.count)))
-    except csv.Error as error:
-        raise CaseError(Problem(f"cannot read this as CSV ({error}); check its quotes", Place(str(path)))) from None
+
+def _rows(path: Path) -> list[Row]:
+    """In a plain list a comma is part of a name."""
+    if path.suffix.lower() not in (".csv", ".tsv", *WORKBOOK_SUFFIXES):
+        return [Row(line, [text]) for line, text in enumerate(read_text(path).split("\n"), 1) if text.strip()]
+    sheets = read_sheets(path, lambda cells: len(_HEADINGS.intersection(_headings(cells))))
+    rows = next((sheet.rows for sheet in sheets if sheet.rows), [])
+    # A spoilt cell holds advice, which must not become a name.
+    return [Row(line, ["" if isinstance(cell, Spoilt) else cell for cell in cells]) for line, cells in rows]
 
 
 def _named(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
