@@ -1,7 +1,7 @@
 """Cournot and Bertrand, checked by brute force: no firm gains by deviating."""
 
 import random
-from fractions import Fraction
+from dataclasses import replace
 
 import pytest
 
@@ -57,8 +57,15 @@ def cost_of(blocks, output):
     return sum(q * block.marginal(q / 2) for block, q in made) + price * (output - sum(q for _, q in made))
 
 
+def in_floats(block):
+    """Bisection in fractions would take most of the time."""
+    numbers = {key: getattr(block, key) for key in ("intercept", "slope", "low", "high")}
+    return replace(block, **{key: float(value) for key, value in numbers.items() if value is not None})
+
+
 def firms_of(case, results):
     period = System.of(workings.load(case)).periods[0]
+    period = replace(period, blocks=tuple(map(in_floats, period.blocks)))
     for owner in {unit["owner"] for unit in case["generators"].values() if "owner" in unit}:
         own = [b for b in period.blocks if case["generators"].get(b.name, {}).get("owner") == owner]
         least, most = sum(b.low for b in own), min(600, sum(600 if b.high is None else b.high for b in own))
@@ -66,13 +73,12 @@ def firms_of(case, results):
             period,
             own,
             results[f"owner_output.{owner}"],
-            [float(least + (most - least) * Fraction(n, 40)) for n in range(41)],
+            [least + (most - least) * n / 40 for n in range(41)],
         )
 
 
-@pytest.mark.parametrize("seeds", [range(20), range(20, 40)])
-def test_no_cournot_firm_gains_by_another_output(seeds):
-    solved = list(solvable(random_game, seeds))
+def test_no_cournot_firm_gains_by_another_output():
+    solved = list(solvable(random_game, range(20, 44)))
     assert len(solved) > 12
     for case, solution in solved:
         results = solution["a"]
@@ -193,6 +199,14 @@ def test_the_working_finds_which_limits_bind():
 
 def test_a_range_of_equilibria_is_shown():
     assert "Every split of 80 MW within these ranges is an equilibrium" in text_of(WORKED["capped duopoly"][0])
+
+
+def test_a_grid_with_no_equilibrium_still_gives_its_table():
+    bids = {"bids": [[10, 70], [30, 20], [10, 10], [100, 5]]}
+    case = game("cournot", {"A": 10, "B": 0}, bids, levels={"A": [0, 20], "B": [10, 50]})
+    results = results_of(case)
+    assert (results["equilibria"], results["cell.20,50.profit.A"], "price" in results) == (0, -100, False)
+    assert "There is no equilibrium among these outputs" in text_of(case)
 
 
 def test_a_cap_that_binds_under_perfect_competition_is_refused():

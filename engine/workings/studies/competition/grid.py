@@ -164,7 +164,8 @@ class Grid:
         return total([Number(self.cost(firm, firm.least), view.units.money_rate), *areas])
 
     def _work_one(self, sheet: Sheet, view: View) -> None:
-        cell, units = (self.equilibria or list(self.prices))[0], view.units
+        # An example with an idle firm would show nothing of its cost.
+        cell, units = max([*self.equilibria, *self.prices], key=all), view.units
         stretch = next(each for each in self.game.demand if each.holds(sum(cell, ZERO)))
         price = derive(
             symbol("π", unit=units.price).given(self.prices[cell]),
