@@ -21,4 +21,5 @@ parts:
     let:
       least: {formula: "nuisance * a[shifted]", unit: p, say: The least discount just makes up for the waiting}
       benefit: {formula: discount - least, unit: p, say: It should sign if the discount is more than that}
+    answer: It should sign, since the discount is {{ b[benefit] }} p more than the waiting costs it.
     expect: {least: 1800, benefit: 1200}

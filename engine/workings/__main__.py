@@ -1,6 +1,6 @@
 import sys
 
-from workings.cli.main import main
+from workings.cli.main import run_alone
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_alone())

@@ -21,7 +21,7 @@ from workings.draws.workers import Workers
 from workings.errors import Place, WorkingsError, suggest
 from workings.output.formats import FORMATS, save_document, write_document
 from workings.output.house_style import HouseStyle, house_style
-from workings.solution.paper import Solved, checked, read_source, solve_source
+from workings.solution.paper import Solved, checked, plain_results, read_source, solve_source
 from workings.solution.run import no_progress
 
 if TYPE_CHECKING:
@@ -57,9 +57,7 @@ class Solution:
     @cached_property
     def results(self) -> dict[str, dict[str, float]]:
         """Unrounded, by part and result key."""
-        return {
-            part: {key: float(s.value) + 0.0 for key, s in results.items()} for part, results in self._solved.results()
-        }
+        return plain_results(self._solved)
 
     def __getitem__(self, part: str) -> dict[str, float]:
         return self.results[part]

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from workings.cli.common import case_files, for_each_file, report, solve_path
-from workings.cli.options import add_editions, add_house_style, add_output, add_paths, add_settings, style_of
+from workings.cli.common import add_paths, add_settings, case_files, for_each_file, report, solve_path
+from workings.cli.options import add_editions, add_house_style, add_output, style_of
 from workings.document.compose import compose
 from workings.document.editions import in_edition
 from workings.errors import WorkingsError

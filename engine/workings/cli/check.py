@@ -8,8 +8,7 @@ from workings.case.loading import parse_settings
 from workings.case.model import Case
 from workings.case.recovery import in_order
 from workings.case.source import place_of
-from workings.cli.common import case_files, for_each_file, progress, report
-from workings.cli.options import add_paths, add_settings
+from workings.cli.common import add_paths, add_settings, case_files, for_each_file, progress, report
 from workings.document.compose import compose
 from workings.errors import CaseError, Problem
 from workings.solution.check import Comparison, compare_expectations

@@ -1,7 +1,8 @@
-"""What the commands share: finding files, progress, and carrying on past a bad file."""
+"""What the commands share: their inputs, finding files, progress, and carrying on past a bad file."""
 
 import os
 import sys
+from argparse import ArgumentParser
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -76,3 +77,12 @@ def for_each_file(files: Sequence[Path], label: str, action: Callable[[Path], in
             report(error.at(Place(str(file))), is_error=True)
             status = 2
     return status
+
+
+def add_paths(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a case, a paper, or a folder of them")
+
+
+def add_settings(parser: ArgumentParser) -> None:
+    change = "change a parameter or a field, as in limit=160 or lines.1-3.capacity=null; may be repeated"
+    parser.add_argument("--set", action="append", default=[], metavar="K=V", dest="settings", help=change)

@@ -8,8 +8,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from workings.case.loading import parse_settings
-from workings.cli.common import progress
-from workings.cli.options import add_house_style, add_settings, style_of
+from workings.cli.common import add_settings, progress
+from workings.cli.options import add_house_style, style_of
 from workings.diff.page import render_report
 from workings.diff.record import as_record
 from workings.diff.report import compare

@@ -18,7 +18,7 @@ examples:
   workings solve three-bus.yaml --set limit=160
   workings check cases
 
-exit status: 0 fine; 1 a result does not match; 2 the input is bad or has no solution"""
+exit status: 0 fine; 1 check found a mismatch, or diff a difference; 2 the input is bad or has no solution"""
 
 
 _COMMANDS = {
@@ -54,8 +54,6 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # A run makes many objects and few cycles, so the usual collector spends a fifth of it finding nothing.
-    gc.set_threshold(200_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -75,3 +73,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def run_alone() -> int:
+    """As a process of its own. A run makes many objects and few cycles, so collecting as usual takes a fifth of it."""
+    gc.set_threshold(200_000, 20, 20)
+    status = main()
+    gc.freeze()
+    return status

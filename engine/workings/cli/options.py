@@ -1,4 +1,4 @@
-"""Options that several commands take."""
+"""The options of the commands that write documents."""
 
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -31,15 +31,6 @@ def _decimals(text: str) -> list[tuple[str, int]]:
     if not all(pairs):
         raise ArgumentTypeError("write it as KIND=DIGITS, as in price=3,power=0")
     return [(pair[1].lower(), int(pair[2])) for pair in pairs if pair]
-
-
-def add_paths(parser: ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a case, a paper, or a folder of them")
-
-
-def add_settings(parser: ArgumentParser) -> None:
-    change = "change a parameter or a field, as in limit=160 or lines.1-3.capacity=null; may be repeated"
-    parser.add_argument("--set", action="append", default=[], metavar="K=V", dest="settings", help=change)
 
 
 def add_output(parser: ArgumentParser) -> None:

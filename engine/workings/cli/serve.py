@@ -7,7 +7,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from workings.case.loading import parse_settings
-from workings.cli.options import add_house_style, add_settings, style_of
+from workings.cli.common import add_settings
+from workings.cli.options import add_house_style, style_of
 from workings.document.editions import EDITIONS
 from workings.errors import CaseError, Place, Problem
 from workings.preview.server import LOOPBACK, USUAL_PORT, Preview, listen

@@ -4,10 +4,9 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from workings.api import Solution
-from workings.cli.common import solve_path
-from workings.cli.options import add_settings
+from workings.cli.common import add_settings, solve_path
 from workings.maths.rounding import brief
+from workings.solution.paper import plain_results
 
 RESULTS_FORMAT = 1
 
@@ -21,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     solved = solve_path(arguments.path, arguments.settings)
     if arguments.json:
-        print(json.dumps({"format": RESULTS_FORMAT, "parts": Solution(solved).results}, indent=1))
+        print(json.dumps({"format": RESULTS_FORMAT, "parts": plain_results(solved)}, indent=1))
         return 0
     for part_id, results in solved.results():
         part = solved.parts.get(part_id) or solved.parts[part_id.rpartition("/")[0]]

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from workings.case.loading import parse_settings
-from workings.cli.common import progress, report
-from workings.cli.options import add_editions, add_house_style, add_output, add_settings, style_of
+from workings.cli.common import add_settings, progress, report
+from workings.cli.options import add_editions, add_house_style, add_output, style_of
 from workings.draws.allot import MOST_VARIANTS
 from workings.draws.report import some
 from workings.draws.roster import read_roster

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from workings.diff.passages import AlignedPart
 from workings.diff.report import Comparison
-from workings.solution.sweep import overlay
-from workings.working.figures import Chart, Figure, Point
+from workings.working.figures import Chart, Figure
+from workings.working.overlay import overlay
 from workings.working.text import listing, plain, say
 
 _MOST_SERIES = 6  # in one panel of one side, past which an overlay cannot be read
@@ -20,9 +19,7 @@ def overlaid_charts(comparison: Comparison, aligned: Sequence[AlignedPart]) -> d
     for part in (part for part in aligned if part.id in moved):
         for old, new, is_of_working in _pairs(comparison, part):
             if old.panels != new.panels and _is_plain(old) and _is_plain(new):
-                figure = overlay(
-                    [(plain("old"), _cropped(old, new)), (plain("new"), _cropped(new, old))], plain("before and after")
-                )
+                figure = overlay([(plain("old"), old), (plain("new"), new)], plain("before and after"))
                 if is_of_working:
                     words = say(
                         "{}, before and after.", listing(p.y_label for p in figure.panels if isinstance(p, Chart))
@@ -35,23 +32,6 @@ def overlaid_charts(comparison: Comparison, aligned: Sequence[AlignedPart]) -> d
 
 def _is_plain(figure: Figure) -> bool:
     return all(isinstance(panel, Chart) and 0 < len(panel.series) <= _MOST_SERIES for panel in figure.panels)
-
-
-def _cropped(figure: Figure, other: Figure) -> Figure:
-    """Without what lies off the right of both charts, so that a curve which differs only there is drawn once."""
-    panels = list(figure.panels)
-    for n, (own, theirs) in enumerate(zip(figure.panels, other.panels, strict=False)):
-        if isinstance(own, Chart) and isinstance(theirs, Chart) and own.x_range and theirs.x_range:
-            edge = max(own.x_range[1], theirs.x_range[1])
-            panels[n] = replace(own, series=tuple(replace(s, points=_up_to(edge, s.points)) for s in own.series))
-    return replace(figure, panels=tuple(panels))
-
-
-def _up_to(edge: float, points: tuple[Point, ...]) -> tuple[Point, ...]:
-    for n, ((x0, y0), (x1, y1)) in enumerate(pairwise(points)):
-        if x0 <= edge < x1:
-            return (*points[: n + 1], (edge, y0 + (y1 - y0) * (edge - x0) / (x1 - x0)))
-    return points
 
 
 def _pairs(comparison: Comparison, part: AlignedPart) -> Iterator[tuple[Figure, Figure, bool]]:

@@ -33,7 +33,9 @@ def _lines(style: Style, content: Prose | Data | Step | PartText, kind: str) -> 
         yield from (f"Answer: {choice.text.markdown}" for choice in content.choices if choice.is_correct)
         for block in answer_blocks(style, content.working.answers):
             yield from (
-                _table(block.table) if block.table else [f"{block.label}: {'; '.join(map(_joined, block.values))}"]
+                _table(block.table)
+                if block.table
+                else [f"{block.label}: {'; '.join(map(_joined, block.values))}".removeprefix(": ")]
             )
         for point in content.points:
             yield point.text.markdown + ("" if point.marks is None else f" ({style.in_full(point.marks)})")

@@ -25,7 +25,8 @@ def cores() -> int:
 
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the work
-    gc.set_threshold(100_000)  # or the collector keeps walking the libraries' own objects
+    gc.freeze()  # or the collector keeps walking the libraries' own objects
+    gc.set_threshold(100_000)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from operator import truediv
 from typing import Any
 
 import cvxpy as cp
@@ -32,7 +33,7 @@ class Matrices:
         self.high = np.array([np.inf if v.high is None else float(v.high) for v in variables])
         self.right = np.array([float(row.right) for row in rows])
         self.hours = np.array([float(row.hours) for row in rows])
-        entries = [float(c) for row in rows for c in row.terms.values()]
+        entries = [truediv(*c.as_integer_ratio()) for row in rows for c in row.terms.values()]  # float() is far slower
         columns = [self.column[key] for row in rows for key in row.terms]
         starts = np.cumsum([0, *(len(row.terms) for row in rows)])
         self.matrix = sparse.csr_array((entries, columns, starts), shape=(len(rows), len(self.keys)))

@@ -5,7 +5,7 @@ from fractions import Fraction
 from workings.errors import NoSolution
 from workings.optimum.keys import block_key
 from workings.optimum.operations import add_operations
-from workings.optimum.programme import ONE, ZERO, Key, Loss, Programme, Row, Variable
+from workings.optimum.programme import MINUS_ONE, ONE, ZERO, Key, Loss, Programme, Row, Variable
 from workings.system.model import Period, System
 
 
@@ -41,7 +41,7 @@ def _add_lines(programme: Programme, period: Period) -> None:
     for line in period.network.branches:
         flow = Key("flow", line.name, period.name)
         programme.variables[flow] = Variable(*line.bounds, hours=period.hours)
-        programme.rows[balance(line.start)].terms[flow] = -ONE
+        programme.rows[balance(line.start)].terms[flow] = MINUS_ONE
         programme.rows[balance(line.end)].terms[flow] = ONE
         if not line.loss_factor:
             continue
@@ -52,7 +52,7 @@ def _add_lines(programme: Programme, period: Period) -> None:
         for bus in () if programme.variables[flow].is_fixed else (line.start, line.end):
             waste = Key("waste", bus, period.name)
             programme.variables[waste] = Variable(ZERO, hours=period.hours)
-            programme.rows[balance(bus)].terms[waste] = -ONE
+            programme.rows[balance(bus)].terms[waste] = MINUS_ONE
 
 
 def _add_voltage_law(programme: Programme, period: Period) -> None:
@@ -72,7 +72,7 @@ def _add_voltage_law(programme: Programme, period: Period) -> None:
                 )
             terms = {
                 Key("flow", line.name, period.name): line.reactance,
-                Key("angle", line.start, period.name): -ONE,
+                Key("angle", line.start, period.name): MINUS_ONE,
                 Key("angle", line.end, period.name): ONE,
             }
             programme.rows[Key("voltage", line.name, period.name)] = Row(terms, -line.shift, period.hours)

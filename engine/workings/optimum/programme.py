@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from workings.maths.expr import Value
 
-ZERO, ONE = Fraction(0), Fraction(1)
+ZERO, ONE, MINUS_ONE = Fraction(0), Fraction(1), Fraction(-1)
 Span = tuple[Value | None, Value | None]  # None is an unbounded end
 
 
@@ -90,7 +90,7 @@ class Programme:
         for name, row in self.rows.items():
             for key, coefficient in row.terms.items():
                 hours = self.variables[key].hours
-                columns[key][name] = coefficient if hours == row.hours else coefficient * row.hours / hours
+                columns[key][name] = coefficient if hours is row.hours else coefficient * row.hours / hours
         return columns
 
 

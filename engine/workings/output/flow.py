@@ -198,7 +198,11 @@ class Flow(ABC):
             blocks += self._table(ranges)
         for block in [] if ranges else answer_blocks(self.style, part.working.answers):
             values = [inline for value in block.values for inline in (*self.words("; "), *self.pieces(value))][2:]
-            blocks += self._table(block.table) if block.table else paragraph(self.words(f"{block.label}: ") + values)
+            blocks += (
+                self._table(block.table)
+                if block.table
+                else paragraph(self.words(block.label and f"{block.label}: ") + values)
+            )
         for point in part.points:
             text = run_in(self.words("• "), self.prose(point.text)) if part.points[1:] else self.prose(point.text)
             blocks += self._with_marks(text, point.marks if is_scheme or part.points[1:] else None, is_scheme)

@@ -70,4 +70,9 @@ def answers(outcome: Outcome, asked: Sequence[Entry]) -> tuple[Answer, ...]:
     summed = {(entry.stem, entry.name) for entry in asked if not entry.period and entry.symbol.unit.kind == "money"}
     for entry in (e for e in asked if not (is_long and e.period and (e.stem, e.name) in summed)):
         rows.setdefault(entry.stem, {}).setdefault(id(entry.symbol), entry)
-    return tuple(Answer(outcome.ledger.topics[stem].label, tuple(entries.values())) for stem, entries in rows.items())
+
+    def label(stem: str, first: Entry) -> str:
+        words = outcome.ledger.topics[stem].label
+        return "" if words.lower() == first.symbol.name.letter.replace("_", " ").lower() and not first.name else words
+
+    return tuple(Answer(label(stem, next(iter(own.values()))), tuple(own.values())) for stem, own in rows.items())

@@ -51,6 +51,11 @@ def cases_as_written(solved: Solved) -> list[tuple[str, SolvedCase]]:
     return [pair for pair, entry in zip(solved_cases(solved), entries, strict=True) if not (entry and entry.changes)]
 
 
+def plain_results(solved: Solved) -> dict[str, dict[str, float]]:
+    """By part and key. Adding zero turns −0.0 into 0.0."""
+    return {part: {key: float(s.value) + 0.0 for key, s in results.items()} for part, results in solved.results()}
+
+
 def asked_results(solved: Solved) -> Iterator[tuple[str, str, Symbol]]:
     """The part, key and value of each result that is asked for. A sweep asks at each of its points."""
     for prefix, case in solved_cases(solved):

@@ -28,7 +28,7 @@ class Moment:
         return self.period.scenario.units
 
     def symbol(self, letter: str, *sub: str, unit: Unit, value: Value | None = None) -> Symbol:
-        return Symbol(Name(letter, tuple(filter(None, (*sub, self.period.tag))), self.sup), value, unit)
+        return Symbol(Name(letter, tuple([each for each in (*sub, self.period.tag) if each]), self.sup), value, unit)
 
     def power(self, amount: Value) -> Number:
         return Number(amount, self.units.power)

@@ -108,6 +108,8 @@ def cite(sheet: Sheet, lender: Outcome, entries: Sequence[Entry], symbols: Seque
             marked = say("Mark those figures with a superscript {}.", symbols[0].name.sup)
             sheet.step(f"cite {about}", marked if symbols[MOST_LINES:] else say("So {}.", stated))
         sheet.heading("Back to this part")
+    elif about.startswith("of part") and sources == {"above"}:
+        sheet.step(f"cite {about}", say("The market {} has been worked above, so {}.", about, stated))
     elif about.startswith("of part"):
         sheet.step(f"cite {about}", say("From {}, {}.", about.removeprefix("of "), stated))
     else:

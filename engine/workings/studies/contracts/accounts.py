@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from workings.maths.expr import Expr, Number, lift, symbol, total
+from workings.maths.expr import Expr, Number, Symbol, lift, symbol, total
 from workings.maths.units import Unit
 from workings.studies.accounts import Accounts, Known
 from workings.studies.contracts.portfolio import Hour, parties
@@ -103,5 +103,5 @@ def enter_settlement(ledger: Ledger, hours: Sequence[Hour], money: Unit) -> None
     )
 
 
-def _per_unit(net: Expr, sale: Number) -> Expr:
-    return net / sale if sale.amount > 0 else -net / Number(-sale.amount, sale.unit)
+def _per_unit(net: Symbol, sale: Number) -> Expr:
+    return net / sale if sale.amount > 0 else Number(-net.value, net.unit) / Number(-sale.amount, sale.unit)

@@ -6,13 +6,13 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from workings.maths.expr import Number, Value, magnitude, total
+from workings.maths.expr import Number, Value, magnitude, symbol, total
 from workings.maths.units import Unit
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.portfolio import Hour, parties
 from workings.working.figures import Chart, Figure, Mark, Series
 from workings.working.sheet import Sheet
-from workings.working.steps import headed, table
+from workings.working.steps import Worked, headed, table
 from workings.working.text import Text, listing, named, say, sentences
 
 _MOST_PARTIES = 6
@@ -27,7 +27,7 @@ class Position:
     party: str
 
     @cached_property
-    def _exposures(self) -> list[tuple[str | None, bool, Value]]:
+    def exposures(self) -> list[tuple[str | None, bool, Value]]:
         """Each bus, whether it is by contract, and what a rise of 1 in its price would bring. Options are apart."""
         hour = self.hour
         found: list[tuple[str | None, bool, Value]] = [
@@ -61,9 +61,9 @@ class Position:
         """What it trades physically at each bus, and what its contracts add."""
 
         def summed(bus: str | None, by_contract: bool) -> Value:
-            return sum((amount for at, kind, amount in self._exposures if (at, kind) == (bus, by_contract)), ZERO)
+            return sum((amount for at, kind, amount in self.exposures if (at, kind) == (bus, by_contract)), ZERO)
 
-        return {bus: (summed(bus, False), summed(bus, True)) for bus, _, _ in self._exposures}
+        return {bus: (summed(bus, False), summed(bus, True)) for bus, _, _ in self.exposures}
 
     @cached_property
     def price(self) -> Fraction:
@@ -193,13 +193,19 @@ def show_hedges(sheet: Sheet, hours: Sequence[Hour], money: Unit) -> None:
         for position in list(_positions(hour))[:_MOST_PARTIES]:
             for bus, amounts in position.by_bus.items():
                 physical, contracts = (Number(amount, hour.amount_unit) for amount in amounts)
+                terms = [
+                    Number(amount, hour.amount_unit)
+                    for at, by_contract, amount in position.exposures
+                    if at == bus and by_contract
+                ]
+                added = Worked(symbol("Q", unit=hour.amount_unit).equal_to(total(terms))) if terms[1:] else contracts
                 rows.append(
                     [
                         hour.period.name if groups[1:] else "",
                         position.party,
                         bus or "",
                         physical,
-                        contracts,
+                        added,
                         Number(physical.value + contracts.value, hour.amount_unit),
                     ]
                 )

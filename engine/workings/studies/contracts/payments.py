@@ -71,8 +71,10 @@ def show_payments(sheet: Sheet, hours: Sequence[Hour], ledger: Ledger) -> None:
         [Number(each.value, left.unit) for each in nets] if not nets[8:] else [Number(total(nets).value, left.unit)]
     )
     reason = say(
-        "As a check, the money must add up to nothing: the parties' net positions, plus the {} left in the pool{}.",
-        left,
+        "As a check, the money must add up to nothing: the parties' net positions, {}{}.",
+        say("plus the {} left in the pool", left)
+        if left.value >= 0
+        else say("less the {} that the pool pays out beyond what it collects", Number(-left.value, left.unit)),
         say(", less the {} that the network pays out", payout) if payout else "",
     )
     tree = total([*figures, Number(left.value, left.unit), -Number(payout.value, left.unit) if payout else 0])
@@ -168,7 +170,9 @@ def show_cover(sheet: Sheet, ledger: Ledger, surplus: Symbol | None) -> None:
     if (payout := ledger.get("ftr_payout")) is None or surplus is None:
         return
     left = symbol("Cover", unit=payout.unit).equal_to(surplus - payout)
-    sheet.step("cover", "The network pays the transmission rights out of the congestion surplus.", left)
+    sheet.step(
+        "cover", "The network pays the transmission rights out of the congestion surplus for the same time.", left
+    )
     if left.value >= -1e-9:
         verdict = say(
             "The surplus covers the rights{}.", say(", with {} to spare", left) if left.value > 1e-9 else " exactly"

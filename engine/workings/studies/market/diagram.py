@@ -11,7 +11,7 @@ from workings.studies.market.view import View
 from workings.system.model import Period
 from workings.system.network import Branch
 from workings.working.figures import Attachment, Busbar, Diagram, Figure, Link
-from workings.working.text import Text, by_count, listing, named, plain, say, sentences
+from workings.working.text import Text, by_count, capitalised, listing, named, plain, say, sentences
 
 _MOST_AT_A_BUS = 4
 
@@ -84,9 +84,13 @@ def solved_diagram(view: View, price: Callable[[str], Symbol] | None) -> Figure:
         view.period.name and f" in period {view.period.name}",
     )
     if view.full_lines:
-        caption += say(
-            "The heavy {} {}.",
-            by_count(view.full_lines, "line is", "lines are"),
-            named("line", (line.name for line in view.full_lines)),
+        held = "full" if all(line.forced is None for line in view.full_lines) else "full or held"
+        caption += capitalised(
+            say(
+                "{}, drawn heavy, {} {}.",
+                named("line", (line.name for line in view.full_lines)),
+                by_count(view.full_lines, "is", "are"),
+                held,
+            )
         )
     return Figure(caption, _describe(diagram), (diagram,))

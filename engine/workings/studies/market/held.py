@@ -53,7 +53,8 @@ def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> 
         headed(price, view.units.price),
         "So it",
     ]
-    reason = "Check what is held at a limit against the price at its bus. None would gain by moving the way that it can, so this dispatch is the best."
+    where = "" if all(view.has_one_zone for view, _ in groups) else " at its bus"
+    reason = f"Check what is held at a limit against the price{where}. None would gain by moving the way that it can, so this dispatch is the best."
     if any(opportunity_costs(*pair) for pair in held):
         reason += " The figures include the opportunity costs found above."
     sheet.step("check-held", reason, table(head, rows))

@@ -9,10 +9,11 @@ from workings.optimum.dispatch import barred_directions
 from workings.optimum.market import Market, clear
 from workings.studies.market.curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.large import check_optimality, tabulate_flows, work_large
+from workings.studies.market.merit import wanted_at
 from workings.studies.market.network import PeriodWorking
 from workings.studies.market.operations.commitment import explain_commitment
 from workings.studies.market.operations.horizon import busiest, tabulate_dispatch, tabulate_limits, tabulate_prices
-from workings.studies.market.operations.linked import finish_plain, is_plain, linked_runs, work_linked
+from workings.studies.market.operations.linked import UNSECURED, finish_plain, is_plain, linked_runs, work_linked
 from workings.studies.market.operations.ramps import check_ramps
 from workings.studies.market.operations.security import explain_security
 from workings.studies.market.posted import work_demand_at_price, work_mean_cost, work_rationing
@@ -165,9 +166,19 @@ class Method:
                 limit,
             ),
         )
+        floor = self.market.posted[view.period.name].price
+        offered = wanted_at([block for block in view.period.blocks if block.sign > 0], floor)[0]
+        if limit == "floor" and offered is not None:
+            reason = say(
+                "At that price sellers would offer {}, more than is wanted, so buyers decide what is traded.",
+                view.power(offered),
+            )
+            sheet.step("excess-supply", reason)
 
     def _work_dispatch(self, sheet: Sheet, wants: Collection[str]) -> None:
         views, system = self.views, self.system
+        if views[0].sup == UNSECURED and sheet.recall((sheet.label, UNSECURED)):
+            return
         if self.market.posted and sheet.recall((self.identity, "dispatch")):
             return
         if views[1:] or system.operations:

@@ -242,7 +242,11 @@ class Regions:
             price, margin = self.price(block.bus), full_margin(view, block, with_zeros=True)
             if block in self.free:
                 kind = "marginal cost" if all(b.sign > 0 for b in self.free) else "marginal cost, or value,"
-                reason = say("Whatever is free to move settles where its {} equals the price at its bus.", kind)
+                reason = say(
+                    "Whatever is free to move settles where its {} equals the price{}.",
+                    kind,
+                    "" if view.has_one_zone else " at its bus",
+                )
                 if opportunity_costs(view, block):
                     reason = margin_words(view, block)
                 alone = sum(self.price(other.bus) == price for other in self.free) == 1

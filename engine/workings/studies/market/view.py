@@ -157,7 +157,7 @@ def subject(block: Block) -> Text:
     if not block.name:
         return say("the spot {}", "purchase" if block.sign > 0 else "sale")
     if block.is_store:
-        return say("the {} of {}", "discharging" if block.sign > 0 else "charging", block.name)
+        return say("{} ({})", block.name, "discharging" if block.sign > 0 else "charging")
     if block.step:
         return say("offer {} of {}" if block.sign > 0 else "bid {} of {}", block.step, block.name)
     return plain(block.name)

@@ -105,7 +105,7 @@ def tabulate_limits(sheet: Sheet, views: Sequence[View], with_lines: bool = True
         head = ["Period", "Line", "With this out", headed("Flow", units.power), headed("Shadow price", units.price)]
         sheet.step(
             "horizon/lines",
-            "These lines are full, which is what parts the prices of different buses.",
+            "These lines are full, which is what separates the prices of different buses.",
             _cut(head, rows),
         )
     levels.explain_values(sheet, first)

@@ -38,7 +38,7 @@ def explain_values(sheet: Sheet, view: View) -> None:
         reason = say(
             "Water used now cannot be used later, so it has an opportunity cost: the water value {:sym}, what one more {} in the reservoir would save. "
             "While the reservoir is neither full nor empty, water can be moved from one period to the next, so its value is the same in both: "
-            "otherwise it would pay to move some. Only a full or an empty reservoir can part two values.", symbol("w"), unit,
+            "otherwise it would pay to move some. Only a full or an empty reservoir can separate two values.", symbol("w"), unit,
         )  # fmt: skip
         sheet.step("water-value", reason)
     if view.period.scenario.storage and sheet.first_time("stored value"):
@@ -124,7 +124,7 @@ def add_levels(conditions: Conditions, views: Sequence[View]) -> None:
             conditions.by_rule.append(
                 Condition(
                     f"same-value.{label}",
-                    least + say("The limit on the level is then only just reached, and parts nothing."),
+                    least + say("The limit on the level is then only just reached, and separates nothing."),
                     stretch.value,
                     stretch.next_value,
                 )
@@ -179,14 +179,14 @@ def _ending_words(stretch: Stretch) -> Text:
         return say("{} it is just {}, and the {} is worth the same on both sides.", when, stretch.ending, what)
     if stretch.ending == "full":
         return say(
-            "{}, {:eq} is below {}. It would pay to keep more {}, but it is full: that limit parts the two values.",
+            "{}, {:eq} is below {}. It would pay to keep more {}, but it is full: that limit separates the two values.",
             when,
             own,
             worth,
             what,
         )
     return say(
-        "{}, {:eq} is above {}. It would pay to use more {} by then, but it is empty: that limit parts the two values.",
+        "{}, {:eq} is above {}. It would pay to use more {} by then, but it is empty: that limit separates the two values.",
         when,
         own,
         worth,

@@ -174,7 +174,7 @@ def _suppose(sheet: Sheet, view: View, free: Sequence[str]) -> None:
         else []
     )
     if squeezed:
-        texts.append(
+        texts.insert(0,
             say(
                 "{} {} no capacity to spare, so each {} of reserve displaces output. Let {} be the profit lost on it.",
                 listing(squeezed), by_count(squeezed, "has", "have"), view.units.power_unit, listing(squeezed.values(), "sym"),

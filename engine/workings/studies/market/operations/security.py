@@ -164,6 +164,11 @@ def show_outage_flows(sheet: Sheet, view: View) -> None:
             for each in broken[:4]
         )
         verdict = say("This dispatch is not secure: {}{}.", listing(facts), ", among others" if broken[4:] else "")
+        verdict += say(
+            "Output must move until none is over. Curing one overload eases others, so only some of these will end up binding."
+            if broken[1:]
+            else ""
+        )
     elif reached:
         facts = (say("losing line {} fills line {}", each.lost.name, each.line.name) for each in reached)
         verdict = say(
