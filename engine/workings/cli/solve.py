@@ -28,6 +28,7 @@ def run(arguments: Namespace) -> int:
         if not keys or (part.sweep and part_id in solved.parts):
             continue
         print(f"Part {part_id}")
+        width = max(map(len, keys))
         for key in keys:
-            print(f"  {key:<{max(map(len, keys))}}  {brief(results[key].value):>12} {results[key].unit.text}".rstrip())
+            print(f"  {key:<{width}}  {brief(results[key].value):>12} {results[key].unit.text}".rstrip())
     return 0

@@ -132,6 +132,7 @@ class Relation:
 
 
 Leaf = Number | Symbol
+_NOUGHT = Number(Fraction(0))
 
 
 def symbol(letter: str, *sub: str, unit: Unit = PLAIN) -> Symbol:
@@ -142,7 +143,7 @@ def symbol(letter: str, *sub: str, unit: Unit = PLAIN) -> Symbol:
 def lift(operand: Operand) -> Expr:
     if isinstance(operand, Expr):
         return operand
-    return Number(Fraction(operand) if isinstance(operand, int) else operand)
+    return Number(operand) if not isinstance(operand, int) else Number(Fraction(operand)) if operand else _NOUGHT
 
 
 def _is_literal(expr: Expr, amount: int) -> bool:

@@ -1,6 +1,7 @@
 """Rounding for print. Nothing else in Workings rounds."""
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 from workings.maths.expr import Value, magnitude
@@ -9,17 +10,23 @@ _MOST_EXACT_PLACES = 12
 _SIGNIFICANT_DIGITS = 3
 
 
+def _in_last_places(value: Value, places: int) -> int:
+    top, bottom = value.as_integer_ratio()
+    top, bottom = (top * 10**places, bottom) if places >= 0 else (top, bottom * 10**-places)
+    size: int = (2 * abs(top) + bottom) // (2 * bottom)
+    return -size if top < 0 else size
+
+
 def round_half_away(value: Value, places: int) -> Fraction:
-    scale = Fraction(10) ** places
-    size = math.floor(abs(Fraction(value)) * scale + Fraction(1, 2)) / scale
-    return -size if value < 0 else size
+    return Fraction(_in_last_places(value, places) * 10 ** max(-places, 0), 10 ** max(places, 0))
 
 
 def exact_places(value: Value) -> int | None:
     """How many decimals write the value in full, if a few do. A float's last bits do not count."""
-    if isinstance(value, float):
-        value = Fraction(f"{value:.12g}")
-    return next((n for n in range(_MOST_EXACT_PLACES + 1) if 10**n % value.denominator == 0), None)
+    bottom = Decimal(f"{value:.12g}").as_integer_ratio()[1] if isinstance(value, float) else value.denominator
+    if 10**_MOST_EXACT_PLACES % bottom:
+        return None
+    return next(n for n in range(_MOST_EXACT_PLACES + 1) if 10**n % bottom == 0)
 
 
 def places_for(value: Value, usual: int) -> int:
@@ -33,7 +40,7 @@ def places_for(value: Value, usual: int) -> int:
 
 def fixed(value: Value, places: int) -> str:
     """The value to so many decimals, with an ASCII minus and never a negative zero."""
-    units = int(round_half_away(value, places) * 10**places)
+    units = _in_last_places(value, places)
     digits = str(abs(units)).rjust(places + 1, "0")
     return ("-" if units < 0 else "") + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
 

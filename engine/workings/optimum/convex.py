@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass
 from operator import truediv
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import cvxpy as cp
 import numpy as np
@@ -38,11 +39,21 @@ class Matrices:
         starts = np.cumsum([0, *(len(row.terms) for row in rows)])
         self.matrix = sparse.csr_array((entries, columns, starts), shape=(len(rows), len(self.keys)))
 
+    @staticmethod
+    def of(programme: Programme) -> "Matrices":
+        """Made once for a programme that is finished."""
+        if programme not in _MADE:
+            _MADE[programme] = Matrices(programme)
+        return _MADE[programme]
+
     def vectors(self, objective: Objective) -> tuple[Vector, Vector]:
         linear, curvature = np.zeros((2, len(self.keys)))
         for vector, terms in ((linear, objective.linear), (curvature, objective.curvature)):
             vector[[self.column[key] for key in terms]] = [float(c) for c in terms.values()]
         return linear, curvature
+
+
+_MADE = WeakKeyDictionary[Programme, Matrices]()
 
 
 @dataclass(frozen=True)
@@ -77,7 +88,7 @@ def cost_expression(x: Any, linear: Vector, curvature: Vector) -> Any:
 
 
 def estimate(programme: Programme) -> Estimate:
-    data = Matrices(programme)
+    data = Matrices.of(programme)
     if not data.keys:
         if data.right.any():
             raise Infeasible

@@ -171,11 +171,26 @@ class FloatFace:
         return piece.span(n)
 
 
+def margins_if_unique(
+    programme: Programme, values: Mapping[Key, Value], prices: Mapping[Key, Value]
+) -> dict[Key, Value] | None:
+    """The margin of each variable on a limit, if no other prices support these values. That is usual, and quick to see."""
+    data = Matrices.of(programme)
+    x, y = np.array([float(values[key]) for key in data.keys]), np.array([float(prices[key]) for key in programme.rows])
+    held = (x == data.low) | (x == data.high)
+    if any(group.size for group in _independent_groups(sparse.csc_array(data.matrix[:, np.flatnonzero(~held)].T))):
+        return None
+    linear, curvature = data.vectors(programme.objective)
+    margins = linear + curvature * x - data.matrix.T @ (y * data.hours)
+    margins[np.abs(margins) < _NEARLY] = 0
+    return {data.keys[n]: float(margins[n] / programme.variables[data.keys[n]].hours) for n in np.flatnonzero(held)}
+
+
 def polish(
     programme: Programme, values: Mapping[Key, Value], prices: Mapping[Key, Value]
 ) -> tuple[FloatFace, dict[Key, Value]]:
     """Solve the optimality equations of the limits that bind: the face of optimal points, and one valid set of prices."""
-    data = Matrices(programme)
+    data = Matrices.of(programme)
     linear, curvature = data.vectors(programme.objective)
     start = (
         np.array([float(values[key]) for key in data.keys]),

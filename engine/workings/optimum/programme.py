@@ -55,7 +55,7 @@ class Objective:
     curvature: Mapping[Key, Fraction] = field(default_factory=dict)
 
 
-@dataclass
+@dataclass(eq=False)
 class Programme:
     variables: dict[Key, Variable] = field(default_factory=dict)
     rows: dict[Key, Row] = field(default_factory=dict)

@@ -98,7 +98,7 @@ class Period:
             self,
             network=Network(tuple(dict.fromkeys(head.values())), (), True),
             blocks=tuple(replace(block, bus=head[block.bus]) for block in self.blocks),
-            fixed=tuple(replace(load, bus=head[load.bus]) for load in self.fixed),
+            fixed=tuple(FixedLoad(load.name, head[load.bus], load.demand) for load in self.fixed),
             watched=(),
         )
 

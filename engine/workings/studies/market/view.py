@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from workings.maths.expr import Expr, Symbol, balance, magnitude
+from workings.maths.expr import Expr, Name, Symbol, balance, magnitude
 from workings.maths.units import Units
 from workings.optimum.dispatch import Dispatch
 from workings.studies.accounts import Moment
@@ -36,7 +36,7 @@ class View(Moment):
     sup: str = ""
     price_letter: str = "π"
 
-    @property
+    @cached_property
     def units(self) -> Units:
         return self.dispatch.system.units
 
@@ -52,18 +52,24 @@ class View(Moment):
 
     def element(self, name: str) -> Symbol:
         """The whole output of a generator or a store, or the whole demand of a load."""
-        if name in self._fixed:
-            return self.fixed(self._fixed[name])
+        return self._elements[name]
+
+    @cached_property
+    def _elements(self) -> dict[str, Symbol]:
+        names = dict.fromkeys(block.name for block in self.period.blocks if block.name)
+        return {name: self._summed(name) for name in names} | {
+            load.name: self.fixed(load) for load in self.period.fixed
+        }
+
+    def _summed(self, name: str) -> Symbol:
         blocks = self.period.blocks_of(name)
         value = sum((b.sign * blocks[0].sign * self.dispatch.quantity(b, self.period) for b in blocks), ZERO)
         return self.symbol(_LETTERS[blocks[0].role], name, unit=self.units.power, value=value)
 
-    @cached_property
-    def _fixed(self) -> dict[str, FixedLoad]:
-        return {load.name: load for load in self.period.fixed}
-
     def fixed(self, load: FixedLoad) -> Symbol:
-        return self.symbol("D", load.name, unit=self.units.power, value=load.demand).marked("")
+        return Symbol(
+            Name("D", (load.name, self.period.tag) if self.period.tag else (load.name,)), load.demand, self.units.power
+        )
 
     def is_free(self, block: Block) -> bool:
         return self.dispatch.is_free(block, self.period)
