@@ -42,6 +42,7 @@ def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script runs before any version check by pip)
         sys.exit("Workings needs Python 3.11 or later.")
     set_up()
+    run("compileall", "-q", "engine")  # as pip does for a plain install
     if task == "test":
         run("ruff", "check", ".")
         run("ruff", "format", "--check", ".")

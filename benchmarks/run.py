@@ -4,6 +4,7 @@ It needs Linux or macOS, and `pip install -e '.[benchmark]'`.
 """
 
 import argparse
+import compileall
 import json
 import math
 import os
@@ -143,6 +144,7 @@ def main() -> int:
     parser.add_argument("--peer-python", default=sys.executable, help="a Python that has PyPSA and PYPOWER")
     parser.add_argument("--only", nargs="+", metavar="NAME", help="the rows to measure (default: all)")
     arguments, failures = parser.parse_args(), list[str]()
+    compileall.compile_dir(HERE.parent / "engine", quiet=1)  # as pip has done for the peers
     with TemporaryDirectory() as folder:
         rounds, peer_python = (
             arguments.rounds,

@@ -77,7 +77,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run_alone() -> int:
     """As a process of its own. A run makes many objects and few cycles, so collecting as usual takes a fifth of it."""
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(1_000_000, 20, 20)
     status = main()
     gc.freeze()
     return status

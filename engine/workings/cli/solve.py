@@ -29,6 +29,6 @@ def run(arguments: Namespace) -> int:
             continue
         print(f"Part {part_id}")
         width = max(map(len, keys))
-        for key in keys:
-            print(f"  {key:<{width}}  {brief(results[key].value):>12} {results[key].unit.text}".rstrip())
+        lines = (f"  {key:<{width}}  {brief(results[key].value):>12} {results[key].unit.text}" for key in keys)
+        print("\n".join(map(str.rstrip, lines)))
     return 0
