@@ -44,7 +44,7 @@ def test_a_store_is_idle_when_trading_gains_nothing_and_otherwise_trades_evenly(
 
 
 def test_water_is_spilled_only_from_a_full_reservoir():
-    dam = {"capacity": 10, "marginal_cost": 0, "reservoir": {"energy": 50, "inflow": 40}}
+    dam = {"capacity": 10, "marginal_cost": 0, "reservoir": {"energy": 50, "start": 0, "inflow": 40}}
     results = results_of(day([50, 50]), {"generators.dam": dam})
     assert [results[key] for key in ("spill.dam@1", "spill.dam@2", "level.dam@2", "water_value.dam@1")] == [
         0,
@@ -52,6 +52,10 @@ def test_water_is_spilled_only_from_a_full_reservoir():
         50,
         0,
     ]
+
+
+def test_a_reservoir_starts_full_unless_told_otherwise():
+    assert results_of(day([50, 50]), {"generators.slow.reservoir": {"energy": 70}})["output.slow"] == 70
 
 
 def test_an_outage_that_would_split_the_network_is_named():

@@ -1,7 +1,7 @@
 """What ties one period to the next, or one product to another: reservoirs, stores, reserve and commitment."""
 
 from fractions import Fraction
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -36,9 +36,17 @@ _AS_STATE = BeforeValidator(lambda value: {"true": "on", "false": "off"}.get(str
 
 class Reservoir(Model):
     energy: Varying[Energy | None] = Field(None, description="The most that it holds; unlimited by default")
-    start: Energy = Fraction(0)
+    start: Energy = Field(Fraction(0), description="Full by default, or empty if it is unlimited")
     inflow: Varying[Annotated[Hourly, NOT_NEGATIVE]] = Field(Fraction(0), description="In each hour")
     water_value: Annotated[Price, NOT_NEGATIVE] = Field(Fraction(0), description="Of water left at the end")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _starts_full(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("start") is not None:
+            return data
+        size = data.get("energy")
+        return data | {"start": size[0] if isinstance(size, list) and size else size}
 
 
 class ReserveOffer(Model):

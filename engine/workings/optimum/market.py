@@ -65,13 +65,25 @@ def clear(system: System) -> Market:
     stops = tuple(Block(role, "", bus, price) for role, price in limits.items() if price is not None)
     if not stops:
         return Market(system, dispatch(system))
+
+    def is_outbid(period: Period, stop: Block) -> bool:
+        """Whether something of any size lies beyond the limit, which must then bind."""
+        endless = (block for block in period.blocks if block.high is None and not block.slope)
+        return any(block.sign != stop.sign and stop.sign * (block.intercept - stop.intercept) > 0 for block in endless)
+
+    if any(is_outbid(period, stop) for period in system.periods for stop in stops if stop.role == "shortage"):
+        raise NoSolution(
+            "a buyer takes any amount at a price above the cap, so there is no telling what is left for the rest; raise the cap, or limit that buyer"
+        )
     # An endless seller at the cap and an endless buyer at the floor keep the price between them.
-    bounded = dispatch(system.changed(lambda period: replace(period, blocks=period.blocks + stops)))
+    bounded = dispatch(
+        system.changed(lambda p: replace(p, blocks=(*p.blocks, *(s for s in stops if not is_outbid(p, s)))))
+    )
     posted = {
         period.name: Posted(stop.intercept, "cap" if stop.role == "shortage" else "floor")
         for period in system.periods
         for stop in stops
-        if bounded.quantity(stop, period) > 0
+        if is_outbid(period, stop) or bounded.quantity(stop, period) > 0
     }
     floors = {name: price.price for name, price in posted.items() if price.by == "floor"}
     rationed = _with_demand_at(system, floors).changed(

@@ -28,6 +28,12 @@ def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> 
         state_marginal_values(sheet, view, [block])
         margin = view.marginal(block).equal_to(full_margin(view, block))
         gain = block.sign * (view.price(block.bus).value - margin.value)
+        if (
+            not gain
+            and not block.name
+            and any(other for other in view.period.blocks if not other.name and view.is_free(other))
+        ):
+            continue  # the other side of a spot market with one price
         state = "maximum" if view.quantity(block).value == block.high else "minimum" if block.low else "zero"
         verdict = "is\xa0indifferent" if not gain else "wants\xa0more" if gain > 0 else "wants\xa0less"
         who = f"{block.name},\xa0{'out' if block.sign > 0 else 'in'}" if block.is_store else capitalised(subject(block))
@@ -42,6 +48,8 @@ def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> 
                 verdict,
             ]
         )
+    if not rows:
+        return
     kind = "Marginal cost" if all(block.sign > 0 for _, block in held) else "Marginal cost or value"
     price = "Price" if view.price_letter == "π" else "System marginal cost"
     head = [

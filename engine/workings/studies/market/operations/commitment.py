@@ -109,7 +109,9 @@ def _cost_line(trial: Trial, view: View) -> Symbol:
         own: dict[str, Value] = {}
         for block, x in used:
             own[block.name] = own.get(block.name, ZERO) + block.sign * x * block.marginal(Fraction(x) / 2)
-        terms = [Number(cost, view.units.money_rate) for cost in own.values()]
+        for name in view.period.scenario.generators:
+            own[name] = own.get(name, ZERO) + view.period.fixed_cost(name)
+        terms, fixed = [Number(cost, view.units.money_rate) for cost in own.values()], []
     reserve = Number(trial.cost - total([*terms, *fixed]).value, view.units.money_rate)
     line = symbol("C", unit=view.units.money_rate).equal_to(total([*terms, *fixed, reserve]))
     return line.given(line.value) if terms[6:] else line

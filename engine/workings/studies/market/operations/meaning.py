@@ -18,7 +18,7 @@ def operating_remarks(market: Market, views: Sequence[View], ledger: Ledger) -> 
         if short:
             losses = listing(say("{} ({} short)", name, gap) for name, gap in list(short.items())[:8])
             yield say(
-                "At these prices {} {} not recover {} costs, because a marginal price does not pay for starting, or for running at a minimum. Markets make up such losses with side payments.",
+                "At these prices {} {} not recover {} costs, because a marginal price need not pay for fixed costs, for starting, or for running at a minimum. Markets make up such losses with side payments.",
                 losses,
                 *by_count(short, "does its", "do their").split(),
             )
@@ -43,7 +43,7 @@ def operating_remarks(market: Market, views: Sequence[View], ledger: Ledger) -> 
     for name in system.scenario.storage:
         if (profit := ledger("profit", name)).value > 0:
             yield say(
-                "{} earns {}. By buying when power is cheap and selling when it is dear, a store pulls the prices together, and its profit is what its limits leave of the gap.",
+                "{} earns {}. A store lives on the gap between cheap and dear periods, and makes a profit only because its limits stop it from closing that gap.",
                 name,
                 profit,
             )
