@@ -57,7 +57,7 @@ def test_a_plant_that_is_never_cheapest_is_not_built_and_the_working_says_why():
 
 def test_without_scarcity_prices_there_is_missing_money():
     part = {"study": "screening", "load_duration": [[0, 900], [1, 400]]}
-    assert "falls short by its capacity cost of 8" in text_of(MIX, {"parts": [part]})
+    assert "falls short by that plant’s capacity cost of 8" in text_of(MIX, {"parts": [part]})
 
 
 def test_the_working_finds_which_line_crosses_first():

@@ -71,8 +71,12 @@ def answers(outcome: Outcome, asked: Sequence[Entry]) -> tuple[Answer, ...]:
     for entry in (e for e in asked if not (is_long and e.period and (e.stem, e.name) in summed)):
         rows.setdefault(entry.stem, {}).setdefault(id(entry.symbol), entry)
 
-    def label(stem: str, first: Entry) -> str:
-        words = outcome.ledger.topics[stem].label
-        return "" if words.lower() == first.symbol.name.letter.replace("_", " ").lower() and not first.name else words
-
-    return tuple(Answer(label(stem, next(iter(own.values()))), tuple(own.values())) for stem, own in rows.items())
+    labels = {stem: outcome.ledger.topics[stem].label for stem in rows}
+    if all(
+        label.lower()
+        == stem.replace("_", " ").lower()
+        == next(iter(rows[stem].values())).symbol.name.letter.replace("_", " ").lower()
+        for stem, label in labels.items()
+    ):
+        labels = dict.fromkeys(labels, "")  # each would only repeat its symbol
+    return tuple(Answer(labels[stem], tuple(entries.values())) for stem, entries in rows.items())

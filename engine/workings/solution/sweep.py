@@ -152,7 +152,7 @@ class _Sweep:
         caption = say(
             "The results against the {}.{}",
             self.words,
-            " A dotted vertical line marks a change in the limits that bind." if rules else "",
+            " Different limits bind at the points on either side of a dotted vertical line." if rules else "",
         )
         return Figure(caption, caption + say("The values are those of the table."), tuple(panels))
 

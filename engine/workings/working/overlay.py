@@ -42,7 +42,7 @@ def overlay(figures: Sequence[tuple[Text, Figure]], what: Text) -> Figure:
                     replace(each, label=listing(filter(None, (label, name)), last=", ")) for name, each in versions
                 ]
         marks = {
-            mark.at: replace(mark, label=name)
+            mark.at: replace(mark, label=Text() if charts[3:] else name)
             for name, chart in reversed(charts)
             for mark in chart.marks[:1]
             if mark.kind == "point"

@@ -150,6 +150,8 @@ class Balance:
         return price, quantities
 
     def _principle(self, moving: Sequence[Block]) -> Text:
+        if all(block.sign > 0 for block in moving) and not self.sheet.first_time("equal marginal costs"):
+            return say("As before, set each marginal cost equal to {:sym} and solve for the output.", self.price)
         if all(block.sign > 0 for block in moving):
             return say(
                 "Cost is least when every unit that is free to move has the same marginal cost, {:sym}: otherwise output "

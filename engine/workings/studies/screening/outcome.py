@@ -323,7 +323,7 @@ class ScreeningOutcome(Outcome):
         first = self.bands[0].plant
         if first.standing:
             return say(
-                "With no price above the marginal cost of {}, every plant falls short by its capacity cost of {}: the missing money.",
+                "With no price above the marginal cost of {}, every plant falls short by that plant's capacity cost of {}: the missing money.",
                 first.name,
                 self._rate(first.standing),
             )
