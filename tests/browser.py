@@ -10,7 +10,7 @@ needs_chromium = pytest.mark.skipif(
 )
 
 
-def chromium():
+def chromium(scripts=True):
     from selenium import webdriver
 
     options = webdriver.ChromeOptions()
@@ -20,4 +20,6 @@ def chromium():
         options.add_argument(argument)
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.add_argument("--no-sandbox")  # Chromium will not start as root with its sandbox
+    if not scripts:
+        options.add_experimental_option("prefs", {"profile.managed_default_content_settings.javascript": 2})
     return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))

@@ -1,12 +1,11 @@
-import os
 import random
 import re
-import shutil
 from fractions import Fraction
 
 import pytest
 
 import workings
+from browser import chromium, needs_chromium
 from calculator import words
 from pages import ANSWERS, EVERY_KIND, readable, without_pictures
 from support import CASES, random_market, solvable
@@ -76,21 +75,11 @@ def test_a_printed_handout_has_every_question_before_any_answer(solution):
     assert (leaks(questions), leaks(answers)) == ([], list(ANSWERS))
 
 
-@pytest.mark.skipif(not (shutil.which("chromium") and shutil.which("chromedriver")), reason="needs Chromium")
+@needs_chromium
 def test_a_handouts_steps_open_one_at_a_time_without_scripts(solution, tmp_path):
-    from selenium import webdriver
-
     html = workings.render(solution, tmp_path / "handout.html", edition="handout")
     assert b"<script" not in html
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for feature in ("gpu", "quic", "dev-shm-usage", "background-networking", "component-update", "sync"):
-        options.add_argument(f"--disable-{feature}")
-    options.add_argument("--headless=new")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium will not start as root without it
-    options.add_experimental_option("prefs", {"profile.managed_default_content_settings.javascript": 2})
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser:
+    with chromium(scripts=False) as browser:
         browser.get((tmp_path / "handout.html").as_uri())
         assert leaks(browser.find_element("tag name", "body").text) == []
         part = browser.find_element("id", "part-a")

@@ -37,6 +37,8 @@ class Model(BaseModel):
     def _drop_empty_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return {} if data is None else data
+        if None not in data.values():
+            return data
         known = {field.alias or name for name, field in cls.model_fields.items()}
         return {key: value for key, value in data.items() if value is not None or key not in known}
 

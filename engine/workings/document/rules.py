@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any
 
 from workings.case.scenario import Scenario
@@ -22,24 +23,10 @@ def rules_of(system: System) -> dict[str, tuple[Text, str]]:
 
     if spot := scenario.spot:
         where = f" at bus {spot.bus}" if spot.bus and scenario.buses[1:] else ""
-        if spot.buy_at is not None:
-            rules["buy"] = (
-                say(
-                    "Any amount can be bought on the spot market{} for {}.",
-                    where,
-                    prices(lambda s: s.spot.buy_at if s.spot else None),
-                ),
-                "Nothing can be bought on the spot market.",
-            )
-        if spot.sell_at is not None:
-            rules["sell"] = (
-                say(
-                    "Any amount can be sold on the spot market{} for {}.",
-                    where,
-                    prices(lambda s: s.spot.sell_at if s.spot else None),
-                ),
-                "Nothing can be sold on the spot market.",
-            )
+        for verb, read in (("bought", attrgetter("spot.buy_at")), ("sold", attrgetter("spot.sell_at"))):
+            if read(scenario) is not None:
+                offer = say("Any amount can be {} on the spot market{} for {}.", verb, where, prices(read))
+                rules[verb] = offer, f"Nothing can be {verb} on the spot market."
     if system.periods[0].network.chords:
         if scenario.flow_model == "transport":
             rules["model"] = say("Flows are limited only by the capacities of the lines (the transport model)."), ""

@@ -98,29 +98,28 @@ def estimate(programme: Programme) -> Estimate:
     linear, curvature = data.vectors(programme.objective)
     money = max(float(np.median(np.abs(linear[linear != 0]))) if linear.any() else 1.0, 1e-6)
     x = cp.Variable(len(data.keys))
-    fixed = data.low == data.high
-    lower, upper = np.isfinite(data.low) & ~fixed, np.isfinite(data.high) & ~fixed
-    rows = data.matrix @ x - data.right / scale
-    constraints = [
-        x[lower] >= data.low[lower] / scale,
-        x[upper] <= data.high[upper] / scale,
-        x[fixed] == data.low[fixed] / scale,
-    ]
+    # cvxpy's own time goes by the number of expressions, so all rows are one product, and so are all bounds.
+    fixed, each = data.low == data.high, sparse.eye_array(len(data.keys), format="csr")
+    lower, upper, held = map(np.flatnonzero, (np.isfinite(data.low) & ~fixed, np.isfinite(data.high) & ~fixed, fixed))
+    rows, constraints = sparse.vstack([data.matrix, each[held]], format="csr") @ x, list[Any]()
     if programme.losses:
-        lost, floors = _losses(programme, data, x, scale)
-        rows, constraints = rows - lost, constraints + floors
-    balance = rows == 0
+        lost, constraints = _losses(programme, data, x, scale, rows.size)
+        rows -= lost
+    if lower.size or upper.size:
+        limits = np.concatenate([-data.low[lower], data.high[upper]]) / scale
+        constraints.append(sparse.vstack([-each[lower], each[upper]], format="csr") @ x <= limits)
+    balance = rows == np.concatenate([data.right, data.low[held]]) / scale
     objective = cp.Minimize(cost_expression(x, linear / money, curvature * scale / money))
     problem = cp.Problem(objective, [balance, *(constraint for constraint in constraints if constraint.size)])
     run(problem)
     return Estimate(
         dict(zip(data.keys, (x.value * scale).tolist(), strict=True)),
-        dict(zip(programme.rows, (-balance.dual_value * money / data.hours).tolist(), strict=True)),
+        dict(zip(programme.rows, (-balance.dual_value[: len(data.right)] * money / data.hours).tolist(), strict=True)),
         float(problem.value) * scale * money,
     )
 
 
-def _losses(programme: Programme, data: Matrices, x: Any, scale: float) -> tuple[Any, list[Any]]:
+def _losses(programme: Programme, data: Matrices, x: Any, scale: float, count: int) -> tuple[Any, list[Any]]:
     """What each row loses, and the convex constraints that keep that at or above K F²."""
     position = {key: n for n, key in enumerate(programme.rows)}
     columns = np.array([data.column[loss.flow] for loss in programme.losses] * 2)
@@ -130,7 +129,7 @@ def _losses(programme: Programme, data: Matrices, x: Any, scale: float) -> tuple
         position[loss.backward] for loss in programme.losses
     ]
     lost = cp.Variable(len(rows))
-    charged = sparse.csr_array((np.ones(len(rows)), (rows, range(len(rows)))), shape=(len(position), len(rows)))
+    charged = sparse.csr_array((np.ones(len(rows)), (rows, range(len(rows)))), shape=(count, len(rows)))
     held = data.low[columns] == data.high[columns]
     known = np.maximum(roots[held] * data.low[columns[held]] / scale, 0) ** 2
     floors = [lost[held] == known]

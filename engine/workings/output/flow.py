@@ -12,8 +12,9 @@ from workings.output import pandoc
 from workings.output.answers import answer_blocks, footnote, range_table
 from workings.output.flow_prose import prose_blocks
 from workings.output.html import blocks as laid_out
-from workings.output.notation import Node, Row
+from workings.output.notation import Node
 from workings.output.pandoc import Blocks, Inlines, element, paragraph
+from workings.output.rows import Row
 from workings.output.style import Style
 from workings.output.tex_maths import tex_of
 from workings.output.words import Piece, SetTable, pieces, plain_text

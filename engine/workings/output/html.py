@@ -23,7 +23,8 @@ from workings.output import prose_maths
 from workings.output.answers import AnswerBlock, answer_blocks, footnote, range_table
 from workings.output.fonts import embedded_faces
 from workings.output.mathml import boxes, mathml
-from workings.output.notation import Node, display_rows
+from workings.output.notation import Node
+from workings.output.rows import display_rows
 from workings.output.style import Style
 from workings.output.words import Piece, SetTable, pieces, plain_text, set_table
 from workings.working.figures import Figure

@@ -9,9 +9,9 @@ from workings.output import pandoc
 from workings.output.flow import Flow, run_in
 from workings.output.formats import Attachments
 from workings.output.html import fill_template
-from workings.output.notation import Row
 from workings.output.pandoc import Blocks, Element, Inlines, element
 from workings.output.pictures import as_pdf_png_or_jpeg
+from workings.output.rows import Row
 from workings.output.style import Style
 from workings.output.tex_maths import aligned_rows, tex_text
 from workings.working.figures import Figure

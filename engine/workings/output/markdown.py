@@ -8,8 +8,8 @@ from workings.output import pandoc
 from workings.output.flow import Flow
 from workings.output.formats import Attachments
 from workings.output.html import data_address
-from workings.output.notation import Row
 from workings.output.pandoc import Blocks, Inlines, element, paragraph
+from workings.output.rows import Row
 from workings.output.style import Style
 from workings.output.tex_maths import aligned_rows
 from workings.output.words import plain_text

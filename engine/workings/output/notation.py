@@ -4,16 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from workings.maths.expr import Expr, Leaf, Name, Number, Operation, Relation, Symbol, operands_of, symbols_in
+from workings.maths.expr import Expr, Leaf, Name, Number, Operation, Relation, Symbol, operands_of
 from workings.maths.units import Unit
 from workings.output.style import Style
-from workings.working.steps import Line, Noted
 
 Kind = Literal[
     "row", "letter", "word", "number", "operator", "sign", "unit", "space", "fraction", "scripts", "root", "brackets"
 ]
 _MOST_NAMED_TERMS = 5  # in a total, before only its numbers are written
-LINE_WIDTH = 76  # in digits, of a displayed line
 
 
 class Node(NamedTuple):
@@ -218,10 +216,10 @@ def _is_long_word(node: Node) -> bool:
 
 
 def amount_node(style: Style, leaf: Leaf) -> Node:
-    return row(Notation(style, numbers=True)(leaf), *_unit(leaf.unit))
+    return row(Notation(style, numbers=True)(leaf), *unit_of(leaf.unit))
 
 
-def _unit(unit: Unit) -> list[Node]:
+def unit_of(unit: Unit) -> list[Node]:
     return [Node("unit", unit.text)] if unit.text else []
 
 
@@ -233,20 +231,20 @@ def relation_node(notation: Notation, relation: Relation) -> Node:
 
 def worked_node(style: Style, symbol: Symbol) -> Node:
     """Just the numbers and the result, for a table's cell."""
-    forms = _forms(style, symbol)
+    forms = forms_of(style, symbol)
     result = Notation(style, numbers=True)(symbol)
     return (
         _slashed(row(forms[-1], operator("="), result))
-        if forms and forms[-1] != result and not _has_letters(forms[-1])
+        if forms and forms[-1] != result and not has_letters(forms[-1])
         else result
     )
 
 
-def _has_letters(node: Node) -> bool:
-    return node.kind in ("letter", "word") or any(map(_has_letters, node.children))
+def has_letters(node: Node) -> bool:
+    return node.kind in ("letter", "word") or any(map(has_letters, node.children))
 
 
-def _forms(style: Style, symbol: Symbol) -> list[Node]:
+def forms_of(style: Style, symbol: Symbol) -> list[Node]:
     """The symbolic and substituted forms, less any that would only repeat another."""
     if symbol.definition is None:
         return []
@@ -261,88 +259,6 @@ def _forms(style: Style, symbol: Symbol) -> list[Node]:
         forms = forms[1:]
     repeats = (Notation(style, numbers=True)(symbol), name_node(symbol.name))
     return [form for form in dict.fromkeys(forms) if form not in repeats]
-
-
-class Row(NamedTuple):
-    """One printed line of a display. Its right side starts with the sign on which the lines align."""
-
-    left: Node
-    right: Node
-    note: str = ""
-
-
-def display_rows(style: Style, lines: Sequence[Line]) -> list[Row]:
-    chains: list[tuple[Node, list[Node], str]] = []
-    for noted in lines:
-        line, note = (noted.line, noted.note) if isinstance(noted, Noted) else (noted, "")
-        if isinstance(line, Symbol):
-            forms = [*_forms(style, line), amount_node(style, line)]
-            chains.append((name_node(line.name), [row(operator("="), form) for form in forms], note))
-        else:
-            chains += _relation_chains(style, line, note)
-    margin = 9 if any(note for *_, note in chains) else 0
-    indent = max((width(left) for left, *_ in chains if width(left) <= LINE_WIDTH * 0.48), default=0)
-    rows = []
-    for left, links, note in chains:
-        own = [Row(NOTHING, piece) for piece in _packed(links, LINE_WIDTH - margin - indent)]
-        if width(left) > indent:
-            # Too long to align: it runs on from the left-hand column, and its sign follows.
-            own = [Row(NOTHING, piece) for piece in _packed([left, *links], LINE_WIDTH - margin - indent)]
-        else:
-            own[0] = own[0]._replace(left=left)
-        rows += [*own[:-1], own[-1]._replace(note=note)]
-    return rows
-
-
-def _relation_chains(style: Style, relation: Relation, note: str) -> list[tuple[Node, list[Node], str]]:
-    """The relation as stated and, if it has known quantities, again with their values."""
-    sides = [relation.left, relation.right] + ([] if relation.then is None else [relation.then])
-    has_values = any(leaf.amount is not None for side in sides for leaf in symbols_in(side))
-    versions = [
-        [Notation(style, numbers, 2, is_relation=True)(side) for side in sides]
-        for numbers in ((False, True) if has_values else (False,))
-    ]
-    if has_values and versions[0][0] == versions[1][0] and relation.sign == "=":
-        versions = [[*versions[0], *versions[1][1:]]]
-    chains = []
-    for left, *rest in versions:
-        forms = dict.fromkeys(rest) if relation.sign == "=" else rest
-        chains.append((left, [row(operator(relation.sign), form) for form in forms], ""))
-    return [*chains[:-1], (*chains[-1][:2], note)]
-
-
-def _packed(links: Sequence[Node], room: float) -> list[Node]:
-    """As few lines as fit, breaking first at the equals signs and then between terms."""
-    if sum(map(width, links)) <= room:
-        return [row(*links)]
-    lines: list[Node] = []
-    for position, link in enumerate(links):
-        if lines and position == len(links) - 1 and width(lines[-1]) + width(link) <= room:
-            lines[-1] = row(lines[-1], link)
-            continue
-        lines.append(NOTHING)
-        for term in _terms(link, room):
-            if lines[-1] != NOTHING and width(lines[-1]) + width(term) > room:
-                lines.append(row(*[THIN_SPACE] * 5))
-            lines[-1] = row(lines[-1], term)
-    return lines
-
-
-def _terms(node: Node, room: float) -> list[Node]:
-    """The pieces between which a line may break. Brackets too long for a line are opened."""
-    terms = [NOTHING]
-    for child in node.children if node.kind == "row" else (node,):
-        if child.kind == "operator" and child.text in "+−" and terms[-1] != NOTHING:
-            terms.append(NOTHING)
-        if child.kind == "fraction" and width(child) > room - 6:
-            top, bottom = (Node("brackets", "(", (part,)) for part in child.children)
-            first, *rest = _terms(row(top, Node("sign", "/"), bottom), room)
-        elif child.kind == "brackets" and child.text == "(" and width(child) > room - 12:
-            first, *rest = _terms(row(Node("sign", "("), child.children[0], Node("sign", ")")), room)
-        else:
-            first, rest = child, []
-        terms[-1:] = [row(terms[-1], first), *rest]
-    return terms
 
 
 def number_node(style: Style, number: Number, places: int | None = None) -> Node:

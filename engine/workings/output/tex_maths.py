@@ -10,8 +10,9 @@ from importlib.resources import files
 from xml.etree.ElementTree import Element
 
 from workings.errors import CaseError
-from workings.output.notation import NOTHING, Node, Row, is_tall
+from workings.output.notation import NOTHING, Node, is_tall
 from workings.output.prose_maths import parse_latex
+from workings.output.rows import Row
 
 # MathJax reads only \$ inside \text, and Markdown would read some of these as its own marks.
 _SPECIAL = {

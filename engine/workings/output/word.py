@@ -10,8 +10,9 @@ from workings.document.model import Document, QuestionText
 from workings.output import pandoc
 from workings.output.flow import Flow, run_on
 from workings.output.html import data_address, fill_template
-from workings.output.notation import NOTHING, Node, Row
+from workings.output.notation import NOTHING, Node
 from workings.output.pandoc import Blocks, Inlines, element, paragraph
+from workings.output.rows import Row
 from workings.output.style import PAGE_SIZES, Style
 from workings.output.words import plain_text
 from workings.working.figures import Figure

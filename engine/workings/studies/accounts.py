@@ -69,7 +69,7 @@ class Accounts(Generic[M]):
         """A formula gives None where there is no such result. The name `` is a result of the whole system."""
         adds &= unit.kind in ADDITIVE_KINDS
         by_name: dict[str, list[tuple[M, Symbol]]] = {}
-        names = list(names)
+        names, is_timed = list(names), bool(self.views[0].period.name)
         for view in self.views:
             parts = []
             for name in names:
@@ -80,11 +80,12 @@ class Accounts(Generic[M]):
                         else view.symbol(letter, name and prefix + name, unit=unit).equal_to(made)
                     )
                     parts.append(self.ledger.add(stem, symbol, name, view.period.name))
-                    by_name.setdefault(name, []).append((view, symbol))
+                    if is_timed:
+                        by_name.setdefault(name, []).append((view, symbol))
             if adds and parts and names != [""]:
                 whole = _sum(view.symbol(letter, prefix and f"all {prefix.strip()}s", unit=unit), parts)
                 by_name.setdefault("", []).append((view, self.ledger.add(stem, whole, "", view.period.name)))
-        if self.views[0].period.name and unit.kind in ADDITIVE_KINDS:
+        if is_timed and unit.kind in ADDITIVE_KINDS:
             self._over_time(stem, letter, unit, by_name, prefix)
 
     def _over_time(

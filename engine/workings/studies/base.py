@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import PrivateAttr
@@ -130,6 +131,7 @@ def study(name: str, options: type[Options]) -> Callable[[Solver[Options]], Solv
     return register
 
 
+@cache
 def studies() -> Mapping[str, Study]:
     """Every study. Each module or package in this folder registers its own when imported."""
     package = importlib.import_module("workings.studies")

@@ -38,7 +38,13 @@ def enter_quantities(book: Book, market: Market) -> None:
     book.enter(
         "net_export", "N", units.power, filter(None, network.buses), lambda view, bus: view.net_export(bus).definition
     )
-    book.enter("unserved", "U", units.power, scenario.loads, lambda view, name: _unserved(market, view, name))
+    book.enter(
+        "unserved",
+        "U",
+        units.power,
+        () if book.views[0].sup else scenario.loads,
+        lambda view, name: _unserved(market, view, name),
+    )
 
 
 def _loss(book: Book, view: View, name: str) -> Expr:
