@@ -94,6 +94,6 @@ def _ramp_remarks(views: Sequence[View]) -> Iterator[Text]:
                 return
     if binding:
         yield say(
-            "The ramp limit of {} ties the periods together, so each price reflects costs in its neighbour as well as its own.",
+            "The ramp limit of {} ties some periods to their neighbours, and a price there reflects costs in both.",
             listing(dict.fromkeys(move.name for move in binding)),
         )
