@@ -41,6 +41,11 @@ class WorkingsError(Exception):
         rest = ["... and more; correct these first"] if self.problems[MOST_PROBLEMS:] else []
         return "\n".join([*map(str, self.problems[:MOST_PROBLEMS]), *rest])
 
+    @property
+    def cause(self) -> str:
+        """Of the first problem, without its fix."""
+        return self.problems[0].message.split(";")[0]
+
     def at(self, place: Place | None, prefix: str = "") -> "WorkingsError":
         """The same error, with a place and a prefix on the problems that have no place yet."""
         return type(self)(*(p if p.place else Problem(prefix + p.message, place) for p in self.problems))

@@ -86,6 +86,12 @@ class Case(Scenario):
                 settings[path] = value
         return Scope(_units_of(settings), definitions, results or {}, faulty=self._scope.faulty)
 
+    def scope_with_units(self) -> Scope:
+        """The case's own scope, once reading the data has told it each field's unit."""
+        scope = self.scope()
+        self.scenario((), scope)
+        return scope
+
     def scenario(self, layers: Sequence[Changes], scope: Scope) -> Scenario:
         """The system's data once the changes are made."""
         if not any(layers) and (scope.parameters, scope.units) == (self._scope.parameters, self._scope.units):

@@ -121,6 +121,12 @@ class Scenario(Model):
     def bus_names(self) -> frozenset[str]:
         return frozenset(self.buses)
 
+    @property
+    def signatories(self) -> list[str]:
+        """The parties to its contracts."""
+        sides = (side for contract in self.contracts.values() for side in (contract.giver, contract.taker))
+        return list(dict.fromkeys(filter(None, sides)))
+
     def bus_of(self, element: Generator | Load | Store | Spot) -> str:
         """The only bus of a case that names none is called ``."""
         return element.bus or (self.buses[0] if self.buses else "")

@@ -4,11 +4,12 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from workings.case.scenario import SECTIONS
 from workings.diff.inputs import InputChange
 from workings.diff.regimes import RegimeChange, changed_regimes
 from workings.diff.results import ResultChange, changed_results, differ
-from workings.diff.trees import ABSENT, ELEMENT_SECTIONS, case_of, edited, tree_of
-from workings.diff.version import Version, reason, solve_version
+from workings.diff.trees import ABSENT, case_of, edited, tree_of
+from workings.diff.version import Version, solve_version
 from workings.errors import WorkingsError
 from workings.maths.expr import Value
 from workings.solution.run import Progress
@@ -49,7 +50,7 @@ def _groups(changes: Sequence[InputChange]) -> list[list[InputChange]]:
     added, removed = ({element(c) for c in changes if getattr(c, side) is ABSENT} for side in ("old", "new"))
 
     def own(change: InputChange) -> Hashable:
-        is_swap = change.address[0] in ELEMENT_SECTIONS and element(change) in added & removed
+        is_swap = change.address[0] in SECTIONS and element(change) in added & removed
         return element(change) if is_swap and ABSENT in (change.old, change.new) else change.address
 
     keys: Sequence[Callable[[InputChange], Hashable]] = (own, element, lambda change: change.address[0])
@@ -81,7 +82,7 @@ def effects_of(changes: Sequence[InputChange], old: Version, new: Version, progr
             causes.append(Cause(label, paths, changed_regimes(old, version)))
             versions.append(version)
         except WorkingsError as error:
-            causes.append(Cause(label, paths, failure=reason(error)))
+            causes.append(Cause(label, paths, failure=error.cause))
             versions.append(None)
     return Effects(causes, list(_splits(old, new, versions)))
 

@@ -106,9 +106,7 @@ class _Reading:
 
     @cached_property
     def scope(self) -> Scope:
-        scope = self.case.scope()
-        self.case.scenario((), scope)  # which tells the scope each field's unit
-        return scope
+        return self.case.scope_with_units()
 
     def meaning(self, address: Address) -> list[Any]:
         """One value for each period."""

@@ -8,7 +8,7 @@ from workings.output.answers import answer_blocks
 from workings.output.html import blocks
 from workings.output.notation import linear
 from workings.output.style import Style
-from workings.output.words import Piece, SetTable, pieces, plain_text
+from workings.output.words import SetTable, joined, pieces, plain_text
 from workings.working.steps import Item, Step
 
 
@@ -21,7 +21,7 @@ def _lines(style: Style, content: Prose | Data | Step | PartText, kind: str) -> 
         yield from content.markdown.split("\n\n")
     elif isinstance(content, Data):
         yield from _items(style, content.tables)
-        yield _joined(list(pieces(style, content.notes, in_full=True)))
+        yield joined(list(pieces(style, content.notes, in_full=True)))
         yield from _items(style, content.figures)
     elif isinstance(content, Step):
         yield from (content.heading, plain_text(style, content.reason), *_items(style, content.items))
@@ -35,21 +35,17 @@ def _lines(style: Style, content: Prose | Data | Step | PartText, kind: str) -> 
             yield from (
                 _table(block.table)
                 if block.table
-                else [f"{block.label}: {'; '.join(map(_joined, block.values))}".removeprefix(": ")]
+                else [f"{block.label}: {'; '.join(map(joined, block.values))}".removeprefix(": ")]
             )
         for point in content.points:
             yield point.text.markdown + ("" if point.marks is None else f" ({style.in_full(point.marks)})")
         yield plain_text(style, content.working.meaning)
 
 
-def _joined(parts: Sequence[Piece]) -> str:
-    return "".join(part if isinstance(part, str) else linear(part) for part in parts)
-
-
 def _table(table: SetTable) -> Iterator[str]:
-    yield _joined(table.caption)
-    yield " | ".join(map(_joined, table.head))
-    yield from (" | ".join(_joined(cell.pieces) + "*" * cell.is_marked for cell in row) for row in table.rows)
+    yield joined(table.caption)
+    yield " | ".join(map(joined, table.head))
+    yield from (" | ".join(joined(cell.pieces) + "*" * cell.is_marked for cell in row) for row in table.rows)
 
 
 def _items(style: Style, items: Sequence[Item]) -> Iterator[str]:

@@ -10,7 +10,8 @@ from workings.diff.flips import Flip, find_flips
 from workings.diff.trees import ABSENT, Address, address_of, case_of, edited, tree_of
 from workings.diff.version import State, Version, solve_version
 from workings.errors import WorkingsError
-from workings.maths.rounding import brief, fixed, in_full
+from workings.maths.rounding import brief, in_full, trimmed
+from workings.working.text import upper_first
 
 _MOST_FLIPS, _DIGITS = 8, 7
 _MOST_FLIPS_IF_LARGE, _DIGITS_IF_LARGE = 1, 4
@@ -79,7 +80,7 @@ def _search(old: Version, new: Version, state_id: str, dial: Dial) -> list[Flip[
     tree = tree_of(old.case)
 
     def regime_at(value: Fraction) -> _Regime:
-        digits = fixed(value, _PLACES).rstrip("0").rstrip(".")
+        digits = trimmed(value, _PLACES)
         case = case_of(edited(tree, [(dial.change.address, dial.written(digits)), *cuts]), old.case)
         states = solve_version(case, needed).states
         return _regime(states.get(state_id) or states[part_id])
@@ -87,12 +88,7 @@ def _search(old: Version, new: Version, state_id: str, dial: Dial) -> list[Flip[
     ends = old.states[state_id], new.states[state_id]
     is_small = all(state.outcome.is_hand_sized for state in ends if state.outcome)
     # Each trial of a large case, or of one with on/off decisions, can take seconds.
-    is_small &= not any(
-        unit.commitment
-        for version in (old, new)
-        if part_id in version.parts
-        for unit in version.parts[part_id].setting.system.scenario.generators.values()
-    )
+    is_small &= not any(each.parts[part_id].setting.system.committed for each in (old, new) if part_id in each.parts)
     limits = (_DIGITS, _MOST_FLIPS) if is_small else (_DIGITS_IF_LARGE, _MOST_FLIPS_IF_LARGE)
     try:
         return find_flips(regime_at, (dial.old, _regime(ends[0])), (dial.new, _regime(ends[1])), *limits)
@@ -126,7 +122,7 @@ def _changes(
         if old != new and (words := _words(old, new, when, is_priced)):
             # A thing of one word is a name, which keeps its spelling.
             is_named_first = " " not in thing.partition(" in period ")[0]
-            sentence = f"{thing if is_named_first else thing[0].upper() + thing[1:]} {words}."
+            sentence = f"{thing if is_named_first else upper_first(thing)} {words}."
             yield RegimeChange("", thing, old, new, sentence, at)
 
 

@@ -15,6 +15,7 @@ from workings.maths.rounding import round_half_away
 from workings.maths.units import Unit
 from workings.output.style import Style
 from workings.working.figures import Figure
+from workings.working.steps import in_slices
 
 MOST_ROWS = 40
 _MOST_COLUMNS = 6
@@ -168,10 +169,9 @@ class Summary:
         splits = [split for split in effects.splits if split.result.is_asked or not has_asked or not self.most_rows]
         head = [*(cause.label for cause in effects.causes), "Remainder", "Total"]
         rows = [[prefix + s.result.part, s.result.key, *_split(self.style, s), s.result.unit.text] for s in splits]
-        width = -(-len(head) // -(-len(head) // _MOST_COLUMNS))
-        for start in range(0, len(head), width):
-            names = head[start : start + width]
-            cells = [[*row[:2], *row[2:-1][start : start + width], row[-1]] for row in rows]
+        for columns in in_slices(range(len(head)), _MOST_COLUMNS):
+            names = [head[n] for n in columns]
+            cells = [[*row[:2], *(row[2 + n] for n in columns), row[-1]] for row in rows]
             yield from self._grid(Grid("", ["Part", "Result", *names, "Unit"], cells, range(2, 2 + len(names))))
 
     def _grid(self, grid: Grid) -> Iterator[Block]:

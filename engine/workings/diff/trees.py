@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from workings.case.model import Case, build_case
+from workings.case.scenario import SECTIONS
 from workings.case.source import Section, placed
 
 Address = tuple[str, ...]
 Tree = dict[str, Any]
-ELEMENT_SECTIONS = ("lines", "generators", "loads", "storage", "contracts")
 
 
 class Absent:
@@ -21,7 +21,7 @@ ABSENT = Absent()
 def tree_of(case: Case) -> Tree:
     """Shorthand is spelt out, empty keys are dropped, and parts are keyed by their ids."""
     tree = _without_nulls(case.source)
-    for section in ELEMENT_SECTIONS:
+    for section in SECTIONS:
         elements = case.source.get(section) or {}
         if isinstance(elements, dict):
             tree[section] = {
@@ -82,7 +82,7 @@ def in_order_of(case: Case, other: Case) -> Case:
 
 
 def _reorderings(tree: Tree, model: Tree) -> Iterator[tuple[Address, Any]]:
-    for key in (key for key in ("buses", *ELEMENT_SECTIONS) if isinstance(tree.get(key), dict | list)):
+    for key in (key for key in ("buses", *SECTIONS) if isinstance(tree.get(key), dict | list)):
         own = tree[key]
         shared = iter([name for name in model.get(key, ()) if name in own])
         names = [next(shared) if name in model.get(key, ()) else name for name in own]

@@ -83,13 +83,8 @@ def solve_version(case: Case, only: Collection[str] | None = None) -> Version:
         except NotYetKnown:
             version.failures[question.id] = "it needs an earlier part that has none"
         except NoSolution as error:
-            version.failures[question.id] = reason(error)
+            version.failures[question.id] = error.cause
         except WorkingsError as error:
             raise error.at(question.place, f"part {question.id}: " if case.parts else "") from None
         results[question.id] = found
     return version
-
-
-def reason(error: WorkingsError) -> str:
-    """Its first cause, without the fix."""
-    return error.problems[0].message.split(";")[0]

@@ -8,6 +8,7 @@ from workings.solution.model import SolvedPart
 from workings.solution.sweep import swept_words
 from workings.studies.base import Outcome
 from workings.working.ledger import Entry
+from workings.working.text import lower_first
 
 
 def _kind(outcome: Outcome, entry: Entry) -> str:
@@ -19,7 +20,7 @@ def default_ask(part: SolvedPart) -> str:
     """Without it a question sheet would ask nothing."""
     outcome = part.outcome or next(point.outcome for point in part.sweep if point.outcome)
     kinds = dict.fromkeys(_kind(outcome, entry) for entry in part.asked if entry.stem in outcome.ledger.topics)
-    words = [kind[0].lower() + kind[1:] for kind in kinds]
+    words = [lower_first(kind) for kind in kinds]
     listed = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
     return f"Find the {listed}." if listed else ""
 

@@ -122,8 +122,8 @@ def try_draw(case: Case, values: Mapping[str, str], decimal_comma: bool) -> Tria
         return Trial([f"no derivation: {error.problems[0].message}"])
     except WorkingsError as error:
         is_impossible = isinstance(error, NoSolution)
-        reason = f"{'no solution' if is_impossible else 'not a valid case'}: {error.problems[0].message}"
-        return Trial([reason.split(";")[0]], fault=None if is_impossible else error)
+        reason = f"{'no solution' if is_impossible else 'not a valid case'}: {error.cause}"
+        return Trial([reason], fault=None if is_impossible else error)
     results = [Result(part, key, float(s.value) + 0.0, s.unit.text) for part, key, s in asked_results(solved)]
     regime = {
         (part_id, subject): state

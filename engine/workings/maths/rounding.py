@@ -45,6 +45,12 @@ def fixed(value: Value, places: int) -> str:
     return ("-" if units < 0 else "") + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
 
 
+def trimmed(value: Value, places: int) -> str:
+    """To at most so many decimals."""
+    text = fixed(value, places)
+    return text.rstrip("0").rstrip(".") if places else text
+
+
 def brief(value: Value, usual: int = 2) -> str:
     """A number for a message or a label."""
     return fixed(value, places_for(value, usual))

@@ -51,9 +51,8 @@ def at_price(system: System, posted: Mapping[str, Posted]) -> Market:
     try:
         return Market(system, dispatch(_with_demand_at(system, {name: p.price for name, p in posted.items()})), posted)
     except NoSolution as error:
-        cause = str(error).split(";")[0]
         raise NoSolution(
-            f"what is demanded at this price cannot be served: {cause}; change the price or the limit"
+            f"what is demanded at this price cannot be served: {error.cause}; change the price or the limit"
         ) from None
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from markupsafe import Markup, escape
 
 from workings.document.model import Asked, Document, PartText, QuestionText
-from workings.maths.rounding import fixed
+from workings.maths.rounding import trimmed
 from workings.output.answers import tolerance
 from workings.output.html import Setter, fill_template
 from workings.output.notation import Node
@@ -117,8 +117,7 @@ def _with_looks(tag: re.Match[str]) -> str:
 
 def _number(value: Fraction) -> str:
     places = max(0, _DIGITS - 1 - math.floor(math.log10(abs(value)))) if value else 0
-    text = fixed(value, min(places, 2 * _DIGITS))
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    return trimmed(value, min(places, 2 * _DIGITS))
 
 
 def _gapped(part: PartText) -> list[Asked]:

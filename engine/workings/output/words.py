@@ -1,6 +1,6 @@
 """What every format needs from sentences and tables: their pieces as text or notation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from workings.maths.expr import Number, Relation
@@ -39,8 +39,12 @@ def pieces(style: Style, text: Text, in_full: bool = False) -> Iterator[Piece]:
             yield piece.replace("'", "’") if " " in piece else piece
 
 
+def joined(parts: Iterable[Piece]) -> str:
+    return "".join(part if isinstance(part, str) else linear(part) for part in parts)
+
+
 def plain_text(style: Style, text: Text) -> str:
-    return "".join(piece if isinstance(piece, str) else linear(piece) for piece in pieces(style, text))
+    return joined(pieces(style, text))
 
 
 class SetCell(NamedTuple):

@@ -28,8 +28,7 @@ class Control:
 
 def _controls(source: Case | Paper) -> Iterator[tuple[str, Parameter, Fraction, str, str]]:
     for prefix, case in cases_of(source):
-        scope = case.scope()
-        case.scenario((), scope)  # which tells the scope each field's unit
+        scope = case.scope_with_units()
         for name, parameter in case.parameters.items():
             symbol = scope.named(name)
             assert isinstance(symbol, Symbol)

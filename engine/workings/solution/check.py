@@ -7,7 +7,7 @@ from fractions import Fraction
 from workings.case.parts import Expectation
 from workings.case.source import place_of
 from workings.errors import Place
-from workings.maths.rounding import fixed
+from workings.maths.rounding import trimmed
 from workings.solution.model import SolvedCase
 from workings.solution.run import missing_result
 
@@ -38,7 +38,7 @@ def compare_expectations(solved: SolvedCase, prefix: str = "") -> Iterator[Compa
                 continue
             value = Fraction(results[key].value)
             places = max(2, -int(expected.number.as_tuple().exponent)) + 1
-            right = f"{fixed(value, places).rstrip('0').rstrip('.')} {results[key].unit.text}".strip()
+            right = f"{trimmed(value, places)} {results[key].unit.text}".strip()
             agrees = _is_close(value, expected)
             slip = "" if agrees else _slip(value, expected)
             yield Comparison(prefix + part_id, key, expected.value, right, agrees, place_of(key), slip=slip)

@@ -7,7 +7,7 @@ from workings.studies.base import Outcome
 from workings.working.ledger import Topic
 from workings.working.sheet import Sheet
 from workings.working.steps import MOST_ROWS, headed, table
-from workings.working.text import say
+from workings.working.text import lower_first, say
 
 
 def enter_changes(outcome: Outcome, earlier: SolvedPart) -> None:
@@ -31,7 +31,7 @@ def enter_changes(outcome: Outcome, earlier: SolvedPart) -> None:
     made: dict[tuple[int, int], Symbol] = {}
     for entry, new, then in pairs:
         stem, topic = f"change.{entry.stem}", (ledger.topics | old.topics)[entry.stem]
-        words = topic.label[0].lower() + topic.label[1:]
+        words = lower_first(topic.label)
         ledger.topics[stem] = Topic(
             f"Change in {words}",
             f"The change in {words} is this part's figure less that of part {label}.",

@@ -74,7 +74,7 @@ def solve_part(
                 SweepPoint(text, _number(setting, text), outcome_of(setting), unit=setting.scope.unit_of_field(path))
             )
         except NoSolution as error:
-            points.append(SweepPoint(text, _number(setting, text), None, str(error).split(";")[0]))
+            points.append(SweepPoint(text, _number(setting, text), None, error.cause))
     outcomes = [point.outcome for point in points if point.outcome]
     if not outcomes:
         raise NoSolution(f"no point of the sweep has a solution; at {points[0].label}, {points[0].failure}")

@@ -7,8 +7,8 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from workings.case.model import Case
-from workings.case.outside.columns import SECTIONS
 from workings.case.paper import Paper
+from workings.case.scenario import SECTIONS
 from workings.files import data_folder, write_atomically
 from workings.studies.base import studies
 

@@ -11,7 +11,7 @@ from workings.working.ledger import Entry, Topic
 from workings.working.overlay import overlay
 from workings.working.sheet import Sheet
 from workings.working.steps import Working, headed, table
-from workings.working.text import Sayable, Text, listing, plain, say, sentences
+from workings.working.text import Sayable, Text, listing, lower_first, plain, say, sentences, upper_first
 
 _MOST_COLUMNS = 7
 _MOST_SERIES = 6
@@ -112,7 +112,7 @@ class _Sweep:
             sheet.step("sweep/regimes", say("The limits that bind change along the way.") + sentences(facts) + more)
 
     def _axis_label(self) -> str:
-        return self.words[0].upper() + self.words[1:] + (f" ({self.unit})" if self.unit else "")
+        return upper_first(self.words) + (f" ({self.unit})" if self.unit else "")
 
     def _label(self, entry: Entry) -> str:
         return ", ".join(filter(None, (self.topics[entry.stem].label, entry.name, entry.period)))
@@ -194,7 +194,7 @@ def work_sweep(sheet: Sheet, part: SolvedPart) -> Working:
     meaning = Text()
     if best and (value := sweep.at(best[1], best[0])):
         topic = sweep.topics[best[0].stem]
-        what = say("{}{}", topic.label[0].lower() + topic.label[1:], best[0].name and f" of {best[0].name}")
+        what = say("{}{}", lower_first(topic.label), best[0].name and f" of {best[0].name}")
         meaning = say(
             "Of the values tried, the {} is {} when the {} is {}, at {}.",
             what,

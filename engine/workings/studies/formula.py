@@ -13,6 +13,7 @@ from workings.maths.expr import Expr, Name, Symbol
 from workings.maths.parser import checked_value, parse_formula
 from workings.studies.base import Outcome, Task, study
 from workings.working.ledger import Ledger, Topic
+from workings.working.text import upper_first
 
 
 class Definition(Model):
@@ -48,6 +49,6 @@ def solve(options: Formulas, task: Task) -> Outcome:
             raise CaseError(Problem(f"let.{name}: {error}", place_of(definition.formula))) from None
         words = name.replace("_", " ")
         reason = definition.say.strip() or f"Work out {words}"
-        topics[name] = Topic(words[0].upper() + words[1:], reason + ("" if reason[-1] in ".:?!" else "."))
+        topics[name] = Topic(upper_first(words), reason + ("" if reason[-1] in ".:?!" else "."))
         known[name] = ledger.add(name, symbol)
     return Outcome(ledger, usual=list(options.let))

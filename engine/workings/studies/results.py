@@ -7,7 +7,7 @@ from itertools import groupby
 from workings.maths.expr import Expr, Operation, Symbol, operands_of
 from workings.studies.base import Outcome
 from workings.working.ledger import Entry, Ledger
-from workings.working.sheet import Sheet
+from workings.working.sheet import Sheet, as_in
 from workings.working.steps import MOST_ROWS, Table, headed, left_out, period_tables, table
 from workings.working.text import listing, say
 
@@ -32,9 +32,9 @@ def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: S
             sheet.step(
                 f"{stem}/recalled",
                 say(
-                    "The figures for {} are as {}.",
+                    "The figures for {} are {}.",
                     ledger.topics[stem].label.lower(),
-                    source if source == "above" else f"in {source}",
+                    as_in(source),
                 ),
             )
         else:

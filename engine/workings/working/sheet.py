@@ -7,6 +7,11 @@ from workings.working.steps import Item, Step
 from workings.working.text import Text, capitalised, plain
 
 
+def as_in(source: str) -> str:
+    """For what `Sheet.recall` gives: `as above`, or `as in part (c)`."""
+    return "as above" if source == "above" else f"as in {source}"
+
+
 class Sheet:
     def __init__(self, label: str = "", memory: dict[Hashable, str] | None = None) -> None:
         self.label = label

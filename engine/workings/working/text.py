@@ -102,10 +102,19 @@ def named(kind: str, names: Iterable[str]) -> Text:
     return say("{}{}", by_count(listed, kind, kind + ("es" if kind.endswith("s") else "s")) + " ", listing(listed))
 
 
+def upper_first(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves the names and units further on as they are."""
+    return words[:1].upper() + words[1:]
+
+
+def lower_first(words: str) -> str:
+    return words[:1].lower() + words[1:]
+
+
 def capitalised(text: Text) -> Text:
     """For the start of a sentence. Only our own opening words are changed, never a name."""
     first = text.pieces[0] if text else None
     ours = ("the ", "line", "bus", "offer ", "bid ", "area", "part ", "period", "a ", "no ", "every ", "in ", "at ")
     if isinstance(first, str) and first.startswith(ours) and " " in first:
-        return Text((first[0].upper() + first[1:], *text.pieces[1:]))
+        return Text((upper_first(first), *text.pieces[1:]))
     return text

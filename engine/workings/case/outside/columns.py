@@ -15,7 +15,6 @@ from workings.case.validation import model_at
 from workings.errors import suggest
 
 Path = tuple[str, ...]
-SECTIONS = ("generators", "loads", "lines", "storage", "contracts")
 STEPS = {"generators": "offers", "loads": "bids"}
 NAME, PERIOD, QUANTITY, PRICE, IGNORED = ("name",), ("period",), ("step", "quantity"), ("step", "price"), ()
 

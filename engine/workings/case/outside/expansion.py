@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from workings.case.outside.columns import SECTIONS, STEPS
+from workings.case.outside.columns import STEPS
 from workings.case.outside.graphs import GRAPH_SUFFIXES, read_graph
 from workings.case.outside.sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from workings.case.outside.tables import read_table
+from workings.case.scenario import SECTIONS
 from workings.case.scope import Scope
 from workings.case.source import Section, place_of, placed
 from workings.errors import CaseError, Place, Problem, suggest

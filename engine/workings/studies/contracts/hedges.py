@@ -11,7 +11,7 @@ from workings.maths.units import Unit
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.portfolio import Hour, parties
 from workings.working.figures import Chart, Figure, Mark, Series
-from workings.working.sheet import Sheet
+from workings.working.sheet import Sheet, as_in
 from workings.working.steps import Worked, headed, table
 from workings.working.text import Text, listing, named, say, sentences
 
@@ -182,9 +182,7 @@ def show_hedges(sheet: Sheet, hours: Sequence[Hour], money: Unit) -> None:
     if not any(by_verdict):
         return
     if source := sheet.recall(topic := ("hedges", *by_verdict)):
-        sheet.step(
-            "hedges", say("The risk that each party bears is as {}.", source if source == "above" else f"in {source}")
-        )
+        sheet.step("hedges", say("The risk that each party bears is {}.", as_in(source)))
         return
     sheet.remember(topic)
     groups = list(by_verdict.items())[:_MOST_PERIODS]

@@ -121,5 +121,4 @@ def _negated(amount: Expr) -> Expr:
 
 
 def parties(hour: Hour) -> list[str]:
-    signed = (side for contract in hour.contracts.values() for side in (contract.giver, contract.taker) if side)
-    return list(dict.fromkeys([*(trade.party for trade in hour.trades), *signed]))
+    return list(dict.fromkeys([*(trade.party for trade in hour.trades), *hour.period.scenario.signatories]))

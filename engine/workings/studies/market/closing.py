@@ -2,8 +2,8 @@
 
 from workings.maths.expr import total
 from workings.optimum.market import Market
-from workings.studies.market.book import Book
 from workings.studies.market.factors import derive_factors, factors_topic
+from workings.studies.market.view import Book
 from workings.system.model import System
 from workings.working.sheet import Sheet
 from workings.working.steps import derive

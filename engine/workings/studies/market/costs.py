@@ -3,8 +3,8 @@
 from workings.maths.expr import Expr, Number, balance, lift, total
 from workings.maths.units import EMISSION_RATE
 from workings.optimum.market import Market, demanded
-from workings.studies.market.book import Book, Known
-from workings.studies.market.view import View
+from workings.studies.accounts import Known
+from workings.studies.market.view import Book, View
 from workings.system.blocks import ZERO, Block, emission_factor, marginal_line
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from workings.maths.expr import Expr, Symbol, balance, call, lift, symbol, total
 from workings.maths.units import PLAIN
 from workings.optimum.market import Market
+from workings.studies.accounts import Known
 from workings.studies.market.annuity import annuity
-from workings.studies.market.book import Book, Known
 from workings.studies.market.costs import fixed_cost
 from workings.studies.market.operations.symbols import outage_price
-from workings.studies.market.view import View
+from workings.studies.market.view import Book, View
 
 
 class Money:

@@ -17,7 +17,6 @@ from workings.studies.contracts.payments import NETWORK
 from workings.studies.contracts.portfolio import Hour
 from workings.studies.contracts.settlement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.contracts.settlement import Settlement
-from workings.studies.market.book import Book
 from workings.studies.market.chart import solved_chart
 from workings.studies.market.closing import check_surplus, show_factors
 from workings.studies.market.costs import enter_costs, enter_quantities, enter_values
@@ -36,7 +35,7 @@ from workings.studies.market.regime import regime_of
 from workings.studies.market.topics import TOPICS
 from workings.studies.market.trades import market_trades
 from workings.studies.market.usual import usual_results
-from workings.studies.market.view import View
+from workings.studies.market.view import Book, View
 from workings.system.model import System
 from workings.working.figures import Figure
 from workings.working.ledger import Entry, Ledger

@@ -2,9 +2,8 @@
 
 from workings.maths.expr import Expr, Name, Symbol, magnitude, total
 from workings.optimum.market import Market
-from workings.studies.market.book import Book
 from workings.studies.market.price_range import range_ends
-from workings.studies.market.view import View
+from workings.studies.market.view import Book, View
 
 
 def posted_price(market: Market, view: View) -> Symbol:

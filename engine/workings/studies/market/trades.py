@@ -12,7 +12,7 @@ Result = Callable[[str, str], Symbol]  # by stem and name
 def market_trades(period: Period, result: Result, sign: int, at_its_prices: bool = True) -> Iterator[Trade]:
     """The sales, or with a sign of -1 the purchases. An element trades under its own name, unless a contract names its owner and not it."""
     scenario = period.scenario
-    signed = {side for contract in scenario.contracts.values() for side in (contract.giver, contract.taker)}
+    signed = scenario.signatories
     is_as_bid = at_its_prices and scenario.pricing == "pay_as_bid"
     has_extras = is_as_bid or (at_its_prices and bool(scenario.tax or scenario.reserve_requirement))
 

@@ -41,8 +41,7 @@ def usual_results(market: Market, views: Sequence[View], ledger: Ledger, exhibit
     usual += ["reserve", "reserve_price"] if "reserve" in system.operations else []
     usual += [f"profit.{name}" for name in scenario.storage]
     if scenario.contracts:
-        signed = (side for contract in scenario.contracts.values() for side in (contract.giver, contract.taker) if side)
-        usual += ["contract", *(f"net.{party}" for party in signed), "ftr_payout", "money_flows"]
+        usual += ["contract", *(f"net.{party}" for party in scenario.signatories), "ftr_payout", "money_flows"]
         usual += ["congestion_surplus"] if ledger.get("ftr_payout") else []
     if views[MOST_PERIODS_IN_FULL:]:
         usual = [word for word in usual if word not in ("on", "level", "reserve", "flow", "price_low", "price_high")]

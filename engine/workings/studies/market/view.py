@@ -8,7 +8,7 @@ from functools import cached_property
 from workings.maths.expr import Expr, Name, Symbol, balance, magnitude
 from workings.maths.units import Units
 from workings.optimum.dispatch import Dispatch
-from workings.studies.accounts import Moment
+from workings.studies.accounts import Accounts, Moment
 from workings.system.blocks import ZERO, Block
 from workings.system.model import FixedLoad, Period
 from workings.system.network import Branch
@@ -157,6 +157,9 @@ class View(Moment):
         if not quantity.value:
             return say("at zero")
         return say("at its {} of {}", "minimum" if quantity.value == block.low else "maximum", quantity)
+
+
+Book = Accounts[View]
 
 
 def subject(block: Block) -> Text:

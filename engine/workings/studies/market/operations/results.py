@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from workings.maths.expr import Symbol
 from workings.maths.units import PLAIN
-from workings.studies.market.book import Book, Known
+from workings.studies.accounts import Known
 from workings.studies.market.operations.symbols import (
     held_value,
     holders,
@@ -14,7 +14,7 @@ from workings.studies.market.operations.symbols import (
     reserve_price,
     spill,
 )
-from workings.studies.market.view import View
+from workings.studies.market.view import Book, View
 
 
 def enter_operations(book: Book) -> None:

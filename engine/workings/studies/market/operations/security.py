@@ -11,7 +11,7 @@ from workings.studies.market.operations.symbols import during, outage_flow, outa
 from workings.studies.market.view import View
 from workings.system.network import Branch, Network
 from workings.system.outages import Contingency, contingencies
-from workings.working.sheet import Sheet
+from workings.working.sheet import Sheet, as_in
 from workings.working.steps import Table, derive, headed, in_slices, table
 from workings.working.text import Sayable, Text, by_count, listing, named, say
 
@@ -43,8 +43,8 @@ def _derive_shares(sheet: Sheet, view: View, island: Network) -> None:
         sheet.step(
             "outage-shares",
             say(
-                "The share of a lost flow that each line takes is as {}.",
-                source if source == "above" else f"in {source}",
+                "The share of a lost flow that each line takes is {}.",
+                as_in(source),
             ),
         )
         return
