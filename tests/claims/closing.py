@@ -28,6 +28,33 @@ def none_is_greater(statement, place):
     assert size(published(place, top)) == close_to(greatest)
 
 
+def limits_of(view, name):
+    generator = view.period.scenario.generators[name]
+    return generator.min or 0, generator.limit
+
+
+@checks("background.full", "background.part-loaded", "background.at-minimum", "background.idle")
+def each_stands_so(statement, place):
+    view, names = statement.about
+    for name in names:
+        (least, most), output = limits_of(view, name), place.part.results[f"output.{name}"].value
+        assert {
+            "background.full": output == most,
+            "background.part-loaded": least < output and (most is None or output < most),
+            "background.at-minimum": output == least > 0,
+            "background.idle": output == 0,
+        }[statement.id]
+
+
+@checks("background.shared")
+def the_marginal_costs_are_equal(statement, place):
+    view, results = statement.about, place.part.results
+    for name in view.period.scenario.generators:
+        least, most = limits_of(view, name)
+        assert least < results[f"output.{name}"].value != most
+    assert len({results[f"marginal_cost.{name}"].value for name in view.period.scenario.generators}) == 1
+
+
 @checks("lines.no-rent")
 def no_line_earns_anything(statement, place):
     lines, results = statement.about.period.network.branches, place.part.results
@@ -36,7 +63,14 @@ def no_line_earns_anything(statement, place):
 
 
 UNITS = {"A": "10 + 0.1 P", "B": "12 + 0.1 P", "C": "14 + 0.1 P"}
+EVERY_STATE = {
+    "A": {"marginal_cost": 10, "capacity": 50},
+    "B": "20 + 0.1 P",
+    "C": {"marginal_cost": 60, "min": 20},
+    "D": 70,
+}
 CASES = [
+    market(EVERY_STATE, {"town": 200}, {"find": ["cost"]}),
     market(UNITS | {"B": UNITS["A"]}, {"town": 300}, {"find": ["output"]}),
     market(UNITS, {"town": 300}, {"find": ["cost"]}, {"find": ["output"]}, {"find": ["marginal_cost"]}),
     market(

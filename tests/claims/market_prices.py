@@ -66,6 +66,14 @@ def no_more_can_be_served(statement, place):
     assert slots["low"].value <= slots["price"].value
 
 
+@checks("price.ruled-out")
+def the_range_passes_the_limit(statement, place):
+    (view, side), limit = statement.about, statement.slots["price"].value
+    assert limit == (view.period.scenario.price_cap if side > 0 else view.period.scenario.price_floor)
+    if solve_again(view.dispatch, with_load(view, view.period.network.buses[0], side * SMALL)) is not None:
+        assert side * (one_more(view, amount=side * SMALL)[0] - limit) > 0
+
+
 @checks("price.only")
 def the_cost_is_the_same_on_both_sides(statement, place):
     for amount in (SMALL, -SMALL):
@@ -169,7 +177,9 @@ JUST_FULL = market(
     buses=[1, 2],
     lines={"1-2": {"capacity": 50}},
 )
+STEPPED = {"A": {"offers": [[100, 20], [100, 40]]}}
 CASES = [
+    market(STEPPED, {"town": 100}, {"with": {"price_cap": 30}}, {"with": {"price_floor": 30, "price_rule": "next"}}),
     JUST_FULL,
     market(
         {"A": {"bus": 1, "marginal_cost": 10}, "B": {"bus": 2, "marginal_cost": 50}},

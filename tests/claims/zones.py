@@ -225,6 +225,13 @@ def the_spot_market_is_no_use(statement, place):
     assert solved(view, spot) == 0
 
 
+@checks("spot.just-unused")
+def nothing_is_traded(statement, place):
+    view, trades = statement.about
+    assert trades
+    assert all(solved(view, trade) == 0 for trade in trades)
+
+
 @checks("zone.nothing-shed")
 def the_loads_are_served(statement, place):
     view, bus, blocks, _, _ = statement.about
@@ -446,6 +453,7 @@ TWO_BUSES = {"buses": [1, 2], "lines": {"1-2": {"capacity": 50}}}
 TRIANGLE = {"buses": [1, 2, 3], "lines": {"1-2": {}, "1-3": {"capacity": 100}, "2-3": {}}}
 CASES = [
     HOLD_IT_THERE,
+    market({"A": {"marginal_cost": "10 + 0.1 P"}}, 100, spot={"buy_at": 20}),
     market(
         {
             "A": {"marginal_cost": 20, "capacity": 200},

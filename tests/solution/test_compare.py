@@ -142,3 +142,10 @@ def test_a_rule_that_one_part_lacks_costs_nothing_there():
     }
     assert results_of(case)["change.cost_of_security"] == 40 * 20
     assert "800" in text_of(case)
+
+
+def test_gains_that_are_all_zero_get_no_column():
+    text = text_of(changed(({"A": 20}, {"town": "140 - 2 price"}), {"generators.B": {"marginal_cost": 20}}))
+    assert "town consumer surplus 2,500 2,500\n" in text
+    assert "Gain (" not in text
+    assert "Nobody gains or loses." in text

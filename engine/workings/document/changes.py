@@ -143,6 +143,12 @@ class _Change:
         if column.is_capacity and len(names) == sum(column.label in row for row in self.old.cells.values()):
             phrase = _NO_LINE_LIMITS if section.field == "lines" else ""
             yield Fact(say("The {elements} have no limits.", elements=section.field), keys, phrase=phrase)
+        elif column.phrasing is Phrasing.OF_DEMAND:
+            # The threshold and the slope go together, so one sentence does for both.
+            pair = [each for each in self.new.columns if each.phrasing is Phrasing.OF_DEMAND]
+            if column == pair[0] and not any(map(self._has_new_column, names)):
+                text = say("For {names}, the earlier response to price no longer applies.", names=section.named(*names))
+                yield Fact(text, tuple(key for each in pair for key in self.keys(names, each)))
         elif column.is_capacity or not any(map(self._has_new_column, names)):
             what = "limit" if column.is_capacity else column.label.lower()
             yield Fact(say("There is no {what} for {names}.", what=what, names=section.named(*names)), keys)

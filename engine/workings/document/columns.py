@@ -19,7 +19,7 @@ class Phrasing(Enum):
 
     SINGULAR = "The {what} of {names} is {amount}."
     PLURAL = "The {what} of {names} are {amount}."
-    OF_DEMAND = "For {names}, demand {what} {amount}."  # ... falls above 20 $/MWh.
+    OF_DEMAND = "For {names}, demand {what} {amount}."  # ... falls by 2 MW per $/MWh.
     CLAUSE = "For {names}, the {what} {amount}."  # ... flow is the power sent.
 
 
@@ -100,7 +100,7 @@ def _loads(scenario: Scenario) -> list[Column]:
         Column("Inverse demand", units.price, lambda load: _curve(load.inverse_demand, "D")),
         Column("Bids", units.price, lambda load: _steps(load.bids, units), phrasing=Phrasing.PLURAL),
         Column("Value of lost load", units.price, lambda load: load.lost_load_value),
-        Column("Falls above", units.price, lambda load: load.sensitive_above, phrasing=Phrasing.OF_DEMAND),
+        Column("Responds to prices above", units.price, lambda load: load.sensitive_above, phrasing=Phrasing.OF_DEMAND),
         Column("Falls by", slope, lambda load: load.sensitivity, phrasing=Phrasing.OF_DEMAND),
     ]
 

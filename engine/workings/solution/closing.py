@@ -30,10 +30,10 @@ _SHARED = Claim(
 
 
 def completed(conclusion: Text, outcome: Outcome, asked: Sequence[Entry]) -> Text:
-    """The conclusion, with any profit or surplus that was asked for and that it leaves out. If empty, the main results."""
+    """The conclusion, with any profit or surplus that was asked for and that it leaves out. If empty, the main results and their cause."""
     found = [entry for entry in asked if not outcome.is_data(entry) and not entry.stem.startswith(CHANGE)]
     if not conclusion:
-        return _summary(outcome.ledger, found)
+        return _summary(outcome.ledger, found) + outcome.background(found)
     quoted = {magnitude(leaf.amount) for leaf in leaves(conclusion) if leaf.amount is not None}
     if outcome.has_find and not outcome.earlier and quoted:
         kinds = ([entry for entry in found if entry.stem == stem] for stem in _SURPLUSES)

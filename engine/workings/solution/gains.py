@@ -134,6 +134,10 @@ class Gains:
         return () if moves and not any(entry.symbol.value for entry in changes) else self.rows
 
     @property
+    def _is_unchanged(self) -> bool:
+        return all(row.is_known and not row.change.symbol.value for row in self.rows)
+
+    @property
     def inputs(self) -> list[Entry]:
         """This part's own figures for the table."""
         own = [row.now for row in self._tabulated if row.now and row.is_worth_working(row.now)]
@@ -147,7 +151,7 @@ class Gains:
     def apart_from(self, asked: Sequence[Entry]) -> list[Entry]:
         """The results that the table does not work out."""
         shown = {id(row.change.symbol) for row in self._tabulated[:MOST_ROWS] if row.stake.sign > 0}
-        return [entry for entry in asked if id(entry.symbol) not in shown]
+        return [entry for entry in asked if self._is_unchanged or id(entry.symbol) not in shown]
 
     def show(self, sheet: Sheet) -> None:
         if not self._tabulated:
@@ -156,6 +160,11 @@ class Gains:
         unit = self.rows[0].change.symbol.unit
         head = ["Party", "Measure", *(headed(words, unit) for words in (f"Part {self.label}", "Now", "Gain"))]
         rows = [self._cells(row) for row in self.rows[:MOST_ROWS]]
+        if self._is_unchanged:  # a column of gains would be all noughts
+            alike = table(head[:-1], [row[:-1] for row in rows], caption=left_out(len(self.rows)))
+            words = joined([cited, say("Set each party's figure beside what it was before.")])
+            sheet.calculation("gains", words, alike, aim="Find who gains and who loses")
+            return
         unknown = list(dict.fromkeys(row.stake.party for row in self.rows if not row.is_known))
         if not unknown and 1 < len(self.rows) <= MOST_ROWS:
             whole = symbol("Gain", unit=unit).equal_to(total(row.gain for row in self.rows))

@@ -134,10 +134,14 @@ _WHY_MISSING = {
     "welfare": "it needs every load to have a value (a demand curve, bids or a lost_load_value)",
     "consumer_surplus": "a fixed load has no value; give it a demand curve, bids or a lost_load_value",
     "consumer_value": "a fixed load has no value; give it a demand curve, bids or a lost_load_value",
+    "elasticity": "it is undefined for a load that gets nothing, as under a cap below every cost, and infinite for one whose flat bid sets the price",
+    "average_cost": "it is undefined for a generator that produces nothing",
     "price_low": "the price is unique, or has no lower end",
     "price_high": "the price is unique, or has no upper end",
     "price": "prices differ from bus to bus; name one, as in price.<bus>",
 }
+# Results that an element may lack, each with one that every such element has.
+_OF_SOME_ONLY = {"elasticity": "demand", "average_cost": "output"}
 
 
 def missing_result(key: str, outcome: Outcome) -> str:
@@ -150,6 +154,9 @@ def missing_result(key: str, outcome: Outcome) -> str:
         return f"this part has no result {key}: the earlier part has no figure that it can be compared with"
     if key in _WHY_MISSING and key in ledger.topics and not any(entry.period for entry in ledger.select(key)):
         return f"this part has no result {key}: {_WHY_MISSING[key]}"
+    kind, _, name = key.partition(".")
+    if kind in _OF_SOME_ONLY and f"{_OF_SOME_ONLY[kind]}.{name}" in ledger.entries:
+        return f"this part has no result {key}: {_WHY_MISSING[kind]}"
     siblings = [entry.key for entry in ledger.select(key.partition("@")[0].rpartition(".")[0] or key)]
     stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
     fix = suggest(key, siblings) if siblings else suggest_key(stem, [*stems, *outcome.exhibits])

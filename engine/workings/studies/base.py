@@ -151,6 +151,10 @@ class Outcome:
         """The closing words, which answer the question with its numbers. Empty if there is nothing particular to say."""
         return Text()
 
+    def background(self, asked: Sequence[Entry]) -> Text:
+        """What lies behind the results, for a part with no conclusion of its own."""
+        return Text()
+
     def curves(self) -> Figure | None:
         """Its chart, for overlaying on another outcome's."""
         return None

@@ -229,7 +229,7 @@ def _work_for_borrower(sheet: Sheet, lender: Outcome, wanted: dict[Entry, Symbol
         if lead:
             sheet.set_up("aim", lead)
         start = len(sheet.steps)
-        lender.derive(sheet, own, ())
+        lender.derive(sheet, [e for e in own if e not in roots or not source_of(sheet, lender, e)], ())
         if lead and origin.part and all(s.role is StepRole.SET_UP and not s.items for s in sheet.steps[start:]):
             del sheet.steps[start:]  # they only quote that part, which the lead has just named
         elif lead and origin.part:

@@ -77,8 +77,10 @@ def _rows_of(style: Style, answer: Answer) -> list[ResultRow]:
     zeros = [entry for entry in shown if entry.name and not entry.symbol.value]
     unlisted = zeros if len(zeros) > _MOST_ZEROS and label else []
     values = [tuple(pieces(style, Text((Stated(entry.symbol),)))) for entry in shown if entry not in unlisted]
-    if unlisted:
-        values.append(("the rest are zero" if values else "all are zero",))
+    if unlisted and not any(entry.symbol.value for entry in entries):
+        values = [("all are zero",)]
+    elif unlisted:
+        values.append(("the rest are zero",))
     if are_too_many:
         values.append(("see the tables above",))
     is_own_label = len(entries) == 1 and entries[0].symbol.name.letter.lower() == label.lower()

@@ -25,6 +25,7 @@ from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.contracts.statement import STEMS as SETTLEMENT_STEMS
 from workings.studies.contracts.statement import Settlement
 from workings.studies.market.exhibits.closing import check_surplus, show_factors
+from workings.studies.market.exhibits.formulation import state_problem
 from workings.studies.market.exhibits.names import EXHIBITS
 from workings.studies.market.exhibits.one_line import show_solved_diagram
 from workings.studies.market.exhibits.question import show_exhibit
@@ -33,6 +34,7 @@ from workings.studies.market.exhibits.supply_demand import show_charts, solved_c
 from workings.studies.market.features import FEATURES, feature_remarks, features_of
 from workings.studies.market.features.base import Feature
 from workings.studies.market.methods.whole_market import work_market
+from workings.studies.market.results.background import background_of
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
 from workings.studies.market.results.payments import Money
 from workings.studies.market.results.prices import enter_prices, has_price
@@ -298,6 +300,8 @@ class MarketOutcome(Outcome):
             show_schedule(sheet, self.market, self.views)
         elif name == "curves":
             show_charts(sheet, [self._chart(view) for view in self.views[:_MOST_PERIODS_DRAWN]])
+        elif name == "formulation":
+            state_problem(sheet, self.system, any(each.by is PostedBy.SELLERS for each in self.market.posted.values()))
         elif not self.is_hand_sized:
             show_exhibit(sheet, self.system, name)
         elif name == "diagram":
@@ -329,6 +333,10 @@ class MarketOutcome(Outcome):
             own = feature_remarks(self.market, self.views, self.ledger, asked)
             return sentences(islice(chain(said.verdicts(), own), _MOST_OPERATING_REMARKS))
         return said.conclusion() if self.is_hand_sized else Text()
+
+    def background(self, asked: Sequence[Entry]) -> Text:
+        is_plain = self.is_hand_sized and not self.market.posted and not operating_constraints(self.system)
+        return background_of(self.views[0], self.ledger, asked) if is_plain and len(self.views) == 1 else Text()
 
     def _free_view(self, asked: Sequence[Entry]) -> View | None:
         """The market with no tax, if the reader has been shown it."""

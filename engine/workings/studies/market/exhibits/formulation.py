@@ -19,7 +19,8 @@ _MOST_PERIODS = 4
 Bound = tuple[Symbol, Fraction | None, Fraction | None]
 
 
-def state_problem(sheet: Sheet, system: System) -> None:
+def state_problem(sheet: Sheet, system: System, is_posted: bool = False) -> None:
+    """`is_posted` if sellers post the price, which the system does not record."""
     if not system.is_hand_sized:
         sheet.exhibit(
             "formulation",
@@ -30,14 +31,9 @@ def state_problem(sheet: Sheet, system: System) -> None:
     periods = system.periods if len(system.periods) <= _MOST_PERIODS else system.periods[:2]
     _state_objective(sheet, system, periods)
     balances = [line for period in periods for line in _balances(period)]
-    multiplier = "The multiplier of each balance is the price there."
-    if len(balances) == 1:
-        multiplier = "The multiplier of this balance is the price."
-    elif len(balances) == len(periods):
-        multiplier = "The multiplier of each balance is the price in that period."
     sheet.exhibit(
         "formulation/balance",
-        f"Supply must meet demand. {multiplier}",
+        say("Supply must meet demand.") + _multiplier_words(system, len(balances), len(periods), is_posted),
         *balances,
         aim="Write down the constraints",
     )
@@ -62,6 +58,32 @@ def state_problem(sheet: Sheet, system: System) -> None:
             "formulation/rest",
             "Only the first two periods are written out. Each of the others adds terms and constraints of the same form.",
         )
+
+
+def _multiplier_words(system: System, balances: int, periods: int, is_posted: bool) -> Text:
+    """The multiplier is the price that is paid only under marginal pricing, and per hour only if a period lasts one."""
+    scenario = system.scenario
+    limits = [
+        word for word, limit in (("cap", scenario.price_cap), ("floor", scenario.price_floor)) if limit is not None
+    ]
+    is_paid = not is_posted and scenario.pricing == "marginal"
+    which = "this balance" if balances == 1 else "each balance"
+    where = "" if balances == 1 else " in that period" if balances == periods else " there"
+    held = "With the units' on-or-off decisions held, the" if system.committed else "The"
+    weighted = ", divided by the hours of its period," if any(period.hours != 1 for period in system.periods) else ""
+    words = say(f"{held} multiplier of {which}{weighted} is the {'price' if is_paid else 'marginal price'}{where}.")
+    if not is_paid:
+        return words + say("That need not be the price that is paid here.")
+    return words + say(f"The problem leaves out the price {' and '.join(limits)}.") if limits else words
+
+
+def _levy_words(system: System) -> Text:
+    """A levy is part of what a seller must cover, though it is no real cost."""
+    scenario = system.scenario
+    carbon = say("The costs here include carbon payments.") if scenario.carbon_price else Text()
+    if not scenario.tax:
+        return carbon
+    return carbon + say("The tax is added to each cost." if scenario.tax > 0 else "The subsidy is taken off each cost.")
 
 
 def _flow(line: Branch, period: Period) -> Symbol:
@@ -151,7 +173,7 @@ def _state_objective(sheet: Sheet, system: System, periods: Sequence[Period]) ->
         objective = Relation(symbol("C"), "=", total(costs))
     sheet.exhibit(
         "formulation/objective",
-        say(words, aim=objective.left) + _symbol_words(periods),
+        say(words, aim=objective.left) + _symbol_words(periods) + _levy_words(system),
         objective,
         aim="Write down the objective",
     )

@@ -32,6 +32,11 @@ _NOT_SOLD = Claim(
     "The {word} of {margin} is above the {price} that the spot market pays{levy}, so nothing is sold there.",
     when="that is a price of load at the bus, it is more than the spot price, and nothing is sold",
 )
+_JUST_UNUSED = Claim(
+    "spot.just-unused",
+    "At that price the demand is met with no spot trade, so nothing is bought or sold there.",
+    when="every spot trade is zero",
+)
 _SCARCE = Claim(
     "zone.scarce",
     "The demand of {demand} exceeds the capacity of {capacity}. Even the dearest {energy}, from {dearest}, costs less than the {value} that {who} will pay, so all the capacity is used and some demand goes unserved.",
@@ -73,6 +78,8 @@ def _take_spot_price(zone: Balance) -> None:
             "limits", limits, *margins, aim="Check each quantity against its limits, and hold any that breaks one"
         )
     share_remainder(zone)
+    if not any(zone.view.quantity(block).value for block in _spot(zone)):
+        sheet.decision("spot", _JUST_UNUSED((zone.view, _spot(zone))), aim="Decide whether the spot market is used")
 
 
 def _principle(zone: Balance) -> Text:

@@ -140,7 +140,7 @@ def _work_posted_prices(horizon: Horizon) -> bool:
     if _needs_no_dispatch(horizon):
         return True
     if PostedBy.SELLERS in setters and sheet.first_time("all served"):
-        sheet.set_up("all-served", "Having posted the price, sellers serve all this demand, even at a loss.")
+        sheet.set_up("all-served", "Having posted the price, sellers must serve all this demand, whatever it costs.")
     return False
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import lines, party
-from workings.derivation.text import Text, listing, named
+from workings.derivation.text import Text, listing, named, say
 from workings.maths.expr import Symbol, Value, magnitude
 from workings.studies.market.steps.price_range import range_ends
 from workings.studies.market.view import State, View
@@ -28,6 +28,11 @@ _FROM_LOW = Claim(
     "price.from-low",
     "Any price from {low} upwards clears the market; the convention here takes {price}.",
     when="one MW less of load would save that, and one MW more could not be served",
+)
+_RULED_OUT = Claim(
+    "price.ruled-out",
+    "The {limit} rules out those {side} {price}.",
+    when="that is the cap or the floor, and some price beyond it would clear the market",
 )
 _ONLY = Claim(
     "price.only",
@@ -143,9 +148,9 @@ def _on_one_price(view: View, free: Sequence[Block], is_compared: bool) -> Itera
     bus, loads = view.period.network.buses[0], view.period.scenario.loads
     price, (low, high) = view.price(bus), range_ends(view, bus)
     if low is not None and high is not None:
-        yield _RANGE(view, low=low, high=high, price=price)
+        yield _RANGE(view, low=low, high=high, price=price) + _ruled_out(view, low, high)
     elif low is not None:
-        yield _FROM_LOW(view, low=low, price=price)
+        yield _FROM_LOW(view, low=low, price=price) + _ruled_out(view, low, high)
     elif not free and not is_compared and view.dispatch.price_range(bus, view.period) is None:
         yield _ONLY(view, price=price)
     elif movers := _movers(view, free, price):
@@ -154,6 +159,16 @@ def _on_one_price(view: View, free: Sequence[Block], is_compared: bool) -> Itera
             yield _SHED((view, movers), price=price)
         elif not is_compared and len(movers) <= MOST_NAMED:
             yield from _on_cause(view, movers, price)
+
+
+def _ruled_out(view: View, low: Symbol, high: Symbol | None) -> Text:
+    """A cap or floor that leaves the chosen price alone may still cut into the range."""
+    cap, floor, words = view.period.scenario.price_cap, view.period.scenario.price_floor, Text()
+    if cap is not None and (high is None or high.value > cap):
+        words += _RULED_OUT((view, 1), limit=say("cap"), side=say("above"), price=view.rate(cap))
+    if floor is not None and low.value < floor:
+        words += _RULED_OUT((view, -1), limit=say("floor"), side=say("below"), price=view.rate(floor))
+    return words
 
 
 def _movers(view: View, free: Sequence[Block], price: Symbol) -> list[Block]:
