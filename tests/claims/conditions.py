@@ -9,6 +9,7 @@ from checking import checks
 from workings.optimum.convex import Matrices, estimate
 from workings.optimum.keys import block_key
 from workings.optimum.programme import Infeasible, Programme, Unbounded
+from workings.optimum.solver import find_optimum
 from workings.optimum.tangents import lossy_flows, tangent
 
 STEP = Fraction(1, 10)
@@ -74,6 +75,21 @@ def both_are_part_loaded_at_one_price(statement, place):
         assert used[0] == used[1] > 0
     else:
         assert 0 < used[0] / blocks[0].size == used[1] / blocks[1].size < 1
+
+
+@checks("conditions.exchange")
+def the_move_costs_nothing(statement, place):
+    optimum, steps = statement.about
+    programme, variables = optimum.programme, dict(optimum.programme.variables)
+    for key, step in steps.items():
+        moved = optimum.values[key] + step / 100
+        assert variables[key].low < moved < variables[key].high
+        variables[key] = variables[key]._replace(low=moved, high=moved)
+    assert find_optimum(Programme(variables, programme.rows, programme.losses), "last", True).cost == optimum.cost
+    for side, sign in (("rising", 1), ("falling", -1)):
+        assert [each.value for each in statement.slots[side]] == [
+            optimum.values[key] for key, step in steps.items() if sign * step > 0
+        ]
 
 
 @checks("conditions.only-just-full", "conditions.twins")
@@ -145,5 +161,13 @@ CASES = [
             "gas": {"marginal_cost": 30},
         },
         "loads": {"town": {"demand": [100, 150]}},
+    },
+    {
+        "periods": 2,
+        "generators": {
+            "hydro": {"marginal_cost": 0, "capacity": 100, "reservoir": {"energy": 200, "start": 80}},
+            "gas": {"marginal_cost": 30, "capacity": 200},
+        },
+        "loads": {"town": {"demand": [100, 160]}},
     },
 ]

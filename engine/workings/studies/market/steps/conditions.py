@@ -9,6 +9,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import StepRole
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Name, Symbol, lift
+from workings.studies.market.steps.exchanges import exchanges
 from workings.studies.market.steps.price_range import rule_words
 from workings.studies.market.view import View
 
@@ -58,8 +59,9 @@ class Conditions:
         return [condition.with_values(self.aliases) for condition in (*self.economic, *self.physical, *by_rule)]
 
     def solve(self, sheet: Sheet, view: View) -> None:
-        evenly = [_by_rule(view, other, one) for one, other in combinations(self.unknowns, 2) if _are_even(one, other)]
-        pins = [*evenly, *(_by_rule(view, unknown, lift(unknown.value)) for unknown in self.unknowns)]
+        evenly = (_evenly(view, other, one) for one, other in combinations(self.unknowns, 2) if _are_even(one, other))
+        shared = (_of_tie(view, *exchange) for exchange in exchanges(view, self.unknowns))
+        pins = [*evenly, *shared, *(_by_rule(view, unknown) for unknown in self.unknowns)]
         periods = {period.tag: period.name for period in view.dispatch.system.periods if period.tag}
         last = [symbol.name for symbol in self.last]
         solve_conditions(sheet, [*self.ordered, *pins], self.unknowns, last=last, periods=periods)
@@ -71,15 +73,25 @@ def _are_even(one: Symbol, other: Symbol) -> bool:
     return one.unit.kind == "power" and len(one.name.sub) > 1 and len(kinds) == 1
 
 
-def _by_rule(view: View, unknown: Symbol, value: Expr) -> Condition:
+def _of_tie(view: View, reason: Text, left: Expr, right: Expr) -> Condition:
+    return _ruled(reason, left, right, _OPEN_DISPATCH(view))
+
+
+def _ruled(reason: Text, left: Expr, right: Expr, preface: Text) -> Condition:
+    return Condition("by-rule", reason, left, right, preface=preface, role=StepRole.DECISION, aim=_BY_RULE)
+
+
+def _evenly(view: View, one: Symbol, other: Expr) -> Condition:
+    if view.period.network.is_lossy:
+        return _of_tie(view, say("By rule, losses are kept least, and any tie is then shared evenly."), one, other)
+    return _of_tie(view, say("By rule, a tie is shared as evenly as the limits allow."), one, other)
+
+
+def _by_rule(view: View, unknown: Symbol) -> Condition:
     """The last resort, for what only the rules for ties and prices settle."""
+    value = lift(unknown.value)
     if unknown.unit.kind == "price":
-        reason, preface = say("The rules for prices settle what is still open."), open_price_words(view)
-    elif view.period.network.is_lossy:
-        reason, preface = (
-            say("By rule, losses are kept least, and any tie is then shared evenly."),
-            _OPEN_DISPATCH(view),
-        )
-    else:
-        reason, preface = say("By rule, a tie is shared as evenly as the limits allow."), _OPEN_DISPATCH(view)
-    return Condition("by-rule", reason, unknown, value, preface=preface, role=StepRole.DECISION, aim=_BY_RULE)
+        return _ruled(say("The rules for prices settle what is still open."), unknown, value, open_price_words(view))
+    if view.period.network.is_lossy:
+        return _evenly(view, unknown, value)
+    return _of_tie(view, say("The rules for ties choose this one."), unknown, value)
