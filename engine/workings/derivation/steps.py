@@ -85,6 +85,7 @@ class Answer:
 
     label: str
     entries: tuple[Entry, ...]
+    subject: str = ""  # what the names of the entries are names of
 
 
 @dataclass(frozen=True)
@@ -166,9 +167,14 @@ def _folded(head: Sequence[Any], rows: Sequence[Sequence[Any]], caption: str) ->
     )
 
 
-def period_tables(label: str, entries: Sequence[Entry]) -> list[Table]:
+def column_name(name: str, subject: str) -> str:
+    """Beside the heading `Period`, a name that is a bare number would be read as one."""
+    return f"{subject} {name}" if subject and name.isdigit() else name
+
+
+def period_tables(label: str, entries: Sequence[Entry], subject: str = "") -> list[Table]:
     """One kind of result by period and name. Whichever there are fewer of runs across the page."""
-    grid = _Grid(label, entries)
+    grid = _Grid(label, entries, subject)
     if len(grid.periods) < len(grid.names) and len(grid.periods) <= MOST_COLUMNS:
         return [grid.periods_across()]
     most = MOST_COLUMNS if grid.unit.kind == "money" else _MOST_NARROW_COLUMNS
@@ -178,11 +184,11 @@ def period_tables(label: str, entries: Sequence[Entry]) -> list[Table]:
 class _Grid:
     """Results by period and name. An empty period or name stands for a total, and comes last."""
 
-    def __init__(self, label: str, entries: Sequence[Entry]) -> None:
+    def __init__(self, label: str, entries: Sequence[Entry], subject: str) -> None:
         self.periods = _total_last(entry.period for entry in entries)
         self.names = _total_last(entry.name for entry in entries)
         self.unit = entries[0].symbol.unit
-        self._label = label
+        self._label, self._subject = label, subject
         self._cells = {(entry.period, entry.name): entry.symbol for entry in entries}
         self._title = headed(label, next(entry for entry in entries if entry.period).symbol.unit)
         self._unit_over_time = next((entry.symbol.unit.text for entry in entries if not entry.period), "")
@@ -204,7 +210,7 @@ class _Grid:
 
     def _who(self, name: str) -> str:
         if name:
-            return name
+            return column_name(name, self._subject)
         if len(self.names) == 1:
             return self._label
         return "Total" if self.unit.kind in ADDITIVE_KINDS else "Everywhere"

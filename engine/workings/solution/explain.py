@@ -84,7 +84,8 @@ def answers(outcome: Outcome, asked: Sequence[Entry]) -> tuple[Answer, ...]:
     labels = {stem: outcome.ledger.topics[stem].label for stem in rows}
     if all(_repeats_symbol(labels[stem], next(iter(row.values()))) for stem, row in rows.items()):
         labels = dict.fromkeys(labels, "")
-    return tuple(Answer(labels[stem], tuple(entries.values())) for stem, entries in rows.items())
+    topics = outcome.ledger.topics
+    return tuple(Answer(labels[stem], tuple(entries.values()), topics[stem].of) for stem, entries in rows.items())
 
 
 def _repeats_symbol(label: str, entry: Entry) -> bool:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from workings.derivation.ledger import Entry, Topic
+from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.worked_tables import ROOM_FOR_FIGURES, cell_of, column_width, letter_of
-from workings.maths.expr import Name, Symbol, operands_of, symbols_in
+from workings.maths.expr import Name, Number, Symbol, figure, operands_of, symbols_in
 
 _MOST_WORKED_ROWS = 30
 _BETWEEN_SENTENCES = re.compile(r"(?<=[a-z0-9]\.) (?=[A-Z])")
@@ -17,6 +17,7 @@ _BETWEEN_SENTENCES = re.compile(r"(?<=[a-z0-9]\.) (?=[A-Z])")
 class Kind:
     topic: Topic
     entries: Sequence[Entry]
+    ledger: Ledger
 
     @property
     def stem(self) -> str:
@@ -26,6 +27,15 @@ class Kind:
     def by_place(self) -> dict[tuple[str, str], Symbol]:
         """By name and period."""
         return {(entry.name, entry.period): entry.symbol for entry in self.entries}
+
+    def unworked(self, name: str, period: str = "") -> Number | None:
+        """For a cell that needs no arithmetic here: a nought, or a figure found earlier that these results add up."""
+        symbol = self.ledger.get(self.stem, name, period)
+        if symbol is None or symbol.amount is None:
+            return None
+        if not symbol.value:
+            return Number(symbol.value, symbol.unit)
+        return figure(symbol) if symbol.name in self.uses else None
 
     @cached_property
     def parts(self) -> list[Symbol]:

@@ -1,11 +1,11 @@
 """Writes results that have formulas: each definition once, a lone result as a line, and repeats as a table."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import groupby
 
-from workings.derivation.ledger import Entry, Topic
+from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, period_tables
 from workings.derivation.text import Maths, Text, joined, plain, say, sentences
@@ -29,9 +29,9 @@ class _Group:
     kinds: list[Kind]
 
 
-def show_results(sheet: Sheet, topics: Mapping[str, Topic], entries: Sequence[Entry], lead: Text) -> None:
+def show_results(sheet: Sheet, ledger: Ledger, entries: Sequence[Entry], lead: Text) -> None:
     """The entries must be in an order in which each follows those that it uses. `lead` opens the first step."""
-    kinds = [Kind(topics[stem], list(own)) for stem, own in groupby(entries, lambda entry: entry.stem)]
+    kinds = [Kind(ledger.topics[stem], list(own), ledger) for stem, own in groupby(entries, lambda entry: entry.stem)]
     writer = _Writer(sheet, lead)
     for manner, run in groupby(_grouped(kinds), lambda group: _manner(sheet, group)):
         writer.show_run(list(run), manner)
@@ -161,7 +161,7 @@ class _Writer:
             totals = period_tables(kind.topic.label, [entry for entry in kind.entries if not entry.name])
             self._step(f"{kind.stem}/table", reason, *totals, plain_by_name(kind, over_all_periods))
         elif kind.is_timed and (len(entries) <= MOST_CELLS or not over_all_periods):
-            self._step(f"{kind.stem}/table", reason, *period_tables(kind.topic.label, kind.entries))
+            self._step(f"{kind.stem}/table", reason, *period_tables(kind.topic.label, kind.entries, kind.topic.of))
         else:
             self._step(f"{kind.stem}/table", reason, plain_by_name(kind, over_all_periods))
         if whole and (not kind.is_timed or len(entries) > MOST_CELLS):

@@ -1,10 +1,11 @@
 """Tables of results by name and by period, whose cells show their arithmetic."""
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import party
-from workings.derivation.steps import MOST_ROWS, Table, Worked, headed, left_out, table
+from workings.derivation.steps import MOST_ROWS, Table, Worked, column_name, headed, left_out, table
 from workings.derivation.text import Maths, Text, plain, say
 from workings.derivation.worked_tables import (
     ROOM_FOR_FIGURES,
@@ -14,8 +15,10 @@ from workings.derivation.worked_tables import (
     letter_of,
     multiplies_data,
 )
-from workings.maths.expr import Symbol
+from workings.maths.expr import Number, Symbol
 from workings.studies.result_kind import Kind
+
+T = TypeVar("T")
 
 FEWEST_TABULATED = 3  # figures, with any total
 MOST_CELLS = 130  # of a table by name and period
@@ -87,7 +90,20 @@ def _by_name(kinds: Sequence[Kind], subject: str) -> Table:
     rows = {name: cells for name, *cells in zip(names, *columns, strict=True)}
     idle = [name for name, cells in rows.items() if name and all(map(_is_nothing, cells))]
     head = [subject, *(_heading(kind, kind.parts) for kind in kinds)]
-    return table(head, ([label, *rows[name]] for name, label in _labels(names, idle, subject).items()))
+    labels = _labels(names, idle, subject)
+    the_rest = idle if len(labels) < len(names) else []
+
+    def filled(name: str) -> list[Worked | Number | None]:
+        own = the_rest if name in the_rest else [name]
+        return [cell or _nought(kind, own) for kind, cell in zip(kinds, rows[name], strict=True)]
+
+    return table(head, ([label, *filled(name)] for name, label in labels.items()))
+
+
+def _nought(kind: Kind, names: Sequence[str]) -> Number | None:
+    """If that is the result for all of them, though it is not worked out."""
+    figures = [kind.unworked(name) if name else None for name in names]
+    return figures[0] if all(each is not None and not each.value for each in figures) else None
 
 
 def _is_nothing(cell: Worked | None) -> bool:
@@ -120,14 +136,27 @@ def by_period(kind: Kind) -> Table | None:
     if not FEWEST_TABULATED <= len(kind.entries) <= MOST_CELLS or len(periods) > _MOST_WORKED_PERIODS:
         return None
     by_names = [[cell_of(kind.by_place.get((name, period)), kind.finds) for period in periods] for name in names]
-    by_periods = [list(row) for row in zip(*by_names, strict=True)]
+    filled = [
+        [cell or kind.unworked(name, period) for period, cell in zip(periods, cells, strict=True)]
+        for name, cells in zip(names, by_names, strict=True)
+    ]
     who, (down, across) = _column_names(kind, names), _period_labels(kind, periods)
-    layouts = [(["Period", *who], down, by_periods, by_names), ([kind.topic.of, *across], who, by_names, by_periods)]
+    heads = [
+        plain(column_name(name, kind.topic.of)) if name.isdigit() else own for name, own in zip(names, who, strict=True)
+    ]
+    layouts = [
+        (["Period", *heads], down, _turned(filled), by_names),
+        ([kind.topic.of, *across], who, filled, _turned(by_names)),
+    ]
     for head, labels, rows, columns in sorted(layouts, key=lambda layout: len(layout[1])):
         if sum(map(column_width, columns)) <= ROOM_FOR_FIGURES:
             labelled = ([label, *row] for label, row in zip(labels, rows, strict=True))
             return table(head, labelled, caption=_heading(kind, _hourly(kind)))
     return None
+
+
+def _turned(rows: Sequence[Sequence[T]]) -> list[list[T]]:
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def _hourly(kind: Kind) -> list[Symbol]:

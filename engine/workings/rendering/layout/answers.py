@@ -71,7 +71,9 @@ def answer_blocks(style: Style, answers: Sequence[Answer]) -> list[ResultRow]:
 def _rows_of(style: Style, answer: Answer) -> list[ResultRow]:
     label, entries = answer.label, answer.entries
     if len(entries) > _MOST_WITH_PERIODS and any(entry.period for entry in entries):
-        return [ResultRow(label, [], set_table(style, table)) for table in period_tables(label, entries)]
+        return [
+            ResultRow(label, [], set_table(style, table)) for table in period_tables(label, entries, answer.subject)
+        ]
     are_too_many = len(entries) > _MOST_VALUES
     shown = [entry for entry in entries if not entry.name] if are_too_many else entries
     zeros = [entry for entry in shown if entry.name and not entry.symbol.value]
