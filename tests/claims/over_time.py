@@ -142,12 +142,13 @@ def it_is_at_a_limit_and_indifferent(statement, place):
     assert gain_from_more(*statement.about) == near(0)
 
 
+def has_kink(view, bus):
+    more, less = (extra_cost(view.dispatch, with_load(view, bus, sign * SMALL)) for sign in (1, -1))
+    return more is None or less is None or (more + less) / SMALL > 1e-3
+
+
 @checks("horizon.ranges")
 def one_more_costs_more_than_one_less_saves(statement, place):
-    def has_kink(view, bus):
-        more, less = (extra_cost(view.dispatch, with_load(view, bus, sign * SMALL)) for sign in (1, -1))
-        return more is None or less is None or (more + less) / SMALL > 1e-3
-
     buses = [
         (v, bus) for v in statement.about for bus in v.period.network.buses if v.dispatch.price_range(bus, v.period)
     ]
@@ -226,6 +227,16 @@ def just_those_changes_are_at_their_limits(statement, place):
     views, moves = statement.about
     reached = {which for which, change, limit in changes_of(views) if change > limit - 1e-6}
     assert reached == {(move.name, move.view.period.name) for move in moves}
+
+
+@checks("ramps.just-met")
+def a_marginal_unit_leaves_the_price_open(statement, place):
+    views, moves, opened = statement.about
+    reached = {which for which, change, limit in changes_of(views) if change == near(limit)}
+    assert {(move.name, move.view.period.name) for move in moves} <= reached
+    for view in opened:
+        assert any(is_inside(view, block) for block in view.period.blocks)
+        assert has_kink(view, view.period.network.buses[0])
 
 
 @checks("ramps.binds")
@@ -500,6 +511,7 @@ CASES = [
     across_a_line([150, 200]),
     across_a_line([50, 150, 200, 250, 100, 60, 70]),
     day([100, 200, 190], {"ramp": 50}),
+    day([100, 150], {"ramp": 50, "marginal_cost": "20 + 0.01 P"}),
     day([190, 200, 100], {"ramp": 50, "marginal_cost": "20 + 0.01 P"}),
     day([300, 150], {"ramp": 20, "marginal_cost": "10 + 0.1 P", "capacity": 400}, spot={"sell_at": 0}),
     day(LONG, {"ramp": 30}, storage=STORE),

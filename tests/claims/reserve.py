@@ -8,6 +8,7 @@ from checking import checks, extra_cost
 from operating import assert_is_worth, is_inside, near, output, slot, worth
 from support import random_operations
 from workings.optimum.constraints.reserve import HEADROOM, RESERVE, requirement_key
+from workings.optimum.keys import block_key
 from workings.optimum.programme import Key
 
 
@@ -127,6 +128,20 @@ def the_range_is_from_one_less_to_one_more(statement, place):
     assert cost == (float("inf") if high is None else pytest.approx(float(high), abs=0.01))
 
 
+@checks("reserve.needs-other-prices")
+def the_unit_would_move_inside_the_range(statement, place):
+    view, name, (low, high), way = statement.about
+    optimum, offer, cost = view.dispatch.optimum, view.period.reserve_offers[name], slot(statement, "cost")
+    running = [block for block in view.period.blocks_of(name) if view.dispatch.quantity(block, view.period) > block.low]
+    key = block_key(running[-1], view.period)
+    variable = optimum.programme.variables[key]
+    earned = sum(c * optimum.prices.of_rows[row] for row, c in optimum.columns[key].items() if row.kind != HEADROOM)
+    assert cost == near(offer.price + earned - variable.cost - variable.curvature * optimum.values[key])
+    assert held(view, name) != (offer.max if way > 0 else 0)
+    end = high if way > 0 else low
+    assert end is None or way * (end - cost) > 0
+
+
 @checks("reserve.free", "reserve.free-periods")
 def the_free_offers_cover_the_requirement(statement, place):
     for view in statement.about:
@@ -147,6 +162,7 @@ def market(first, second, required, demand=300, **more):
 
 FREE, DEAR = {"price": 0, "max": 100}, {"price": 10, "max": 100}
 CASES = [
+    market({"marginal_cost": 20, "reserve": DEAR}, {"reserve": FREE}, 100, 200),
     market({"marginal_cost": 20, "reserve": FREE}, {"reserve": DEAR}, 150, 180),
     market({"marginal_cost": "15 + 0.1 P", "reserve": FREE}, {"reserve": DEAR}, 100),
     market({"marginal_cost": "20 + 0.1 P", "reserve": FREE}, {"reserve": DEAR}, 100),

@@ -410,6 +410,20 @@ def the_ends_are_the_costs_of_load(statement, place):
         assert costs == [None if e is None else near(e) for e in ends]
 
 
+@checks("range.linked")
+def the_ends_cannot_be_had_together(statement, place):
+    places, side = statement.about
+
+    def loaded(system):
+        for view, bus in places:
+            system = with_load(view, bus, side * SMALL)(system)
+        return system
+
+    ends = sum(view.period.hours * view.dispatch.price_range(bus, view.period)[side > 0] for view, bus in places)
+    together = extra_cost(places[0][0].dispatch, loaded) / (side * SMALL)
+    assert side * (ends - together) > 1e-3
+
+
 def one_bus(seed):
     """A market, then the same with another load, then the first again."""
     rng = random.Random(seed)
@@ -452,6 +466,11 @@ TWO_CURVES = {
 TWO_BUSES = {"buses": [1, 2], "lines": {"1-2": {"capacity": 50}}}
 TRIANGLE = {"buses": [1, 2, 3], "lines": {"1-2": {}, "1-3": {"capacity": 100}, "2-3": {}}}
 CASES = [
+    {
+        "periods": 2,
+        "generators": {"A": {"marginal_cost": 20, "ramp": 50}, "B": {"marginal_cost": 50}},
+        "loads": {"town": {"demand": [100, 150]}},
+    },
     HOLD_IT_THERE,
     market({"A": {"marginal_cost": "10 + 0.1 P"}}, 100, spot={"buy_at": 20}),
     market(

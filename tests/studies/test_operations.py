@@ -1,5 +1,7 @@
 """Periods, hydro, storage, ramps, reserve, security and commitment, on cases small enough to check by eye."""
 
+import re
+
 import pytest
 
 import workings
@@ -7,11 +9,17 @@ from calculator import assert_reads_right
 from support import RELEASED, html_of, results_of, text_of
 from workings.derivation.graph import finds
 from workings.solution.explain import explain
+from writing import assert_sound
 
 
 def day(demand, **more):
     generators = {"slow": {"capacity": 200, "marginal_cost": 20}, "fast": {"capacity": 200, "marginal_cost": 50}}
     return {"periods": len(demand), "generators": generators, "loads": {"town": {"demand": demand}}} | more
+
+
+def sound_text(case, changes):
+    assert_sound(workings.solve(case | {"parts": [{"with": changes}]}))
+    return text_of(case, changes)
 
 
 def test_money_is_per_hour_in_a_period_and_summed_over_the_hours_without_one():
@@ -217,6 +225,54 @@ def test_a_ramp_limit_that_is_only_just_met_is_checked_and_not_solved_for():
     text = text_of(day([100, 150]), {"generators.slow.ramp": 50, "generators.slow.marginal_cost": "20 + 0.1 P"})
     assert "Every change of output is within its ramp limit" in text
     assert "ρ" not in text
+
+
+def test_a_ramp_limit_that_is_only_just_met_gives_the_range_of_prices_that_it_opens():
+    """One more MW in period 2 needs one more from `slow` in period 1 too, in place of the cheaper `base`."""
+    base = {"generators.base": {"capacity": 100, "marginal_cost": 17}}
+    text = sound_text(day([100, 200]), base | {"generators.slow.ramp": 100})
+    assert "slow is exactly at the limit" in text
+    assert re.search(r"2\s+20\s+23\s+20", text)
+
+
+def tied_with_water(**more):
+    hydro = {"marginal_cost": 0, "capacity": 100, "reservoir": {"energy": 2000, "start": 80}}
+    return day([100, 160], **more), {"generators.hydro": hydro}
+
+
+@pytest.mark.parametrize("periods", [2, {"night": 0.5, "day": 1}])
+def test_a_tie_over_periods_is_worked_out_from_the_rule(periods):
+    text = sound_text(*tied_with_water(periods=periods))
+    assert "the fractions of their ranges that are in use add up to the same" in text
+    assert "as evenly" not in text and "choose this one" not in text
+
+
+def test_a_table_that_adds_up_figures_found_earlier_shows_them():
+    loads = {"town": {"demand": [70, 110]}, "works": {"demand": "100 - price"}}
+    solved = workings.solve(day([70, 110], loads=loads, parts=[{"id": "a", "find": ["demand"]}]))._solved
+    [step] = [step for step in explain(solved)["a"].steps if step.id == "demand"]
+    assert all(cell for row in step.items[0].rows for cell in row)
+
+
+def across_a_line(capacity, **more):
+    generators = {
+        "slow": {"bus": 1, "marginal_cost": "20 + 0.1 P", "ramp": 30},
+        "fast": {"bus": 2, "marginal_cost": "50 + 0.1 P"},
+    }
+    network = {"buses": [1, 2], "lines": {"1-2": {"capacity": capacity}}, "generators": generators}
+    return network | {"periods": 2, "loads": {"town": {"bus": 2, "demand": [200, 50]}}} | more
+
+
+def test_the_dispatches_without_the_ramps_and_without_the_line_limits_too_have_different_marks():
+    text = text_of(across_a_line(100))
+    marks = re.findall(r"superscript (\w+)", text)
+    assert len(marks) == len(set(marks)) == 2
+
+
+def test_numbered_buses_are_not_headed_as_if_they_were_periods():
+    loads = {"town": {"bus": 2, "demand": [200, 210, 220, 230, 240]}}
+    text = text_of(across_a_line(100, periods=5, loads=loads, parts=[{"find": ["price"]}]))
+    assert re.search(r"Period\s+Bus 1\s+Bus 2", text)
 
 
 def test_a_ramp_limit_over_a_long_period_shows_its_rate_times_the_hours():

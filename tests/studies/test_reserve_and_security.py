@@ -59,6 +59,22 @@ def test_reserve_that_cannot_bear_on_a_range_of_prices_is_simply_stacked():
     assert "optimality conditions" not in text
 
 
+def test_a_range_of_reserve_prices_says_when_it_needs_another_price_of_energy():
+    text = sound_text(with_reserve(offer(10), offer(0), 100, 200))
+    assert "from 0 $/MWh to 35 $/MWh" in text
+    assert "A would rather hold more reserve at any reserve price above 10 $/MWh" in text
+
+
+def test_limits_that_fill_together_are_not_said_to_be_worth_easing_alone():
+    assert "easing either limit alone would save nothing" in sound_text(secure(triangle(150), 300))
+
+
+def test_with_no_line_limits_the_units_are_not_committed_again_to_cost_security():
+    case = secure(triangle(None))
+    case["generators"]["A"] |= {"capacity": 300, "commitment": {"initially": False}}
+    assert "without the outages" not in sound_text(case)
+
+
 def test_the_rounds_start_from_the_overload_that_has_just_been_shown():
     """Within the line limits A sends 225 MW; by the merit order alone it would send 300 MW."""
     text = sound_text(secure(triangle(150), 300))

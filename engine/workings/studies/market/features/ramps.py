@@ -15,11 +15,12 @@ from workings.maths.expr import Expr, Number, Symbol, figure, magnitude, symbol,
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.constraints.ramps import RAMP, Ramps
 from workings.optimum.market import Market
-from workings.optimum.programme import Key
+from workings.optimum.programme import Key, Span
 from workings.studies.market.features.base import Feature
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.steps.relaxation import same_dispatch
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, View
 from workings.studies.standings import LimitKind, Standing, Thing
@@ -39,6 +40,11 @@ AT_LIMIT = Claim(
     "ramps.at-limit",
     "These changes of output are at their ramp limits, and the rest are within theirs.",
     when="the changes in the table, and no others, equal their limits",
+)
+JUST_MET = Claim(
+    "ramps.just-met",
+    "But {units} {units:is|are} exactly at the limit, and cannot follow every change of load, so being marginal does not fix the price in {periods}.",
+    when="each of those units has a change of output that equals its limit, and in each of those periods the price has a range though something is between its limits",
 )
 BINDS = Claim(
     "ramps.binds",
@@ -146,7 +152,11 @@ class RampsFeature(Feature):
             return False
         if any(move.price.value for move in _moves(views) if move.price):
             return False
-        return same_dispatch(self.constraint.lifted(whole.system), whole) is not None
+        apart = same_dispatch(self.constraint.lifted(whole.system), whole)
+        # With nothing marginal, a period's own working finds the ends of its range, so they must be the true ones.
+        return apart is not None and all(
+            _has_marginal(each) or _price_range(each) == _price_range(replace(each, dispatch=apart)) for each in views
+        )
 
     def show_breach(self, sheet: Sheet, views: Sequence[View], trial: Sequence[View]) -> None:
         moves = _moves(trial[1:], views[0].dispatch.system)
@@ -203,12 +213,27 @@ class RampsFeature(Feature):
             reason = WITHIN(views, which=say("every other" if binding else "every"))
         else:
             return
+        met = [move for move in slack if move.price]
+        opened = [view for view in views if met and _has_marginal(view) and _price_range(view)]
+        if opened:
+            units = [party(name) for name in dict.fromkeys(move.name for move in met)]
+            reason += JUST_MET((views, met, opened), units=units, periods=periods(opened))
         sheet.check(
             "check-ramps",
             reason,
             *([_table(listed)] if listed else []),
             aim="Compare each change of output with its ramp limit",
         )
+        tabulate_ranges(sheet, opened, views[0].period.network.buses)
+
+
+def _has_marginal(view: View) -> bool:
+    return any(map(view.is_free, view.period.blocks))
+
+
+def _price_range(view: View) -> Span | None:
+    """Of a period with one price."""
+    return view.dispatch.price_range(view.period.network.buses[0], view.period)
 
 
 def _table(moves: Sequence[Move]) -> Table:

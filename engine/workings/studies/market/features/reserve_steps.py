@@ -54,6 +54,11 @@ RANGE = Claim(
     "Any reserve price {span} would support this dispatch{when}, and the convention here takes {price}.",
     when="one more MW of requirement costs the top of that range, and one less saves the bottom",
 )
+NEEDS_OTHERS = Claim(
+    "reserve.needs-other-prices",
+    "Part of it holds only if other prices move too: with those as they are, {unit} would rather hold {more} reserve at any reserve price {side} {cost}.",
+    when="that is the unit's offer plus the profit on its last MW of output, it could move that way, and the range runs past it",
+)
 FREE_ELSEWHERE = Claim(
     "reserve.free-periods",
     "The reserve price is zero{when}, where enough spare capacity is offered for nothing.",
@@ -295,7 +300,21 @@ def state_range(sheet: Sheet, view: View, *found: Symbol) -> None:
         reason = RANGE((view, span), span=span_words(view, span), when=in_periods([view]), price=reserve_price(view))
         if None not in span:
             reason += say("The range runs from what the last {unit} of reserve costs to what one more would.", unit=view.units.power_unit)  # fmt: skip
+        reason += next(_narrower_words(view, span), Text())
         sheet.decision("reserve-range", reason, *found, aim="Find what sets the reserve price")
+
+
+def _narrower_words(view: View, span: tuple[Value | None, Value | None]) -> Iterator[Text]:
+    """For each unit whose lost profit, at the other prices chosen, rules out an end of the range."""
+    low, high = span
+    for name, cost in _costs(view).items():
+        held, unit = reserve(view, name).value, party(name)
+        if held and not any(map(view.is_free, view.period.blocks_of(name))):
+            continue  # its lost profit can move on its own
+        if held != view.period.reserve_offers[name].max and (high is None or cost.value < high):
+            yield NEEDS_OTHERS((view, name, span, 1), more=say("more"), side=say("above"), unit=unit, cost=cost)
+        elif held and (low is None or cost.value > low):
+            yield NEEDS_OTHERS((view, name, span, -1), more=say("less"), side=say("below"), unit=unit, cost=cost)
 
 
 def span_words(view: View, span: tuple[Value | None, Value | None]) -> Text:

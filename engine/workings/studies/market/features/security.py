@@ -32,7 +32,7 @@ from workings.studies.market.steps.transfer_factors import Factors
 from workings.studies.market.view import View
 from workings.studies.standings import LimitKind, Standing, Thing
 from workings.system.network import Branch
-from workings.system.outages import Contingency, contingencies
+from workings.system.outages import Contingency
 from workings.system.system import System
 
 _MOST_NAMED = 3
@@ -103,7 +103,7 @@ class SecurityFeature(Feature):
 
     def comparison(self, market: Market, views: Sequence[View]) -> Comparison:
         # An outage that binds nowhere may still have changed which units run.
-        may_commit = bool(market.system.committed) and any(contingencies(view.period.network) for view in views)
+        may_commit = bool(market.system.committed) and any(can_overload(view.period.network) for view in views)
         matters = may_commit or any(view.full_after_outage for view in views)
         return Comparison("cost_of_security", "security", "without the outages", matters)
 

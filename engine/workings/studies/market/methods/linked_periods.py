@@ -1,6 +1,7 @@
 """Works by hand the periods whose dispatch is shaped by some feature: state every condition, and solve them together."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, in_words, say
@@ -98,6 +99,8 @@ def _clear_apart(run: Run, aim: Text, views: Sequence[View], with_flows: bool, s
                 work_flows(sheet, view, view.period.network, by_factors=True)
         else:
             unlimited = run.unlimited().get(view.period.name) if view.full_lines else None
+            if unlimited and unlimited.sup == view.sup:
+                unlimited = replace(unlimited, sup=f"{view.sup}0")  # it is another dispatch, so it needs its own mark
             work_islands(sheet, view, frozenset({"flow"} if with_flows else ()), unlimited, solve)
     if repeats:
         tabulate_like_periods(sheet, repeats, with_flows)

@@ -33,7 +33,7 @@ _LOSS_AT = Claim(
 )
 _TWINS = Claim(
     "conditions.twins",
-    "{one} and {other} fill together, so only the sum of their shadow prices is fixed. By rule it is shared equally.",
+    "{one} and {other} fill together, so only the sum of their shadow prices is fixed. By rule it is shared equally, though easing either limit alone would save nothing.",
     when="both limits are reached, and lifting either alone would save nothing",
 )
 

@@ -11,9 +11,10 @@ from workings.derivation.text import Text, say
 from workings.maths.expr import Symbol
 from workings.studies.market.steps.earlier_work import cite_worked, remember_worked
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.responses import trader
 from workings.studies.market.view import State, View, place
-from workings.system.blocks import Block
+from workings.system.blocks import Block, Role
 
 _NONE_MARGINAL = Claim(
     "range.none-marginal",
@@ -42,9 +43,14 @@ _ALL_CLEAR = Claim(
 )
 _NOT_UNIQUE = Claim(
     "range.not-unique",
-    "{prices:One price is|Some prices are} not unique: one more unit of load there would cost more than one less would save"
+    "{prices:One price is|Some prices are} not unique: one more unit of load{there} would cost more than one less would save"
     "{or_else}.",
     when="at each bus listed, those two figures are the ends of the range, and they differ",
+)
+_LINKED = Claim(
+    "range.linked",
+    "The prices are linked, so they cannot all be at the {end} of their ranges at once.",
+    when="a small change of load at all those places together is not worth the sum of those ends",
 )
 
 
@@ -179,6 +185,20 @@ def _end_words(view: View, bus: str, end: _End, bound: Symbol | None, block: Blo
     return _SET_BY_BLOCK(about, side=side, bound=bound, who=trader(block), move=move)
 
 
+def _linked_words(open_prices: Sequence[tuple[View, str]]) -> Text:
+    """Why the rule leaves a price that some load pays away from the end of its range that the rule prefers."""
+    is_low = open_prices[0][0].period.scenario.price_rule == "last"
+    ends = [range_ends(view, bus)[0 if is_low else 1] for view, bus in open_prices]
+    if len(ends) == 1 or any(end is None for end in ends):
+        return Text()
+    for (view, bus), end in zip(open_prices, ends, strict=True):
+        is_paid = any(load.demand > 0 for load in view.period.fixed if view.has_one_zone or load.bus == bus)
+        is_paid |= any(b.role is Role.LOAD and view.quantity(b).value for b in view.period.blocks_at([bus]))
+        if is_paid and end is not None and not is_same(end.value, view.price(bus).value):
+            return _LINKED((open_prices, -1 if is_low else 1), end=say("bottom" if is_low else "top"))
+    return Text()
+
+
 def tabulate_ranges(sheet: Sheet, views: Sequence[View], buses: Sequence[str]) -> None:
     """Tabulates the range of each price that is not unique, where loops or time tie the prices together."""
     open_prices = [
@@ -201,7 +221,9 @@ def tabulate_ranges(sheet: Sheet, views: Sequence[View], buses: Sequence[str]) -
     head = ["Period", "Bus", *(headed(label, views[0].units.price) for label in ("Lowest", "Highest", "Chosen"))]
     is_endless = any(end is None for view, bus in open_prices for end in range_ends(view, bus))
     or_else = say(", or one of those changes cannot be made at all" if is_endless else "")
-    reason = _NOT_UNIQUE(open_prices, prices=[bus for _, bus in open_prices], or_else=or_else) + rule_words(views[0])
+    there = say(" there" if any(view.period.name or not view.has_one_zone for view, _ in open_prices) else "")
+    reason = _NOT_UNIQUE(open_prices, prices=[bus for _, bus in open_prices], there=there, or_else=or_else)
+    reason += rule_words(views[0]) + _linked_words(open_prices)
     if any(view.full_after_outage and not view.has_one_zone for view, _ in open_prices):
         reason += say("A shadow price that depends on that choice may overstate what more capacity would save.")
     sheet.decision(
