@@ -97,3 +97,14 @@ def test_one_price_is_printed_one_way_throughout_the_working_of_a_part():
 def test_the_footnote_on_rounding_is_printed_only_if_something_is_rounded(demand, is_rounded):
     case = {"generators": {"A": {"marginal_cost": "10 + 0.1 P"}}, "loads": {"L": {"demand": demand}}}
     assert ("Figures are rounded" in text_of(case)) == is_rounded
+
+
+def test_a_guard_digit_that_is_out_by_one_does_not_lengthen_the_price_in_one_line():
+    case = {
+        "generators": {"A": {"marginal_cost": "40 + 0.05 P"}},
+        "loads": {"town": {"demand": "800 - 10 price"}, "works": {"demand": "800 - 5 price"}},
+        "parts": [{"id": "a", "find": ["payment", "producer_surplus"]}],
+    }
+    html = html_of(case)
+    assert set(re.findall(r"<mn>(68\.57\d+)</mn>", html)) == {"68.571429"}
+    assert not failures(html)[0]

@@ -181,7 +181,7 @@ class _Change:
             say(column.phrasing.value, **slots),
             self.keys(names, column),
             opening=say(opening, **slots),
-            item=say(item, **slots),
+            item=say(item, **slots | {"what": plain(column.in_list or column.label.lower())}),
             phrase=self._absence(names) if is_nil else "",
         )
 

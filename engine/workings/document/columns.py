@@ -31,6 +31,7 @@ class Column(NamedTuple):
     phrasing: Phrasing = Phrasing.SINGULAR
     is_capacity: bool = False
     reads_name: bool = False  # `read` takes the element's name instead
+    in_list: str = ""  # its words in a sentence that it shares with another column, if not its label
 
 
 class Section(NamedTuple):
@@ -100,8 +101,14 @@ def _loads(scenario: Scenario) -> list[Column]:
         Column("Inverse demand", units.price, lambda load: _curve(load.inverse_demand, "D")),
         Column("Bids", units.price, lambda load: _steps(load.bids, units), phrasing=Phrasing.PLURAL),
         Column("Value of lost load", units.price, lambda load: load.lost_load_value),
-        Column("Responds to prices above", units.price, lambda load: load.sensitive_above, phrasing=Phrasing.OF_DEMAND),
-        Column("Falls by", slope, lambda load: load.sensitivity, phrasing=Phrasing.OF_DEMAND),
+        Column(
+            "Falls above",
+            units.price,
+            lambda load: load.sensitive_above,
+            phrasing=Phrasing.OF_DEMAND,
+            in_list="is fixed up to a price of",
+        ),
+        Column("Falls by", slope, lambda load: load.sensitivity, phrasing=Phrasing.OF_DEMAND, in_list="then falls by"),
     ]
 
 

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
@@ -122,10 +122,13 @@ class Style:
             holds = _COMPARISONS.get(sign, operator.ne)
             exact = pairwise(side.value for side in sides)
             return all(holds(*shown) or not holds(*true) for shown, true in zip(pairwise(seen), exact, strict=True))
-        last, places = sides[-1], USUAL_DECIMALS["plain"]
+        last, places, is_near = sides[-1], USUAL_DECIMALS["plain"], operator.lt
         if isinstance(last, Leaf):
             seen[-1], places = self.printed(last), max(self.places(last), self.usual(last.unit))
-        return all(magnitude(value - seen[-1]) < Fraction(1, 10**places) for value in seen[:-1])
+            # A guard digit may be out by a whole unit. Mending that would add a decimal to every line before it.
+            if self.working_places and self.is_rounded(last) and places > replace(self, working_places={}).places(last):
+                is_near = operator.le
+        return all(is_near(magnitude(value - seen[-1]), Fraction(1, 10**places)) for value in seen[:-1])
 
     def extra_digits(self, line: Symbol | Relation) -> int:
         """The fewest further digits on its operands with which the line checks. None can help a line that is not true."""

@@ -255,6 +255,10 @@ class GameOutcome(MarketOutcome):
     def curves(self) -> Figure:
         return self.chart()
 
+    def background(self, asked: Sequence[Entry]) -> Text:
+        """None of a competitive market's, since a firm with market power does not price at marginal cost."""
+        return Text()
+
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         stems, words = {entry.stem for entry in asked}, self.verdict()
         if stems & {"competitive_price", "markup"}:

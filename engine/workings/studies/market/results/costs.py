@@ -6,6 +6,7 @@ from functools import partial
 from workings.case.schema.elements import Generator
 from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Expr, Number, balance, lift, total
+from workings.maths.rounding import exact_places
 from workings.maths.units import EMISSION_RATE
 from workings.optimum.market import Market, PostedBy, demanded
 from workings.studies.accounts import Known
@@ -188,7 +189,16 @@ def _marginal_value(view: View, name: str) -> Expr | None:
 def _consumer_value(view: View, name: str) -> Expr | None:
     blocks = view.period.blocks_of(name)
     taken = [(block, view.amount(block)) for block in blocks if view.quantity(block).value or not block.step]
-    return total(view.rate(b.intercept) * q + Number(b.slope / 2) * q**2 for b, q in taken) if blocks else None
+    return total(_area_under(view, block, quantity) for block, quantity in taken) if blocks else None
+
+
+def _area_under(view: View, block: Block, quantity: Expr) -> Expr:
+    """In the question's own numbers, where solving its curve for the price gives decimals that never end."""
+    load = view.period.scenario.loads[block.name]
+    if not (load.demand and block.slope) or exact_places(block.slope) is not None:
+        return view.rate(block.intercept) * quantity + Number(block.slope / 2) * quantity**2
+    above_threshold = (load.demand[0] * quantity - quantity**2 / 2) / (load.sensitivity or -load.demand[1])
+    return above_threshold + (load.sensitive_above or 0) * quantity
 
 
 def enter_values(book: Book, market: Market) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from workings.derivation.ledger import Topic
 from workings.maths.expr import Expr, Number, Symbol, balance, lift, magnitude, total
 from workings.maths.units import PLAIN
-from workings.optimum.market import Market
+from workings.optimum.market import Market, demanded
 from workings.studies.accounts import Known
 from workings.studies.market.features import features_of
 from workings.studies.market.results.annuity import HOURS_IN_A_YEAR, annuity
@@ -25,6 +25,10 @@ _UNDER_SUBSIDY = {
         noun="net revenue of the government",
     ),
 }
+_RATIONED_ELASTICITY = (
+    "The price elasticity {symbol} is the slope of demand against price, times price over the quantity served. "
+    "A load that is rationed is off its demand curve, so its figure is not that curve's elasticity at this price."
+)
 _TRIANGLE = (
     "Consumer surplus {symbol} is the triangle between the demand curve and the price. "
     "Its apex is the price at which demand falls to zero."
@@ -175,6 +179,17 @@ class Money:
             if block.role is Role.LOAD
         )
 
+    @property
+    def _is_rationed(self) -> bool:
+        """Whether a cap leaves some load with a sloping curve short of what it wants."""
+        return any(
+            view.element(block.name).value < demanded(block, posted.price)
+            for view in self.book.views
+            if (posted := self.market.posted.get(view.period.name))
+            for block in self.market.system.period(view.period.name).blocks
+            if block.role is Role.LOAD and block.slope
+        )
+
     def _elasticity(self, view: View, name: str) -> Expr | None:
         """None where it is infinite or undefined."""
         blocks, demand = self.market.system.period(view.period.name).blocks_of(name), view.element(name)
@@ -198,6 +213,8 @@ class Money:
         self.enter("payment", "Pay", scenario.loads, self._payment)
         self.enter("consumer_surplus", "CS", scenario.loads, self._consumer_surplus)
         book.enter("elasticity", "ε", PLAIN, scenario.loads, self._elasticity)
+        if self._is_rationed:
+            book.explain("elasticity", _RATIONED_ELASTICITY)
         if self._surpluses_are_triangles:
             book.explain("consumer_surplus", _TRIANGLE)
 
