@@ -99,11 +99,11 @@ def the_payment_goes_that_way(statement, place):
         assert truths.get(kind, lead <= 0)
 
 
-@checks("contract.net", "contract.net_at")
+@checks("contract.net", "contract.net_at", "contract.effective_price")
 def the_net_position_is_right(statement, place):
     sign = {"receives": 1, "pays": -1}[words(statement.slots["receives"])]
     assert sign * statement.slots["amount"].value == pytest.approx(overall_net(*statement.about))
-    if statement.id == "contract.net_at":
+    if statement.id != "contract.net":
         hours, party = statement.about
         sold = overall(hours, lambda hour: sum(trade.sign * trade.quantity.value for trade in hour.trades_of(party)))
         assert statement.slots["price"].value * sold == pytest.approx(overall_net(hours, party))
@@ -157,10 +157,13 @@ def the_verdict_on_the_hedge(statement, place):
         assert any(is_exposed(hour, party) for hour in hours) == (statement.id == "contract.exposed")
 
 
-@checks("contract.volume_risk")
+@checks("contract.volume_risk", "contract.unoffset")
 def the_open_volume(statement, place):
     position = statement.about
     assert abs(change(position.hour, position.party, 1)) == pytest.approx(statement.slots["volume"].value)
+    sale = position.hour.net_sale(position.party).value
+    is_no_smaller = bool(sale) and change(position.hour, position.party, 1) / sale > 1 - 1e-9
+    assert is_no_smaller == (statement.id == "contract.unoffset")
 
 
 @checks("contract.over_hedged")
@@ -248,13 +251,17 @@ def the_payments_add_up(statement, place):
         assert received(party, moves) == pytest.approx(overall_net(hours, party))
 
 
-@checks("contract.rights_short", "contract.rights_covered", "contract.rights_just_covered")
+SHORT = ("contract.rights_short", "contract.rights_pay_in_too_little")
+
+
+@checks(*SHORT, *(f"contract.rights_{name}" for name in ("covered", "just_covered", "pay_in", "pay_in_just_enough")))
 def the_surplus_against_the_rights(statement, place):
     results = {key: symbol.value for key, symbol in place.part.results.items()}
     left = results.get("congestion_surplus", results["pool_surplus"]) - results["ftr_payout"]
     amount = statement.slots["amount"].value if statement.slots else 0
-    assert left == pytest.approx(-amount if statement.id == "contract.rights_short" else amount, abs=1e-6)
+    assert left == pytest.approx(-amount if statement.id in SHORT else amount, abs=1e-6)
     assert amount >= 0
+    assert (results["ftr_payout"] < 0) == ("pay_in" in statement.id)
 
 
 def random_settlement(seed):
@@ -303,17 +310,17 @@ def settled(contracts, **part):
     return {"contracts": contracts, "parts": [{"study": "settlement", "prices": 20} | part]}
 
 
-def right_for(quantity):
+def right_for(quantity, far_price=30):
     right = {"type": "ftr", "holder": "L", "from": 1, "to": 2, "quantity": quantity}
     trades = {"sold": {"G": {"quantity": 100, "bus": 1}}, "bought": {"L": {"quantity": 100, "bus": 2}}}
-    return settled({"right": right}, prices={1: 20, 2: 30}, **trades)
+    return settled({"right": right}, prices={1: 20, 2: far_price}, **trades)
 
 
 SALE = {"type": "cfd", "seller": "G", "buyer": "L", "quantity": 100, "strike": 20}
 CROWD = {f"P{n}": 10 for n in range(9)}
 CASES = [
     RELEASED / "contracts/contracts.yaml",
-    *map(right_for, (50, 100, 150)),
+    *(right_for(quantity, price) for quantity in (50, 100, 150) for price in (30, 10)),
     settled(right_for(100)["contracts"], prices={1: 20, 2: 20}),
     settled({"sale": SALE}, find=["money_flows", "payoff"]),
     settled({"sale": SALE}, sold=CROWD | {"G": 100}, find=["money_flows"]),

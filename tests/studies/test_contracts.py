@@ -174,3 +174,53 @@ def test_an_option_beside_another_contract_is_netted_on_each_side_of_its_strike(
 def test_contracts_for_more_than_the_trade_are_called_an_over_hedge():
     assert "over-hedged" in text_of(HEDGE, {"contracts.*.quantity": 140})
     assert "over-hedged" not in text_of(HEDGE, {"contracts.*.quantity": 60})
+
+
+def settled(contracts, **part):
+    part = {"study": "settlement", "prices": 40, "sold": {"G": 100}, "bought": {"L": 100}} | part
+    solution = workings.solve(case := {"contracts": contracts, "parts": [part]})
+    assert_sound(solution)
+    return text_of(case)
+
+
+CALL = {"type": "call", "holder": "L", "writer": "G", "quantity": 100, "strike": 30}
+
+
+def test_an_option_protects_its_holder_in_a_market_with_one_bus():
+    case = {"generators": {"G": {"marginal_cost": 20}}, "loads": {"L": {"demand": 100}}, "contracts": {"cap": CALL}}
+    assert "L is protected against a rise in the price above 30" in text_of(case)
+    assert_sound(workings.solve(case))
+
+
+def test_a_contract_on_the_same_side_as_the_trade_is_not_said_to_differ_from_it():
+    text = settled({"more": {"type": "cfd", "seller": "L", "buyer": "G", "quantity": 100, "strike": 30}})
+    assert "For G, the contracts offset none of the trade, and 200 MWh is open" in text
+    assert "differ by" not in text
+
+
+def test_options_that_cancel_at_their_strike_leave_one_slope():
+    put = CALL | {"type": "put", "holder": "G", "writer": "L"}
+    text = settled({"cap": CALL | {"quantity": 60}, "floor": put | {"quantity": 60}})
+    assert "no bend in the payoff: at these quantities each rise of 1 $/MWh in the price earns it $40" in text
+    assert "depends on the price" not in text
+
+
+def test_a_deficit_is_not_said_to_cover_rights_that_pay_in():
+    trades = {"sold": {"G": {"quantity": 100, "bus": 1}}, "bought": {"L": {"quantity": 100, "bus": 2}}}
+    right = {"type": "ftr", "holder": "L", "from": 1, "to": 2, "quantity": 100}
+    text = settled({"right": right}, prices={1: 40, 2: 35}, **trades)
+    assert "just makes up the pool’s deficit" in text
+    assert "covers the rights" not in text
+
+
+@pytest.mark.parametrize(
+    ("find", "first", "second"),
+    [
+        (["contract", "net"], "L exercises", "In all, G receives"),
+        (["net.L"], "In all, L pays $3,000", "L exercises"),
+        (["contract", "effective_price.L"], "L pays an effective price of 30 $/MWh ($3,000 in all)", "L exercises"),
+    ],
+)
+def test_the_closing_words_open_with_what_was_asked(find, first, second):
+    text = settled({"cap": CALL}, find=find)
+    assert text.index(first) < text.index(second)

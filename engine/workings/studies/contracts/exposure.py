@@ -118,6 +118,11 @@ class Position:
             if any(magnitude(sum(self._received(rise, bus), ZERO) - now) > NEGLIGIBLE for rise in rises)
         ]
 
+    @property
+    def follows_gauge(self) -> bool:
+        """Whether the gauge's is the only price that matters, as it is where one price holds everywhere."""
+        return self.follows in ([None], [self.gauge])
+
     def payoff(self, price: Fraction) -> tuple[Value, Value]:
         """What it gets from the pool and from its contracts, if all the prices move together until the gauge's is this."""
         return self._received(price - self.price)

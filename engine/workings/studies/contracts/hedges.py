@@ -8,12 +8,12 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import Text, named, say, sentences
-from workings.maths.expr import Number, Value, magnitude, symbol, total
+from workings.maths.expr import Number, Value, symbol, total
 from workings.maths.units import Unit
 from workings.optimum.programme import ZERO
-from workings.studies.contracts.exposure import NEGLIGIBLE, Position, positions
+from workings.studies.contracts.exposure import Position, positions
 from workings.studies.contracts.portfolio import Hour
-from workings.studies.contracts.risks import protection, risk_remarks
+from workings.studies.contracts.risks import follows_level, protection, risk_remarks
 
 _MOST_PARTIES = 6
 _MOST_PERIODS = 4
@@ -66,9 +66,7 @@ def _verdict_on(own: Sequence[Position]) -> Claim:
     """`own` is one party's position in each period."""
     if not any(each.follows for each in own):
         return _PERFECT
-    if any(each.options or magnitude(sum(each.open_at.values(), ZERO)) > NEGLIGIBLE for each in own):
-        return _EXPOSED
-    return _ONLY_LOCATION
+    return _EXPOSED if any(map(follows_level, own)) else _ONLY_LOCATION
 
 
 def _protection_words(own: Sequence[Position]) -> Text:
@@ -116,7 +114,7 @@ def _netting_words(sheet: Sheet) -> Text:
 def _needs_ranges(position: Position) -> bool:
     """For an option beside another contract, where only one price matters."""
     has_several = len(position.hour.sides(position.party)) > 1
-    return bool(position.options) and has_several and position.follows in ([None], [position.gauge])
+    return bool(position.options) and has_several and position.follows_gauge
 
 
 def _range_table(judged: Sequence[Position], with_periods: bool) -> Table:

@@ -74,6 +74,11 @@ _NET_AT = Claim(
     "{party} {receives} {amount} (an effective price of {price})",
     when="that is its net position, and that for each unit of its trade",
 )
+_PRICE_FIRST = Claim(
+    "contract.effective_price",
+    "{party} {receives} an effective price of {price} ({amount} in all)",
+    when="that is its net position for each unit of its trade, and in all",
+)
 _NO_PRICE = Claim(
     "contract.no_effective_price",
     "{parties} {parties:trades|trade} no energy on balance, so {parties:it has|they have} no effective price.",
@@ -154,17 +159,22 @@ def direction_words(hours: Sequence[Hour], name: str, ledger: Ledger) -> Text:
     )
 
 
-def net_words(hours: Sequence[Hour], ledger: Ledger, names: Sequence[str], per_unit: Collection[str]) -> Text:
+def net_words(
+    hours: Sequence[Hour], ledger: Ledger, names: Sequence[str], per_unit: Collection[str], is_price_first: bool
+) -> Text:
     """With the effective price of the parties in `per_unit`, where that goes the same way as the money."""
+    names = [name for name in names if ledger("net", name).value]
+    prices = {name: price for name in per_unit if (price := ledger.get("effective_price", name)) and price.value > 0}
+    is_price_first = is_price_first and all(name in prices for name in names)
 
     def words(name: str) -> Text:
-        net, price = ledger("net", name), ledger.get("effective_price", name)
-        claim = _NET_AT if name in per_unit and price and price.value > 0 else _NET
+        net, price = ledger("net", name), prices.get(name, "")
+        claim = _PRICE_FIRST if is_price_first else _NET_AT if name in prices else _NET
         receives = say("pays" if net.value < 0 else "receives")
-        return claim((hours, name), party=party(name), receives=receives, amount=unsigned(net), price=price or "")
+        return claim((hours, name), party=party(name), receives=receives, amount=unsigned(net), price=price)
 
-    clauses = [words(name) for name in names if ledger("net", name).value]
-    return say("In all, {positions}.", positions=clauses) if clauses else Text()
+    sentence = "{positions}." if is_price_first else "In all, {positions}."
+    return say(sentence, positions=list(map(words, names))) if names else Text()
 
 
 def unpriced_words(hours: Sequence[Hour], ledger: Ledger, names: Sequence[str]) -> Text:

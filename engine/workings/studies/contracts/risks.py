@@ -25,7 +25,12 @@ class Range(NamedTuple):
 _VOLUME = Claim(
     "contract.volume_risk",
     "For {party}, the contracts and the trade differ by {volume}. That much is open, so at these quantities {effect}.",
-    when="a rise of 1 in every price changes its net position by that quantity",
+    when="a rise of 1 in every price changes its net position by that quantity, and its contracts oppose any trade",
+)
+_UNOFFSET = Claim(
+    "contract.unoffset",
+    "For {party}, the contracts offset none of the trade, and {volume} is open. So at these quantities {effect}.",
+    when="a rise of 1 in every price changes its net position by that quantity, and by no less than its trade alone would",
 )
 _OVER_HEDGED = Claim(
     "contract.over_hedged",
@@ -65,7 +70,7 @@ def risk_remarks(position: Position, money: Unit) -> Text:
 def protection(position: Position) -> Range | None:
     """The open range of the one price that it follows in which options stop a seller's or a buyer's losses, if any."""
     sale = position.hour.net_sale(position.party).value
-    if not position.options or position.follows != [position.gauge] or not sale:
+    if not position.options or not position.follows_gauge or not sale:
         return None
     slopes = list(_slopes(position))
     # From the end at which its trade alone would lose.
@@ -79,13 +84,15 @@ def _volume_risk(position: Position, money: Unit) -> Text:
     volume = sum(position.open_at.values(), ZERO)
     if magnitude(volume) <= NEGLIGIBLE:
         return Text()
-    words = _VOLUME(
+    sale = position.hour.net_sale(position.party).value
+    is_offset = not sale or (volume - sale) * sale < -NEGLIGIBLE
+    words = (_VOLUME if is_offset else _UNOFFSET)(
         position,
         party=party(position.party),
         volume=Number(magnitude(volume), position.hour.amount_unit),
         effect=_effect(Range(position), volume, money),
     )
-    is_reversed = volume * position.hour.net_sale(position.party).value < -NEGLIGIBLE
+    is_reversed = volume * sale < -NEGLIGIBLE
     return words + _OVER_HEDGED(position) if is_reversed else words
 
 
@@ -104,30 +111,48 @@ def _location_risk(position: Position) -> Text:
 
 
 def _option_risk(position: Position, money: Unit) -> Text:
-    """The slope of the payoff below, between and above the strikes."""
-    effects = listing(_effects_by_range(position, money), last="; ")
-    words = "At these quantities, the risk for {party} depends on the price: {effects}."
-    if position.gauge and len(position.hour.prices) > 1:
-        words = "At these quantities, the risk for {party} depends on the price at bus {bus}: {effects}."
-        if position.follows != [position.gauge]:
-            words = (
-                "At these quantities, and if all the prices move together, the risk for {party} depends on the price "
-                "at bus {bus}: {effects}."
-            )
-    text = say(words, party=party(position.party), bus=str(position.gauge), effects=effects)
+    text = _slope_words(position, money)
     if len(position.follows) == 1:
         return text
     buses = sorted(map(str, position.follows))
     return text + _SEVERAL_BUSES((position, buses), party=party(position.party), buses=named("bus", buses))
 
 
-def _slopes(position: Position) -> Iterator[tuple[Range, Value]]:
-    kinks = position.kinks
+def _slope_words(position: Position, money: Unit) -> Text:
+    """The slope of the payoff below, between and above the strikes."""
+    (where, slope), *others = _slopes(position)
+    if not others:
+        words = "For {party}, the strikes make no bend in the payoff: at these quantities {effect}."
+        return say(words, party=party(position.party), effect=_effect(where, slope, money))
+    effects = listing(_effects_by_range(position, money), last="; ")
+    words = "At these quantities, the risk for {party} depends on the price: {effects}."
+    if position.gauge and len(position.hour.prices) > 1:
+        words = "At these quantities, the risk for {party} depends on the price at bus {bus}: {effects}."
+        if not position.follows_gauge:
+            words = (
+                "At these quantities, and if all the prices move together, the risk for {party} depends on the price "
+                "at bus {bus}: {effects}."
+            )
+    return say(words, party=party(position.party), bus=str(position.gauge), effects=effects)
+
+
+def follows_level(position: Position) -> bool:
+    """Whether its money can change when all the prices move together."""
+    if position.options:
+        return any(magnitude(slope) > NEGLIGIBLE for _, slope in _slopes(position))
+    return magnitude(sum(position.open_at.values(), ZERO)) > NEGLIGIBLE
+
+
+def _slopes(position: Position) -> list[tuple[Range, Value]]:
+    """Each straight stretch of the payoff. Options that cancel at a strike leave no bend there."""
+    kinks, found = position.kinks, list[tuple[Range, Value]]()
     ends: Sequence[Fraction | None] = [None, *kinks, None]
     for low, high in pairwise(ends):
         start, end = (kinks[0] - 1 if low is None else low), (kinks[-1] + 1 if high is None else high)
-        rise = sum(position.payoff(end), ZERO) - sum(position.payoff(start), ZERO)
-        yield Range(position, low, high), rise / (end - start)
+        slope = (sum(position.payoff(end), ZERO) - sum(position.payoff(start), ZERO)) / (end - start)
+        is_straight_on = found and magnitude(found[-1][1] - slope) < NEGLIGIBLE
+        found.append((Range(position, found.pop()[0].low if is_straight_on else low, high), slope))
+    return found
 
 
 def _effects_by_range(position: Position, money: Unit) -> Iterator[Text]:
@@ -145,10 +170,11 @@ def _effect(where: Range, slope: Value, money: Unit) -> Text:
     if magnitude(slope) < NEGLIGIBLE:
         return _NO_JOINT_EFFECT(where) if is_spread else _NO_EFFECT(where)
     step, (bus, *_) = position.hour.rate(Fraction(1)), position.follows
-    rise = "{step}" if position.options else "{step} in the price"
+    is_named = where.low is not None or where.high is not None  # by the words that give the range
+    rise = "{step}" if is_named else "{step} in the price"
     if is_spread:
         rise = "{step} in every price"
-    elif bus and len(position.hour.prices) > 1 and not (position.options and bus == position.gauge):
+    elif bus and len(position.hour.prices) > 1 and not (is_named and bus == position.gauge):
         rise = "{step} in the price at bus {bus}"
     gains, amount = say("earns" if slope > 0 else "costs"), Number(magnitude(slope), money)
     return _EFFECT(where, rise=say(rise, step=step, bus=str(bus)), gains=gains, amount=amount)

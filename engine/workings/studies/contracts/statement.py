@@ -58,6 +58,11 @@ class Settlement:
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         """Who pays whom under the contracts, what that leaves each party with, and whether it is hedged."""
+        texts = [self.payment_words(asked), self._net_words(asked)]
+        opening = sentences(texts[::-1] if self._is_about_a_party(asked) else texts)
+        return opening + hedge_verdict(self.hours, self._signatories_in(asked, _NETS)) + self._cover
+
+    def payment_words(self, asked: Sequence[Entry]) -> Text:
         names, texts = self._contracts_in(asked), []
         if len(names) <= _MOST_NAMED:
             texts += [payment_words(self.hours, name, self.ledger("contract", name)) for name in names]
@@ -66,13 +71,25 @@ class Settlement:
         )
         if len(hourly) <= _MOST_NAMED and len(self.hours) <= _MOST_PERIODS:
             texts += [direction_words(self.hours, name, self.ledger) for name in hourly if name not in names]
+        return sentences(texts)
+
+    def _net_words(self, asked: Sequence[Entry]) -> Text:
         overall = [entry for entry in asked if not entry.period]
         nets, priced = self._signatories_in(overall, _NETS), self._signatories_in(overall, {"effective_price"})
-        if len(nets) <= _MOST_NAMED:
-            texts.append(net_words(self.hours, self.ledger, nets, priced))
-            if any(entry.stem == "effective_price" for entry in overall):
-                texts.append(unpriced_words(self.hours, self.ledger, nets))
-        return sentences(texts) + hedge_verdict(self.hours, self._signatories_in(asked, _NETS)) + self._cover
+        if len(nets) > _MOST_NAMED:
+            return Text()
+        is_price_first = not self._signatories_in(overall, {"net"})
+        words = net_words(self.hours, self.ledger, nets, priced, is_price_first)
+        if any(entry.stem == "effective_price" for entry in overall):
+            words += unpriced_words(self.hours, self.ledger, nets)
+        return words
+
+    def _is_about_a_party(self, asked: Sequence[Entry]) -> bool:
+        """Whether what a party ends up with is the point. It is not if the whole statement is asked for."""
+        hour = self.hours[0]
+        signatories = [name for name in parties(hour) if hour.sides(name)]
+        has_payments = any(entry.stem == "contract" for entry in asked)
+        return not has_payments or self._signatories_in(asked, {"net"}) != signatories
 
     def _signatories_in(self, asked: Sequence[Entry], stems: Collection[str]) -> list[str]:
         named = {entry.name for entry in asked if entry.stem in stems}
