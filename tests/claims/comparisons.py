@@ -29,14 +29,14 @@ def fixed_in_either(place):
     return {load.name for system in systems for load in system.periods[0].fixed}
 
 
-def left_with(part, fixed):
+def left_with(part, fixed, heirs):
     """By party and by side, from money in less money out."""
     found, scenario, left = values(part), part.setting.system.scenario, Counter()
     if "cost" not in found:
         return Counter({key[4:]: amount for key, amount in found.items() if key.startswith("net.") and "@" not in key})
     for name, unit in scenario.generators.items():
         profit = found[f"revenue.{name}"] - found[f"cost.{name}"] - found[f"capacity_cost.{name}"]
-        left.update({unit.owner or name: profit, "sellers": profit})
+        left.update({heirs.get(name, unit.owner or name): profit, "sellers": profit})
     for name in scenario.storage:
         left.update({name: found[f"profit.{name}"], "sellers": found[f"profit.{name}"]})
     for name, load in scenario.loads.items():
@@ -44,7 +44,7 @@ def left_with(part, fixed):
         left.update({load.owner or name: surplus, "buyers": surplus})
     owners = {name: element.owner for name, element in (scenario.generators | scenario.loads).items()}
     for name in scenario.signatories:
-        left[owners.get(name) or name] += found[f"contract_gain.{name}"]
+        left[heirs.get(name) or owners.get(name) or name] += found[f"contract_gain.{name}"]
     left["the government"] = scenario.tax * found["demand"] + scenario.carbon_price * found["emissions"]
     left["the network"] = found["rent"] - found["line_cost"] - found["ftr_payout"]
     left["the system operator"], left["the pool"] = -found["reserve_payment"], found["trading_margin"]
@@ -52,7 +52,12 @@ def left_with(part, fixed):
 
 
 def gains_of(place):
-    before, now = (left_with(part, fixed_in_either(place)) for part in (place.part.compared_with, place.part))
+    parts = place.part.compared_with, place.part
+    was, owners = (
+        {name: unit.owner or name for name, unit in part.setting.system.scenario.generators.items()} for part in parts
+    )
+    bought_up = {was[name] for name in was if name in owners} - set(owners.values())
+    before, now = (left_with(part, fixed_in_either(place), owners if bought_up else {}) for part in parts)
     return {name: now[name] - before[name] for name in {*before, *now}}
 
 

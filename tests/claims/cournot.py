@@ -1,9 +1,9 @@
 """What is said of firms that choose outputs, checked by search over outputs."""
 
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
-from pytest import approx
+from pytest import approx, raises
 
 from checking import checks
 from game_checks import (
@@ -153,7 +153,7 @@ def jumps_are_priced_rightly(statement, place):
         assert approx(float(jump.price), abs=1e-5) in [market.price(total), *prices]
 
 
-@checks("games.tempted")
+@checks("games.tempted", "games.tempted-in-any-split")
 def the_jump_pays(statement, place):
     margins, firm = statement.about
     market, output = market_of(margins), slot(statement, "output")
@@ -161,6 +161,21 @@ def the_jump_pays(statement, place):
     assert market.price(others + output) == approx(slot(statement, "price"), abs=1e-6)
     there = (market.profit(firm, slot(statement, "better") + step, others) for step in (0, 1e-7))
     assert max(each for each in there if each is not None) > market.profit(firm, output, others)
+    if statement.id == "games.tempted-in-any-split":
+        for outputs in splits(margins.game.firms, Fraction(statement.slots["total"].value)):
+            with raises(AssertionError):
+                assert_best_responses(margins, outputs, Fraction(statement.slots["price"].value))
+
+
+def splits(firms, whole, steps=4):
+    for shares in product(range(steps + 1), repeat=len(firms)):
+        outputs = [whole * share / steps for share in shares]
+        limits = (
+            (firm.least, own, whole if firm.most is None else firm.most)
+            for firm, own in zip(firms, outputs, strict=True)
+        )
+        if sum(shares) == steps and all(least <= own <= most for least, own, most in limits):
+            yield outputs
 
 
 @checks("games.another-equilibrium")
@@ -171,7 +186,7 @@ def another_equilibrium(statement, place):
     assert_best_responses(margins, other.outputs, other.price)
 
 
-@checks("games.not-unique")
+@checks("games.not-unique", "games.other-splits")
 def other_outputs_hold_too(statement, place):
     margins, others = statement.about
     found = margins.found
@@ -237,6 +252,11 @@ def no_cheap_output_is_left(statement, place):
 
 
 CASES = [
+    game(
+        "cournot",
+        {"A": sized("25 + 0.2 P", 200), "B": sized("20 + 0.2 P", 200), "C": "35 + 0.2 P"},
+        {"bids": [[150, 100], [50, 70], [100, 65]]},
+    ),
     *(RELEASED / f"competition/{name}.yaml" for name in ("duopoly", "fringe")),
     AT_CAPACITY,
     game("cournot", {"A": 20}, rules=AHEAD, find=["markup"]),

@@ -69,15 +69,24 @@ def number_of_equal_firms(statement, place):
     assert count == approx(float(statement.slots.get("count", 1)), abs=0.051)
 
 
-@checks("games.deadweight-loss", "games.no-deadweight-loss")
+@checks("games.deadweight-loss", "games.no-deadweight-loss", "games.negative-deadweight-loss")
 def surplus_lost(statement, place):
     def surplus(found):
         return found["welfare"] if "welfare" in found else found.get("consumer_value", 0) - found["cost"]
 
     lost = surplus(competitive(statement.about)) - surplus(results(place))
     if "welfare" in results(place):
-        assert lost == approx(slot(statement, "loss"), abs=1e-6)
-    assert (slot(statement, "loss") > 0) == (statement.id == "games.deadweight-loss")
+        assert lost == approx(slot(statement, "loss") * (-1 if "negative" in statement.id else 1), abs=1e-6)
+    assert (slot(statement, "loss") > 0) == (statement.id != "games.no-deadweight-loss")
+
+
+@checks("games.profit-after-contracts")
+def profit_counts_the_contracts(statement, place):
+    firm, found = statement.about, results(place)
+    contracts = place.part.setting.system.scenario.contracts.values()
+    sides = ((each, (each.seller == firm.name) - (each.buyer == firm.name)) for each in contracts)
+    gained = sum(side * each.quantity * (each.agreed - found["price"]) for each, side in sides if side)
+    assert slot(statement, "profit") == approx(found[f"owner_profit.{firm.name}"] + gained)
 
 
 # Charts
@@ -110,6 +119,13 @@ CASES = [
     *(RELEASED / f"competition/{name}.yaml" for name in ("duopoly", "monopoly")),
     WRONG_DEVIATION,
     game("cournot", {"A": 20}, rules=AHEAD, find=["markup", "hhi"]),
+    game("cournot", {"A": 20}, rules=AHEAD),
+    game(
+        "cournot",
+        {"A": 20},
+        rules={"tax": 60, "contracts": {"c": AHEAD["contracts"]["ahead"] | {"quantity": 60}}},
+        find=["deadweight_loss"],
+    ),
     game("cournot", {"A": 20}, find=["competitive_price"]),
     game("cournot", {"A": 35, "B": 45}, find=["markup", "hhi"]),
     game("cournot", {"A": 10, "B": 10}, {"demand": 60}, {"price_cap": 90}, find=["deadweight_loss"]),

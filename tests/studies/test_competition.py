@@ -256,3 +256,58 @@ def test_a_party_with_a_profit_and_a_contract_has_its_gain_added_up():
     contract = {"type": "cfd", "seller": "A", "buyer": "town", "quantity": 20, "strike": 50}
     case["parts"].append({"id": "b", "study": "cournot", "with": {"contracts.c": contract}, "compare": "a"})
     assert "Gain_A = −100 − 200 = −300" in text_of(case)
+
+
+def sound_text(case):
+    assert_sound(workings.solve(case))
+    return text_of(case)
+
+
+def sold_ahead(quantity, kind="cfd", **more):
+    terms = {"seller": "A", "buyer": "town", "quantity": quantity, "strike" if kind == "cfd" else "price": 50}
+    return {"contracts": {"ahead": {"type": kind, **terms}}, **more}
+
+
+def test_a_firm_that_makes_too_much_is_not_said_to_hold_output_back():
+    text = sound_text(game("cournot", {"A": 20}, rules=sold_ahead(120), find=["deadweight_loss"]))
+    assert "Total surplus is 50 $/h less" in text
+    assert "the output held back" not in text
+    assert "would grow" not in text
+
+
+@pytest.mark.parametrize("kind", ["cfd", "forward"])
+@pytest.mark.parametrize("tax", [0, 10])
+def test_the_profit_of_a_firm_that_sold_ahead_is_also_given_with_its_contracts(kind, tax):
+    text = sound_text(game("cournot", {"A": 20 - tax}, rules=sold_ahead(20, kind, tax=tax)))
+    assert "With the contracts counted, the profit of A is 2,200 $/h" in text
+
+
+def test_fractions_are_cleared_only_where_there_are_some():
+    assert "clear the fractions" in text_of(game("cournot", {"A": 10, "B": 20}))
+    assert "clear the fractions" not in text_of(game("cournot", {"A": 10, "B": 20}, {"inverse_demand": "80 - 0.5 Q"}))
+
+
+def after_the_market(generators, **options):
+    case = game("cournot", generators)
+    return case | {
+        "parts": [{"id": "a", "find": ["price"]}, {"id": "b", "study": "cournot", "compare": "a", **options}]
+    }
+
+
+def test_a_compared_part_that_is_perfect_competition_is_turned_to_once():
+    text = sound_text(after_the_market({"A": "35 + 0.02 P", "B": "15 + 0.1 P"}, find=["deadweight_loss"]))
+    assert text.count("Now turn to") == 1
+    assert "Part (a) is the market under perfect competition" in text
+
+
+def test_a_merged_firm_gains_what_it_earns_over_its_parts():
+    merger = {"with": {"generators.A.owner": "Acme", "generators.B.owner": "Acme"}}
+    text = sound_text(after_the_market({"A": sized(10, 30), "B": sized(20, 30), "C": 30}, **merger))
+    assert "Acme gains 744.44 $/h" in text
+
+
+@pytest.mark.parametrize(
+    ("rival", "words"), [(30, "takes all that the price-takers leave"), (90, "names a price to sell")]
+)
+def test_a_bertrand_winner_is_not_said_to_shut_out_a_fringe_that_sells(rival, words):
+    assert words in sound_text(game("bertrand", {"A": 20, "B": rival, "C": sized(5, 10)}, price_takers="C"))

@@ -69,6 +69,11 @@ class Ledger:
         self._first.setdefault(symbol.name, entry)
         return symbol
 
+    def rework(self, stem: str, symbol: Symbol) -> None:
+        """Enters a result, in place of any other formula that it had."""
+        self._first.pop(symbol.name, None)
+        self.add(stem, symbol)
+
     def get(self, stem: str, name: str = "", period: str = "") -> Symbol | None:
         entry = self.entries.get(result_key(stem, name, period))
         return entry.symbol if entry else None

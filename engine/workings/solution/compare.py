@@ -13,7 +13,7 @@ def enter_changes(outcome: Outcome, earlier: SolvedPart) -> None:
     """Adds `change.<key>` to the outcome's ledger for each result that can be compared with the earlier part's."""
     assert earlier.outcome is not None
     ledger, old = outcome.ledger, earlier.outcome.ledger
-    outcome.earlier = earlier.outcome
+    outcome.compare_with(earlier.outcome, Origin.of_part(earlier.question.label))
     # Two keys that are one quantity in both parts, such as a lone unit's cost and the total, share one change.
     made: dict[tuple[int, int], Symbol] = {}
     for entry, now, before in _comparable(outcome, earlier):

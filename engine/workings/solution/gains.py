@@ -196,9 +196,12 @@ class Gains:
         assert earlier is not None
         stem, nothing = row.stem, Number(lift(0).value, row.change.symbol.unit)
         topic = self.outcome.ledger.topics.get(stem) or earlier.ledger.topics[stem]
+        measure = plain(Words(topic.words))
+        if stem == "profit" and row.change.name != row.stake.party:
+            measure = say("{measure} of {unit}", measure=measure, unit=party(row.change.name))
         return [
             _party(row.stake.party, opens_sentence=True),
-            plain(Words(topic.words)),
+            measure,
             *(entry.symbol if entry else nothing for entry in (row.before, row.now)),
             Worked(row.gain, is_bare=True) if row.is_known else "–",
         ]

@@ -105,6 +105,10 @@ class Outcome:
             sums[name] = sums.get(name, 0) + stake.sign * self.ledger.entries[stake.key].symbol.value
         return sums
 
+    def compare_with(self, earlier: "Outcome", origin: Origin) -> None:
+        """Called before the changes since that part are entered."""
+        self.earlier = earlier
+
     def proviso(self) -> Text:
         """What the comparison with the earlier part takes for granted."""
         return Text()

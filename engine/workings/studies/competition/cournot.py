@@ -38,6 +38,11 @@ _EQUILIBRIUM_OF_MANY = Claim(
 _NOT_UNIQUE = Claim(
     "games.not-unique", "This is not the only equilibrium.", when="no firm gains by deviating from some other outputs"
 )
+_OTHER_SPLITS = Claim(
+    "games.other-splits",
+    "Other splits of that total are equilibria too, so each firm's share is only one of many.",
+    when="no firm gains by deviating from some other outputs with the same total",
+)
 _AT_THE_CAP = Claim("games.price-at-cap", "That price is the cap.", when="the price equals the cap")
 _PART_SOLD = Claim(
     "games.part-sold-ahead",
@@ -128,7 +133,9 @@ class CournotOutcome(GameOutcome):
             words = stop_words(margins, firms[0]) + self._price_words()
         else:
             words = self._total_words() + self._price_words() + (_AT_THE_CAP(margins) if margins.is_capped else Text())
-            if self.others or self.found.is_shared:
+            if self.found.is_shared and all(other.total == self.found.total for other in self.others):
+                words += _OTHER_SPLITS((margins, []))
+            elif self.others:
                 words += _NOT_UNIQUE((margins, self.others))
         return words + sentences(self._cover_words(firm) for firm in firms if firm.cover > 0)
 

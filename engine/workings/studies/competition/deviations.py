@@ -32,7 +32,7 @@ _TESTS = {
 }
 _SINGLE_PEAK = Claim(
     "games.single-peak",
-    "The demand curve only gets steeper, so each firm's profit has a single peak, and no large change pays either.",
+    "The {demand} curve only gets steeper, so each firm's profit has a single peak, and no large change pays either.",
     when="the demand curve is concave, and no firm gains by any other output",
 )
 _NO_OTHER_PEAK = Claim(
@@ -54,6 +54,11 @@ _TEMPTED = Claim(
     "games.tempted",
     "A total of {total} at {price} also survives small changes, but it is no equilibrium: {firm} would gain by a jump from {output} to {better}.",
     when="with the others' outputs held there, the firm earns more at the second output",
+)
+_ALWAYS_TEMPTED = Claim(
+    "games.tempted-in-any-split",
+    "A total of {total} at {price} also survives small changes, but however it is split some firm gains by a jump. In one split, {firm} would gain by going from {output} to {better}.",
+    when="no split of that total is an equilibrium, and with the others' outputs held the firm earns more at the second output",
 )
 
 
@@ -107,7 +112,8 @@ def compare_peaks(
 
 def check_jumps(sheet: Sheet, margins: Margins) -> None:
     if margins.has_single_peak:
-        sheet.check("check-jumps", _SINGLE_PEAK(margins), aim="Check that no firm gains by a change")
+        words = _SINGLE_PEAK(margins, demand=margins.game.demand_name(margins.leaders))
+        sheet.check("check-jumps", words, aim="Check that no firm gains by a change")
         return
     jumps = {firm: best for firm in margins.outputs if (best := _best_jump(margins, firm))}
     rows = []
@@ -136,7 +142,7 @@ def _best_jump(margins: Margins, firm: Firm) -> Response | None:
 def _dismiss_others(sheet: Sheet, margins: Margins) -> None:
     view, firms = margins.view, list(margins.outputs)
     for each in temptations(firms, margins.demand):
-        words = _TEMPTED(
+        words = (_ALWAYS_TEMPTED if each.candidate.is_shared else _TEMPTED)(
             (margins, each.firm),
             total=view.power(each.candidate.total),
             price=view.rate(each.candidate.price),

@@ -156,9 +156,12 @@ class ByReactions:
             Relation(own, "=", self._reaction(firm, self._reaction(rival, own))), targets[firm], divisors
         )
         second = targets[rival].equal_to(self._reaction(rival, first))
+        words = "Both must hold at once, so put the second into the first, and clear the fractions."
+        if self._divisor(firm) == self._divisor(rival) == 1:
+            words = "Both must hold at once, so put the second into the first, and collect the terms."
         self.sheet.calculation(
             "outputs",
-            opening + say("Both must hold at once, so put the second into the first, and clear the fractions."),
+            opening + say(words),
             *lines,
             second,
             aim="Solve the reaction functions together",

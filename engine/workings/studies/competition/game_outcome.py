@@ -13,10 +13,11 @@ from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
-from workings.maths.expr import Value, symbol
+from workings.maths.expr import Symbol, Value, size_of, symbol
 from workings.optimum.dispatch import dispatch
 from workings.optimum.market import Market, Posted, PostedBy, clear
-from workings.studies.base import Origin
+from workings.studies.base import Origin, Outcome
+from workings.studies.competition.contracted_profit import profit_words, show_profits
 from workings.studies.competition.firm import Firm
 from workings.studies.competition.firm_dispatch import dispatch_within, share_within
 from workings.studies.competition.game import Game
@@ -36,6 +37,7 @@ from workings.studies.standings import LimitKind, Standing, Thing
 from workings.system.blocks import Block
 
 _QUANTITIES = ("output", "demand", "spot_bought", "spot_sold")
+_LOSS = "The deadweight loss is the total surplus under perfect competition, less that here."
 _DEARER = Claim(
     "games.above-competitive", "Perfect competition would give a lower price, {fair}.", when="the market study does"
 )
@@ -59,6 +61,11 @@ _NO_WASTE = Claim(
     "games.no-deadweight-loss",
     "Total surplus is the same as under perfect competition, so there is no deadweight loss.",
     when="the market study has the same total surplus",
+)
+_NEGATIVE_WASTE = Claim(
+    "games.negative-deadweight-loss",
+    "Total surplus is {loss} more than under perfect competition, so the deadweight loss is negative.",
+    when="the market study's total surplus is less by that much",
 )
 
 
@@ -102,23 +109,43 @@ class GameOutcome(MarketOutcome):
         competitive_price = self.competitive.views[0].price(game.period.network.buses[0])
         enter_market_power(self.ledger, self.system, self.outputs, competitive_price)
         self._enter_deadweight_loss()
+        if any(firm.cover for firm in game.firms):
+            reason = self.ledger.topics["profit"].reason
+            self.book.explain("profit", f"{reason} It leaves out the contracts, which are settled separately.")
         has_owners = any(len(firm.units) > 1 for firm in game.firms)
         usual = ["output", "price", "owner_profit" if has_owners else "profit"]
         self.usual = usual + [word for word in ("contract", "net") if self.ledger.select(word)]
 
     def _enter_deadweight_loss(self) -> None:
         ledger, rival = self.ledger, self.competitive
-        stem, sign = ("welfare", 1) if ledger.get("welfare") else ("_net_cost", -1)
+        stem, sign = self._surplus_stem
         loss = symbol("DWL", unit=self.system.units.money_rate).given(
             sign * (rival.ledger(stem).value - ledger(stem).value)
         )
-        if len(self.outputs) == 1 and enter_loss_triangle(ledger, self.game, self.outputs[self.game.firms[0]], loss):
-            return
-        theirs = self.borrow(rival, stem, "*", Origin("under perfect competition"))
-        ledger.add("deadweight_loss", loss.equal_to(theirs - ledger(stem) if sign > 0 else ledger(stem) - theirs))
-        self.book.explain(
-            "deadweight_loss", "The deadweight loss is the total surplus under perfect competition, less that here."
+        self._is_loss_a_triangle = len(self.outputs) == 1 and enter_loss_triangle(
+            ledger, self.game, self.outputs[self.game.firms[0]], loss
         )
+        if not self._is_loss_a_triangle:
+            self._enter_loss_against(self.borrow(rival, stem, "*", Origin("under perfect competition")), loss)
+            self.book.explain("deadweight_loss", _LOSS)
+
+    @property
+    def _surplus_stem(self) -> tuple[str, int]:
+        """The result that measures total surplus, and the sign with which it does."""
+        return ("welfare", 1) if self.ledger.get("welfare") else ("_net_cost", -1)
+
+    def _enter_loss_against(self, theirs: Symbol, loss: Symbol) -> None:
+        stem, sign = self._surplus_stem
+        ours = self.ledger(stem)
+        self.ledger.rework("deadweight_loss", loss.equal_to(theirs - ours if sign > 0 else ours - theirs))
+
+    def compare_with(self, earlier: Outcome, origin: Origin) -> None:
+        """If that part is this market under perfect competition, its figures need no star as well."""
+        super().compare_with(earlier, origin)
+        if earlier.identity == self.competitive.identity and not self._is_loss_a_triangle:
+            key = earlier.ledger.original(earlier.ledger.entries[self._surplus_stem[0]]).key
+            self._enter_loss_against(self.borrow(earlier, key, origin.part, origin), self.ledger("deadweight_loss"))
+            self.book.explain("deadweight_loss", f"{_LOSS} Part {origin.part} is the market under perfect competition.")
 
     @property
     def exhibits(self) -> Sequence[str]:
@@ -238,6 +265,7 @@ class GameOutcome(MarketOutcome):
 
     def close(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
         super().close(sheet, asked, [name for name in exhibits if name != "curves"])
+        show_profits(sheet, self.game, self.ledger, asked)
         if "curves" in exhibits and not sheet.recall((self.identity, "chart in", sheet.label)):
             self._show_chart(sheet, with_loss=True)
 
@@ -267,8 +295,10 @@ class GameOutcome(MarketOutcome):
             words += concentration_words(self.ledger("hhi"))
         if "deadweight_loss" in stems:
             loss = self.ledger("deadweight_loss")
-            if loss.value >= 0:
-                words += (_WASTE if loss.value else _NO_WASTE)(self.game, loss=loss)
+            claim = _NEGATIVE_WASTE if loss.value < 0 else _WASTE if loss.value else _NO_WASTE
+            words += claim(self.game, loss=size_of(loss))
+        if self.system.scenario.contracts:
+            words += self.settlement.payment_words(asked) + profit_words(self.game, self.ledger, asked)
         return words
 
     def against_competitive_price(self, with_markup: bool) -> Text:

@@ -78,7 +78,8 @@ def enter_loss_triangle(ledger: Ledger, game: Game, output: Symbol, loss: Symbol
     cost = symbol("MC", firm.subscript, "next", unit=price.unit).equal_to(firm.marginal_cost(costs, output))
     area = (price - cost) * (ideal - output) / 2
     is_straight = stretch.holds(Fraction(ideal.value)) and costs.holds(Fraction(ideal.value))
-    if not is_straight or area.value != loss.value:
+    # A firm that has sold ahead more than it makes holds nothing back: its loss is on what it makes too much.
+    if not is_straight or ideal.value < amount or area.value != loss.value:
         return False
     ledger.add("_efficient_output", ideal)
     ledger.add("_next_cost", cost)

@@ -54,7 +54,7 @@ def share_ranges(sheet: Sheet, margins: Margins) -> None:
     )
     sheet.calculation(
         "ranges",
-        "Marginal revenue drops at a corner, so a firm may be content with any output in a range. Find each end of it.",
+        "Marginal revenue drops at a corner, so any output in a range may be a firm's best response. Find each end of it.",
         table(["", headed("Output", view.units.power), "Why"], rows),
         aim="Find the range of outputs at which each firm would stay",
     )

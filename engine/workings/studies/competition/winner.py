@@ -35,7 +35,7 @@ _CHEAPER = Claim(
 )
 _LIMIT_PRICE = Claim(
     "games.limit-price",
-    "{firm} takes the market at a shade under that cost; take the two as equal.",
+    "{firm} takes {market} at a shade under that cost; take the two as equal.",
     when="the price is the rival's cost, and no firm earns more at any other price",
 )
 _SELLS_ALL = Claim(
@@ -65,7 +65,7 @@ _THREAT = Claim(
 )
 _UNTHREATENED = Claim(
     "games.bertrand-alone",
-    "{firm} sells {output} at {price}, a price too low for any rival to sell at.",
+    "{firm} sells {output} at {price}, a price too low for {rivals} to sell at.",
     when="those are the results, and the price is below every rival's marginal cost",
 )
 
@@ -142,6 +142,11 @@ class Winner(BertrandOutcome):
     def _idle(self) -> list[Symbol]:
         return [output for firm, output in self.outputs.items() if firm != self.winner]
 
+    @property
+    def _do_others_sell(self) -> bool:
+        """Whether any seller that takes the price as given has a share of the market."""
+        return any(block.sign > 0 and self.view.quantity(block).value for block in self.game.followers(self.game.firms))
+
     def _cheapest_words(self, limit: Symbol) -> Text:
         if len(self.rivals) > 1:
             return _CHEAPEST(self, limit=limit, firm=self.winner.who)
@@ -149,7 +154,8 @@ class Winner(BertrandOutcome):
 
     def _work_limit_price(self, sheet: Sheet, limit: Symbol) -> None:
         game, output = self.game, Fraction(self.output.value)
-        words = self._cheapest_words(limit) + _LIMIT_PRICE(self, firm=self.winner.who)
+        market = say("all that the price-takers leave" if self._do_others_sell else "the market")
+        words = self._cheapest_words(limit) + _LIMIT_PRICE(self, firm=self.winner.who, market=market)
         sheet.decision(
             "price",
             words,
@@ -200,4 +206,5 @@ class Winner(BertrandOutcome):
         firm, rival = self.winner.who, self.rival
         if rival and rival.entry_price == self.price.value:
             return _THREAT(self, firm=firm, output=self.output, price=self.price, rival=rival.who)
-        return _UNTHREATENED(self, firm=firm, output=self.output, price=self.price)
+        rivals = say("any other firm that names a price" if self._do_others_sell else "any rival")
+        return _UNTHREATENED(self, firm=firm, output=self.output, price=self.price, rivals=rivals)

@@ -216,7 +216,8 @@ class MarketOutcome(Outcome):
     def stakes(self, other: Outcome) -> Sequence[Stake]:
         if not isinstance(other, MarketOutcome) or not self._has_price:
             return ()
-        return stakes_in(self.system, self.ledger, other.system)
+        later = self.system if self.earlier is other else other.system if other.earlier is self else None
+        return stakes_in(self.system, self.ledger, other.system, later)
 
     def proviso(self) -> Text:
         markets = [each for each in (self, self.earlier) if isinstance(each, MarketOutcome)]

@@ -30,20 +30,38 @@ _OF_THE_SYSTEM = (
 )
 
 
-def stakes_in(system: System, ledger: Ledger, other: System) -> list[Stake]:
-    """By owner. A load that is fixed in either system has no value to compare, so only its payment counts."""
+def stakes_in(system: System, ledger: Ledger, other: System, later: System | None) -> list[Stake]:
+    """By owner. A load that is fixed in either system has no value to compare, so only its payment counts.
+
+    `later` is the second of the two, if they come in an order.
+    """
     scenario = system.scenario
     has_owners = any(unit.owner for each in (system, other) for unit in each.scenario.generators.values())
     owners = {name: element.owner or name for name, element in (scenario.generators | scenario.loads).items()}
     sellers = dict.fromkeys(owners[name] for name in scenario.generators)
+    profits = [Stake(name, result_key("owner_profit" if has_owners else "profit", name)) for name in sellers]
+    if later and _has_merger(other if later is system else system, later):
+        # A firm that is bought loses nothing by it, so each unit counts for its new owner in both.
+        owners |= _owners(later)
+        profits = [Stake(owners[name], result_key("profit", name)) for name in scenario.generators]
     stakes = [
-        *(Stake(name, result_key("owner_profit" if has_owners else "profit", name)) for name in sellers),
+        *profits,
         *(Stake(name, result_key("profit", name)) for name in scenario.storage),
         *_of_loads(system, fixed_loads(system) | fixed_loads(other)),
         *(Stake(owners.get(name, name), result_key("contract_gain", name)) for name in scenario.signatories),
         *_OF_THE_SYSTEM,
     ]
     return [stake for stake in stakes if stake.key in ledger.entries]
+
+
+def _owners(system: System) -> dict[str, str]:
+    return {name: unit.owner or name for name, unit in system.scenario.generators.items()}
+
+
+def _has_merger(earlier: System, later: System) -> bool:
+    """Whether some firm is gone, while a unit of it runs on under another."""
+    now = _owners(later)
+    return any(name in now and owner not in now.values() for name, owner in _owners(earlier).items())
 
 
 def _of_loads(system: System, unvalued: set[str]) -> Iterator[Stake]:
