@@ -72,6 +72,13 @@ def there_is_no_solution(statement, place):
             solved_at(place, point.label)
 
 
+@checks("sweep.cause")
+def that_is_why(statement, place):
+    with pytest.raises(workings.NoSolution) as refusal:
+        solved_at(place, statement.about.label)
+    assert statement.slots["cause"] in str(refusal.value)
+
+
 @checks("sweep.nothing-moves")
 def every_result_is_constant(statement, place):
     assert all(len(set(series(place, entry).values())) == 1 for entry in place.part.asked)

@@ -3,7 +3,7 @@
 import random
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -145,6 +145,15 @@ def the_benefit_jumps_somewhere(statement, place):
 def there_is_a_peak(statement, place):
     decision, (_, capacity) = statement.about
     assert max(around(capacity), key=lambda each: objective(decision, each)) == capacity
+
+
+@checks("line.no_peak")
+def no_margin_falls_through_the_cost(statement, place):
+    decision = statement.about
+    for piece in decision.stretches:
+        tried = [(piece.low, 1), ((piece.low + piece.high) / 2, 1), (piece.high, -1)]
+        excess = [margin(decision, *each) - decision.cost.value for each in tried]
+        assert not any(earlier > 1e-4 and later < -1e-4 for earlier, later in combinations(excess, 2))
 
 
 @checks("line.short_of", "line.over", "line.price_jumps")
@@ -366,6 +375,14 @@ def they_are_marginal(statement, place):
         assert sum(is_between_limits(view, block) for block in view.period.blocks) == len(statement.slots["units"])
 
 
+@checks("line.freed")
+def they_leave_their_limits_there(statement, place):
+    stretch, freed = statement.about
+    for own, block in freed:
+        markets = (cleared(stretch, stretch.piece.low + side * NUDGE) for side in (-1, 1))
+        assert [is_between_limits(each.views[0].at(own.period.name), block) for each in markets] == [False, True]
+
+
 @checks("line.room")
 def the_line_is_not_full(statement, place):
     stretch, own = statement.about
@@ -497,6 +514,19 @@ def two_buses(investor, cheap, dear):
     return market | {"loads": {"town": {"bus": 2, "demand": 100}}, "parts": [part]}
 
 
+def stepped_loop(offers):
+    """B is cheap, and more capacity on line 2-3 lets it displace the offers of A one by one."""
+    generators = {"A": {"bus": 1, "offers": offers}, "B": {"bus": 3, "marginal_cost": 10}}
+    return {
+        "buses": [1, 2, 3],
+        "lines": {"1-2": {}, "1-3": {}, "2-3": {}},
+        "generators": generators | {"C": {"bus": 2, "marginal_cost": 90}},
+        "loads": {"town": {"bus": 1, "demand": 150}, "works": {"bus": 2, "demand": 100}},
+        "parts": [{"study": "transmission", "line": "2-3", "investor": "merchant"}],
+    }
+
+
+MANY_STEPS = [[30, 20], [30, 24], [30, 28], [30, 32], [30, 36], [200, 40]]
 FLAT = {"marginal_cost": 20}, {"marginal_cost": 50}
 CASES = [
     two_buses("merchant", *FLAT),
@@ -504,6 +534,7 @@ CASES = [
     two_buses("regulated", *FLAT[::-1]),
     two_buses("regulated", {"marginal_cost": 50}, {"offers": [[100, 20], [100, 60]]}),
     two_buses({"loads": ["town"]}, {"offers": [[60, 20], [40, 30], [50, 40]]}, FLAT[1]),
+    stepped_loop(MANY_STEPS),
     random_sizing(1407),
     RELEASED / "investment/interconnector.yaml",
     RELEASED / "investment/two-regions.yaml",

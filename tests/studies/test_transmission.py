@@ -3,6 +3,7 @@ import random
 import pytest
 
 import workings
+from claims.transmission import MANY_STEPS, stepped_loop
 from support import RELEASED, random_generator, results_of, text_of
 from writing import assert_sound
 
@@ -168,3 +169,18 @@ def test_the_gap_across_an_unused_line_is_worked_from_both_prices():
     assert "Nothing is needed from A." in text
     assert "45 − 12 = 33" in text
     assert_sound(workings.solve(case))
+
+
+def test_each_of_a_few_stretches_in_a_loop_is_worked():
+    solution = workings.solve(stepped_loop([[50, 25], [300, 35]]))
+    text = text_of(solution)
+    assert "Beyond 100 MW, the cheapest way to use more capacity takes offer 1 of A off its limit." in text
+    assert "This holds until offer 1 of A reaches its lower limit" in text
+    assert "the same steps give new formulas" not in text
+    assert_sound(solution)
+
+
+def test_a_stretch_that_is_only_tabulated_says_what_ends_it():
+    solution = workings.solve(stepped_loop(MANY_STEPS))
+    assert "Offer 2 of A reaches its lower limit" in text_of(solution).split("Ends when", 1)[1]
+    assert_sound(solution)

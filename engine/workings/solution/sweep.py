@@ -1,26 +1,28 @@
-"""The working for a sweep: one point in full, a table of them all, and what they show."""
+"""The working for a sweep: some points in full, a table of them all, and what they show."""
 
 from collections.abc import Iterator, Mapping
-from itertools import islice, pairwise
+from itertools import groupby, islice, pairwise
 
 from workings.derivation.claims import Claim
 from workings.derivation.figures import Figure
-from workings.derivation.graph import SWEEP_TABLE
+from workings.derivation.graph import SWEEP_TABLE, finds
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import StepRole, Working
+from workings.derivation.steps import Working
 from workings.derivation.text import Slot, Text, listing, say, sentences
 from workings.maths.expr import Symbol, magnitude
 from workings.solution.compare import CHANGE
 from workings.solution.headlines import headlines, subject_slots
 from workings.solution.solved import SolvedPart, SweepPoint
 from workings.solution.sweep_charts import overlaid_figure, results_figure
+from workings.solution.sweep_examples import work_examples
 from workings.solution.sweep_table import sweep_tables
 from workings.solution.swept import Swept
-from workings.studies.worked_results import source_of, source_of_figure, work_out
+from workings.studies.worked_results import source_of_figure
 
 _MOST_CHANGES = 6
+_MOST_CAUSES = 3
 _MOST_NAMED_IN_A_CHANGE = 4
 _MOST_TRENDS = 3
 _NIL = 1e-9
@@ -31,6 +33,9 @@ _CHANGE = Claim(
     when="each state holds at its own point, and not at the other",
 )
 _UNSOLVED = Claim("sweep.unsolved", "At {points} there is no solution.", when="the case has none at these values")
+_CAUSE = Claim(
+    "sweep.cause", "The row for {at} is empty: {cause}.", when="the case has no solution at that value, for that cause"
+)
 _BY_CONVENTION = Claim(
     "sweep.by-convention",
     "At {points}, a price in the table is not unique, and is chosen by convention.",
@@ -63,12 +68,12 @@ _VARIES = Claim(
 
 def work_sweep(sheet: Sheet, part: SolvedPart) -> Working:
     swept = Swept(part)
-    _work_one_point(sheet, swept, [name for name in part.exhibits if name != "curves"])
+    work_examples(sheet, swept, [name for name in part.exhibits if name != "curves"])
     figures: list[Figure] = []
     if swept.entries:
-        sheet.calculation(
-            SWEEP_TABLE, _table_words(swept), *sweep_tables(swept), aim="Repeat for each value, and tabulate"
-        )
+        _tabulate(sheet, swept)
+        if causes := _why_unsolved(swept):
+            sheet.decision("sweep/unsolved", causes, aim="See whether each value has a solution")
         if changes := sentences(islice(_changes(swept), _MOST_CHANGES)):
             sheet.decision("sweep/regimes", changes, aim="See where the limits that bind change")
         if figure := results_figure(swept, _threshold(sheet, swept)):
@@ -81,42 +86,40 @@ def work_sweep(sheet: Sheet, part: SolvedPart) -> Working:
     return Working(tuple(sheet.steps), (), _conclusion(swept))
 
 
-def _entries_at(swept: Swept, point: SweepPoint) -> list[Entry]:
-    assert point.outcome is not None
-    return [entry for wanted in swept.entries if (entry := point.outcome.ledger.entries.get(wanted.key))]
+def _tabulate(sheet: Sheet, swept: Swept) -> None:
+    working, results = sweep_tables(swept, {line.name for step in sheet.steps for line in finds(step)})
+    words = say("Repeat for each value.")
+    if working:
+        sheet.calculation("sweep/working", words, *working)
+        words = say("That gives these results.")
+    if swept.best:
+        words += say("The best row is in bold.")
+    sheet.calculation(SWEEP_TABLE, words, *results, aim="Repeat for each value, and tabulate")
 
 
-def _is_worked(sheet: Sheet, swept: Swept, point: SweepPoint) -> bool:
-    assert point.outcome is not None
-    entries = _entries_at(swept, point)
-    return bool(entries) and all(source_of(sheet, point.outcome, entry) for entry in entries)
+def _unsolved_runs(swept: Swept) -> list[list[SweepPoint]]:
+    return [list(run) for is_solved, run in groupby(swept.in_order, lambda p: bool(p.outcome)) if not is_solved]
 
 
-def _work_one_point(sheet: Sheet, swept: Swept, exhibits: list[str]) -> None:
-    """One that an earlier part has worked, or else the best, or else the middle one."""
-    worked = next((point for point in swept.solved if _is_worked(sheet, swept, point)), None)
-    point = worked or (swept.best[1] if swept.best else swept.solved[len(swept.solved) // 2])
-    assert point.outcome is not None
-    sheet.set_up("sweep/example", say("Start with {at}.", at=swept.shown(point)))
-    start = len(sheet.steps)
-    with sheet.section("sweep"):
-        work_out(sheet, point.outcome, _entries_at(swept, point), exhibits)
-        point.outcome.close(sheet, [], exhibits)
-    if not worked and not any(step.role is StepRole.CALCULATION for step in sheet.steps[start:]):
-        _work_other_regime(sheet, swept, point.outcome.regime)
+def _why_unsolved(swept: Swept) -> Text:
+    """The cause at each such point; or, if they are many, at those next to one that has a solution."""
+    points = [point for run in _unsolved_runs(swept) for point in run]
+    if len(points) > _MOST_CAUSES:
+        edges = (pair for pair in pairwise(swept.in_order) if bool(pair[0].outcome) != bool(pair[1].outcome))
+        points = [point for pair in edges for point in pair if not point.outcome]
+    causes = {point.label: _CAUSE(point, at=swept.shown(point), cause=point.failure) for point in points}
+    return sentences(islice(causes.values(), _MOST_CAUSES))
 
 
-def _work_other_regime(sheet: Sheet, swept: Swept, regime: Mapping[str, str]) -> None:
-    """Where the example only repeated an earlier part, it does not show how to find a row in which other limits bind."""
-    point = next((each for each in swept.solved if each.outcome and each.outcome.regime != regime), None)
-    if point and point.outcome:
-        sheet.set_up("sweep/second-example", say("Now take {at}.", at=swept.shown(point)))
-        with sheet.section("sweep again"):
-            work_out(sheet, point.outcome, _entries_at(swept, point), ())
-
-
-def _table_words(swept: Swept) -> Text:
-    return say("Repeat for each value. The best row is in bold." if swept.best else "Repeat for each value.")
+def _unsolved(swept: Swept) -> Text:
+    runs, named = _unsolved_runs(swept), list[Text]()
+    for run in runs:
+        if len(run) > _MOST_CAUSES and swept.is_numeric:
+            named.append(say("each value from {first} to {last}", first=swept.shown(run[0]), last=swept.shown(run[-1])))
+        else:
+            named += map(swept.shown, run)
+    points = named if len(named) <= _MOST_CHANGES else say("several of the values")
+    return _UNSOLVED([point for run in runs for point in run], points=points) if runs else Text()
 
 
 def _changes(swept: Swept) -> Iterator[Text]:
@@ -162,12 +165,7 @@ def _open_prices(swept: Swept) -> Text:
 
 
 def _conclusion(swept: Swept) -> Text:
-    failed = [point for point in swept.in_order if not point.outcome]
-    gaps = (
-        _UNSOLVED(failed, points=[swept.shown(point) for point in failed])
-        if 0 < len(failed) <= _MOST_CHANGES
-        else Text()
-    ) + _open_prices(swept)
+    gaps = _unsolved(swept) + _open_prices(swept)
     if swept.best is None:
         return _trends(swept) + gaps
     entry, point = swept.best

@@ -1,108 +1,96 @@
-"""The table of a sweep: a row for each point, with as much of its arithmetic as fits the page."""
+"""The tables of a sweep: a row for each point, with as much of its arithmetic as fits the page."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 from math import ceil
+from typing import NamedTuple
 
-from workings.derivation.graph import Quantity, finds
-from workings.derivation.ledger import Entry
-from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Table, Worked, in_slices, table
-from workings.derivation.text import Text, plain
-from workings.derivation.worked_tables import ROOM_FOR_FIGURES, cell_of, column_width
-from workings.maths.expr import Operation, Symbol, symbols_in
-from workings.solution.solved import SweepPoint
+from workings.derivation.steps import Table, in_slices, table
+from workings.derivation.worked_tables import ROOM_FOR_FIGURES, column_width
+from workings.maths.expr import Name
+from workings.solution.sweep_columns import Column, columns_of
 from workings.solution.swept import Swept
 
-_MOST_WORKED_POINTS = 12
-_MOST_DERIVED_COLUMNS = 5  # in a wider table there is no room for the arithmetic of a derivation
-
-_Column = list[Worked | None]
-_Lines = dict[tuple[str, Quantity], Symbol]  # by the label of a point
+_MOST_WORKING_ROWS = 16  # in all the tables that come before the results
+_ROOM_FOR_VALUES = 22  # in letters
 
 
-def sweep_tables(swept: Swept) -> list[Table]:
-    """One table, unless even the bare figures are too wide for the page."""
-    bare = {entry.key: [_bare(swept.at(point, entry)) for point in swept.points] for entry in swept.entries}
-    count = ceil(sum(map(column_width, bare.values())) / ROOM_FOR_FIGURES)
-    lines = _lines_of_derivations(swept)
-    return [_table(swept, own, bare, lines) for own in in_slices(swept.entries, ceil(len(swept.entries) / count))]
+class SweepTables(NamedTuple):
+    working: list[Table]  # the arithmetic for which the results have no room
+    results: list[Table]  # one, unless even the bare figures are too wide for the page
 
 
-def _bare(symbol: Symbol | None) -> Worked | None:
-    return Worked(symbol, is_bare=True) if symbol else None
-
-
-def _table(swept: Swept, entries: Sequence[Entry], bare: dict[str, _Column], lines: _Lines) -> Table:
-    columns = {entry.key: bare[entry.key] for entry in entries}
-    if len(swept.points) <= _MOST_WORKED_POINTS:
-        for entry in sorted(entries, key=lambda entry: entry.stem != "price"):
-            trial = columns | {entry.key: [_worked(swept, point, entry, entries, lines) for point in swept.points]}
-            if sum(map(column_width, trial.values())) <= ROOM_FOR_FIGURES:
-                columns = trial
-    room = ROOM_FOR_FIGURES - sum(map(column_width, columns.values()))
-    before = _column_of_data(swept, list(columns.values()), lines, room)
-    headings = [*(_symbol_heading(letter) for letter in before), *(_heading(swept, entry) for entry in entries)]
-    firsts = [point.label if point.value is None else point.value for point in swept.points]
-    across = zip(firsts, *before.values(), *columns.values(), strict=True)
-    rows = ([first, *(cell or "–" for cell in cells)] for first, *cells in across)
-    marked = [swept.points.index(swept.best[1])] if swept.best else []
-    return table([swept.axis_label, *headings], rows, marked)
-
-
-def _column_of_data(swept: Swept, columns: Sequence[_Column], lines: _Lines, room: float) -> dict[Symbol, _Column]:
-    """Any one figure that the cells use, and that each point first works out from its data alone. By its letter."""
-    cells = [cell for column in columns for cell in column if cell]
-    trees = (cell.symbol.definition for cell in cells if not cell.is_bare)
-    used = dict.fromkeys(each.name for tree in trees if tree is not None for each in symbols_in(tree))
-    shown = {cell.symbol.name for cell in cells}
-    for name in (name for name in used if name not in shown):
-        own = {label: line for (label, _), line in lines.items() if line.name == name}
-        are_of_data = all(
-            line.definition is not None and not list(symbols_in(line.definition)) for line in own.values()
-        )
-        column = [cell_of(own.get(point.label)) for point in swept.points]
-        if are_of_data and len({line.value for line in own.values()}) > 1 and column_width(column) <= room:
-            return {next(iter(own.values())).given(None): column}
-    return {}
-
-
-def _worked(swept: Swept, point: SweepPoint, entry: Entry, row: Sequence[Entry], lines: _Lines) -> Worked | None:
-    symbol = swept.at(point, entry)
-    if symbol is None:
-        return None
-    beside = {other.name for each in row if (other := swept.at(point, each))}
-    return cell_of(
-        symbol if symbol.definition is not None else lines.get((point.label, Quantity.of(symbol)), symbol), beside
+def sweep_tables(swept: Swept, introduced: Collection[Name]) -> SweepTables:
+    results, steps = columns_of(swept, introduced)
+    if _fits([*steps, *results], swept.axis_label):
+        return SweepTables([], [_table(swept, _in_working_order(results, steps))])
+    crowded_out = [each for own in _slices(results) for each in own if each not in _with_room(swept, own)]
+    working = _working(swept, [*steps, *crowded_out], results)
+    left = [each.bare if each in working else each for each in results]
+    shown = ([each if each in _with_room(swept, own) else each.bare for each in own] for own in _slices(left))
+    return SweepTables(
+        [_table(swept, own, is_working=True) for own in _packed(working)], [_table(swept, own) for own in shown]
     )
 
 
-def _lines_of_derivations(swept: Swept) -> _Lines:
-    """The last line of arithmetic for each result that a point's own derivation finds."""
-    lines: _Lines = {}
-    if len(swept.points) > _MOST_WORKED_POINTS or len(swept.entries) > _MOST_DERIVED_COLUMNS:
-        return {}
-    for point in swept.solved:
-        assert point.outcome is not None
-        own = (point.outcome.ledger.entries.get(entry.key) for entry in swept.entries)
-        derived = [entry for entry in own if entry and entry.symbol.definition is None]
-        if derived and point.outcome.is_hand_sized:
-            sheet = Sheet()
-            point.outcome.derive(sheet, derived, ())
-            found = (line for step in sheet.steps for line in finds(step) if isinstance(line.definition, Operation))
-            lines |= {(point.label, Quantity.of(line)): line for line in found}
-    return lines
+def _fits(columns: Sequence[Column], first_heading: str = "") -> bool:
+    overhang = max(0, len(first_heading) - _ROOM_FOR_VALUES)
+    return overhang + sum(column.width for column in columns) <= ROOM_FOR_FIGURES
 
 
-def _heading(swept: Swept, entry: Entry) -> Text:
-    """The symbol, which the worked point has introduced; with its kind in words where there is room."""
-    is_roomy = len(swept.entries) <= _MOST_DERIVED_COLUMNS
-    symbol = entry.symbol.given(None)
-    if entry.name and entry.name not in symbol.name.sub and len(swept.entries) > 1 and entry.stem == "price":
-        symbol = replace(symbol, name=symbol.name._replace(sub=(entry.name, *symbol.name.sub)))
-    label = swept.topics[entry.stem].label
-    return plain(label if is_roomy and symbol.name.letter not in label.split() else "") + _symbol_heading(symbol)
+def _slices(results: Sequence[Column]) -> list[Sequence[Column]]:
+    count = ceil(sum(column_width(column.bare.cells) for column in results) / ROOM_FOR_FIGURES)
+    return in_slices(results, ceil(len(results) / count))
 
 
-def _symbol_heading(symbol: Symbol) -> Text:
-    return plain(symbol) + plain(f"({symbol.unit.text})" if symbol.unit.text else "")
+def _with_room(swept: Swept, results: Sequence[Column]) -> list[Column]:
+    """Those that can keep their arithmetic in one table with the rest. The prices have first call."""
+    prices = {entry.key for entry in swept.entries if entry.stem == "price"}
+    kept = [each for each in results if not each.has_arithmetic]
+    for column in sorted(results, key=lambda each: each.key not in prices):
+        if _fits([each if each in (*kept, column) else each.bare for each in results], swept.axis_label):
+            kept.append(column)
+    return kept
+
+
+def _working(swept: Swept, wanted: Sequence[Column], results: Sequence[Column]) -> list[Column]:
+    """As many of those wanted as there is room for, each with any result that it uses."""
+    chosen = list[Column]()
+    for column in wanted:
+        trial = _in_working_order([*chosen, column], results)
+        if _fits([column]) and len(_packed(trial)) * len(swept.points) <= _MOST_WORKING_ROWS:
+            chosen = trial
+    return chosen
+
+
+def _in_working_order(columns: Sequence[Column], others: Sequence[Column]) -> list[Column]:
+    """The columns, each after those that it uses, which may be among the others."""
+    by_key = {each.key: each for each in (*others, *columns)}
+    ordered = list[Column]()
+
+    def place(key: object) -> None:
+        if column := by_key.pop(key, None):
+            for used in column.uses:
+                place(used)
+            ordered.append(column)
+
+    for column in columns:
+        place(column.key)
+    return ordered
+
+
+def _packed(columns: Sequence[Column]) -> list[list[Column]]:
+    tables = list[list[Column]]()
+    for column in columns:
+        if not tables or not _fits([*tables[-1], column]):
+            tables.append([])
+        tables[-1].append(column)
+    return tables
+
+
+def _table(swept: Swept, columns: Sequence[Column], is_working: bool = False) -> Table:
+    firsts = [point.label if point.value is None else point.value for point in swept.points]
+    across = zip(firsts, *(column.cells for column in columns), strict=True)
+    rows = ([value, *(cell or "–" for cell in cells)] for value, *cells in across)
+    marked = [swept.points.index(swept.best[1])] if swept.best and not is_working else []
+    first = f"At ({swept.unit})" if is_working and swept.unit else swept.axis_label
+    return table([first, *(column.heading for column in columns)], rows, marked)

@@ -1,6 +1,7 @@
 """The points of a sweep side by side: the results asked for at each, the best of them, and where the regime changes."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 
@@ -62,7 +63,9 @@ class Swept:
         self.solved = [point for point in part.sweep if point.outcome]
         self.topics: dict[str, Topic] = {}
         for point in self.solved:
-            self.topics |= point.outcome.ledger.topics if point.outcome else {}
+            for stem, topic in point.outcome.ledger.topics.items() if point.outcome else ():
+                # What one point adds to a label, as in "Price at every bus", may be untrue of the others.
+                self.topics[stem] = min(topic, self.topics.get(stem, topic), key=lambda each: len(each.label))
         # Of keys that are one quantity at every point, such as a lone unit's cost and the total, keep the first.
         columns = {tuple(id(self.at(point, entry)) for point in self.solved): entry for entry in reversed(part.asked)}
         self.entries = [
@@ -90,9 +93,9 @@ class Swept:
 
     def shown(self, point: SweepPoint) -> Text:
         is_figure = point.value is not None and point.label.replace(".", "").lstrip("-").isdigit()
-        return plain(point.label.replace("-", "−") if is_figure else point.label) + plain(
-            self.unit if is_figure else ""
-        )
+        if not is_figure:
+            return plain(point.label)
+        return plain(f"{Decimal(point.label):,f}".replace("-", "−")) + plain(self.unit)
 
     @cached_property
     def best(self) -> tuple[Entry, SweepPoint] | None:
@@ -108,6 +111,14 @@ class Swept:
             if rivals and all(merit < top for merit, _ in rivals):
                 return entry, point
         return None
+
+    def regimes(self) -> list[list[SweepPoint]]:
+        """The solved points, grouped by the limits that bind."""
+        groups: dict[frozenset[tuple[str, str]], list[SweepPoint]] = {}
+        for point in self.in_order:
+            if point.outcome:
+                groups.setdefault(frozenset(point.outcome.regime.items()), []).append(point)
+        return list(groups.values())
 
     def changes(self) -> Iterator[tuple[SweepPoint, SweepPoint, dict[str, str]]]:
         """Each pair of neighbouring points with different regimes, and the new state of each thing that changed."""

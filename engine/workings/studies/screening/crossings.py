@@ -110,6 +110,7 @@ def work_levels(sheet: Sheet, mix: Mix) -> None:
     reason = say("Read the load {load} at each crossing from the load-duration curve.", load=symbol("L"))
     if sheet.first_time("band of load"):
         reason += say("The plant that takes over there serves the band of load just below that level.")
+        reason += say("The top band reaches up to the peak load.") if not mix.bands[0].plant.is_shedding else Text()
     steps = [each for each in mix.crossings if mix.duration.step_at(Fraction(each.value))]
     reason += sentences(_ON_A_STEP(mix, share=each) for each in steps)
     sheet.calculation("levels", reason, *mix.levels, aim="Read the load at each crossing from the load-duration curve")

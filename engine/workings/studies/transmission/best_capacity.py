@@ -66,6 +66,11 @@ _PEAK = Claim(
     "There is a peak on the stretch from {span}, where the {margin} falls to the cost.",
     when="the objective has a local maximum inside that stretch",
 )
+_NO_PEAK = Claim(
+    "line.no_peak",
+    "Within no stretch does the {margin} fall through the cost, so only the ends need be compared.",
+    when="inside each stretch, the margin is nowhere above the cost and later below it",
+)
 _SHORT = Claim("line.short_of", "just short of {capacity}", when="a price jumps at that capacity")
 _OVER = Claim("line.over", "just over {capacity}", when="a price jumps at that capacity")
 
@@ -154,6 +159,8 @@ def _compare_candidates(sheet: Sheet, decision: Decision, benefits: Sequence[Ben
         each for each in candidates(decision.pieces, Fraction(cost.value)) if not each.is_inside or _is_peak(each)
     ]
     rule = say("The best capacity is at a peak or at the end of a stretch.")
+    if not any(option.is_inside for option in options):
+        rule = _NO_PEAK(decision, margin=say(aim.margin))
     why = _BENEFIT_JUMPS if decision.has_jump else _MARGIN_RISES
     sheet.set_up(
         "candidates",

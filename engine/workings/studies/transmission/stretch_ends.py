@@ -1,13 +1,15 @@
 """Where a stretch ends: a marginal unit reaches a limit, another becomes marginal, or a line fills or has room."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Relation, lift
+from workings.derivation.steps import Table, Worked, headed, table
+from workings.derivation.text import Text, capitalised, say
+from workings.maths.expr import Expr, Relation, Symbol, lift
 from workings.maths.polynomial import Polynomial
 from workings.studies.market.view import View, subject
 from workings.studies.transmission.formulas import collected, in_letters, solve_for
@@ -32,6 +34,9 @@ class _Ending(NamedTuple):
     level: Expr  # that it reaches
     formula: Expr | None = None  # of the quantity, if it needs working out
 
+    def in_capacity(self, stretch: MarketStretch) -> Expr:
+        return collected(stretch.filled(self.quantity)) if self.formula is None else self.formula
+
 
 _GAP_CLOSES = Claim("line.gap_closes", "the price gap closes", when="the gap falls to zero at the end of the stretch")
 _HAS_ROOM = Claim(
@@ -47,6 +52,11 @@ _PRICE_REACHES = Claim(
     "line.price_reaches",
     "the price reaches the {margin} of {unit}",
     when="the price at its bus reaches that at the end of the stretch",
+)
+_FREED = Claim(
+    "line.freed",
+    "Beyond {start}, the cheapest way to use more capacity takes {units} off {units:its limit|their limits}.",
+    when="in the best dispatch each is at a limit just below that capacity, and between its limits just above",
 )
 _NO_MORE_TRADE = Claim(
     "line.no_more_trade",
@@ -68,7 +78,7 @@ def work_end(sheet: Sheet, stretch: MarketStretch, areas: Sequence[Area], remark
         reason = say("The rule for ties keeps to these formulas as far as {end:sym}.", end=stretch.end)
         sheet.decision("end", reason + remark, stretch.end, aim="Find how far those formulas hold")
         return
-    formula = collected(stretch.filled(ending.quantity)) if ending.formula is None else ending.formula
+    formula = ending.in_capacity(stretch)
     reason = say("This holds until {event}, at a capacity {end:sym}.", event=ending.words, end=stretch.end)
     equation = Relation(in_letters(ending.quantity), "=", formula, ending.level)
     sheet.decision(
@@ -80,9 +90,36 @@ def work_end(sheet: Sheet, stretch: MarketStretch, areas: Sequence[Area], remark
     )
 
 
-def ending_words(stretch: MarketStretch, areas: Sequence[Area]) -> Text:
-    ending = _ending(stretch, areas)
-    return ending.words if ending else Text()
+def ends_table(stretches: Mapping[MarketStretch, Sequence[Area]]) -> Table:
+    """For stretches that are not worked in full: what ends each, and the capacity at which it does."""
+
+    def row(stretch: MarketStretch, areas: Sequence[Area]) -> list[Text | Relation | Symbol | Worked | None]:
+        ending = _ending(stretch, areas)
+        if ending is None:
+            return [stretch.start, say("The rule for ties changes course"), None, stretch.end]
+        formula = ending.in_capacity(stretch)
+        [end] = solve_for(stretch.end, formula, ending.level)
+        assert isinstance(end, Symbol)
+        equation = Relation(in_letters(ending.quantity), "=", formula, ending.level)
+        return [stretch.start, capitalised(ending.words), equation, Worked(end)]
+
+    unit = next(iter(stretches)).end.unit
+    head = [headed("From", unit), "Ends when", "Condition", headed("To", unit)]
+    return table(head, starmap(row, stretches.items()))
+
+
+def turn_at(before: MarketStretch, stretch: MarketStretch) -> Text:
+    """Why the marginal units of a stretch are not just those that the one before leaves."""
+    freed = [
+        (view, block)
+        for old, view in zip(before.views, stretch.views, strict=True)
+        for block in view.period.blocks
+        if view.is_free(block) and not old.is_free(block)
+    ]
+    if not freed:
+        return say("Beyond {start}, solve again with the limits that then bind.", start=stretch.start)
+    units = [in_period(view, subject(block)) for view, block in freed]
+    return _FREED((stretch, freed), start=stretch.start, units=units)
 
 
 def _ending(stretch: MarketStretch, areas: Sequence[Area]) -> _Ending | None:

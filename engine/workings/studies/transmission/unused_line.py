@@ -23,10 +23,11 @@ def work_unused_line(sheet: Sheet, decision: Decision, stems: Collection[str]) -
     line, sweep, investor = str(decision.options.line), decision.sweep, decision.options.investor
     periods = [view.period.name for view in sweep.closed.views]
     cite_market(sheet, sweep.unlimited, "flow", [(line, each) for each in periods], Origin("with no limit on the line"))
+    flows = [sweep.unlimited.ledger("flow", line, each) for each in periods]
     sheet.decision(
         "unused",
         _UNUSED(decision, line=lines(line)),
-        decision.full,
+        decision.full.equal_to(flows[0]) if len(flows) == 1 else decision.full,
         decision.capacity,
         aim="See whether the line would be used at all",
     )

@@ -21,11 +21,12 @@ from workings.studies.transmission.formulas import GAP, confirmed, in_letters, s
 from workings.studies.transmission.network_prices import solve_network
 from workings.studies.transmission.pieces import F
 from workings.studies.transmission.price_areas import Area, areas_of, prices_at_end, prices_with_no_line
-from workings.studies.transmission.stretch_ends import ending_words, why_trade_stops, work_end
+from workings.studies.transmission.stretch_ends import ends_table, turn_at, why_trade_stops, work_end
 from workings.studies.transmission.stretches import MarketStretch, Stretch, in_period
 from workings.studies.worked_results import cite, source_of
 
-_MOST_BY_AREAS = 4  # stretches that are worked in full
+_MOST_IN_FULL = 4  # stretches
+_MOST_IN_FULL_OVER_PERIODS = 2  # where the optimality conditions of every period must be solved
 
 
 class Cited(NamedTuple):
@@ -109,17 +110,20 @@ class ValueCurve:
     def _derive(self, sheet: Sheet, stretches: Sequence[MarketStretch]) -> None:
         if stretches[0] is self.stretches[0]:
             self._start(sheet, stretches[0])
-        for stretch in filter(self._is_worked_in_full, stretches):
-            with sheet.section(f"stretch {self.stretches.index(stretch) + 1}"):
-                self._derive_stretch(sheet, stretch)
-        if rest := [stretch for stretch in stretches if not self._is_worked_in_full(stretch)]:
-            reason = "Each time that a limit is reached or released, the same steps give new formulas."
-            sheet.set_up("stretches", reason, self._gap_table(rest))
-            if remark := self._end_remark(rest[-1]):
-                last = rest[-1]
-                event = ending_words(last, self.areas[last] or ()) if len(last.views) == 1 else Text()
-                words = "The last stretch ends at {end:eq}" + (", when {event}." if event else ".")
-                sheet.set_up("uncongested", say(words, end=last.end, event=event) + remark)
+        for is_in_full, run in groupby(stretches, self._is_worked_in_full):
+            if not is_in_full:
+                self._tabulate(sheet, list(run))
+                continue
+            for stretch in run:
+                with sheet.section(f"stretch {self.stretches.index(stretch) + 1}"):
+                    self._derive_stretch(sheet, stretch)
+
+    def _tabulate(self, sheet: Sheet, stretches: Sequence[MarketStretch]) -> None:
+        reason = "Each time that a limit is reached or released, the same steps give new formulas."
+        ends = ends_table({stretch: self.areas[stretch] or () for stretch in stretches})
+        sheet.set_up("stretches", reason, self._gap_table(stretches), ends)
+        if remark := self._end_remark(stretches[-1]):
+            sheet.set_up("uncongested", say("The last stretch ends at {end:eq}.", end=stretches[-1].end) + remark)
 
     def _end_remark(self, stretch: MarketStretch) -> Text:
         if stretch is not self.stretches[-1]:
@@ -127,8 +131,15 @@ class ValueCurve:
         return why_trade_stops(stretch, self.areas[stretch] or ()) + _UNCONGESTED(self.decision)
 
     def _is_worked_in_full(self, stretch: MarketStretch) -> bool:
-        is_short = all(areas is not None for areas in self.areas.values()) and len(self.stretches) <= _MOST_BY_AREAS
-        return is_short or stretch is self.stretches[0]
+        """All of a few; of many, the first and the one that the investor chooses."""
+        is_long = len(stretch.views) > 1 and None in self.areas.values()
+        is_few = len(self.stretches) <= (_MOST_IN_FULL_OVER_PERIODS if is_long else _MOST_IN_FULL)
+        return is_few or stretch is self.stretches[0] or stretch.piece is self.decision.chosen.piece
+
+    def _before(self, stretch: MarketStretch) -> MarketStretch | None:
+        position = self.stretches.index(stretch)
+        before = self.stretches[position - 1]
+        return before if position and isinstance(before, MarketStretch) else None
 
     def _start(self, sheet: Sheet, first: MarketStretch) -> None:
         """The market with no capacity, from which the prices move. A plain merit order needs no working."""
@@ -141,8 +152,7 @@ class ValueCurve:
         view, units = stretches[0].views[0], self.decision.units
         line, gap = stretches[0].branch(view), headed("Price gap", units.price)
         if len(stretches[0].views) > 1:
-            rows = ([each.span, each.gap, ending_words(each, self.areas[each] or ())] for each in stretches)
-            return table(["Capacity", gap, "Ends when"], rows)
+            return table(["Capacity", gap], ([each.span, each.gap] for each in stretches))
         prices = (say("Price at bus {bus}", bus=bus) for bus in (line.start, line.end))
         return table(["Capacity", "Marginal", *prices, gap], map(_price_row, stretches))
 
@@ -152,6 +162,8 @@ class ValueCurve:
         if areas and all(area.flat for area in areas) and len(stretch.views) == 1:
             gap = self.decision.ledger("price_gap").given(stretch.gap.value).equal_to(stretch.gap_in_prices)
         if areas is None:
+            if before := self._before(stretch):
+                sheet.set_up("turn", turn_at(before, stretch))
             solve_network(sheet, stretch)
             sheet.set_up(
                 "gap",
@@ -165,19 +177,16 @@ class ValueCurve:
 
     def _relieved(self, stretch: MarketStretch) -> list[Text]:
         """A clause for each period in which the line is not full, unless that was so on the stretch before."""
-        position = self.stretches.index(stretch)
         now = {area.view.period.name for area in self.areas[stretch] or ()}
         views = [view for view in stretch.views if view.period.name not in now]
-        if position:
-            before = {area.view.period.name for area in self.areas[self.stretches[position - 1]] or ()}
-            views = [view for view in views if view.period.name in before]
+        if (before := self._before(stretch)) and (areas := self.areas[before]) and self._is_worked_in_full(before):
+            views = [view for view in views if view.period.name in {area.view.period.name for area in areas}]
         return [in_period(view, _ROOM((stretch, view))) for view in views]
 
     def _changed(self, stretch: MarketStretch, areas: Sequence[Area]) -> list[Area]:
         """Those whose marginal units are not the ones just given for the stretch before."""
-        position = self.stretches.index(stretch)
-        before = self.stretches[position - 1]
-        if not position or not isinstance(before, MarketStretch):
+        before = self._before(stretch)
+        if before is None or not self._is_worked_in_full(before):
             return list(areas)
         known = [(area.price.name, area.marginal, before.sampled(area.price)) for area in self.areas[before] or ()]
         return [area for area in areas if (area.price.name, area.marginal, stretch.sampled(area.price)) not in known]

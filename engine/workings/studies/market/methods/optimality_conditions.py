@@ -49,8 +49,6 @@ def gather_conditions(
     `sized` names a line whose capacity is left open. If what binds `is_known` already, it is only stated.
     """
     regions = [Regions(view, island) for view in views for island in view.period.network.islands]
-    # After the first range of capacities, the caller says what changes from each to the next.
-    is_known |= bool(sized) and not sheet.first_time((sheet.label, "sized", sized))
     return _gather(sheet, regions, Limits(views, _limit_name, sized=sized), is_known), regions
 
 
