@@ -143,6 +143,13 @@ def each_loss_is_as_said(statement, place):
         assert gap.value > 0
 
 
+@checks("commitment.others-short")
+def the_rest_of_the_losses_are_counted(statement, place):
+    losing = [name for name in place.part.outcome.market.system.committed if published(place, "profit", name) < 0]
+    assert losing == statement.about
+    assert losing[-int(statement.slots["count"]) :] == statement.slots["others"]
+
+
 def plant(demand, peak=120, **rules):
     generators = {
         "base": {"capacity": 250, "marginal_cost": 20},
@@ -159,6 +166,14 @@ def limited(case):
 
 
 CASES = [
+    {
+        "generators": {
+            f"G{n}": {"capacity": 10, "marginal_cost": 20, "commitment": {"initially": "off", "start_cost": 50}}
+            for n in range(10)
+        },
+        "loads": {"town": {"demand": 95}},
+        "parts": [{"find": ["uplift"]}],
+    },
     plant([270, 320], start_cost=900),
     plant([270, 320], start_cost=5000),
     plant([320], start_cost=1750),

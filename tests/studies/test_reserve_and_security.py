@@ -75,6 +75,17 @@ def test_with_no_line_limits_the_units_are_not_committed_again_to_cost_security(
     assert "without the outages" not in sound_text(case)
 
 
+def test_costs_are_cited_from_a_part_with_other_limits_only_after_the_dispatch_is_checked():
+    case = secure(triangle(300), 100)
+    case["generators"] = {
+        name: {"bus": 1, "marginal_cost": f"20 + {slope} P"} for name, slope in zip("ABC", (0.1, 0.2, 0.4), strict=True)
+    }
+    parts = [{"id": "a", "find": ["cost"]}, {"id": "b", "with": {"lines.1-2.capacity": 150}, "find": ["cost"]}]
+    text = sound_text(case | {"parts": parts})
+    assert "of its 150 MW" in text
+    assert text.count("Flows after each outage") == 2
+
+
 def test_the_rounds_start_from_the_overload_that_has_just_been_shown():
     """Within the line limits A sends 225 MW; by the merit order alone it would send 300 MW."""
     text = sound_text(secure(triangle(150), 300))

@@ -1,6 +1,6 @@
 """Decides what must be worked out for the results asked for, and what can be cited from earlier."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import takewhile
@@ -24,10 +24,23 @@ _FEWEST_UNCHANGED = 3  # fewer identical lines than this may be a coincidence
 def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: Sequence[str] = ()) -> None:
     """Writes the study's derivation, then the formulas that lead from it to the results asked for."""
     needed, recalled = _trace(sheet, outcome, asked)
+    own = [entry for entry in needed if entry.stem != LOAN]
     with sheet.by_method(outcome.method):
-        outcome.derive(sheet, [entry for entry in needed if entry.stem != LOAN], exhibits)
+        outcome.derive(sheet, own or _grounds(sheet, outcome, recalled), exhibits)
     _show_recalled(sheet, outcome.ledger, recalled)
     _show_formulas(sheet, outcome, needed, "", Text())
+
+
+def _grounds(sheet: Sheet, outcome: Outcome, recalled: Iterable[Entry]) -> list[Entry]:
+    """What must be found again before results can be cited from a part with other data."""
+    pending, behind = [entry for entry in recalled if not source_of(sheet, outcome, entry)], set[str]()
+    while pending:
+        for entry in outcome.ledger.inputs(pending.pop()):
+            if entry.key not in behind:
+                behind.add(entry.key)
+                pending.append(entry)
+    entries = (entry for key, entry in outcome.ledger.entries.items() if key in behind)
+    return [entry for entry in entries if entry.symbol.definition is None and entry.stem != LOAN]
 
 
 def source_of(sheet: Sheet, outcome: Outcome, entry: Entry) -> Source | None:

@@ -69,6 +69,11 @@ RECOVERS = Claim(
     "At these prices no unit that may be switched makes a loss, so none needs an uplift payment.",
     when="each such unit's revenue is at least its cost",
 )
+OTHERS_SHORT = Claim(
+    "commitment.others-short",
+    "Another {count} {others:falls|fall} short too.",
+    when="that many units make a loss beside those that are named",
+)
 FALLS_SHORT = Claim(
     "commitment.falls-short",
     "At these prices {units} {units:does not recover its|do not recover their} costs, and {units:needs an uplift payment|need uplift payments} of {gaps}.",
@@ -234,10 +239,13 @@ def _verdict(found: Enumeration, views: Sequence[View], name: str) -> Text:
 
 
 def _uplift_words(market: Market, gaps: Mapping[str, Symbol]) -> Text:
-    short = [name for name, gap in gaps.items() if gap.value > 0][:_MOST_NAMED]
+    every = [name for name, gap in gaps.items() if gap.value > 0]
+    short, others = every[:_MOST_NAMED], every[_MOST_NAMED:]
     if not short:
         return RECOVERS(market) if len(gaps) == len(market.system.committed) else Text()
     verdict = FALLS_SHORT(short, units=[party(name) for name in short], gaps=[gaps[name] for name in short])
+    if others:
+        verdict += OTHERS_SHORT(every, others=others, count=str(len(others)))
     if market.system.scenario.pricing == "marginal":
         verdict += say("A marginal price need not pay for starting, for fixed costs or for running at a minimum.")
     return verdict

@@ -50,7 +50,7 @@ RISES = Claim(
 )
 FALLS = Claim(
     "water.falls",
-    "Its value falls after {period} because the reservoir is then empty, and water that comes later cannot be used earlier.",
+    "Its value falls after {period} because the reservoir is then empty, and any water added later could not be used earlier.",
     when="the reservoir is empty after that period, and water is worth less in the next",
 )
 

@@ -86,7 +86,9 @@ def amounts_text(amounts: Sequence[Amount], values: Values, unit: Unit, is_cell:
 
 def is_on_sheet(sheet: Sheet, limits: Limits, values: Values) -> bool:
     """Whether this part has already given every output of this dispatch that is not at a limit, and there is one."""
-    leaves = (leaf for step in sheet.steps for leaf in (*finds(step), *uses(step)))
+    # A table of schedules only quotes their dispatches, and leaves the working of the best for later.
+    worked = (step for step in sheet.steps if "commitment/" not in step.id)
+    leaves = (leaf for step in worked for leaf in (*finds(step), *uses(step)))
     printed = {Quantity.of(leaf) for leaf in leaves if isinstance(leaf, Symbol) and leaf.amount is not None}
     shown = []
     for key, block in limits.blocks.items():
