@@ -246,5 +246,5 @@ def test_sellers_who_post_a_price_are_said_to_serve_the_demand():
         part = {"study": "at_price", "price": 15, "find": [result]}
         return text_of(market({"A": {"marginal_cost": "10 + 0.1 P"}}, "100 - price", parts=[part]))
 
-    assert "sellers serve all this demand" in posted("profit")
-    assert "sellers serve" not in posted("demand")
+    assert "sellers must serve all this demand" in posted("profit")
+    assert "sellers must serve" not in posted("demand")
