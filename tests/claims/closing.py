@@ -55,6 +55,12 @@ def the_marginal_costs_are_equal(statement, place):
     assert len({results[f"marginal_cost.{name}"].value for name in view.period.scenario.generators}) == 1
 
 
+@checks("market.no-elasticity")
+def each_takes_nothing(statement, place):
+    results = place.part.results
+    assert all(results[f"demand.{name}"].value == 0 and f"elasticity.{name}" not in results for name in statement.about)
+
+
 @checks("lines.no-rent")
 def no_line_earns_anything(statement, place):
     lines, results = statement.about.period.network.branches, place.part.results
@@ -70,6 +76,7 @@ EVERY_STATE = {
     "D": 70,
 }
 CASES = [
+    market({"A": 30}, {"town": "500 - 4 price", "works": "100 - 5 price"}, {"find": ["elasticity"]}),
     market(EVERY_STATE, {"town": 200}, {"find": ["cost"]}),
     market(UNITS | {"B": UNITS["A"]}, {"town": 300}, {"find": ["output"]}),
     market(UNITS, {"town": 300}, {"find": ["cost"]}, {"find": ["output"]}, {"find": ["marginal_cost"]}),

@@ -103,6 +103,11 @@ _INELASTIC = Claim(
     "With {elasticity:eq}, demand from {load} is inelastic: a small cut in price lowers its bill.",
     when="the load would spend less at a slightly lower price",
 )
+_NO_ELASTICITY = Claim(
+    "market.no-elasticity",
+    "No elasticity is defined for {loads}, which {loads:takes|take} nothing.",
+    when="the demand of each is zero",
+)
 _DEADWEIGHT = Claim(
     "market.deadweight",
     "The deadweight loss is {amount}: surplus that a free market would make, and that nobody now gets.",
@@ -255,6 +260,9 @@ class Remarks:
 
     def _on_elasticity(self) -> Iterator[Text]:
         asked, view = self._each("elasticity"), self.views[0]
+        idle = [name for name in view.period.scenario.loads if not view.element(name).value]
+        if asked and 0 < len(idle) <= MOST_NAMED:
+            yield _NO_ELASTICITY(idle, loads=list(map(party, idle)))
         if len(asked) != 1 or self.ledger("unserved", asked[0].name).value:
             return
         name, elasticity = asked[0].name, asked[0].symbol
