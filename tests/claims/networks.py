@@ -325,6 +325,41 @@ def marginal(statement, place):
         assert float(extra_cost(view.dispatch, with_load(view, block.bus)) / SMALL) == pytest.approx(own, abs=0.05)
 
 
+@checks("tie.free_relief")
+def relief_is_free(statement, place):
+    tie = statement.about
+    network = tie.island.network
+    assert {(block.intercept, block.slope) for block in tie.blocks} == {(statement.slots["price"].value, 0)}
+    assert len({round(load_flow(network, {block.bus: 1})[tie.line.name], 9) for block in tie.blocks}) > 1
+    assert saves_nothing(tie.island.view, tie.line)
+
+
+@checks("tie.stopped")
+def end_at_their_limits(statement, place):
+    view, blocks = statement.about
+    for block, limit in zip(blocks, statement.slots["limits"], strict=True):
+        assert view.quantity(block).value == limit.value
+        assert limit.value in (block.low, block.high)
+
+
+@checks("tie.one_price")
+def the_tie_sets_every_price(statement, place):
+    tie = statement.about
+    view = tie.island.view
+    assert is_at_limit(view, tie.line)
+    assert saves_nothing(view, tie.line)
+    assert all(price(view, bus) == near(tie.blocks[0].intercept) for bus in tie.island.network.buses)
+
+
+@checks("range.no-load-pays")
+def every_load_has_one_price(statement, place):
+    solved = statement.about.dispatch
+    for period in solved.system.periods:
+        buyers = [block.bus for block in period.blocks if block.sign < 0 and solved.quantity(block, period)]
+        buses = [*buyers, *(load.bus for load in period.fixed if load.demand)]
+        assert not any(solved.price_range(bus, period) for bus in buses)
+
+
 @checks("large.size")
 def size(statement, place):
     scenario = statement.about.period.scenario
@@ -425,7 +460,18 @@ COMMITTED = chain()
 COMMITTED["generators"]["B"] |= {"commitment": {"start_cost": 100}}
 
 ONE_ROUTING = market({"1-2": 50, "1-3": 50, "2-3": 150}, {"A": (1, 10)}, {3: 100}, flow_model="transport")
+RING = {"1-2": None, "2-3": None, "3-4": None, "1-4": 115}
+TWO_TIED_BUSES = market(TRIANGLE, {"A": (1, 10, 100), "B": (1, 10, 200), "C": (2, 10, 100)}, {3: 180})
+THREE_TIED_BUSES = market(RING, {"A": (1, 10, 200), "B": (2, 10, 100), "C": (3, 10, 100)}, {4: 220})
+TIE_STOPPED = market(RING | {"1-4": 153}, {"A": (1, 10, 200), "B": (2, 10, 200), "C": (3, 10, 50)}, {4: 290})
+UNLOADED_RANGES = market(
+    {"1-2": 50, "1-3": 50, "2-3": 100}, {"A": (2, 35), "B": (1, 15, 150), "C": (3, 15, 150), "E": (3, 20)}, {2: 200}
+)
 CASES = [
+    TWO_TIED_BUSES,
+    THREE_TIED_BUSES,
+    TIE_STOPPED,
+    UNLOADED_RANGES,
     RELEASED / "networks/three-bus.yaml",
     TWO_MOVES,
     market(TRIANGLE, {"A": (1, 10), "B": (2, 20, 30), "C": (3, 30, 20), "E": (3, 40)}, {3: 240}),

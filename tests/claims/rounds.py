@@ -99,6 +99,13 @@ def is_the_worst_breach(statement, place):
     assert is_forced(trial, trial.bounds[0]) or max(printed) == pytest.approx(max(broken.values()))
 
 
+@checks("rounds.unheld")
+def the_others_are_at_limits(statement, place):
+    working = statement.about
+    for key, block in working.limits.blocks.items():
+        assert key in working.free or working.round.values[key] in (block.low, block.high)
+
+
 @checks("rounds.none")
 def is_the_optimum(statement, place):
     trial = statement.about

@@ -1,7 +1,18 @@
 """Sentences about a network that must hold of the case in hand, and steps that must not be missing."""
 
+import pytest
+
 import workings
-from claims.networks import ONE_ROUTING, market
+from claims.networks import (
+    ONE_ROUTING,
+    RING,
+    THREE_TIED_BUSES,
+    TIE_STOPPED,
+    TWO_MOVES,
+    TWO_TIED_BUSES,
+    UNLOADED_RANGES,
+    market,
+)
 from support import RELEASED, results_of, text_of
 from writing import assert_sound
 
@@ -119,3 +130,64 @@ def test_exports_on_lines_listed_inwards_are_not_called_supply():
     text = text_of(case | {"flow_model": "transport"})
     assert "already fixed" not in text
     assert "Find the net demand that must be met" in text.split("Bus 3")[-1]
+
+
+def test_a_meshed_dispatch_opens_with_its_principle():
+    text = text_of(TWO_MOVES)
+    assert text.index("This is an optimal power flow") < text.index("First ignore the line limits")
+    assert "optimal power flow" not in text_of(TWO_MOVES | {"flow_model": "transport"})
+
+
+@pytest.mark.parametrize(
+    ("case", "step"),
+    [
+        (TWO_TIED_BUSES, "from A and B to C"),
+        (THREE_TIED_BUSES, "Find the weights."),
+        (TIE_STOPPED, "But C can move only as far as 50 MW"),
+    ],
+)
+def test_a_tie_under_a_line_limit_is_shared_by_arithmetic(case, step):
+    text = text_of(case)
+    assert step in text
+    assert "full but not congested: its shadow price is zero" in text
+    assert "optimality conditions" not in text
+    assert_sound(workings.solve(case))
+
+
+SLOPES_IN_ROUNDS = market(
+    RING | {"1-4": 100, "3-4": 90},
+    {"A": (1, "10 + 0.1 P"), "B": (2, "12 + 0.1 P"), "C": (3, "14 + 0.1 P"), "E": (4, "20 + 0.2 P")},
+    {4: 300},
+)
+
+
+@pytest.mark.parametrize("case", [UNLOADED_RANGES, SLOPES_IN_ROUNDS])
+def test_a_round_before_the_last_is_worked_by_algebra(case):
+    text = text_of(case)
+    assert "Mark this round with a superscript (1)." in text
+    assert "That puts" not in text
+    assert_sound(workings.solve(case))
+
+
+def test_what_demand_pays_is_not_said_to_choose_prices_that_no_load_pays():
+    text = text_of(UNLOADED_RANGES)
+    assert "Demand pays the same whichever are chosen" in text
+    assert "demand pays least" not in text
+
+
+def test_one_bus_is_not_singled_out_when_no_price_moves():
+    text = text_of(LOSSY | {"parts": [{"id": "a", "find": ["price"]}, {"compare": "a", "find": ["price"]}]})
+    assert "Compared with part (a), nobody gains or loses" in text
+    assert "stays at" not in text
+
+
+def test_a_lossy_line_with_room_is_given_its_shadow_price():
+    case = LOSSY | {"parts": [{"with": {"lines.1-2.capacity": 500}, "find": ["shadow_price"]}]}
+    assert "A line that is not full has a shadow price of zero." in text_of(case)
+
+
+def test_a_round_gives_each_offer_of_a_seller_whose_offer_breaks_its_limit():
+    lines = UNLOADED_RANGES["lines"] | {"3-4": {"loss_factor": 0.0001}}
+    units = UNLOADED_RANGES["generators"] | {"C": {"bus": 3, "offers": [[150, 15], [100, 18]]}}
+    case = UNLOADED_RANGES | {"buses": [1, 2, 3, 4], "lines": lines, "generators": units}
+    assert "offer 1 of C: 250" in text_of(case).replace("\xa0", " ")

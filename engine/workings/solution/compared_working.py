@@ -82,6 +82,8 @@ def _price_change(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> lis
         return []
     prices = _known_changes(sheet, outcome, [entry for entry in outcome.ledger.select("price") if not entry.period])
     ranked = sorted(prices, key=lambda change: (bool(change.name), -magnitude(change.symbol.value)))
+    if len(ranked) > 1 and ranked[0].name and _is_nil(ranked[0].symbol):
+        return []  # none moves, and to name one bus would suggest that the others do
     against = [each for each in ranked if each.symbol.value * ranked[0].symbol.value < 0 and not _is_nil(each.symbol)]
     return [*ranked[:1], *against[:1]][: _MOST_MOVES - len(asked)]
 

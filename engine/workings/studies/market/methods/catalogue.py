@@ -16,6 +16,7 @@ from workings.studies.market.methods.period_by_period import EnergyAlone, Period
 from workings.studies.market.methods.price_areas import PriceAreas
 from workings.studies.market.methods.price_taker import PriceTaker, Shortage
 from workings.studies.market.methods.redispatch import Redispatch
+from workings.studies.market.methods.shared_tie import SharedTie
 from workings.studies.market.methods.zone import NothingToChoose, OneUnit
 from workings.studies.market.view import View
 
@@ -31,6 +32,7 @@ METHODS: list[Method[Any]] = [
     OneMarket(),
     PriceAreas(),
     Redispatch(),
+    SharedTie(),
     OptimalityConditions(),
     # Buses that share one price
     NothingToChoose(),

@@ -16,6 +16,7 @@ from workings.studies.market.methods.zone import clear_zone
 from workings.studies.market.steps.earlier_work import cite_worked, is_trial, remember_worked
 from workings.studies.market.steps.flows import check_limits, cited_flows, overload_words, work_flows
 from workings.studies.market.view import View, place
+from workings.system.network import Network
 
 _MOST_CITED_WITH_ZEROS = 6
 
@@ -149,11 +150,23 @@ def open_trial(sheet: Sheet, view: View, trial: View) -> None:
     sheet.principle("aim", reason, aim="Dispatch first as if the lines had no limits")
 
 
+def state_power_flow(sheet: Sheet, network: Network) -> None:
+    """The principle of a dispatch within line limits, where there is a loop that power cannot be steered round."""
+    if network.chords and network.obeys_kirchhoff and sheet.first_time("optimal power flow"):
+        sheet.principle(
+            "power-flow",
+            "This is an optimal power flow: the best dispatch whose flows, set by Kirchhoff's laws, keep to the line "
+            "limits. The nodal price at a bus is the marginal cost of serving load there.",
+            aim="Find the best dispatch whose flows keep to the line limits",
+        )
+
+
 def open_mesh(island: Island, solve: Solve) -> None:
     """The dispatch that the line limits rule out, and why, unless this market has been worked before."""
     sheet, trial, network = island.sheet, island.unlimited, island.network
     if sheet.recall(topic(island, Stage.DISPATCH)):
         return
+    state_power_flow(sheet, network)
     if trial is not None:
         with sheet.section("unconstrained"):
             open_trial(sheet, island.view, trial)

@@ -5,7 +5,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.text import say
 from workings.maths.expr import balance, total
 from workings.studies.market.methods.balance import Balance
-from workings.studies.market.methods.islands import Stage, topic
+from workings.studies.market.methods.islands import Stage, state_power_flow, topic
 from workings.studies.market.methods.method import RANGE_ONLY, Island, Method, Solve
 from workings.studies.market.methods.price_areas import share_price
 from workings.studies.market.methods.zone import clear_zone
@@ -45,6 +45,7 @@ class OneMarket(Method[Island]):
         has_limits = any(line.capacity is not None for line in network.branches)
         is_new = sheet.first_time((topic(island, Stage.DISPATCH), "within limits"))
         if has_limits and is_new and sheet.first_time((sheet.label, "one market", view.sup, network.buses)):
+            state_power_flow(sheet, network)
             sheet.principle(
                 "one-market",
                 say("Clear the buses as one market, and then check the line limits."),

@@ -12,6 +12,7 @@ from workings.studies.market.methods.regions import Regions
 from workings.studies.market.steps.binding import state_binding
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.earlier_work import remember_worked
+from workings.studies.market.steps.flows import note_idle_limits
 from workings.studies.market.steps.limit_check import check_held
 from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.price_range import tabulate_ranges
@@ -24,6 +25,11 @@ class OptimalityConditions(Method[Island]):
     scale = Island
 
     def work(self, island: Island, solve: Solve) -> None:
+        self._work_or_cite(island, solve)
+        if "shadow_price" in island.wants:
+            note_idle_limits(island.sheet, island.view, island.network.branches)
+
+    def _work_or_cite(self, island: Island, solve: Solve) -> None:
         sheet, view = island.sheet, island.view
         if island.full_lines and not island.network.is_lossy:
             open_mesh(island, solve)

@@ -156,7 +156,9 @@ class _Redispatcher:
             else "change the flow on {line} by {excess:sym}"
         )
         words = say("Redispatch must {aim}.", aim=say(aim, excess=self.excess, line=lines(relief.line.name)))
-        self.sheet.calculation("excess", words + _direction_words(relief), self.excess, aim="Find the overload")
+        self.sheet.calculation(
+            "excess", words + direction_words(relief.line, relief.way), self.excess, aim="Find the overload"
+        )
         for number, shift in enumerate(relief.shifts, 1):
             with self.sheet.section(f"move {number}"):
                 self._shift(shift, self._choose(shift), f"{view.sup}({number})")
@@ -248,13 +250,13 @@ class _Redispatcher:
         return found
 
 
-def _direction_words(relief: Relief) -> Text:
-    if relief.way > 0:
+def direction_words(line: Branch, way: int) -> Text:
+    if way > 0:
         return Text()
     return say(
         "Count its flow from bus {start} to bus {end}, which reverses the signs of its factors.",
-        start=relief.line.end,
-        end=relief.line.start,
+        start=line.end,
+        end=line.start,
     )
 
 

@@ -41,6 +41,11 @@ _ALL_CLEAR = Claim(
     "Every price in that range clears the market.",
     when="a little more load costs the top of the range, and a little less saves the bottom",
 )
+_NO_LOAD_PAYS = Claim(
+    "range.no-load-pays",
+    "Demand pays the same whichever are chosen, and the convention here is to take the {end} prices.",
+    when="no load is served at a bus whose price is not unique",
+)
 _NOT_UNIQUE = Claim(
     "range.not-unique",
     "{prices:One price is|Some prices are} not unique: one more unit of load{there} would cost more than one less would save"
@@ -82,9 +87,18 @@ def range_ends(view: View, bus: str) -> tuple[Symbol | None, Symbol | None]:
 
 
 def rule_words(view: View) -> Text:
-    if view.period.scenario.price_rule == "last":
+    is_last, dispatch = view.period.scenario.price_rule == "last", view.dispatch
+    places = ((bus, period) for period in dispatch.system.periods for bus in period.network.buses)
+    loaded = [_has_load(view.at(period.name), bus) for bus, period in places if dispatch.price_range(bus, period)]
+    if loaded and not any(loaded) and len(view.period.network.buses) > 1:
+        return _NO_LOAD_PAYS(view, end=say("lowest" if is_last else "highest"))
+    if is_last:
         return say("The convention here is to take the prices at which demand pays least.")
     return say("The convention here is to take the prices at which demand pays most.")
+
+
+def _has_load(view: View, bus: str) -> bool:
+    return any(taken.value for taken in view.traded_at([bus])[1])
 
 
 def explain_zone_price(sheet: Sheet, view: View, buses: Sequence[str], by_rule: bool = True) -> None:

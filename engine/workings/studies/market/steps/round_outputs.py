@@ -1,6 +1,6 @@
 """The outputs of a round, as far as they differ from those of the other rounds."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from workings.derivation.graph import Quantity, finds, uses
@@ -41,12 +41,13 @@ class Amount(NamedTuple):
         return any(magnitude(a - b) > _UNMOVED for a, b in zip(self.at(one), self.at(other), strict=True))
 
 
-def amounts_in(limits: Limits, search: Search, with_routing: bool) -> list[Amount]:
-    """A unit's steps are added up, and a store's charging counts against its output.
+def amounts_in(limits: Limits, search: Search, broken: Collection[Key]) -> list[Amount]:
+    """A unit's steps are added up unless one of them is `broken`, and a store's charging counts against its output.
 
-    `with_routing` adds the flows that the outputs leave open: those round a loop that Kirchhoff's laws do not govern.
+    A broken line adds the flows that the outputs leave open: those round a loop that Kirchhoff's laws do not govern.
     """
     periods = [view.period.name for view in limits.views]
+    by_step = {limits.blocks[key].name for key in broken if key in limits.blocks}
     found: dict[Text, list[dict[Key, int]]] = {}
 
     def add(who: Text, key: Key, sign: int = 1) -> None:
@@ -56,12 +57,12 @@ def amounts_in(limits: Limits, search: Search, with_routing: bool) -> list[Amoun
         if block.is_store:
             add(say("the net output of {store}", store=party(block.name)), key, block.sign)
         else:
-            add(party(block.name) if block.name else subject(block), key)
+            add(party(block.name) if block.name and block.name not in by_step else subject(block), key)
     for key in search.own:
         if key not in limits.blocks and key.name and key.period in periods and key.kind not in (LEVEL, FLOW):
             add(say("the {kind} of {unit}", kind=key.kind.name, unit=party(key.name)), key)
     network = limits.views[0].period.network
-    if with_routing and not network.obeys_kirchhoff:
+    if any(key.kind == FLOW for key in broken) and not network.obeys_kirchhoff:
         for key in search.programme.variables:
             if key.kind == FLOW and key.name not in network.radial and key.period in periods:
                 add(lines(key.name), key)

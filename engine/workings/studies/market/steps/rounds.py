@@ -11,12 +11,14 @@ from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, headed, table
 from workings.derivation.text import Text, capitalised, listing, say, sentences
+from workings.maths.expr import Number
 from workings.optimum.active_set import Bound, NoRounds, Round, Search
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.keys import FLOW
 from workings.studies.market.steps.binding import line_words, state_binding
 from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.round_outputs import Amount, amounts_in, amounts_text, is_on_sheet
+from workings.studies.market.steps.round_working import RoundWorking, workings_of
 
 _IS_BEST = "the round is the optimum under the limits then held"
 GIVES = Claim("rounds.gives", "{outputs}", f"{_IS_BEST}, and has these outputs")
@@ -76,8 +78,10 @@ def find_binding(sheet: Sheet, limits: Limits) -> None:
         return
     rounds = story.rounds
     _state_rules(sheet, story)
-    if story.suits_words:
-        named = [bound for each in rounds for bound in each.added]
+    named = [bound for each in rounds for bound in each.added]
+    if story.workings:
+        state_binding(sheet, limits, story.work(sheet), named)
+    elif story.suits_words:
         state_binding(sheet, limits, story.start() + sentences(story.sentences()), named)
     else:
         sheet.decision("rounds", story.start(), story.table(), aim="Find the limits that bind, in rounds")
@@ -113,7 +117,10 @@ def _state_rules(sheet: Sheet, story: "_Story") -> None:
             any(map(story.needs_relief, holds)),
             "If the marginal units cannot meet a new limit, release whichever held limit lets it be met most cheaply.",
         ),
-        (len(holds) > 1, "Every round is solved from the same conditions, so only the last is written out."),
+        (
+            len(holds) > 1 and not story.workings,
+            "Every round is solved from the same conditions, so only the last is written out.",
+        ),
     ]
     if reason := sentences(say(words) for is_needed, words in rules if is_needed and sheet.first_time(words)):
         sheet.principle("rounds/rule", reason, aim="Hold the worst breach at its limit, and solve again")
@@ -134,6 +141,19 @@ class _Story:
     def suits_words(self) -> bool:
         most = max((len(self._moved(each)) for each in self.rounds[:-1]), default=0)
         return self.change_count <= _MOST_IN_WORDS and most * len(self.limits.views) <= _MOST_AMOUNTS_IN_WORDS
+
+    @cached_property
+    def workings(self) -> list[RoundWorking]:
+        return workings_of(self.limits, self.search, self.rounds)
+
+    def work(self, sheet: Sheet) -> Text:
+        """Writes out each round between the first and the last, and returns the words that lead to the last."""
+        words = self.start() + self._puts(self.rounds[0]) + self._move(self.rounds[0], self.rounds[1])
+        for working, following in zip(self.workings, self.rounds[2:], strict=True):
+            with sheet.section(f"round {working.number}"):
+                sheet.decision("hold", words, aim="Hold the worst breach at its limit, and solve again")
+                words = self._move(working.round, following, working.work(sheet, following.added[0]))
+        return words + self.ending()
 
     def start(self) -> Text:
         if not self.limits.sized:
@@ -199,18 +219,21 @@ class _Story:
     def sentences(self) -> Iterator[Text]:
         if self.change_count:
             for last, each in pairwise(self.rounds):
-                if outputs := self._outputs(last, is_cell=False):
-                    yield say("That puts {outputs}.", outputs=outputs)
-                yield self._move(last, each)
+                yield self._puts(last) + self._move(last, each)
         yield self.ending()
 
-    def _move(self, last: Round, each: Round) -> Text:
+    def _puts(self, each: Round) -> Text:
+        outputs = self._outputs(each, is_cell=False)
+        return say("That puts {outputs}.", outputs=outputs) if outputs else Text()
+
+    def _move(self, last: Round, each: Round, worked: Number | None = None) -> Text:
+        """`worked` is the excess, if the last round's algebra has found it."""
         released = self._released(each)
         if not each.added:
             if released:
                 return say("Count the losses, and release {released}.", released=released)
             return say("Count the losses.")
-        held, excess = self.limits.names(each.added), self._excess(last, each)
+        held, excess = self.limits.names(each.added), self._excess(last, each, worked)
         if released:
             words = "Hold {held}, which {held:is|are} broken by {excess}, and release {released}."
             return say(words, held=held, excess=excess, released=released)
@@ -236,13 +259,13 @@ class _Story:
         has_losses = bool(self.search.programme.losses) and each is not self.rounds[0]
         return Trial(self.search, each, has_losses, bounds, amounts)
 
-    def _excess(self, last: Round, each: Round) -> Text:
+    def _excess(self, last: Round, each: Round, worked: Number | None = None) -> Text:
         if not each.added:
             return Text()
         periods = [view.period.name for view in self.limits.views]
         bounds = sorted(each.added, key=lambda bound: periods.index(bound.key.period) if bound.key.period else 0)
         excesses = [self.limits.amount(b.key, self.search.excess(b, last.values)) for b in bounds]
-        return BROKEN_BY(self._trial(last, bounds), excesses=excesses)
+        return BROKEN_BY(self._trial(last, bounds), excesses=excesses if worked is None else [worked])
 
     def needs_relief(self, each: Round) -> bool:
         """Whether one limit had to be released for the new one to be met at all."""
@@ -271,8 +294,7 @@ class _Story:
 
     @cached_property
     def _amounts(self) -> list[Amount]:
-        holds_a_line = any(bound.key.kind == FLOW for each in self.rounds for bound in each.added)
-        return amounts_in(self.limits, self.search, with_routing=holds_a_line)
+        return amounts_in(self.limits, self.search, [bound.key for each in self.rounds for bound in each.added])
 
     def _moved(self, each: Round) -> list[Amount]:
         """Since the round before. For the first round, all that run, move later or hold reserve, unless given above."""
