@@ -48,13 +48,13 @@ def _moved(programme, key, amount):
         )
     else:
         rows[key] = rows[key]._replace(right=rows[key].right - amount)
-    return Programme(variables, rows, programme.losses)
+    return Programme(variables, rows, programme.curves)
 
 
 def worth(view, key):
     """What easing a row by one unit saves, and what tightening it costs, each for an hour."""
     optimum = view.dispatch.optimum
-    step = SMALL if optimum.is_exact and not optimum.programme.losses else 100 * SMALL
+    step = SMALL if optimum.is_exact and not optimum.programme.curves else 100 * SMALL
 
     def slope(amount):
         moved = _moved(optimum.programme, key, amount)

@@ -4,7 +4,7 @@ import random
 from fractions import Fraction
 
 from workings.optimum.keys import BALANCE, FLOW, OF_ROLE
-from workings.optimum.programme import Key, Kind, Loss, Programme, Row, Variable
+from workings.optimum.programme import Curve, Key, Kind, Product, Programme, Row, Variable
 from workings.system.blocks import Role
 
 
@@ -66,7 +66,9 @@ class Builder:
                 self.variable(other(f"angle {at}"), *((0, 0) if at == "1" else ()))
             self.row(f"voltage {name}", {flow(name): reactance, other(f"angle {start}"): -1, other(f"angle {end}"): 1})
         if loss:
-            self.programme.losses.append(Loss(flow(name), exact(loss), bus(start), bus(end)))
+            self.programme.curves.append(
+                Curve(bus(start), (Product(exact(loss), flow(name), flow(name)),), backward=bus(end))
+            )
         return self.variable(flow(name), None if capacity is None else -capacity, capacity)
 
 

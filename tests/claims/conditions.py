@@ -10,7 +10,7 @@ from workings.optimum.convex import Matrices, estimate
 from workings.optimum.keys import block_key
 from workings.optimum.programme import Infeasible, Programme, Unbounded
 from workings.optimum.solver import find_optimum
-from workings.optimum.tangents import lossy_flows, tangent
+from workings.optimum.tangents import curved_values, tangent
 
 STEP = Fraction(1, 10)
 
@@ -18,7 +18,7 @@ STEP = Fraction(1, 10)
 def columns_of(optimum, is_wanted):
     """Those of the variables between their limits, with any losses as their tangents."""
     programme = optimum.programme
-    straight = tangent(programme, lossy_flows(programme, optimum.values), optimum.prices.of_rows)
+    straight = tangent(programme, curved_values(programme, optimum.values), optimum.prices.of_rows)
     inside = [
         n
         for n, (key, variable) in enumerate(straight.variables.items())
@@ -36,7 +36,7 @@ def saving(optimum, key, low, high):
     programme = optimum.programme
     variables = programme.variables | {key: programme.variables[key]._replace(low=low, high=high)}
     try:
-        return float(optimum.cost) - estimate(Programme(variables, programme.rows, programme.losses), True).cost
+        return float(optimum.cost) - estimate(Programme(variables, programme.rows, programme.curves), True).cost
     except Infeasible:
         return -float("inf")
     except Unbounded:
@@ -85,7 +85,7 @@ def the_move_costs_nothing(statement, place):
         moved = optimum.values[key] + step / 100
         assert variables[key].low < moved < variables[key].high
         variables[key] = variables[key]._replace(low=moved, high=moved)
-    assert find_optimum(Programme(variables, programme.rows, programme.losses), "last", True).cost == optimum.cost
+    assert find_optimum(Programme(variables, programme.rows, programme.curves), "last", True).cost == optimum.cost
     for side, sign in (("rising", 1), ("falling", -1)):
         assert [each.value for each in statement.slots[side]] == [
             optimum.values[key] for key, step in steps.items() if sign * step > 0

@@ -25,7 +25,7 @@ def with_bounds(search, has_losses, exactly=(), at_most=()):
         )
     for bound in exactly:
         variables[bound.key] = variables[bound.key]._replace(low=limit(search, bound), high=limit(search, bound))
-    return Programme(variables, search.programme.rows, search.programme.losses if has_losses else [])
+    return Programme(variables, search.programme.rows, search.programme.curves if has_losses else [])
 
 
 def limit(search, bound):
@@ -60,8 +60,8 @@ def as_held(trial, also=()):
 def assert_is_best(trial):
     programme, values = trial.search.programme, trial.round.values
     for key, row in programme.rows.items():
-        losses = programme.losses if trial.has_losses else []
-        lost = sum(each.factor * values[each.flow] ** 2 for each in losses if each.charged(values[each.flow]) == key)
+        losses = programme.curves if trial.has_losses else []
+        lost = sum(-each.sign * each.amount(values) for each in losses if each.row_at(values) == key)
         assert abs(sum(c * values[own] for own, c in row.terms.items()) - lost - row.right) < CLOSE, key
     assert all(abs(values[bound.key] - limit(trial.search, bound)) < CLOSE for bound in trial.round.held)
     assert least_cost(as_held(trial)) == same_cost(trial)
@@ -163,7 +163,7 @@ def another_costs_the_same(statement, place):
         if (variable.low is not None and moved < variable.low) or (variable.high is not None and moved > variable.high):
             return False
         variables = free.variables | {key: variable._replace(low=moved, high=moved)}
-        return least_cost(Programme(variables, free.rows, free.losses)) <= cost + 1e-6 * (1 + abs(cost))
+        return least_cost(Programme(variables, free.rows, free.curves)) <= cost + 1e-6 * (1 + abs(cost))
 
     assert any(costs_no_more(key, step) for key in free.variables for step in (Fraction(1, 2), Fraction(-1, 2)))
 

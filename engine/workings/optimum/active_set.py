@@ -16,7 +16,7 @@ from workings.optimum.exact import ExactFace
 from workings.optimum.pricing import choose_prices
 from workings.optimum.programme import ZERO, Infeasible, Key, Programme, Unbounded, Variable
 from workings.optimum.solver import Optimum
-from workings.optimum.tangents import free_losses, lossy_flows, relative_change, tangent
+from workings.optimum.tangents import curved_values, free_curves, relative_change, tangent
 from workings.optimum.ties import settle_ties
 
 Values = Mapping[Key, Value]
@@ -57,7 +57,7 @@ def part_of(programme: Programme, is_kept: Callable[[Key], bool]) -> Programme:
     rows = {key: row for key, row in programme.rows.items() if row.terms and kept.issuperset(row.terms)}
     used = {key for row in rows.values() for key in row.terms}
     variables = {key: variable for key, variable in programme.variables.items() if key in used}
-    return Programme(variables, rows, [loss for loss in programme.losses if loss.flow in used])
+    return Programme(variables, rows, [c for c in programme.curves if c.row in rows and used.issuperset(c.keys)])
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class Search:
         own = self._bounds(self.own)
         values = self._best(self._relaxed(own), self.answer)
         first = Round(values, tuple(bound for bound in own if self._is_on(bound, values)))
-        if self.programme.losses:
+        if self.programme.curves:
             yield first
             yield self._after(first, ())
         else:
@@ -145,7 +145,7 @@ class Search:
     def _after(self, last: Round, added: tuple[Bound, ...]) -> Round:
         enforced = (*last.held, *added)
         relaxed = self._relaxed(enforced)
-        values = self._with_losses(relaxed) if relaxed.losses else self._best(relaxed, last.values)
+        values = self._with_curves(relaxed) if relaxed.curves else self._best(relaxed, last.values)
         return self._judged(Round(values, (), added), enforced)
 
     def _judged(self, trial: Round, enforced: Collection[Bound]) -> Round:
@@ -174,7 +174,7 @@ class Search:
             whole, (low, high) = variables[key], (Bound(key, side) in enforced for side in (-1, 1))
             if not (whole.is_fixed and (low or high)):
                 variables[key] = whole._replace(low=whole.low if low else None, high=whole.high if high else None)
-        return Programme(variables, self.programme.rows, self.programme.losses)
+        return Programme(variables, self.programme.rows, self.programme.curves)
 
     def _best(self, relaxed: Programme, start: Values) -> Values:
         """Losses aside."""
@@ -184,15 +184,15 @@ class Search:
         settle_ties(face, self.programme)
         return face.values
 
-    def _with_losses(self, relaxed: Programme) -> Values:
+    def _with_curves(self, relaxed: Programme) -> Values:
         """Newton's method from the optimum, which is the answer at once in the last round."""
         values, prices = self.answer, self.optimum.prices.of_rows
         for _ in range(_MOST_NEWTON_STEPS):
-            flows = lossy_flows(relaxed, values)
-            straight, was_free = tangent(relaxed, flows, prices), free_losses(relaxed, flows, prices)
+            point = curved_values(relaxed, values)
+            straight, was_free = tangent(relaxed, point, prices), free_curves(relaxed, point, prices)
             values = self._best(straight, values)
-            is_settled = relative_change(flows, values) <= _SETTLED
+            is_settled = relative_change(point, values) <= _SETTLED
             prices = choose_prices(straight, values, "last", None).of_rows
-            if is_settled and free_losses(relaxed, flows, prices) <= was_free:
+            if is_settled and free_curves(relaxed, point, prices) <= was_free:
                 return values
         raise NoRounds

@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Mapping
+from math import sqrt
 from operator import truediv
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -122,9 +123,9 @@ def estimate(programme: Programme, is_only_a_start: bool = False) -> Estimate:
     fixed, each = data.low == data.high, sparse.eye_array(len(data.keys), format="csr")
     lower, upper, held = map(np.flatnonzero, (np.isfinite(data.low) & ~fixed, np.isfinite(data.high) & ~fixed, fixed))
     rows, constraints = sparse.vstack([data.matrix, each[held]], format="csr") @ x, list[Any]()
-    if programme.losses:
-        lost, constraints = _losses(programme, data, x, scale, rows.size)
-        rows -= lost
+    if programme.curves:
+        curved, constraints = _curves(programme, data, x, scale, rows.size)
+        rows += curved
     if lower.size or upper.size:
         limits = np.concatenate([-data.low[lower], data.high[upper]]) / scale
         constraints.append(sparse.vstack([-each[lower], each[upper]], format="csr") @ x <= limits)
@@ -150,21 +151,33 @@ def _typical_size(numbers: Vector) -> float:
     return float(np.median(np.abs(numbers[numbers != 0]))) if numbers.any() else 1.0
 
 
-def _losses(programme: Programme, data: Matrices, x: Any, scale: float, count: int) -> tuple[Any, list[Any]]:
-    """What each row loses, and the convex constraints that keep that at or above K F²."""
+def _curves(programme: Programme, data: Matrices, x: Any, scale: float, count: int) -> tuple[Any, list[Any]]:
+    """What the curves add to each row, and the convex constraints that keep each of their squares at or above its value."""
     position = {key: n for n, key in enumerate(programme.rows)}
-    # Each line has two entries: its loss when the flow is positive, and then when it is negative.
-    columns = np.array([data.column[loss.flow] for loss in programme.losses] * 2)
-    signs = np.repeat([1.0, -1.0], len(programme.losses))
-    roots = signs * np.sqrt([float(loss.factor) * scale for loss in programme.losses] * 2)
-    rows = [position[loss.forward] for loss in programme.losses] + [
-        position[loss.backward] for loss in programme.losses
+    # A line has two entries: its loss when the flow is positive, and then when it is negative.
+    entries = [
+        (position[row], curve.sign, square, side, curve.backward is not None)
+        for curve in programme.curves
+        for square in curve.squares
+        for row, side in ((curve.row, 1), (curve.backward, -1))
+        if row
     ]
-    lost = cp.Variable(len(rows))
-    charged = sparse.csr_array((np.ones(len(rows)), (rows, range(len(rows)))), shape=(count, len(rows)))
-    held = data.low[columns] == data.high[columns]
-    known = np.maximum(roots[held] * data.low[columns[held]] / scale, 0) ** 2
-    floors = [lost[held] == known]
-    if not held.all():
-        floors.append(lost[~held] >= cp.square(cp.pos(cp.multiply(roots[~held], x[columns[~held]]))))
-    return charged @ lost, floors
+    rows, signs, squares, sides, one_sided = zip(*entries, strict=True)
+    cells = [
+        (side * sqrt(square.factor * scale) * float(c), n, data.column[key])
+        for n, (square, side) in enumerate(zip(squares, sides, strict=True))
+        for key, c in square.terms.items()
+    ]
+    weights, *places = zip(*cells, strict=True)
+    roots = sparse.csr_array((weights, places), shape=(len(rows), len(data.keys)))
+    amounts = cp.Variable(len(rows))
+    added = sparse.csr_array((signs, (rows, range(len(rows)))), shape=(count, len(rows)))
+    fixed, is_flow = data.low == data.high, np.array(one_sided)
+    held = is_flow & (abs(roots) @ ~fixed == 0)
+    known = np.maximum(roots[held] @ np.where(fixed, data.low, 0) / scale, 0) ** 2
+    floors = [amounts[held] == known]
+    if (free := is_flow & ~held).any():
+        floors.append(amounts[free] >= cp.square(cp.pos(roots[free] @ x)))
+    if not is_flow.all():
+        floors.append(amounts[~is_flow] >= cp.square(roots[~is_flow] @ x))
+    return added @ amounts, floors

@@ -91,7 +91,7 @@ def _decided(system: System, is_held: bool) -> System:
     for constraint in deciding:
         widest = constraint.undecided(widest)
     programme = formulate(widest)
-    if programme.losses:
+    if programme.curves:
         choice = deciding[0].choice(system, is_held)
         raise NoSolution(f"{choice} cannot be priced soundly together with line losses; remove the loss_factor")
     switches, weights = list[Switch](), dict[Key, Fraction]()

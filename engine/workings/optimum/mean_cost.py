@@ -143,7 +143,7 @@ def _lowest_servable(
 
     try:
         rough = estimate(programme)
-        if programme.losses or not system.suits_fractions:
+        if programme.curves or not system.suits_fractions:
             found = Fraction(rough.values[price])
             return low if found < low + Fraction(1, 10**6) else found + Fraction(1, 10**6)
         face = ExactFace(programme, rough.values)

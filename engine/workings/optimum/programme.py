@@ -1,4 +1,4 @@
-"""The one shape of problem that every market becomes: separable costs, linear rows and bounds, and line losses."""
+"""The one shape of problem that every market becomes: separable costs, linear rows and bounds, and convex curves in some rows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from workings.maths.expr import Value
+from workings.maths.squares import Square, as_squares
 
 ZERO, ONE, MINUS_ONE = Fraction(0), Fraction(1), Fraction(-1)
 Span = tuple[Value | None, Value | None]  # None is an unbounded end
@@ -64,17 +65,45 @@ class Row(NamedTuple):
     idle_without: Key | None = None  # while this variable is zero, the row only repeats other bounds
 
 
-class Loss(NamedTuple):
-    """`factor × flow²` is taken from one row when the flow is positive, and from another when it is negative."""
-
-    flow: Key
+class Product(NamedTuple):
     factor: Fraction
-    forward: Key
-    backward: Key
+    one: Key
+    other: Key
 
-    def charged(self, flow: Value) -> Key:
-        """The row that bears the loss."""
-        return self.forward if flow >= 0 else self.backward
+
+class Curve(NamedTuple):
+    """A convex sum of products of variables, which joins the terms of a row with a sign.
+
+    The row must be able to make up for any more of it, as a balance does by waste and a reservoir by spilling less.
+    """
+
+    row: Key
+    products: tuple[Product, ...]
+    sign: int = -1  # taken from what a row supplies, or with 1 added to a sum that has an upper limit
+    backward: Key | None = None  # for a line's loss, the row that bears it while the flow is negative
+
+    @property
+    def keys(self) -> list[Key]:
+        return list(dict.fromkeys(key for product in self.products for key in (product.one, product.other)))
+
+    @property
+    def squares(self) -> list[Square[Key]]:
+        return as_squares(self.products)
+
+    def row_at(self, values: Mapping[Key, Value]) -> Key:
+        """The row that bears it."""
+        return self.backward if self.backward and values[self.products[0].one] < 0 else self.row
+
+    def amount(self, values: Mapping[Key, Value]) -> Value:
+        return sum((factor * values[one] * values[other] for factor, one, other in self.products), ZERO)
+
+    def slopes(self, values: Mapping[Key, Value]) -> dict[Key, Value]:
+        """The rate at which it grows with each variable."""
+        slopes: dict[Key, Value] = dict.fromkeys(self.keys, ZERO)
+        for factor, one, other in self.products:
+            slopes[one] += factor * values[other]
+            slopes[other] += factor * values[one]
+        return slopes
 
 
 class Switch(NamedTuple):
@@ -94,7 +123,7 @@ class Objective:
 class Programme:
     variables: dict[Key, Variable] = field(default_factory=dict)
     rows: dict[Key, Row] = field(default_factory=dict)
-    losses: list[Loss] = field(default_factory=list)
+    curves: list[Curve] = field(default_factory=list)
 
     @property
     def objective(self) -> Objective:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -12,12 +12,12 @@ from workings.maths.expr import Value, magnitude
 from workings.optimum.exact import ExactFace
 from workings.optimum.pricing import Prices, choose_prices
 from workings.optimum.programme import Estimate, Face, Key, Programme, Unbounded
-from workings.optimum.tangents import free_losses, lossy_flows, relative_change, tangent
+from workings.optimum.tangents import curved_values, free_curves, relative_change, tangent
 from workings.optimum.ties import settle_ties
 
 _MOST_EXACT_VARIABLES = 2500
 _MOST_NEWTON_STEPS = 60
-_SETTLED = 1e-9  # the relative change in a lossy flow at which Newton's method has converged
+_SETTLED = 1e-9  # the relative change in a curve's variable at which Newton's method has converged
 _SETTLED_EXACTLY = 1e-26
 _SAME_COST = 1e-4  # relative to the size of the costs
 
@@ -55,8 +55,8 @@ def find_optimum(programme: Programme, price_rule: str, exact: bool) -> Optimum:
 
     rough = start_for(programme)
     exact = exact and len(programme.variables) <= _MOST_EXACT_VARIABLES
-    if programme.losses:
-        found = _solve_with_losses(programme, rough, price_rule, exact)
+    if programme.curves:
+        found = _solve_with_curves(programme, rough, price_rule, exact)
     else:
         found = _solve_linear_rows(programme, rough.values, rough.prices, price_rule, exact)
     if not found.is_verified:
@@ -69,22 +69,24 @@ def find_optimum(programme: Programme, price_rule: str, exact: bool) -> Optimum:
     return optimum
 
 
-def _solve_with_losses(programme: Programme, rough: Estimate, rule: str, exact: bool) -> _Solution:
-    """Newton's method: losses make the rows curved, so solve with their tangents until the flows settle."""
+def _solve_with_curves(programme: Programme, rough: Estimate, rule: str, exact: bool) -> _Solution:
+    """Newton's method: solve with the tangents of the curved rows until the variables in them settle."""
     values: Mapping[Key, Value] = rough.values
     multipliers: Mapping[Key, Value] = rough.prices
     for _ in range(_MOST_NEWTON_STEPS):
-        flows = lossy_flows(programme, values)
-        found = _solve_linear_rows(tangent(programme, flows, multipliers), values, multipliers, rule, exact)
-        was_free = free_losses(programme, flows, multipliers)
-        values, multipliers = found.values, found.prices.of_rows
-        moved = relative_change(flows, values)
+        point = curved_values(programme, values)
+        straight, was_free = tangent(programme, point, multipliers), free_curves(programme, point, multipliers)
+        steps = dict.fromkeys(straight.variables.keys() - programme.variables.keys(), 0.0)
+        found = _solve_linear_rows(straight, {**values, **steps}, {**multipliers, **steps}, rule, exact)
+        values = {key: found.values[key] for key in programme.variables}
+        multipliers = {key: found.prices.of_rows[key] for key in programme.rows}
+        moved = relative_change(point, values)
         is_settled = moved <= (_SETTLED_EXACTLY if exact else _SETTLED)
-        if is_settled and free_losses(programme, flows, multipliers) <= was_free:
-            return found
+        if is_settled and free_curves(programme, point, multipliers) <= was_free:
+            break
     if moved > _SETTLED:
-        raise NoSolution("the flows on the lossy lines do not settle; check that each loss_factor is small")
-    return found
+        raise NoSolution("the dispatch does not settle; check that each loss_factor, or other squared term, is small")
+    return _Solution(values, replace(found.prices, of_rows=dict(multipliers)), found.is_verified)
 
 
 def _solve_linear_rows(

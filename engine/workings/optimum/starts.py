@@ -22,7 +22,7 @@ def start_for(programme: Programme) -> Estimate:
     if len(programme.variables) > _MOST_VARIABLES:
         return estimate(programme, is_only_a_start=True)
     rows = tuple((key, tuple(row.terms.items()), row.right, row.hours) for key, row in programme.rows.items())
-    return _kept(_ByContent((tuple(programme.variables.items()), rows, tuple(programme.losses)), programme))
+    return _kept(_ByContent((tuple(programme.variables.items()), rows, tuple(programme.curves)), programme))
 
 
 @lru_cache(maxsize=_KEPT)

@@ -29,7 +29,8 @@ def tie_rules(programme: Programme) -> Iterator[Objective]:
 
     stores = of(OF_ROLE[Role.CHARGE], OF_ROLE[Role.DISCHARGE])
     yield _least(of(WASTE))
-    yield Objective(curvature={loss.flow: loss.factor for loss in programme.losses})
+    line_losses = (curve.products[0] for curve in programme.curves if curve.backward)
+    yield Objective(curvature={loss.one: loss.factor for loss in line_losses})
     yield _least(of(OF_ROLE[Role.SHORTAGE], OF_ROLE[Role.GLUT]))
     yield _most(of(OF_ROLE[Role.LOAD]))
     yield _least(stores)

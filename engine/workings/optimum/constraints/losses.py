@@ -3,7 +3,7 @@
 from workings.errors import NoSolution
 from workings.optimum.constraints.base import Constraint, Values
 from workings.optimum.keys import balance_key, flow_key
-from workings.optimum.programme import MINUS_ONE, ZERO, Key, Kind, Loss, Programme, Variable
+from workings.optimum.programme import MINUS_ONE, ZERO, Curve, Key, Kind, Product, Programme, Variable
 from workings.system.network import Branch
 from workings.system.system import Period, System
 
@@ -41,7 +41,7 @@ def _add_loss(programme: Programme, period: Period, line: Branch) -> None:
         )
     flow = flow_key(line, period)
     forward, backward = (balance_key(line.loss_bus(is_forward), period) for is_forward in (True, False))
-    programme.losses.append(Loss(flow, line.loss_factor, forward, backward))
+    programme.curves.append(Curve(forward, (Product(line.loss_factor, flow, flow),), backward=backward))
     if programme.variables[flow].is_fixed:
         return
     for bus in (line.start, line.end):

@@ -82,7 +82,7 @@ def bracket_value(
     balances = [Key(balance, name, view.period.name) for view in views]
     own = Key(balance, name, active[0].period.name)
     value, end = optimum.prices.of_rows[own], optimum.values[Key(LEVEL, name, views[-1].period.name)]
-    if value <= 0 or not optimum.is_exact or optimum.programme.losses:
+    if value <= 0 or not optimum.is_exact or optimum.programme.curves:
         return False
     low, high = (_attempt(views, balances, start, each) for each in _round_values_beside(value))
     others = ((n, view) for n, view in enumerate(views) if all(view is not each for each in active))

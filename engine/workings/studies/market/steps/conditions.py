@@ -31,7 +31,7 @@ def open_dispatch_words(view: View) -> Text:
     optimum = view.dispatch.optimum
     variables = optimum.programme.variables
     free = [rows for key, rows in optimum.columns.items() if not optimum.is_held(key) and not variables[key].curvature]
-    if optimum.programme.losses or len(free) <= len({row for rows in free for row in rows}):
+    if optimum.programme.curves or len(free) <= len({row for rows in free for row in rows}):
         return Text()
     return _OPEN_DISPATCH(view) + say("The rules for ties choose this one.")
 

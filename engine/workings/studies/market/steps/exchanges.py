@@ -44,7 +44,7 @@ class _Tied(NamedTuple):
 def exchanges(view: View, unknowns: Sequence[Symbol]) -> Iterator[Exchange]:
     """The rule takes the least sum of squares, so its slope is zero along each move that costs nothing."""
     optimum, names = view.dispatch.optimum, {unknown.name for unknown in unknowns}
-    if not optimum.is_exact or optimum.programme.losses:
+    if not optimum.is_exact or optimum.programme.curves:
         return
     tied = {
         block_key(block, each.period): _Tied(block, each.quantity(block))

@@ -69,7 +69,7 @@ class Limits:
         ignored, own = [], []
         for key, variable in programme.variables.items():
             is_last = key.period == self.views[-1].period.name
-            if (variable.low, variable.high) == (None, None) or (variable.is_fixed and programme.losses):
+            if (variable.low, variable.high) == (None, None) or (variable.is_fixed and programme.curves):
                 continue
             if key.kind == FLOW and key.name == self.sized and self.parts_market:
                 continue

@@ -10,7 +10,7 @@ from workings.errors import Disagreement
 from workings.maths.expr import Number
 from workings.maths.rounding import round_half_away
 from workings.optimum.dispatch import Dispatch
-from workings.optimum.programme import Key, Loss
+from workings.optimum.programme import Key
 from workings.optimum.solver import Optimum
 
 _MOST_POWER_ERROR = 1e-2
@@ -33,15 +33,11 @@ _BEST_AS_COMMITTED = Claim(
 )
 
 
-def _charged_row(loss: Loss, x: Mapping[Key, float]) -> Key:
-    return loss.forward if x[loss.flow] >= 0 else loss.backward
-
-
 def _largest_imbalance(optimum: Optimum, x: Mapping[Key, float]) -> float:
     rows = optimum.programme.rows.items()
     errors = {key: sum(float(c) * x[k] for k, c in row.terms.items()) - float(row.right) for key, row in rows}
-    for loss in optimum.programme.losses:
-        errors[_charged_row(loss, x)] -= float(loss.factor) * x[loss.flow] ** 2
+    for curve in optimum.programme.curves:
+        errors[curve.row_at(x)] += curve.sign * float(curve.amount(x))
     return max(map(abs, errors.values()))
 
 
@@ -56,8 +52,11 @@ def _largest_gain(optimum: Optimum, x: Mapping[Key, float]) -> float:
     """The most that any variable would gain, at these prices, by moving one unit in a way that its bounds allow."""
     prices, gain = optimum.prices.of_rows, 0.0
     earned = {key: sum(float(c) * float(prices[row]) for row, c in own.items()) for key, own in optimum.columns.items()}
-    for loss in optimum.programme.losses:
-        earned[loss.flow] -= 2 * float(loss.factor) * x[loss.flow] * float(prices[_charged_row(loss, x)])
+    for curve in optimum.programme.curves:
+        row = curve.row_at(x)
+        worth = curve.sign * prices[row] * optimum.programme.rows[row].hours
+        for key, slope in curve.slopes(x).items():
+            earned[key] += float(worth * slope / optimum.programme.variables[key].hours)
     for key, variable in optimum.programme.variables.items():
         profit = earned[key] - float(variable.cost) - float(variable.curvature) * x[key]
         bound = variable.high if profit > 0 else variable.low

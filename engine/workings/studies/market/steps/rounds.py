@@ -92,7 +92,7 @@ def _story_of(sheet: Sheet, limits: Limits) -> "_Story":
     """From the dispatch that the part has already worked, if it has one. Raises NoRounds."""
     search = limits.search
     has_both = any(key.kind == FLOW for key in search.ignored) and any(key.kind != FLOW for key in search.ignored)
-    if has_both and not limits.sized and not search.programme.losses:
+    if has_both and not limits.sized and not search.programme.curves:
         wider, rounds = replace(limits, keeps_lines=True).rounds()
         if is_on_sheet(sheet, limits, rounds[0].values):
             return _Story(limits, wider, rounds, is_started=True)
@@ -183,13 +183,13 @@ class _Story:
                 if len(self.limits.views) > 1
                 else "What is stored enters the merit order at its value."
             )
-            words += say("Leave out the losses too." if programme.losses else "")
+            words += say("Leave out the losses too." if programme.curves else "")
         elif self.search.ignored:
-            left_out = say("no losses, and no limits" if programme.losses else "no limits")
+            left_out = say("no losses, and no limits" if programme.curves else "no limits")
             words = say("Start from the merit order, with {left_out} but the units' own.", left_out=left_out)
         else:
-            words = say("Start from the merit order, with no losses." if programme.losses else "Use the merit order.")
-        if programme.losses and any(key.kind == FLOW and v.is_fixed for key, v in programme.variables.items()):
+            words = say("Start from the merit order, with no losses." if programme.curves else "Use the merit order.")
+        if programme.curves and any(key.kind == FLOW and v.is_fixed for key, v in programme.variables.items()):
             words += say("Keep to the fixed flows.")
         return words
 
@@ -200,7 +200,7 @@ class _Story:
         if len(self.rounds) == 1 and not self.search.ignored:
             return Text()
         verdict = NONE_BROKEN(self._trial(last))
-        if self.search.programme.losses and not self.change_count:
+        if self.search.programme.curves and not self.change_count:
             return say("When the losses are counted, {verdict}.", verdict=verdict) + self.coincidence()
         if len(self.rounds) == 1:
             words = "In that dispatch {verdict}." if self.is_started else "In that dispatch, worked below, {verdict}."
@@ -256,7 +256,7 @@ class _Story:
         return table(["Round", outputs_head, "Then hold", "Broken", "Release"], rows, caption=caption)
 
     def _trial(self, each: Round, bounds: Sequence[Bound] = (), amounts: Sequence[Amount] = ()) -> Trial:
-        has_losses = bool(self.search.programme.losses) and each is not self.rounds[0]
+        has_losses = bool(self.search.programme.curves) and each is not self.rounds[0]
         return Trial(self.search, each, has_losses, bounds, amounts)
 
     def _excess(self, last: Round, each: Round, worked: Number | None = None) -> Text:
@@ -269,7 +269,7 @@ class _Story:
 
     def needs_relief(self, each: Round) -> bool:
         """Whether one limit had to be released for the new one to be met at all."""
-        is_single = len(each.released) == 1 and not self.search.programme.losses
+        is_single = len(each.released) == 1 and not self.search.programme.curves
         return is_single and not self.search.can_hold(each.held + each.released)
 
     def _released(self, each: Round) -> list[Text]:

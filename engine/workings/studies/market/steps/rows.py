@@ -13,7 +13,7 @@ from workings.derivation.equations import Condition
 from workings.derivation.text import Text
 from workings.maths.expr import Expr, Name, Number, Symbol, Value, lift, magnitude, total
 from workings.maths.units import PLAIN, RATIO, Unit
-from workings.optimum.keys import block_key
+from workings.optimum.keys import block_key, flow_key
 from workings.optimum.programme import ZERO, Key, Kind, Multiplier
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.view import View
@@ -202,8 +202,8 @@ class LineLoss(NamedTuple):
 def line_loss(view: View, line: Branch, flow: Symbol) -> LineLoss:
     """In terms of `flow`, which may be left unknown. Zero for a line without losses."""
     is_forward = view.flow(line).value >= 0
-    for loss in view.dispatch.optimum.programme.losses:
-        if (loss.flow.name, loss.flow.period) == (line.name, view.period.name):
-            charged = loss.forward if is_forward else loss.backward
-            return LineLoss(loss.factor * flow**2, 2 * loss.factor * flow, charged.name)
+    for curve in view.dispatch.optimum.programme.curves:
+        factor, key, _ = curve.products[0]
+        if key == flow_key(line, view.period):
+            return LineLoss(factor * flow**2, 2 * factor * flow, curve.row_at(view.dispatch.optimum.values).name)
     return LineLoss(lift(0), lift(0), line.loss_bus(is_forward))
