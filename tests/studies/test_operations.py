@@ -270,9 +270,12 @@ def test_the_dispatches_without_the_ramps_and_without_the_line_limits_too_have_d
 
 
 def test_the_rounds_do_not_start_from_a_dispatch_that_the_table_of_schedules_only_quotes():
-    case = across_a_line(100, storage={"cell": {"bus": 2, "power": 10, "energy": 10}})
+    case = across_a_line(100, storage={"cell": {"bus": 2, "power": 10, "energy": 10, "charge_efficiency": 0.5}})
     case["generators"]["slow"] |= {"ramp": None, "capacity": 300, "commitment": {"initially": False}}
-    assert "Start from the dispatch above" not in text_of(case)
+    case["loads"]["town"]["demand"] = [200, 190]
+    text = text_of(case)
+    assert "Start from the dispatch above" not in text
+    assert "Start with no limits" in text
 
 
 def test_numbered_buses_are_not_headed_as_if_they_were_periods():
