@@ -38,7 +38,7 @@ _CURRENCIES = [
 _OTHER_SPELLINGS = {"tco₂": "t", "tonnes": "t", "kgco2": "kg", "kgco₂": "kg", "hr": "h", "yr": "year", "euro": "EUR"}
 
 
-class _Measure(NamedTuple):
+class Measure(NamedTuple):
     size: Fraction  # in MW, hours, tonnes, kilometres and the case's currency
     dimensions: dict[str, int]  # the power of each
 
@@ -86,9 +86,9 @@ class Units:
         return {self.currency: Fraction(1)} | family
 
     @cached_property
-    def _measures(self) -> dict[str, _Measure]:
+    def _measures(self) -> dict[str, Measure]:
         one = Fraction(1)
-        measures = {"%": _Measure(one / 100, {}), "pu": _Measure(one, {}), "p.u.": _Measure(one, {})}
+        measures = {"%": Measure(one / 100, {}), "pu": Measure(one, {}), "p.u.": Measure(one, {})}
         for dimension, sizes in {
             "time": {"h": one, "hour": one, "hours": one, "min": one / 60, "year": one * 8760, "years": one * 8760},
             "mass": {"t": one, "tonne": one, "tCO2": one, "kg": one / 1000, "g": one / 10**6},
@@ -96,13 +96,13 @@ class Units:
             "power": MEGAWATTS,
             "money": self._own_money,
         }.items():
-            measures |= {name: _Measure(size, {dimension: 1}) for name, size in sizes.items()}
-        measures |= {f"{name}h": _Measure(size, {"power": 1, "time": 1}) for name, size in MEGAWATTS.items()}
-        measures["TWh"] = _Measure(one * 10**6, {"power": 1, "time": 1})
+            measures |= {name: Measure(size, {dimension: 1}) for name, size in sizes.items()}
+        measures |= {f"{name}h": Measure(size, {"power": 1, "time": 1}) for name, size in MEGAWATTS.items()}
+        measures["TWh"] = Measure(one * 10**6, {"power": 1, "time": 1})
         # Another currency is a dimension of its own, so that it is recognised but never converted.
         for family in _CURRENCIES:
             for name in family:
-                measures.setdefault(name, _Measure(one, {name: 1}))
+                measures.setdefault(name, Measure(one, {name: 1}))
         return measures
 
     @cached_property
@@ -114,7 +114,7 @@ class Units:
         with_stops = {"rs.": "Rs", "kr.": "kr", own + ".": self.currency}
         return spellings | with_stops | ({own: self.currency} if self.currency.endswith(".") else {})
 
-    def _measure(self, text: str) -> _Measure | None:
+    def _measure(self, text: str) -> Measure | None:
         """The size and dimensions of a unit such as `$/kW per year`. None if a word of it is unknown."""
         size, dimensions = Fraction(1), Counter[str]()
         for position, word in enumerate(re.split(r"\s*/\s*|\s+per\s+", text.strip())):
@@ -124,7 +124,7 @@ class Units:
             exponent = -1 if position else 1
             size *= self._measures[word].size ** exponent
             dimensions.update({name: exponent * power for name, power in self._measures[word].dimensions.items()})
-        return _Measure(size, {name: power for name, power in dimensions.items() if power})
+        return Measure(size, {name: power for name, power in dimensions.items() if power})
 
     def is_unit(self, text: str) -> bool:
         return self._measure(text) is not None

@@ -8,7 +8,7 @@ from fractions import Fraction
 from workings.case.schema.elements import Generator, Load
 from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Value
-from workings.maths.units import MEGAWATTS
+from workings.system.curves import cost_curve, cost_with_carbon, emission_curve
 
 ZERO = Fraction(0)
 
@@ -71,8 +71,14 @@ class Block:
 
 
 def emission_factor(scenario: Scenario, generator: Generator) -> Fraction:
-    """Tonnes per unit of the case's own energy."""
-    return generator.emissions * MEGAWATTS[scenario.power_unit]
+    """Tonnes per unit of the case's own energy, if its `emission_curve` is proportional to its output."""
+    return emission_curve(scenario, generator)[1]
+
+
+def marginal_line(generator: Generator) -> tuple[Fraction, Fraction]:
+    """The intercept and slope of a generator's own marginal cost, with its fuel, if it is given by a curve."""
+    curve = cost_curve(generator)
+    return curve[1], 2 * curve[2]
 
 
 def fixed_demand(load: Load) -> Fraction | None:
@@ -85,9 +91,7 @@ def fixed_demand(load: Load) -> Fraction | None:
 def blocks_of(scenario: Scenario) -> Iterator[Block]:
     """Prices are those that buyers see, so every seller's includes the tax."""
     for name, generator in scenario.generators.items():
-        levy = scenario.tax + scenario.carbon_price * emission_factor(scenario, generator)
-        for block in _generator_blocks(name, scenario.bus_of(generator), generator):
-            yield replace(block, intercept=block.intercept + levy) if levy else block
+        yield from _generator_blocks(scenario, name, generator)
     for name, load in scenario.loads.items():
         yield from _load_blocks(name, scenario.bus_of(load), load)
     for name, store in scenario.storage.items():
@@ -100,25 +104,19 @@ def blocks_of(scenario: Scenario) -> Iterator[Block]:
             yield Block(Role.SOLD, "", scenario.bus_of(spot), spot.sell_at + scenario.tax)
 
 
-def marginal_line(generator: Generator) -> tuple[Fraction, Fraction]:
-    """The intercept and slope of a generator's own marginal cost, if it is given by a curve."""
-    if generator.cost:
-        return generator.cost[1], 2 * generator.cost[2]
-    if generator.supply:
-        return -generator.supply[0] / generator.supply[1], 1 / generator.supply[1]
-    assert generator.marginal_cost
-    return generator.marginal_cost[0], generator.marginal_cost[1]
-
-
-def _generator_blocks(name: str, bus: str, generator: Generator) -> Iterator[Block]:
+def _generator_blocks(scenario: Scenario, name: str, generator: Generator) -> Iterator[Block]:
+    bus, curve = scenario.bus_of(generator), cost_with_carbon(scenario, generator)
+    intercept = curve[1] + scenario.tax
+    least, most = (generator.min, generator.capacity) if generator.output is None else (generator.output,) * 2
     if not generator.offers:
-        yield Block(Role.GENERATOR, name, bus, *marginal_line(generator), generator.min, generator.capacity)
+        yield Block(Role.GENERATOR, name, bus, intercept, 2 * curve[2], least, most)
         return
     below = ZERO
     for number, (size, price) in enumerate(generator.offers, 1):
-        high = size if generator.capacity is None else max(ZERO, min(size, generator.capacity - below))
-        low = max(ZERO, min(high, generator.min - below))
-        yield Block(Role.GENERATOR, name, bus, price, ZERO, low, high, str(number) if len(generator.offers) > 1 else "")
+        high = size if most is None else max(ZERO, min(size, most - below))
+        low = max(ZERO, min(high, least - below))
+        step = str(number) if len(generator.offers) > 1 else ""
+        yield Block(Role.GENERATOR, name, bus, intercept + price, ZERO, low, high, step)
         below += size
 
 

@@ -12,6 +12,7 @@ from workings.case.schema.operations import Commitment, ReserveOffer, Reservoir
 from workings.case.schema.scenario import Scenario
 from workings.maths.units import Units
 from workings.system.blocks import ZERO, Block, Role, blocks_of, fixed_demand
+from workings.system.curves import cost_with_carbon
 from workings.system.network import Network
 from workings.system.outages import Contingency
 
@@ -70,9 +71,8 @@ class Period:
         return replace(self, blocks=blocks, off=frozenset(off))
 
     def fixed_cost(self, name: str) -> Fraction:
-        """The constant in a generator's hourly cost, which it pays unless it is off."""
-        cost = self.scenario.generators[name].cost
-        return cost[0] if cost and name not in self.off else ZERO
+        """The constant in a generator's hourly cost, with fuel and carbon, which it pays unless it is off."""
+        return ZERO if name in self.off else cost_with_carbon(self.scenario, self.scenario.generators[name])[0]
 
     @property
     def reserve_offers(self) -> dict[str, ReserveOffer]:

@@ -20,6 +20,7 @@ from workings.case.schema.fields import (
     curve_in,
     number_in,
 )
+from workings.case.schema.fuel import Emissions, Fuel
 from workings.case.schema.investment import Investment
 from workings.case.schema.operations import Commitment, ReserveOffer, Reservoir
 from workings.case.schema.wording import ProseName
@@ -66,12 +67,14 @@ class Generator(Model):
     marginal_cost: Varying[Annotated[Curve, curve_in("P", "$/MWh", 1)] | None] = Field(None, description="In P")
     supply: Varying[Annotated[Curve, curve_in("price", "MW", 1)] | None] = Field(None, description="In price")
     offers: Steps | None = Field(None, description="[[quantity, price], ...]")
+    fuel: Fuel | None = Field(None, description="What it burns. Any other cost curve adds to the cost of this")
+    output: Varying[Power | None] = Field(None, description="Forces the output")
     min: Varying[Power] = Fraction(0)
     capacity: Varying[Power | None] = Field(None, description="Also written `max`; unlimited by default")
     capacity_cost: Varying[Annotated[Price, NOT_NEGATIVE]] = Field(
         Fraction(0), description="Per MW of capacity per hour"
     )
-    emissions: Varying[Annotated[Fraction, number_in("t/MWh")]] = Field(Fraction(0), description="t/MWh")
+    emissions: Varying[Emissions] = Field(Fraction(0), description="t/MWh, or a curve in P in t/h")
     reservoir: Reservoir | None = None
     ramp: Varying[Annotated[Fraction, number_in("MW/h"), NOT_NEGATIVE] | None] = Field(None, description="MW per hour")
     reserve: ReserveOffer | None = None
@@ -95,13 +98,39 @@ class Generator(Model):
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
-        _require_one(self, GENERATOR_CURVES)
+        if not self.fuel or any(getattr(self, field) is not None for field in GENERATOR_CURVES):
+            _require_one(self, GENERATOR_CURVES)
+        elif self.fuel.price is None:
+            raise ValueError("its fuel has no price, and it has no other cost; add a price under fuel")
         if (self.cost and self.cost[2] < 0) or (self.marginal_cost and self.marginal_cost[1] < 0):
             raise ValueError("its marginal cost falls as output rises, so no price clears; make it level or rising")
         if self.supply and self.supply[1] <= 0:
             raise ValueError("supply must rise with the price, as in 20 price - 100")
         if self.offers and any(first[1] > second[1] for first, second in pairwise(self.offers)):
             raise ValueError("its offers fall in price; list them cheapest first, each as [quantity, price]")
+        return self
+
+    @model_validator(mode="after")
+    def _check_fuel(self) -> Self:
+        is_curved = bool(self.fuel and self.fuel.input and self.fuel.input[2])
+        if self.offers and (is_curved or (isinstance(self.emissions, Curve) and self.emissions[2])):
+            raise ValueError("offers are level steps, so its fuel and emissions can have no P^2; give it a cost curve")
+        if self.fuel and is_curved and (self.fuel.price or 0) < 0:
+            raise ValueError("a negative fuel price makes its marginal cost fall as output rises; give a heat_rate")
+        if self.fuel and self.min < 0:
+            raise ValueError("min cannot be negative with fuel; model the buying side as a load")
+        return self
+
+    @model_validator(mode="after")
+    def _check_output(self) -> Self:
+        if self.output is None or (self.commitment and not self.output):
+            return self
+        forced = f"the forced output of {in_full(self.output)}"
+        if self.limit is not None and self.output > self.limit:
+            raise ValueError(f"{forced} is above its capacity ({in_full(self.limit)}); lower it")
+        if self.output < self.min:
+            fix = "raise it" if self.output else "raise it, or give the unit a commitment so that it can be off"
+            raise ValueError(f"{forced} is below its min ({in_full(self.min)}); {fix}")
         return self
 
     @model_validator(mode="after")

@@ -73,9 +73,13 @@ def number_in(pattern: str) -> PlainValidator:
     """Reads a number or formula into the unit `pattern`, which is written with `$` and `MW`."""
 
     def read(value: object, info: ValidationInfo) -> Fraction:
-        return scope_of(info).number(_single(value, "a number"), pattern, info.field_name or "")
+        return read_number(value, scope_of(info), pattern, info.field_name or "")
 
     return PlainValidator(read)
+
+
+def read_number(value: object, scope: Scope, pattern: str, field: str) -> Fraction:
+    return scope.number(_single(value, "a number"), pattern, field)
 
 
 def _not_negative(value: Fraction) -> Fraction:
@@ -141,6 +145,22 @@ class Curve:
     def __getitem__(self, power: int) -> Fraction:
         return self.coefficients[power] if power < len(self.coefficients) else Fraction(0)
 
+    def __add__(self, other: "Curve") -> "Curve":
+        length = max(len(self.coefficients), len(other.coefficients))
+        return Curve(tuple(self[power] + other[power] for power in range(length)))
+
+    def scaled(self, factor: Fraction) -> "Curve":
+        return Curve(tuple(factor * c for c in self.coefficients))
+
+    @property
+    def slope(self) -> "Curve":
+        """Its derivative."""
+        return Curve(tuple(power * c for power, c in enumerate(self.coefficients))[1:])
+
+    @property
+    def is_proportional(self) -> bool:
+        return not self[0] and not any(self.coefficients[2:])
+
     def tree(self, variable: Expr) -> Expr:
         return total(c * variable**power if power else c for power, c in enumerate(self.coefficients))
 
@@ -194,22 +214,24 @@ def curve_in(letter: str, pattern: str, degree: int) -> PlainValidator:
     """Reads a polynomial in `letter`, of at most that degree, whose value is in the unit `pattern`."""
 
     def read(value: object, info: ValidationInfo) -> Curve:
-        scope, text = scope_of(info), _single(value, f"a number or a curve in {letter}")
-        if re.fullmatch(r"-?\d+\.?\d*", text):
-            return Curve((scope.number(text, pattern, info.field_name or ""),))
-        formula, factor = _formula_and_factor(text, letter, pattern, scope)
-        words = _CurveWords(scope, symbol(letter))
-        tree = scope.amount(formula, scope.units.spell(pattern), words) * factor
-        if not words.has_variable:
-            return Curve((scope.number(text, pattern, info.field_name or ""),))
-        polynomial = _checked_polynomial(tree, letter, degree)
-        if scope.uses_results(tree):
-            scope.derived[text] = Symbol(
-                Name(info.field_name or ""), None, scope.units.named(scope.units.spell(pattern)), tree
-            )
-        return Curve(polynomial.coefficients())
+        return read_curve(value, scope_of(info), letter, pattern, degree, info.field_name or "")
 
     return PlainValidator(read)
+
+
+def read_curve(value: object, scope: Scope, letter: str, pattern: str, degree: int, field: str) -> Curve:
+    text = _single(value, f"a number or a curve in {letter}")
+    if re.fullmatch(r"-?\d+\.?\d*", text):
+        return Curve((scope.number(text, pattern, field),))
+    formula, factor = _formula_and_factor(text, letter, pattern, scope)
+    words = _CurveWords(scope, symbol(letter))
+    tree = scope.amount(formula, scope.units.spell(pattern), words) * factor
+    if not words.has_variable:
+        return Curve((scope.number(text, pattern, field),))
+    polynomial = _checked_polynomial(tree, letter, degree)
+    if scope.uses_results(tree):
+        scope.derived[text] = Symbol(Name(field), None, scope.units.named(scope.units.spell(pattern)), tree)
+    return Curve(polynomial.coefficients())
 
 
 def _formula_and_factor(text: str, letter: str, pattern: str, scope: Scope) -> tuple[str, Fraction]:

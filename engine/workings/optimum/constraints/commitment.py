@@ -10,6 +10,7 @@ from workings.optimum.constraints.reserve import RESERVE
 from workings.optimum.keys import block_key, output_keys
 from workings.optimum.programme import ONE, ZERO, Key, Kind, Programme, Row, Switch, Variable
 from workings.system.blocks import Block
+from workings.system.curves import cost_with_carbon
 from workings.system.system import Period, System
 
 _ON, _START, _STOP = map(Kind, ("on", "start", "stop"))
@@ -83,7 +84,7 @@ def _add_states(programme: Programme, system: System, name: str, period: Period)
     unit, earlier, (on, start, stop) = period.scenario.generators[name], system.before(period), _states(name, period)
     rules = unit.commitment
     assert rules is not None
-    programme.variables[on] = Variable(ZERO, ONE, unit.cost[0] if unit.cost else ZERO, hours=period.hours)
+    programme.variables[on] = Variable(ZERO, ONE, cost_with_carbon(period.scenario, unit)[0], hours=period.hours)
     programme.variables[start] = Variable(ZERO, ONE, rules.start_cost)
     programme.variables[stop] = Variable(ZERO, ONE, rules.stop_cost)
     terms = {on: ONE, start: -ONE, stop: ONE}
