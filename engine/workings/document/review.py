@@ -17,7 +17,7 @@ from workings.solution.paper import Solved, SolvedPaper
 
 _SEQUENCES: tuple[Callable[[int], str], ...] = (letter, numeral, lambda position: str(position + 1))
 _ENDS_ON_BELOW = re.compile(r"\bbelow[.,;?](?![^\n]*\n\s*[\n|*!-])")  # with no table or list of its own to follow
-_NOT_PROSE = ("id", "label", "parts", "with", "find", "expect", "sweep", "compare", "if", "results")
+_NOT_PROSE = ("id", "label", "parts", "with", "find", "expect", "sweep", "solve_for", "compare", "if", "results")
 
 
 def review(solved: Solved, document: Document) -> list[Problem]:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 from unicodedata import normalize
 
-from workings.maths.expr import FUNCTIONS, Expr, Number, Value, call
+from workings.maths.expr import FUNCTIONS, Expr, Number, Relation, Value, call
 
 LONGEST_FORMULA = 2000
 DEEPEST_NESTING = 40
@@ -83,10 +83,14 @@ def parse_amount(text: str, vocabulary: Vocabulary, percentages: Container[Expr]
     return Amount(tree, parser.is_percentage)
 
 
-def holds(condition: str, vocabulary: Vocabulary) -> bool:
-    """Whether comparisons joined by `and`, `or` and `not` are true."""
+def is_true(comparison: Relation) -> bool:
+    return _COMPARISONS[comparison.sign](checked_value(comparison.left), checked_value(comparison.right))
+
+
+def holds(condition: str, vocabulary: Vocabulary, judge: Callable[[Relation], bool] = is_true) -> bool:
+    """Whether comparisons joined by `and`, `or` and `not` are true. `judge` is asked of every one, in order."""
     parser = _Parser(condition, vocabulary)
-    truth = parser.alternatives()
+    truth = parser.alternatives(judge)
     parser.expect(_END.text)
     return truth
 
@@ -172,20 +176,21 @@ class _Parser:
             raise ValueError(f"there is no sign before {self.next.text}; add one, or close up the digits")
         raise ValueError(f'"{self.next.text}" is out of place' if self.next.text else f'it lacks a closing "{text}"')
 
-    def alternatives(self) -> bool:
-        groups = [[self.comparison()]]
+    def alternatives(self, judge: Callable[[Relation], bool]) -> bool:
+        groups = [[self.comparison(judge)]]
         while word := self.take("and", "or"):
             if word == "or":
                 groups.append([])
-            groups[-1].append(self.comparison())
+            groups[-1].append(self.comparison(judge))
         return any(map(all, groups))
 
-    def comparison(self) -> bool:
+    def comparison(self, judge: Callable[[Relation], bool]) -> bool:
         negated = bool(self.take("not"))
-        left, truths = checked_value(self.sum()), []
+        left, truths = self.sum(), []
+        checked_value(left)
         while sign := self.take(*_COMPARISONS):
-            right = checked_value(self.sum())
-            truths.append(_COMPARISONS[sign](left, right))
+            right = self.sum()
+            truths.append(judge(Relation(left, sign, right)))
             left = right
         if not truths:
             raise ValueError("a condition needs a comparison, such as > 0")

@@ -36,6 +36,8 @@ def _explain_part(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> Working
     if part.sweep:
         return work_sweep(sheet, part)
     assert part.outcome is not None
+    if part.threshold:
+        return Working((), answers(part.outcome, part.asked))
     if part.compared_with:
         conclusion = work_compared(sheet, part)
     else:

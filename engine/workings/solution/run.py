@@ -13,6 +13,8 @@ from workings.maths.expr import Symbol
 from workings.solution.compare import enter_changes
 from workings.solution.named_results import results_named_in
 from workings.solution.setting import read_setting
+from workings.solution.solve_for.search import find_threshold
+from workings.solution.solve_for.unknown import Unknown
 from workings.solution.solved import Setting, SolvedCase, SolvedPart, SweepPoint
 from workings.studies.base import Outcome, Task, studies
 
@@ -65,6 +67,11 @@ def solve_part(
 
     if part.study_name is None:
         return SolvedPart(question, read_setting(case, question, results))
+    if part.solve_for:
+        found = find_threshold(Unknown(case, question, results, outcome_of))
+        asked, exhibits = _resolve_find(question, [found.outcome])
+        asked = list(dict.fromkeys([found.entry, *asked]))
+        return SolvedPart(question, found.setting, found.outcome, asked, exhibits, earlier, threshold=found)
     if not part.sweep:
         setting = read_setting(case, question, results)
         outcome = outcome_of(setting)
@@ -102,7 +109,7 @@ def _number(setting: Setting, text: str) -> Fraction | None:
 def _resolve_find(question: Question, outcomes: Sequence[Outcome]) -> tuple[list[Entry], list[str]]:
     """The results and the exhibits that the part asks for; without `find`, its study's usual ones and any that it names."""
     first, part = outcomes[0], question.part
-    words = list(part.find or first.usual)
+    words = list(part.find or (() if part.solve_for else first.usual))
     if part.ask and not part.find:
         words += [stem for stem in results_named_in(part.ask, first) if total_alone(stem) not in words]
     if part.compare and not part.find:

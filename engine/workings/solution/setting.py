@@ -90,7 +90,9 @@ def check_parts(case: Case) -> None:
 
 
 def _sample_of_sweep(question: Question) -> Iterator[Changes]:
-    """Its first point. A range of percentages gives its end as written, since its points have lost their sign."""
+    """Its first point, or an end for `solve_for`. A range of percentages gives its end as written, since its points have lost their sign."""
+    if goal := question.part.solve_for:
+        yield {goal.path: goal.to}
     for path, values in (question.part.sweep or {}).items():
         end = question.source["sweep"][path]["to"] if values.range else ""
         yield {path: end if end.endswith("%") else values.texts[0]}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from workings.case.reading.case import Case, Question
 from workings.case.schema.fields import Model
@@ -11,6 +11,9 @@ from workings.derivation.ledger import Entry
 from workings.maths.expr import Symbol, Value
 from workings.studies.base import Outcome
 from workings.system.system import System
+
+if TYPE_CHECKING:
+    from workings.solution.solve_for.search import Threshold
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class SolvedPart:
     exhibits: Sequence[str] = ()
     compared_with: "SolvedPart | None" = None
     sweep: Sequence[SweepPoint] = ()
+    threshold: "Threshold | None" = None  # what `solve_for` found. The setting and the outcome are those at its value
 
     @property
     def results(self) -> dict[str, Symbol]:

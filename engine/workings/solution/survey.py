@@ -90,7 +90,7 @@ def _placeholder_problems(texts: list[str], scenario: Scenario, scope: Scope) ->
 
 def _key_problems(question: Question, scenario: Scenario | None) -> Iterator[Problem]:
     """Keys that a market cannot have, whatever its optimum."""
-    stems = [stem for stem in TOPICS if not stem.startswith("_")]
+    stems = [stem for stem in TOPICS if not stem.startswith("_")] + ["threshold"] * bool(question.part.solve_for)
     names = _names(scenario) if scenario and not question.part.sweep else None
     words = [("find", word) for word in question.part.find if word not in EXHIBITS]
     for label, word in [*words, *((f"part {question.id}: expect", key) for key in question.part.expect)]:

@@ -20,6 +20,7 @@ _SHAPES = {
     "questions": "[first.yaml, second.yaml]",
     "with": "{loads.Town.demand: 200}",
     "sweep": "{loads.Town.demand: [100, 150, 200]}",
+    "solve_for": "{path: loads.Town.demand, from: 0, to: 500, until: impossible}",
     "expect": "{price: 30}",
     "find": "[price, output]",
     "show": "[diagram]",

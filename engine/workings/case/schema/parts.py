@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from workings.case.schema.fields import NOT_NEGATIVE, ONE_OR_MORE, POSITIVE, Label, Model, Plain, Text
-from workings.case.schema.wording import Conclusion
+from workings.case.schema.wording import Conclusion, Letter
 from workings.maths.rounding import in_full
 
 MOST_POINTS = 1000
@@ -126,6 +126,16 @@ class MethodName(StrEnum):
     ENUMERATION = auto()
 
 
+class SolveFor(Model):
+    """A question asked backwards: the value of one datum at which a condition first holds."""
+
+    path: Text = Field(description="A parameter, or a field as in `with`")
+    start: Text = Field(alias="from")
+    to: Text
+    until: Text = Field(description="A condition as in require, where this[key] is the part's result; or impossible")
+    symbol: Letter = Field("x", description="The letter for the unknown")
+
+
 class Part(Model):
     """One question. Keys not listed here are options of its study, which checks them."""
 
@@ -143,6 +153,7 @@ class Part(Model):
     method: MethodName | None = Field(None, description="How to work it. It never changes a result")
     compare: Text | None = Field(None, description="An earlier part; adds change.<key>")
     sweep: Annotated[dict[Text, Values], Field(min_length=1, max_length=1)] | None = None
+    solve_for: SolveFor | None = Field(None, description="Finds the value of one datum; adds threshold")
     answer: Annotated[tuple[Annotated[Point, shorthand_for("point")], ...], ONE_OR_MORE] = ()
     points: Annotated[tuple[Annotated[MarkingPoint, shorthand_for("for")], ...], ONE_OR_MORE] = Field(
         (), description="The marking points of the scheme, in place of the derived ones"
@@ -158,7 +169,11 @@ class Part(Model):
         """The study that solves it; None for a part that is only prose, or only introduces its sub-parts."""
         if self.study:
             return self.study
-        if self.answer or self.choices or (self.parts and not (self.find or self.expect or self.sweep)):
+        if (
+            self.answer
+            or self.choices
+            or (self.parts and not (self.find or self.expect or self.sweep or self.solve_for))
+        ):
             return None
         return "market"
 
@@ -168,7 +183,10 @@ class Part(Model):
             raise ValueError("choices and correct go together; give both")
         if any(not 1 <= position <= len(self.choices) for position in self.correct):
             raise ValueError(f"correct lists positions from 1 to {len(self.choices)}")
-        if self.study_name is None and (self.find or self.expect or self.sweep or self.compare or self.method):
+        if self.sweep and self.solve_for:
+            raise ValueError("sweep and solve_for each vary the data; put them in separate parts")
+        is_worked = self.find or self.expect or self.sweep or self.solve_for or self.compare or self.method
+        if self.study_name is None and is_worked:
             raise ValueError("this part is prose, so it has no results; add study: market to solve it as well")
         given = sum(point.marks for point in self.points)
         if self.points and self.marks is not None and given != self.marks:

@@ -27,8 +27,9 @@ def _as_letter(written: str) -> str:
     return letter + underscore + subscript
 
 
+Letter = Annotated[Text, AfterValidator(_as_letter)]
 Notation = Annotated[
-    dict[Text, Annotated[Text, AfterValidator(_as_letter)]],
+    dict[Text, Letter],
     Field(description="The course's letter for each stem of result, as in {price: λ, output: G}"),
 ]
 Terms = Annotated[

@@ -1,0 +1,153 @@
+"""The datum that a part solves for, and the part solved at any value of it."""
+
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+from workings.case.reading.case import Case, EarlierResults, Question
+from workings.case.scope import NotYetKnown, Scope
+from workings.case.source.tree import locate, placed
+from workings.errors import CaseError, NoSolution, Problem, WorkingsError
+from workings.maths.expr import Name, Relation, Symbol
+from workings.maths.parser import checked_value, holds, is_true
+from workings.maths.rounding import brief
+from workings.solution.setting import read_setting
+from workings.solution.solve_for.limits import Limit, limits_of
+from workings.solution.solved import Setting
+from workings.studies.base import Outcome
+
+THIS = "this"
+EQUALS = ("==", "=")
+_IMPOSSIBLE = "impossible"
+_ROUNDING = Fraction(1, 10**11)  # relative; an irrational value cannot be tried exactly
+
+
+def gap_of(comparison: Relation) -> Fraction:
+    """The left side less the right; nought if they differ only by rounding."""
+    left, right = checked_value(comparison.left), checked_value(comparison.right)
+    return left - right if abs(left - right) > _ROUNDING * (1 + abs(right)) else Fraction(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """The part at one value of the unknown."""
+
+    value: Fraction
+    setting: Setting | None = None
+    outcome: Outcome | None = None
+    failure: WorkingsError | None = None  # why it has no outcome, or why the condition cannot be read
+    comparisons: tuple[Relation, ...] = ()  # those of the condition, in order
+    scope: Scope | None = None  # in which the condition was read; None if it could not be
+
+    @cached_property
+    def limits(self) -> Mapping[Hashable, Limit]:
+        return limits_of(self.outcome) if self.outcome else {}
+
+    @cached_property
+    def regime(self) -> Hashable:
+        """Equal for two probes between which the results are likely to follow one formula."""
+        return self.outcome and (frozenset(self.outcome.standings.items()), frozenset(self.limits), not self.failure)
+
+
+class Unknown:
+    def __init__(
+        self, case: Case, question: Question, results: EarlierResults, solve: Callable[[Setting], Outcome]
+    ) -> None:
+        assert question.part.solve_for
+        self.goal, self.case, self.question = question.part.solve_for, case, question
+        self._results, self._solve = results, solve
+        self.probes: dict[Fraction, Probe] = {}
+        self.seeks_limit = self.goal.until.strip().lower() == _IMPOSSIBLE
+        name, scope = self.goal.path.removeprefix("parameters."), case.scope(question.changes, results)
+        self.parameter = name if name in case.parameters else ""
+        declared = scope.named(name) if self.parameter else None
+        self._written_unit = declared.unit.text if isinstance(declared, Symbol) else ""
+        unit = self._written_unit or self._read(self.goal.to).scope.unit_of_field(self.goal.path)
+        letter, _, subscript = self.goal.symbol.partition("_")
+        self.symbol = Symbol(Name(letter, (subscript,) if subscript else ()), None, scope.units.named(unit))
+        self.start, self.end = self._end("from", self.goal.start, scope), self._end("to", self.goal.to, scope)
+        if self.start == self.end:
+            raise CaseError(self.problem("from and to are the same; give the two ends of a range", "to"))
+
+    @property
+    def direction(self) -> int:
+        return 1 if self.end > self.start else -1
+
+    def problem(self, message: str, key: str = "until") -> Problem:
+        return Problem(f"solve_for: {message}", locate(self.question.source, ["solve_for", key]))
+
+    def shown(self, value: Fraction) -> str:
+        return f"{brief(value)} {self.symbol.unit.text}".strip()
+
+    def _end(self, key: str, text: str, scope: Scope) -> Fraction:
+        formula, written = scope.split_unit(text)
+        factor = scope.units.factor(written, self.symbol.unit.text) if written else 1
+        try:
+            if factor is None:
+                raise ValueError(scope.units.mismatch(written, self.symbol.unit.text))
+            return checked_value(scope.amount(formula, "", scope)) * factor
+        except NotYetKnown:
+            raise
+        except ValueError as error:
+            raise CaseError(self.problem(f"{key}: {error}", key)) from None
+
+    def _read(self, text: str) -> Setting:
+        place = locate(self.question.source, ["solve_for", "path"])
+        return read_setting(self.case, self.question, self._results, [{self.goal.path: placed(text, place)}])
+
+    def text_of(self, value: Fraction) -> str:
+        """The value as an author would write it in `with`."""
+        return f"{value} {self._written_unit}".strip()
+
+    def setting_at(self, value: Fraction) -> Setting:
+        return self._read(self.text_of(value))
+
+    def at(self, value: Fraction) -> Probe:
+        if value not in self.probes:
+            self.probes[value] = self.solved_at(value)
+        return self.probes[value]
+
+    def solved_at(self, value: Fraction) -> Probe:
+        """Afresh, and not kept."""
+        try:
+            setting = self.setting_at(value)
+            probe = Probe(value, setting, self._solve(setting))
+        except (CaseError, NoSolution) as error:
+            return Probe(value, failure=error)
+        return probe if self.seeks_limit else self._with_condition(probe)
+
+    def _with_condition(self, probe: Probe) -> Probe:
+        assert probe.setting and probe.outcome
+        own, comparisons = probe.setting.scope, list[Relation]()
+        scope = replace(own, results={**own.results, THIS: probe.outcome.ledger.results}, cited={}, derived={})
+
+        def note(comparison: Relation) -> bool:
+            comparisons.append(comparison)
+            return is_true(comparison)
+
+        try:
+            holds(self.goal.until, scope, note)
+        except NotYetKnown:
+            raise
+        except ValueError as error:
+            cause = str(error).replace(f"part {THIS} has", "this part has")
+            return replace(probe, failure=CaseError(self.problem(f"{self.goal.until}: {cause}")))
+        return replace(probe, comparisons=tuple(comparisons), scope=scope)
+
+    def is_met(self, probe: Probe, since: Probe | None = None) -> bool:
+        """Whether the condition holds. An equality counts if its sides have crossed `since` an earlier probe."""
+        if self.seeks_limit:
+            return probe.outcome is None
+        earlier = iter(since.comparisons if since else ())
+
+        def judge(comparison: Relation) -> bool:
+            gap, before = gap_of(comparison), next(earlier, None)
+            if before and comparison.sign in EQUALS and gap * gap_of(before) < 0:
+                return True
+            return is_true(comparison if gap else replace(comparison, left=comparison.right))
+
+        with suppress(ValueError):
+            return probe.scope is not None and holds(self.goal.until, probe.scope, judge)
+        return False
