@@ -75,7 +75,7 @@ def listed(slot, count):
 
 
 AT_ZERO = ("idle", "priced-out", "not-taken")
-RESPONSES = ("full", "minimum", "served", "offers", "bids", "taken", *AT_ZERO)
+RESPONSES = ("full", "minimum", "served", "least", "offers", "bids", "taken", *AT_ZERO)
 
 
 @checks(*(f"{mood}.{name}" for mood in ("response", "would") for name in RESPONSES))
@@ -85,8 +85,8 @@ def nobody_would_move(statement, place):
         least, most = best_range(block, price)
         assert least <= quantity <= most
         kind = statement.id.partition(".")[2]
-        assert quantity == {"minimum": block.low, **dict.fromkeys(AT_ZERO, 0)}.get(kind, block.high)
-        assert (block.sign < 0) == (kind in ("served", "priced-out", "bids"))
+        assert quantity == {"minimum": block.low, "least": block.low, **dict.fromkeys(AT_ZERO, 0)}.get(kind, block.high)
+        assert (block.sign < 0) == (kind in ("served", "least", "priced-out", "bids"))
     assert listed(statement.slots["limits"], len(quantities)) == list(quantities.values())
     if statement.id.startswith("response."):
         for block, quantity in quantities.items():
@@ -466,6 +466,13 @@ TWO_CURVES = {
 TWO_BUSES = {"buses": [1, 2], "lines": {"1-2": {"capacity": 50}}}
 TRIANGLE = {"buses": [1, 2, 3], "lines": {"1-2": {}, "1-3": {"capacity": 100}, "2-3": {}}}
 CASES = [
+    *(
+        {
+            "generators": {"A": {"marginal_cost": cost}},
+            "loads": {"Mill": {"utility": "30 Q - 0.5 Q^2", "min": 20}, "Town": {"demand": "300 - 2 price"}},
+        }
+        for cost in (40, "10 + 0.1 P")
+    ),
     {
         "periods": 2,
         "generators": {"A": {"marginal_cost": 20, "ramp": 50}, "B": {"marginal_cost": 50}},

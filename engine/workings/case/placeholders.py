@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from workings.case.schema.demand import ConstantElasticity
 from workings.case.schema.fields import Curve
 from workings.case.schema.scenario import Scenario
 from workings.case.scope import NotYetKnown, Scope
@@ -129,12 +130,15 @@ class Placeholders:
 
 def _curve_words(curve: Curve, path: str) -> str:
     letter = _variable_of(path)
+    if isinstance(curve, ConstantElasticity):
+        power = "" if curve.elasticity == -1 else f"^{in_full(-curve.elasticity)}"
+        return f"{in_full(curve.scale)} / {letter}{power}"
     terms = [in_full(c) + ["", f" {letter}", f" {letter}²"][power] for power, c in enumerate(curve.coefficients) if c]
     return " + ".join(terms).replace("+ -", "− ")
 
 
 def _variable_of(path: str) -> str:
     """The variable in which the curve at a path is written."""
-    if path.endswith("inverse_demand"):
+    if path.endswith(("inverse_demand", "utility")):
         return "Q"
     return "price" if path.endswith(("demand", "supply")) else "P"

@@ -49,7 +49,7 @@ class Section(NamedTuple):
 def _curve(curve: Curve | None, letter: str) -> Sayable | None:
     if curve is None:
         return None
-    is_constant = not any(curve.coefficients[1:])
+    is_constant = curve.is_constant
     return curve[0] if is_constant else curve.tree(symbol(letter))
 
 
@@ -100,6 +100,9 @@ def _loads(scenario: Scenario) -> list[Column]:
         Column("Demand", units.power, lambda load: _curve(load.demand, "π")),
         Column("Inverse demand", units.price, lambda load: _curve(load.inverse_demand, "D")),
         Column("Bids", units.price, lambda load: _steps(load.bids, units), phrasing=Phrasing.PLURAL),
+        Column("Utility", units.money_rate, lambda load: _curve(load.utility, "D")),
+        Column("Minimum", units.power, lambda load: load.min or None),
+        Column("Maximum", units.power, lambda load: load.max, "no limit"),
         Column("Value of lost load", units.price, lambda load: load.lost_load_value),
         Column(
             "Falls above",

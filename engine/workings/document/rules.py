@@ -118,14 +118,14 @@ def letters_of(system: System) -> Text:
 
     def sloping(elements: Mapping[str, Any], *fields: str) -> bool:
         return any(
-            curve and any(curve.coefficients[1:])
+            curve and not curve.is_constant
             for e in elements.values()
             for curve in (getattr(e, f) for f in fields)
         )
 
     used = [
         (sloping(scenario.generators, "cost", "marginal_cost"), "P", f"a generator's output in {scenario.power_unit}"),
-        (sloping(scenario.loads, "inverse_demand"), "D", f"a load's demand in {scenario.power_unit}"),
+        (sloping(scenario.loads, "inverse_demand", "utility"), "D", f"a load's demand in {scenario.power_unit}"),
         (
             sloping(scenario.loads, "demand") or sloping(scenario.generators, "supply"),
             "π",

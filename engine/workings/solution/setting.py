@@ -25,6 +25,7 @@ def read_setting(case: Case, question: Question, results: EarlierResults, more: 
     scope = case.scope(layers, results)
     _refuse_options_of_other_studies(tree, model)
     system = System.of(case.scenarios(layers, scope))
+    _refuse_constant_elasticity(system, question)
 
     def read_options() -> Model:
         return validate(model, tree, scope, keys_of(Part))
@@ -68,6 +69,17 @@ def _refuse_options_of_other_studies(tree: Section, model: type[Model]) -> None:
             continue
         if owners := [name for name, study in studies().items() if key in keys_of(study.options)]:
             raise CaseError(Problem(f"{key} belongs to another study; add study: {owners[0]}", locate(tree, [key])))
+
+
+def _refuse_constant_elasticity(system: System, question: Question) -> None:
+    """The other studies, and the exhibits of a question, need demand curves that are straight."""
+    if question.part.study_name in (None, "formula", "price_taker") and not question.part.show:
+        return
+    for name in (name for period in system.periods for name, load in period.scenario.loads.items() if load.power_law):
+        raise CaseError(
+            f"load {name} has a demand of constant elasticity, which only study: price_taker can work, with no show; "
+            "use that study, or give it a straight line or bids for this part"
+        )
 
 
 def check_parts(case: Case) -> None:

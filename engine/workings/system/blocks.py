@@ -83,9 +83,7 @@ def marginal_line(generator: Generator) -> tuple[Fraction, Fraction]:
 
 def fixed_demand(load: Load) -> Fraction | None:
     """What the load takes whatever the price, or None if it responds."""
-    if load.demand is None or load.demand[1] or load.lost_load_value is not None or load.sensitivity:
-        return None
-    return load.demand[0]
+    return load.demand[0] if load.demand and load.is_fixed else None
 
 
 def blocks_of(scenario: Scenario) -> Iterator[Block]:
@@ -121,15 +119,27 @@ def _generator_blocks(scenario: Scenario, name: str, generator: Generator) -> It
 
 
 def _load_blocks(name: str, bus: str, load: Load) -> Iterator[Block]:
-    if load.bids:
-        for number, (size, price) in enumerate(load.bids, 1):
-            yield Block(Role.LOAD, name, bus, price, high=size, step=str(number) if len(load.bids) > 1 else "")
-    elif load.inverse_demand:
-        yield Block(Role.LOAD, name, bus, load.inverse_demand[0], load.inverse_demand[1])
-    elif load.demand and load.demand[1]:
-        yield Block(Role.LOAD, name, bus, -load.demand[0] / load.demand[1], 1 / load.demand[1])
-    elif load.demand and load.lost_load_value is not None:
-        yield Block(Role.LOAD, name, bus, load.lost_load_value, high=load.demand[0])
-    elif load.demand and load.sensitivity and load.sensitive_above is not None:
-        choke = load.sensitive_above + load.demand[0] / load.sensitivity
-        yield Block(Role.LOAD, name, bus, choke, -1 / load.sensitivity, high=load.demand[0])
+    if line := _marginal_value_line(load):
+        yield Block(Role.LOAD, name, bus, *line, load.min, load.limit)
+    bids = load.bids or ()
+    for number, (size, price) in enumerate(bids, 1):
+        # Bids come in any order, and the keenest are met first.
+        before = sum(s for n, (s, p) in enumerate(bids, 1) if (-p, n) < (-price, number)) if load.min or load.max is not None else 0
+        high = size if load.max is None else max(ZERO, min(size, load.max - before))
+        low = max(ZERO, min(high, load.min - before))
+        yield Block(Role.LOAD, name, bus, price, ZERO, low, high, str(number) if len(bids) > 1 else "")
+
+
+def _marginal_value_line(load: Load) -> tuple[Fraction, Fraction] | None:
+    """The intercept and slope of a load's marginal value, if that is one straight line."""
+    if load.inverse_demand:
+        return load.inverse_demand[0], load.inverse_demand[1]
+    if load.utility:
+        return load.utility[1], 2 * load.utility[2]
+    if load.demand and load.demand[1]:
+        return -load.demand[0] / load.demand[1], 1 / load.demand[1]
+    if load.lost_load_value is not None:
+        return load.lost_load_value, ZERO
+    if load.demand and load.sensitivity and load.sensitive_above is not None:
+        return load.sensitive_above + load.demand[0] / load.sensitivity, -1 / load.sensitivity
+    return None

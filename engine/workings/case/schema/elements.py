@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from workings.case.schema.demand import ConstantElasticity, Demand
 from workings.case.schema.fields import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -28,7 +29,7 @@ from workings.maths.rounding import in_full
 
 Steps = Annotated[tuple[tuple[Varying[Capacity], Varying[Price]], ...], Field(min_length=1)]
 GENERATOR_CURVES = ("cost", "marginal_cost", "supply", "offers")
-LOAD_CURVES = ("demand", "inverse_demand", "bids")
+LOAD_CURVES = ("demand", "inverse_demand", "bids", "utility")
 
 
 def _require_one(element: Model, fields: tuple[str, ...]) -> None:
@@ -149,11 +150,12 @@ class Generator(Model):
 class Load(Model):
     bus: Label | None = None
     owner: Label | None = None
-    demand: Varying[Annotated[Curve, curve_in("price", "MW", 1)] | None] = Field(
-        None, description="A number, or a curve in price"
-    )
+    demand: Varying[Demand | None] = Field(None, description="A number, or a curve in price")
     inverse_demand: Varying[Annotated[Curve, curve_in("Q", "$/MWh", 1)] | None] = Field(None, description="In Q")
     bids: Steps | None = Field(None, description="[[quantity, price], ...]")
+    utility: Varying[Annotated[Curve, curve_in("Q", "$/h", 2)] | None] = Field(None, description="Per hour, in Q")
+    min: Varying[Capacity] = Field(Fraction(0), description="The least that a load which responds must take")
+    max: Varying[Capacity | None] = Field(None, description="The most that a load which responds can take")
     lost_load_value: Varying[Price | None] = Field(None, description="A fixed demand is shed above this price")
     sensitive_above: Varying[Price | None] = Field(None, description="A fixed demand falls above this price")
     sensitivity: Varying[Annotated[Plain, POSITIVE] | None] = Field(None, description="MW given up per unit of price")
@@ -169,9 +171,42 @@ class Load(Model):
         responses = [field for field in ("lost_load_value", "sensitive_above") if getattr(self, field) is not None]
         if len(responses) > 1:
             raise ValueError("give lost_load_value or sensitive_above, not both")
-        if responses and (self.demand is None or self.demand[1] or self.demand[0] < 0):
+        if responses and (self.demand is None or self.demand[1] or self.demand[0] < 0 or self.power_law):
             raise ValueError(f"{responses[0]} needs a fixed demand of zero or more; remove it, or fix the demand")
         return self
+
+    @model_validator(mode="after")
+    def _check_utility_and_limits(self) -> Self:
+        if self.utility and self.utility[2] > 0:
+            raise ValueError("its marginal utility rises with what it takes; make the term in Q^2 negative")
+        if self.utility and self.utility[0]:
+            raise ValueError("utility is counted from taking nothing, so it has no constant term; leave that out")
+        if (self.min or self.max is not None) and self.is_fixed:
+            raise ValueError("min and max are for a load that responds to the price; remove them, or give it a curve")
+        if self.limit is not None and self.min > self.limit:
+            raise ValueError(f"min ({in_full(self.min)}) is above the most it takes ({in_full(self.limit)}); lower min")
+        return self
+
+    @property
+    def power_law(self) -> ConstantElasticity | None:
+        """Its demand, if that has constant elasticity."""
+        return self.demand if isinstance(self.demand, ConstantElasticity) else None
+
+    @property
+    def _stated_demand(self) -> Fraction | None:
+        """Its demand, if that is a number and no curve."""
+        return None if self.demand is None or self.demand[1] or self.power_law else self.demand[0]
+
+    @property
+    def is_fixed(self) -> bool:
+        return self._stated_demand is not None and self.lost_load_value is None and not self.sensitivity
+
+    @property
+    def limit(self) -> Fraction | None:
+        """The most that a load which responds takes at any price."""
+        bids = sum(size for size, _ in self.bids) if self.bids else None
+        limits = [self.max, bids, None if self.is_fixed else self._stated_demand]
+        return min((Fraction(limit) for limit in limits if limit is not None), default=None)
 
 
 class Spot(Model):

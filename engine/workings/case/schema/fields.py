@@ -161,6 +161,10 @@ class Curve:
     def is_proportional(self) -> bool:
         return not self[0] and not any(self.coefficients[2:])
 
+    @property
+    def is_constant(self) -> bool:
+        return not any(self.coefficients[1:])
+
     def tree(self, variable: Expr) -> Expr:
         return total(c * variable**power if power else c for power, c in enumerate(self.coefficients))
 
@@ -208,6 +212,12 @@ def is_constant(text: str, letter: str, scope: Scope) -> bool:
     words = _CurveWords(scope, symbol(letter))
     parse_formula(scope.split_unit(text)[0], words)
     return not words.has_variable
+
+
+def curve_tree(text: str, letter: str, pattern: str, scope: Scope) -> Expr:
+    """A curve of any shape, with `letter` as its unknown and its value in the unit `pattern`."""
+    formula, factor = _formula_and_factor(text, letter, pattern, scope)
+    return scope.amount(formula, scope.units.spell(pattern), _CurveWords(scope, symbol(letter))) * factor
 
 
 def curve_in(letter: str, pattern: str, degree: int) -> PlainValidator:

@@ -173,7 +173,7 @@ def _limit_remarks(game: Game, view: View, leaders: Sequence[Firm]) -> Text:
 
 def _is_given(game: Game, followers: Sequence[Block]) -> bool:
     """Whether the question gives the price in terms of the quantity already."""
-    is_inverse = any(load.inverse_demand for load in game.period.scenario.loads.values())
+    is_inverse = any(load.inverse_demand or load.utility for load in game.period.scenario.loads.values())
     return len(followers) == 1 and not game.period.fixed and is_inverse
 
 

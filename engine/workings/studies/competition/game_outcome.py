@@ -31,7 +31,7 @@ from workings.studies.competition.price_takers import work_price_takers
 from workings.studies.market.methods.catalogue import work_price
 from workings.studies.market.outcome import MarketOutcome
 from workings.studies.market.steps.flows import work_flows
-from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.marginal_curves import differentiate_utilities, state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.standings import LimitKind, Standing, Thing
 from workings.system.blocks import Block
@@ -226,6 +226,7 @@ class GameOutcome(MarketOutcome):
         if source is None:
             sheet.remember((self.identity, "played"))
             sheet.principle("principle", self.principle(sheet), aim=self.aim)
+            differentiate_utilities(sheet, self.competitive.views[0], self.game.period.blocks)
             if self.needs_marginal_costs:
                 state_marginal_costs(sheet, self.competitive.views[0], self._blocks_with_costs())
             self.play(sheet)

@@ -119,7 +119,7 @@ def _is_simple_cross(zone: Balance) -> bool:
     (seller, buyer), scenario = zone.movable, zone.view.period.scenario
     if not seller.sign > 0 > buyer.sign:
         return False
-    return bool(scenario.loads[buyer.name].inverse_demand) and not scenario.generators[seller.name].supply
+    return not scenario.loads[buyer.name].demand and not scenario.generators[seller.name].supply
 
 
 def _cross(zone: Balance, seller: Block, buyer: Block) -> Trial:

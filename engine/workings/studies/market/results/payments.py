@@ -199,7 +199,7 @@ class Money:
         if not blocks or not blocks[0].slope:
             return lift(0)
         is_sated = blocks[0].high is not None and price.value < blocks[0].marginal(blocks[0].high)
-        if is_sated:
+        if is_sated or (blocks[0].low and price.value > blocks[0].marginal(blocks[0].low)):
             return lift(0)
         slope = blocks[0].slope
         return (1 / slope if view.is_given_by_price(blocks[0]) else -(1 / Number(-slope))) * (price / demand)

@@ -8,7 +8,7 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import Line
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Number, Relation, Symbol, total
+from workings.maths.expr import Expr, Number, Relation, Symbol, symbol, total
 from workings.studies.market.view import View
 from workings.system.blocks import Block, Role, emission_factor, marginal_line
 
@@ -154,9 +154,23 @@ def marginal_as_given(view: View, block: Block, quantity: Expr) -> Expr:
     return (load.demand[0] - quantity) / (load.sensitivity or -load.demand[1]) + (load.sensitive_above or 0)
 
 
+def differentiate_utilities(sheet: Sheet, view: View, blocks: Iterable[Block]) -> None:
+    """Turns each utility into a marginal value, unless an earlier step has."""
+    lines = []
+    for block in blocks:
+        load = view.period.scenario.loads.get(block.name)
+        if load and load.utility and sheet.first_time(("utility", block.name, load.utility)):
+            demand, value = _curve_symbols(view, block)
+            lines.append(Relation(value, "=", symbol("dU", block.name) / symbol("dD", block.name), view.marginal_at(block, demand)))
+    if lines:
+        reason = "Differentiate the utility U to get the marginal value, MV: what one more {unit} is worth to the buyer."
+        sheet.set_up("marginal-utilities", say(reason, unit=view.units.energy.text), *lines, aim="Differentiate the utility for the marginal value")
+
+
 def state_marginal_values(sheet: Sheet, view: View, blocks: Iterable[Block]) -> None:
     """Solves for the price each demand curve that is given as a quantity, unless an earlier step has."""
-    lines = []
+    lines, blocks = [], list(blocks)
+    differentiate_utilities(sheet, view, blocks)
     for block in blocks:
         load = view.period.scenario.loads.get(block.name)
         topic = ("value", block.name, block.intercept, block.slope)

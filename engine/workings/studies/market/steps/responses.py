@@ -42,6 +42,11 @@ _SERVED = _response(
     "{who} {who:takes its|take their} full {limits}.",
     "{who} would take {who:its|their} full {limits}, as {why}.",
 )
+_LEAST = _response(
+    "least",
+    "{who} {who:takes only its minimum|take only their minimums} of {limits}.",
+    "{who} would take only {who:its minimum|their minimums} of {limits}, where {why}.",
+)
 _PRICED_OUT = _response("priced-out", "{who} {who:buys|buy} nothing.", "{who} would buy nothing, as {why}.")
 _TAKEN = _response(
     "taken",
@@ -57,7 +62,7 @@ _OFFERS = _response(
 _BIDS = _response(
     "bids", "Every bid down to {price} is met in full.", "Buyers would take all their bids down to {price}."
 )
-_IN_ORDER = (_OFFERS, _TAKEN, _FULL, _MINIMUM, _NOT_TAKEN, _IDLE, _BIDS, _SERVED, _PRICED_OUT)
+_IN_ORDER = (_OFFERS, _TAKEN, _FULL, _MINIMUM, _NOT_TAKEN, _IDLE, _BIDS, _SERVED, _LEAST, _PRICED_OUT)
 _MARGIN = Claim(
     "response.margin",
     "{margin} {bound} {figures}",
@@ -96,6 +101,8 @@ def _response_of(view: View, block: Block, quantity: Fraction) -> _Response | No
     """None for the spot market and for a rejected step, which go without saying."""
     if not block.name or (block.step and not quantity):
         return None
+    if block.sign < 0 and block.low and quantity == block.low and (block.step or not block.is_pinned):
+        return _LEAST
     if block.step and quantity == block.high:
         return _OFFERS if block.sign > 0 else _BIDS
     if block.sign < 0:
