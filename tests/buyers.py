@@ -17,7 +17,9 @@ _CURVES = [
 
 
 def random_buyer(rng):
-    return rng.choice(_CURVES) | rng.choice([{}, {"min": 20}, {"max": 40}, {"min": 30, "max": 60}, {"min": 40, "max": 40}])
+    return rng.choice(_CURVES) | rng.choice(
+        [{}, {"min": 20}, {"max": 40}, {"min": 30, "max": 60}, {"min": 40, "max": 40}]
+    )
 
 
 def random_buyers_market(seed, **part):

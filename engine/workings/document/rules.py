@@ -118,9 +118,7 @@ def letters_of(system: System) -> Text:
 
     def sloping(elements: Mapping[str, Any], *fields: str) -> bool:
         return any(
-            curve and not curve.is_constant
-            for e in elements.values()
-            for curve in (getattr(e, f) for f in fields)
+            curve and not curve.is_constant for e in elements.values() for curve in (getattr(e, f) for f in fields)
         )
 
     used = [

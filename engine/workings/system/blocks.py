@@ -124,7 +124,11 @@ def _load_blocks(name: str, bus: str, load: Load) -> Iterator[Block]:
     bids = load.bids or ()
     for number, (size, price) in enumerate(bids, 1):
         # Bids come in any order, and the keenest are met first.
-        before = sum(s for n, (s, p) in enumerate(bids, 1) if (-p, n) < (-price, number)) if load.min or load.max is not None else 0
+        before = (
+            sum(s for n, (s, p) in enumerate(bids, 1) if (-p, n) < (-price, number))
+            if load.min or load.max is not None
+            else 0
+        )
         high = size if load.max is None else max(ZERO, min(size, load.max - before))
         low = max(ZERO, min(high, load.min - before))
         yield Block(Role.LOAD, name, bus, price, ZERO, low, high, str(number) if len(bids) > 1 else "")

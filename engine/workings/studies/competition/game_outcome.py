@@ -31,7 +31,11 @@ from workings.studies.competition.price_takers import work_price_takers
 from workings.studies.market.methods.catalogue import work_price
 from workings.studies.market.outcome import MarketOutcome
 from workings.studies.market.steps.flows import work_flows
-from workings.studies.market.steps.marginal_curves import differentiate_utilities, state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.marginal_curves import (
+    differentiate_utilities,
+    state_marginal_costs,
+    state_marginal_values,
+)
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.standings import LimitKind, Standing, Thing
 from workings.system.blocks import Block

@@ -35,6 +35,8 @@ def check_market(system: System) -> None:
             raise CaseError(f"generator {name} has a capacity_cost but no capacity to charge it on; give it a capacity")
     if scenario.pricing == "mean_cost" and (scenario.price_cap is not None or scenario.price_floor is not None):
         raise CaseError("mean_cost pricing and a price cap or floor both set the price; keep one")
+    if scenario.price_cap is not None and any(load.min for p in system.periods for load in p.scenario.loads.values()):
+        raise CaseError("a price cap may ration a load to less than its min; remove the cap or the min for this part")
     _check_combinations(system)
 
 

@@ -192,7 +192,7 @@ def _can_shade(view: View, curves: Curves) -> bool:
     scenario = view.period.scenario
     if scenario.pricing == "pay_as_bid" or scenario.spot or not view.has_one_zone or curves.fixed < 0:
         return False
-    return bool(curves.buyers) and not any(block.low for block in curves.sellers)
+    return bool(curves.buyers) and not any(block.low for block in (*curves.sellers, *curves.buyers))
 
 
 def _surpluses(

@@ -13,7 +13,11 @@ from workings.studies.market.methods.mean_cost import work_mean_cost
 from workings.studies.market.methods.method import Horizon, Unlimited, Wants
 from workings.studies.market.methods.posted_price import work_demand_at_price
 from workings.studies.market.methods.price_limits import check_idle_limits, work_cap, work_floor
-from workings.studies.market.steps.marginal_curves import differentiate_utilities, state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.marginal_curves import (
+    differentiate_utilities,
+    state_marginal_costs,
+    state_marginal_values,
+)
 from workings.studies.market.view import View, busiest
 
 # What can be worked out from a posted price alone, without knowing who generates.

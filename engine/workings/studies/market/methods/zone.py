@@ -98,6 +98,7 @@ def _serve_valued_loads(zone: Balance) -> None:
     """Treats loads with a value of lost load as fixed, where the totals show that none is shed."""
     loads = zone.view.period.scenario.loads
     valued = [b for b in zone.movable if b.role is Role.LOAD and loads[b.name].lost_load_value == b.intercept]
+    valued = [block for block in valued if loads[block.name].max is None]
     if not valued or len(valued) == len(zone.movable):
         return
     cheapest = min(block.intercept for block in valued)

@@ -82,7 +82,7 @@ def _find(by_name: Mapping[str, Result], view: View, name: str) -> Expr | Known 
 def _unserved(market: Market, view: View, name: str) -> Expr:
     load, posted = view.period.scenario.loads[name], market.posted.get(view.period.name)
     if load.demand and load.lost_load_value is not None:
-        return load.demand[0] - view.element(name)
+        return (load.limit or 0) - view.element(name)
     if posted is None or posted.by != PostedBy.CAP:
         return lift(0)
     period = market.system.period(view.period.name)

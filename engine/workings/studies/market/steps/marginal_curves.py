@@ -161,10 +161,21 @@ def differentiate_utilities(sheet: Sheet, view: View, blocks: Iterable[Block]) -
         load = view.period.scenario.loads.get(block.name)
         if load and load.utility and sheet.first_time(("utility", block.name, load.utility)):
             demand, value = _curve_symbols(view, block)
-            lines.append(Relation(value, "=", symbol("dU", block.name) / symbol("dD", block.name), view.marginal_at(block, demand)))
+            lines.append(
+                Relation(
+                    value, "=", symbol("dU", block.name) / symbol("dD", block.name), view.marginal_at(block, demand)
+                )
+            )
     if lines:
-        reason = "Differentiate the utility U to get the marginal value, MV: what one more {unit} is worth to the buyer."
-        sheet.set_up("marginal-utilities", say(reason, unit=view.units.energy.text), *lines, aim="Differentiate the utility for the marginal value")
+        reason = (
+            "Differentiate the utility U to get the marginal value, MV: what one more {unit} is worth to the buyer."
+        )
+        sheet.set_up(
+            "marginal-utilities",
+            say(reason, unit=view.units.energy.text),
+            *lines,
+            aim="Differentiate the utility for the marginal value",
+        )
 
 
 def state_marginal_values(sheet: Sheet, view: View, blocks: Iterable[Block]) -> None:
