@@ -61,6 +61,7 @@ def solve_part(
         task = Task(setting.system, setting.scope, setting.options_by_period)
         outcome = studies()[str(part.study_name)].solve(setting.options, task)
         outcome.method, outcome.has_find = part.method, bool(part.find)
+        outcome.provide(case.words)
         if earlier and earlier.outcome:
             enter_changes(outcome, earlier)
         return outcome
@@ -143,6 +144,10 @@ _WHY_MISSING = {
     "consumer_value": "a fixed load has no value; give it a demand curve, bids or a lost_load_value",
     "elasticity": "it is undefined for a load that gets nothing, as under a cap below every cost, and infinite for one whose flat bid sets the price",
     "average_cost": "it is undefined for a generator that produces nothing",
+    **dict.fromkeys(
+        ("max_multiplier", "min_multiplier"),
+        "it needs a marginal price, and there is none under a price cap that binds",
+    ),
     "price_low": "the price is unique, or has no lower end",
     "price_high": "the price is unique, or has no upper end",
     "price": "prices differ from bus to bus; name one, as in price.<bus>",

@@ -105,6 +105,9 @@ class Outcome:
             sums[name] = sums.get(name, 0) + stake.sign * self.ledger.entries[stake.key].symbol.value
         return sums
 
+    def provide(self, words: Collection[str]) -> None:
+        """Enter any results whose stems are among these words of the case, and that are found only on request."""
+
     def compare_with(self, earlier: "Outcome", origin: Origin) -> None:
         """Called before the changes since that part are entered."""
         self.earlier = earlier

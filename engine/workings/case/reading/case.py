@@ -1,5 +1,6 @@
 """The Case: a validated file that keeps its source, so that each part can read it again with changes."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -99,6 +100,11 @@ class Case(CaseFile):
         if not self.parts:
             return [Question("main", "", "", Part.model_validate({}), placed({}, Place(self.file)), (), 0)]
         return list(_flatten(self.parts, self.source["parts"], None, self.numbering == "letters"))
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        """All that its parts and conditions use, among them the stem of each result that they name."""
+        return frozenset(re.findall(r"\w+", repr((self.source.get("parts"), self.source.get("require")))))
 
     @cached_property
     def _labels(self) -> dict[str, str]:

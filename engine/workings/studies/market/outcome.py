@@ -36,6 +36,8 @@ from workings.studies.market.features.base import Feature
 from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.background import background_of
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
+from workings.studies.market.results.multiplier_steps import multiplier_remark, work_multipliers
+from workings.studies.market.results.multipliers import SIDES, enter_multipliers
 from workings.studies.market.results.payments import Money
 from workings.studies.market.results.prices import enter_prices, has_price
 from workings.studies.market.results.regime import standings_of
@@ -82,6 +84,10 @@ class MarketOutcome(Outcome):
         for feature in self.features:
             for stem, note in feature.notes(self.system).items():
                 self.book.explain(stem, f"{self.ledger.topics[stem].reason} {note}")
+
+    def provide(self, words: Collection[str]) -> None:
+        if any(stem in words for stem in SIDES) and self._has_price:
+            enter_multipliers(self.book, self.market)
 
     @cached_property
     def settlement(self) -> Settlement:
@@ -257,6 +263,7 @@ class MarketOutcome(Outcome):
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         work_market(sheet, self.market, self.views, needed, exhibits, self.identity, lambda: self._first_trial)
+        work_multipliers(sheet, self.views, needed)
 
     @property
     def later_stems(self) -> Collection[str]:
@@ -327,6 +334,11 @@ class MarketOutcome(Outcome):
         return self._chart(self.views[0])
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
+        said = self._remarks(asked)
+        is_left_to_summary = not said and any(entry.stem not in (*SIDES, "output", "demand") for entry in asked)
+        return said if is_left_to_summary else said + multiplier_remark(self.views, asked)
+
+    def _remarks(self, asked: Sequence[Entry]) -> Text:
         if self.system.scenario.contracts and (settled := self.settlement.conclusion(asked)):
             return settled
         said = Remarks(self.market, self.views, self.ledger, asked, self._free_view(asked), self.earlier)

@@ -13,6 +13,7 @@ from workings.studies.market.features import features_of
 from workings.studies.market.methods.islands import work_islands
 from workings.studies.market.methods.linked_periods import ignored_words, trial_topic
 from workings.studies.market.methods.method import Horizon, Method, Run, Solve
+from workings.studies.market.results.multipliers import SIDES
 from workings.studies.market.steps.like_periods import cite_twin, split_repeats, tabulate_like_periods
 from workings.studies.market.steps.period_words import title_of
 from workings.studies.market.view import View
@@ -156,7 +157,7 @@ class EnergyAlone(Method[Run]):
     def work(self, run: Run, solve: Solve) -> None:
         [view], sheet = run.views, run.sheet
         features = features_of(view.dispatch.system)
-        wants = run.wants - {"price"} if view.is_posted else run.wants
+        wants = run.wants - {"price"} if view.is_posted and run.wants.isdisjoint(SIDES) else run.wants
         if any(feature.needs_flows for feature in features):
             wants |= {"flow"}
         ignored = ignored_words([each for each in features if each.can_bind(view)])

@@ -13,6 +13,7 @@ from workings.studies.market.methods.mean_cost import work_mean_cost
 from workings.studies.market.methods.method import Horizon, Unlimited, Wants
 from workings.studies.market.methods.posted_price import work_demand_at_price
 from workings.studies.market.methods.price_limits import check_idle_limits, work_cap, work_floor
+from workings.studies.market.results.multipliers import SIDES
 from workings.studies.market.steps.marginal_curves import (
     differentiate_utilities,
     state_marginal_costs,
@@ -84,7 +85,7 @@ def work_market(
 
 def _wants(needed: Sequence[Entry], exhibits: Sequence[str]) -> Wants:
     wants = {entry.stem for entry in needed} | set(exhibits)
-    if wants & {"curves", "diagram", "congestion_surplus", "rent"}:
+    if wants & {"curves", "diagram", "congestion_surplus", "rent", *SIDES}:
         wants.add("price")
     if "diagram" in wants:
         wants.add("flow")

@@ -57,6 +57,8 @@ TOPICS = {
         "More capacity on a line eases every limit on it that binds, so their shadow prices add up.",
         "Line",
     ),
+    "max_multiplier": Topic("Upper-limit multiplier", of="Unit", with_total=False),
+    "min_multiplier": Topic("Lower-limit multiplier", of="Unit", with_total=False),
     "price_gap": Topic(
         "Price gap",
         "The price gap {symbol} is the price where a line ends less the price where it starts.",
