@@ -403,7 +403,13 @@ def the_trades_earn_the_whole_profit(statement, place):
     assert earned == near(dispatch(idle, is_held=True).optimum.cost - views[0].dispatch.optimum.cost)
 
 
-@checks("holding.lowest-value")
+@checks("holding.only-value")
+def more_saves_what_less_costs(statement, place):
+    saving, cost = worth(*statement.about)
+    assert saving == near(cost)
+
+
+@checks("holding.lowest-value", "holding.several-values")
 def more_saves_less_than_less_costs(statement, place):
     saving, cost = worth(*statement.about)
     assert cost - saving > 1e-6
@@ -526,6 +532,8 @@ CASES = [
     day([50, 50], {"reservoir": {"energy": 500, "start": 300, "water_value": 10}}),
     day([200, 100, 200]),
     day([250, 50], {"reservoir": {"energy": 100}}),
+    day([250, 250], {"reservoir": {"energy": 100, "start": 50, "inflow": 250}}),
+    day([250, 250], {"reservoir": {"energy": 400}}),
     day([50, 50], {"marginal_cost": -10}, storage={"cell": {"power": 20, "energy": 9, "charge_efficiency": 0.9}}),
     day([250, 50], {"reservoir": {"energy": 200, "start": 0, "inflow": 100}}),
     day([50, 50], {"reservoir": {"energy": 500}}),

@@ -155,6 +155,14 @@ def each_price_is_what_one_more_is_worth(statement, place):
         assert_is_worth(view, requirement_key(view.period), price_of(view))
 
 
+@checks("reserve.by-convention")
+def just_those_periods_have_a_range(statement, place):
+    views, opened = statement.about
+    for view in views:
+        saving, cost = worth(view, requirement_key(view.period))
+        assert (abs(cost - saving) > 0.01) == (view in opened)
+
+
 def market(first, second, required, demand=300, **more):
     generators = {"A": {"capacity": 200} | first, "B": {"marginal_cost": 45, "capacity": 300} | second}
     return {"generators": generators, "loads": {"town": {"demand": demand}}, "reserve_requirement": required} | more
@@ -172,5 +180,6 @@ CASES = [
     market({"marginal_cost": 20, "reserve": FREE}, {"reserve": DEAR}, 50, 100),
     market({"marginal_cost": 20, "reserve": FREE}, {"reserve": DEAR}, 50, [100, 300, 100, 320], periods=4),
     market({"marginal_cost": 20, "reserve": FREE}, {"reserve": DEAR}, 50, [100] * 4 + [300] * 3, periods=7),
+    market({"marginal_cost": 20, "reserve": FREE}, {"reserve": DEAR}, 100, [50, 150], periods=2),
     *[case for case in map(random_operations, range(20)) if "reserve_requirement" in case],
 ]

@@ -57,6 +57,15 @@ def choose_prices(
     return Prices({key: chosen[key] for key in programme.rows}, margins, ranges)
 
 
+def never_zero(programme: Programme, values: Mapping[Key, Value], rows: Iterable[Key]) -> set[Key]:
+    """The rows whose multipliers are not zero in any set of prices that supports these exact values."""
+    face = ExactFace(_conditions(programme, values), {})
+    spans = {key: face.span(key) for key in rows}
+    return {
+        key for key, (low, high) in spans.items() if (low is not None and low > 0) or (high is not None and high < 0)
+    }
+
+
 def _face_through(dual: Programme, valid: Mapping[Key, Value]) -> Face:
     from workings.optimum.floating.face import FloatFace
 

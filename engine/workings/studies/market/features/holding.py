@@ -51,6 +51,16 @@ LOWEST_VALUE = Claim(
     "A range of values of the {contents} would do here, and the rule is to take the lowest. That puts {name} just on the margin in {period}.",
     when="one more MWh would save less than one less would cost",
 )
+SEVERAL_VALUES = Claim(
+    "holding.several-values",
+    "Several values of the {contents} would do, and the rule is to take the lowest: what one more {unit} would save.",
+    when=LOWEST_VALUE.when,
+)
+ONLY_VALUE = Claim(
+    "holding.only-value",
+    "The limits leave only one value for the {contents}: one more {unit} would save just what one less would cost.",
+    when="those two amounts are equal",
+)
 IN_ORDER_AGAIN = Claim(
     "holding.in-order-again", "Check the level and the value for {holder} as before.", when=IN_ORDER.when
 )
@@ -184,11 +194,10 @@ class Holding(Levels):
                     yield Condition(f"least-value.{label}", reason, stretch.value, value)
 
     def _least_value(self, stretch: Stretch, label: str) -> Iterator[Condition]:
-        rule = say(
-            "Several values of the {contents} would do, and the rule is to take the lowest: what one more {unit} would save.",
-            contents=say(self.contents),
-            unit=stretch.views[0].units.energy.text,
-        )
+        view = stretch.views[0]
+        key = rows.key_in(view, self.balance, stretch.name)
+        claim = SEVERAL_VALUES if key in view.dispatch.optimum.prices.ranges else ONLY_VALUE
+        rule = claim((view, key), contents=say(self.contents), unit=view.units.energy.text)
         if stretch.value.value == (later := self._next_value(stretch)).value:
             yield Condition(f"same-value.{label}", rule, stretch.value, later)
         elif not stretch.value.value:

@@ -192,7 +192,11 @@ class RampsFeature(Feature):
             words = rows.LimitWords(
                 f"ramp.{move.name}@{move.view.period.name}",
                 say("A unit at its ramp limit changes its output by exactly that limit."),
-                say("Several shadow prices of this ramp limit would do, and the rule is to take the least."),
+                say(
+                    "Take the shadow price of the ramp limit of {unit} into {period} as zero: it is only just reached.",
+                    unit=party(move.name),
+                    period=periods([move.view]),
+                ),
                 is_last=True,
             )
             rows.hold_limit(conditions, move.view, move.key, move.limit.unit, words)

@@ -24,6 +24,7 @@ from workings.studies.market.features.reserve_steps import (
     span_words,
     with_requirement,
 )
+from workings.studies.market.steps import period_words
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.period_words import in_periods, over_time
 from workings.studies.market.steps.rows import key_in
@@ -42,6 +43,11 @@ HAS_RANGE = Claim(
     when="one more MW of requirement costs the top of that range, and one less saves the bottom",
 )
 PRICES = Claim("reserve.prices", "The reserve price is {prices}.", when="that is what one more MW of reserve is worth")
+BY_CONVENTION = Claim(
+    "reserve.by-convention",
+    "In {periods} it is chosen by convention, since other reserve prices would support the dispatch too.",
+    when="in just those periods, one more MW of requirement costs more than one less saves",
+)
 IS_FREE = Claim(
     "reserve.free",
     "The reserve price is zero, since enough spare capacity is offered for nothing.",
@@ -121,6 +127,7 @@ class ReserveFeature(Feature):
         notes = {}
         if any(offer.price for period in system.periods for offer in period.reserve_offers.values()):
             notes["cost"] = "Reserve costs its offer price."
+            notes["producer_surplus"] = "Reserve counts as output here."
         if system.scenario.pricing != "pay_as_bid":
             notes["revenue"] = "Reserve is paid the reserve price as well."
         return notes
@@ -142,7 +149,11 @@ class ReserveFeature(Feature):
             holders = _holders(views[0]) if "reserve" in stems else Text()
             yield (_cause_of_price(views[0]) if is_priced else Text()) + holders
         elif is_priced and len(required) == len(views):
-            yield PRICES(views, prices=over_time(views, [reserve_price(view) for view in views]))
+            verdict = PRICES(views, prices=over_time(views, [reserve_price(view) for view in views]))
+            ranges = views[0].dispatch.optimum.prices.ranges
+            if opened := [view for view in views if requirement_key(view.period) in ranges]:
+                verdict += BY_CONVENTION((views, opened), periods=period_words.periods(opened))
+            yield verdict
 
     def price_paths(self, views: Sequence[View]) -> Iterator[tuple[Text, list[Value]]]:
         yield say("Reserve price"), [reserve_price(view).value for view in views]

@@ -13,6 +13,7 @@ from workings.maths.expr import Symbol, figure, symbol
 from workings.maths.units import RATIO
 from workings.optimum.constraints.security import OUTAGE, Security, outage_key
 from workings.optimum.market import Market
+from workings.optimum.pricing import never_zero
 from workings.optimum.programme import Key
 from workings.studies.market.features.base import Comparison, Feature, Rule
 from workings.studies.market.features.outage_steps import (
@@ -125,7 +126,7 @@ class SecurityFeature(Feature):
                 verdict = NONE_COUNTED(network)
             else:
                 verdict = COSTS(market, cost=cost) if cost.value > 0 else IS_FREE(market)
-        binding = [(view, each) for view in views for each in view.full_after_outage if _price(view, each).value]
+        binding = _causes(views)
         count = len({(each.line.name, each.lost.name) for _, each in binding})
         if 0 < count <= _MOST_NAMED and stems & {"cost_of_security", "output", "price"}:
             verdict += LIMITED_BY(binding, limits=listing(_full_lines(binding), last=", and "))
@@ -206,6 +207,16 @@ class SecurityFeature(Feature):
                 by_period(head, cells),
                 aim="Compare the flows after each outage with the limits",
             )
+
+
+def _causes(views: Sequence[View]) -> list[tuple[View, Contingency]]:
+    """The limits with a shadow price, less those that owe it only to the rule for prices, if that leaves any."""
+    priced = [(view, each) for view in views for each in view.full_after_outage if _price(view, each).value]
+    optimum, keys = views[0].dispatch.optimum, [outage_key(each, view.period) for view, each in priced]
+    if len(priced) < 2 or not optimum.prices.ranges or not optimum.is_exact or optimum.programme.curves:
+        return priced
+    needed = never_zero(optimum.programme, optimum.values, keys)
+    return [limit for limit, key in zip(priced, keys, strict=True) if key in needed] or priced
 
 
 def _full_lines(binding: Sequence[tuple[View, Contingency]]) -> Iterator[Text]:

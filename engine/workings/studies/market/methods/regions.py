@@ -190,9 +190,16 @@ class Regions:
             for piece in self.pieces:
                 work_flows(sheet, view, piece, self.cut)
             check_limits(sheet, view, self.island.branches)
-        if gaps := [self._shadow_price(line) for line in self.cut if line in self.full]:
+        if full := [line for line in self.cut if line in self.full]:
+            gaps = [self._shadow_price(line) for line in full]
+            is_open = any(
+                view.dispatch.price_range(bus, view.period) for line in full for bus in (line.start, line.end)
+            )
             reason = say(
-                "A line's shadow price {shadow:sym} is what moving its flow by 1 {unit} would save: the value of that "
+                "A line's shadow price {shadow:sym} is the value of power at one end, less its cost at the other. Here it "
+                "rests on a price that is not unique, so moving the flow by 1 {unit} may save less."
+                if is_open
+                else "A line's shadow price {shadow:sym} is what moving its flow by 1 {unit} would save: the value of that "
                 "power at one end, less its cost at the other.",
                 shadow=Symbol(gaps[0].name._replace(sub=(), sup="")),
                 unit=view.units.power_unit,

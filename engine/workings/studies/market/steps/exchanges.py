@@ -29,7 +29,7 @@ _SHARED = (
 
 
 class Exchange(NamedTuple):
-    """The fractions in use of what could rise, and of what would then fall."""
+    """How much is in use of what could rise, and of what would then fall: a fraction, where there is an upper limit."""
 
     reason: Text
     rising: Expr
@@ -50,7 +50,7 @@ def exchanges(view: View, unknowns: Sequence[Symbol]) -> Iterator[Exchange]:
         block_key(block, each.period): _Tied(block, each.quantity(block))
         for each in (view.at(period.name) for period in view.dispatch.system.periods)
         for block in filter(each.is_free, each.period.blocks)
-        if block.size and not block.slope and each.quantity(block).name in names
+        if not block.slope and each.quantity(block).name in names
     }
     for move in _free_moves(optimum) if len(tied) > 1 else ():
         first = max(_precedence(optimum, key) for key in move)
@@ -89,7 +89,10 @@ def _exchange(optimum: Optimum, move: Mapping[Key, Fraction], tied: Mapping[Key,
     reason = _AT_NO_COST(
         (optimum, steps), rising=[tied[key].quantity for key in up], falling=[tied[key].quantity for key in down]
     )
-    reason += say("By rule, the fractions of their ranges that are in use add up to the same on each side.")
+    if all(tied[key].block.size for key in move):
+        reason += say("By rule, the fractions of their ranges that are in use add up to the same on each side.")
+    else:
+        reason += say("They have no upper limits, so by rule their amounts above any minimum add up to the same on each side.")  # fmt: skip
     if any(abs(weight) != 1 for weight in weights.values()):
         reason += say("Each is weighted by the energy that it would move.")
     return Exchange(reason, rising, falling)
