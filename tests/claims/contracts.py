@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from checking import checks
+from claims.positions import imbalance_payment
 from support import RELEASED
 from workings.studies.contracts.exposure import Position
 
@@ -37,6 +38,9 @@ def paid_to_taker(hour, contract, prices):
 
 
 def net(hour, party, prices):
+    if hour.imbalance_prices:
+        paid = (side * paid_to_taker(hour, hour.contracts[name], prices) for name, side in hour.sides(party).items())
+        return imbalance_payment([hour], party) / hour.period.hours + sum(paid)
     money = 0
     for trade in hour.trades_of(party):
         money += trade.sign * (trade.worth.value if trade.worth else trade.quantity.value * price_at(prices, trade.bus))

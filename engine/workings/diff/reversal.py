@@ -44,6 +44,7 @@ OPPOSITES = (
     Opposites(("commitment.recovers",), ("commitment.falls-short",)),
     Opposites(("contract.exercised",), ("contract.lapses", "contract.only_the_fee"), "contract"),
     Opposites(("contract.rights_covered", "contract.rights_just_covered"), ("contract.rights_short",)),
+    Opposites(("position.profit",), ("position.loss",), "party"),
     Opposites(("market.elastic",), ("market.inelastic",), "load"),
     Opposites(("market.bought",), ("market.sold",)),
     Opposites(("market.surplus",), ("market.deficit",)),

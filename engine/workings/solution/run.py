@@ -164,6 +164,8 @@ def missing_result(key: str, outcome: Outcome) -> str:
         return f"this part has no result {key}; add compare: with an earlier part"
     if key.removeprefix("change.") != key and key.removeprefix("change.") in ledger.entries:
         return f"this part has no result {key}: the earlier part has no figure that it can be compared with"
+    if reason := outcome.why_missing(key):
+        return f"this part has no result {key}: {reason}"
     if key in _WHY_MISSING and key in ledger.topics and not any(entry.period for entry in ledger.select(key)):
         return f"this part has no result {key}: {_WHY_MISSING[key]}"
     kind, _, name = key.partition(".")

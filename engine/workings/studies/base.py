@@ -128,6 +128,10 @@ class Outcome:
     def is_hand_sized(self) -> bool:
         return True
 
+    def why_missing(self, key: str) -> str:
+        """Why it has no such result, with the fix. Empty if it knows of no particular reason."""
+        return ""
+
     def is_data(self, entry: Entry) -> bool:
         """Whether the question itself gives this result."""
         return False
@@ -142,6 +146,10 @@ class Outcome:
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         """Work out those of the needed entries that have no formula. The rest are shown afterwards."""
+
+    def set_out(self, sheet: Sheet, entries: Sequence[Entry]) -> Sequence[Entry]:
+        """Write any of these formulas in a layout of its own, and return those that are left for the usual one."""
+        return entries
 
     @property
     def later_stems(self) -> Collection[str]:

@@ -81,7 +81,7 @@ def _show_formulas(sheet: Sheet, outcome: Outcome, needed: Sequence[Entry], sup:
 
     def show(entries: Sequence[Entry], opening: Text) -> None:
         formulas = [_marked(entry, sup) for entry in entries if entry.symbol.definition is not None]
-        show_results(sheet, ledger, formulas, opening)
+        show_results(sheet, ledger, formulas if sup else outcome.set_out(sheet, formulas), opening)
         for entry in entries:
             _remember(sheet, outcome, entry)
             if sup:

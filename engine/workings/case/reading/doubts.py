@@ -22,7 +22,7 @@ _BRACKETED = re.compile(rf"(?:{_NUMBER} ?)?\({_NUMBER}\)")
 _NAMES = ("bus", "owner", "operator", "label", "from", "to", "reference", "seller", "buyer", "holder", "writer")
 _SETTINGS = ("tax", "carbon_price", "emissions_cap", "price_cap", "price_floor", "reserve_requirement", "spot")
 _NUMERIC = (*SECTIONS, *_SETTINGS, "parameters")
-_NUMERIC_IN_A_PART = ("price", "prices", "sold", "bought", "lost_load_value", "marks")
+_NUMERIC_IN_A_PART = ("price", "prices", "sold", "bought", "tariff", "lost_load_value", "marks")
 
 
 def doubts(case: Case) -> list[Problem]:

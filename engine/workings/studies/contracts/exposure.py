@@ -141,6 +141,8 @@ class Position:
 
 def positions(hour: Hour) -> list[Position]:
     """Of the parties that have a contract and trade only at the pool price."""
+    if hour.imbalance_prices:
+        return []
     found = []
     for party in parties(hour):
         trades = hour.trades_of(party)

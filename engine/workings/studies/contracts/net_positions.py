@@ -48,7 +48,10 @@ def enter_settlement(ledger: Ledger, hours: Sequence[Hour], money: Unit) -> None
     first, book = hours[0], Accounts(ledger, hours)
     named = parties(first)
     ledger.topics |= _TOPICS
-    if any(trade.worth is not None for trade in first.trades):
+    if first.imbalance_prices:
+        ledger.topics["pool"] = _TOPICS["pool"]._replace(label="Imbalance payment")
+        book.explain("pool", "The imbalance payment is the imbalance times its price, positive if it is received.")
+    elif any(trade.worth is not None for trade in first.trades):
         book.explain("pool", "The pool payment is a party's revenue from the market, less what it pays there.")
     elif len(first.prices) == 1:
         book.explain("pool", "The pool payment is the price times the energy traded there, positive for a sale.")

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from workings.case.schema.contracts import Contract
 from workings.errors import CaseError, suggest
-from workings.maths.expr import Expr, Number, Operation, Symbol, call, total
+from workings.maths.expr import Expr, Number, Operation, Symbol, balance, call, total
 from workings.maths.units import Unit
 from workings.studies.accounts import Moment
 from workings.system.system import Period
@@ -20,6 +21,11 @@ class Trade(NamedTuple):
     worth: Symbol | None = None  # where that is not just the price times the quantity
 
 
+class ImbalancePrices(NamedTuple):
+    short: Fraction
+    long: Fraction
+
+
 @dataclass(frozen=True)
 class Hour(Moment):
     """An hour of one period. A price under the empty name holds at every bus."""
@@ -29,6 +35,7 @@ class Hour(Moment):
     trades: Sequence[Trade]
     amount_unit: Unit
     sup: str = ""
+    imbalance_prices: ImbalancePrices | None = None  # if so, `prices` serve only the contracts settled in cash
 
     @property
     def contracts(self) -> Mapping[str, Contract]:
@@ -97,8 +104,29 @@ class Hour(Moment):
             if party in (each.taker, each.giver)
         }
 
+    def forwards(self, party: str) -> list[tuple[int, Number]]:
+        """The quantity of each of a party's forwards, after its side."""
+        signed = ((side, self.contracts[name]) for name, side in self.sides(party).items())
+        return [(side, self.amount(contract)) for side, contract in signed if contract.type == "forward"]
+
+    def is_physical(self, party: str) -> bool:
+        """Whether a party has any energy to settle, and not only contracts in cash."""
+        return bool(self.trades_of(party) or self.forwards(party))
+
+    def imbalance(self, party: str) -> Symbol:
+        """The energy that a party has left over after its forwards: negative if it is short."""
+        amounts = [*((trade.sign, trade.quantity) for trade in self.trades_of(party)), *self.forwards(party)]
+        has, needs = ([amount for side, amount in amounts if side == sign] for sign in (1, -1))
+        return self.symbol("Imbalance", party, unit=self.amount_unit).equal_to(balance(has, needs))
+
+    def imbalance_price(self, party: str) -> Number:
+        assert self.imbalance_prices is not None
+        return self.rate(self.imbalance_prices.short if self.imbalance(party).value < 0 else self.imbalance_prices.long)
+
     def pool(self, party: str, with_forwards: bool = True) -> Expr:
         """What a party gets from the pool. What it delivers or takes under a forward does not go through it."""
+        if self.imbalance_prices and self.is_physical(party):
+            return Operation("*", (self.imbalance_price(party), self.imbalance(party)))
         terms: list[Expr] = []
         by_price: dict[Symbol, list[Expr]] = {}
         for trade in self.trades_of(party):
@@ -114,14 +142,14 @@ class Hour(Moment):
                 )
         for price, amounts in by_price.items():
             is_buyer = amounts[0].value < 0
-            terms.append(-(price * total(_negated(each) for each in amounts)) if is_buyer else price * total(amounts))
+            terms.append(-(price * total(negated(each) for each in amounts)) if is_buyer else price * total(amounts))
         return total(terms)
 
     def net_sale(self, party: str) -> Expr:
         return total(trade.sign * trade.quantity for trade in self.trades_of(party))
 
 
-def _negated(amount: Expr) -> Expr:
+def negated(amount: Expr) -> Expr:
     return Number(-amount.amount, amount.unit) if isinstance(amount, Number) else -amount
 
 

@@ -1,5 +1,7 @@
 """The principle of a settlement, and what each type of contract pays."""
 
+from collections.abc import Iterator
+
 from workings.case.schema.contracts import Contract
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import say, sentences
@@ -23,6 +25,12 @@ _RULES = {
     "where it starts, on each unit of its quantity. The other party is the network, which collects the congestion "
     "surplus.",
 }
+_TWO_PRICES = (
+    "This is a two-price imbalance settlement. A party that is short after its forwards buys what it lacks at the short "
+    "price, and one that is long sells what is left over at the long price."
+)
+_FIRM_FORWARD = "A forward is paid for in full at the agreed price, whatever is generated or taken."
+_IN_CASH = "A contract that is settled in cash delivers no energy, and is settled against the pool price {price}."
 _FEE = "The holder pays the writer the fee either way."
 _DELIVERY = (
     "A party that is not at the forward's bus settles all its own energy where it is. It then buys or sells the "
@@ -32,15 +40,29 @@ _DELIVERY = (
 
 def state_rules(sheet: Sheet, hour: Hour) -> None:
     """Those that the document has not yet given."""
-    rules = [_BUS_PRICES if len({price.value for price in hour.prices.values()}) > 1 else _ONE_PRICE]
-    if hour.contracts:
-        rules.append(_SEPARATELY)
-    for contract in hour.contracts.values():
-        rules += [_RULES[contract.type], _FEE] if contract.fee else [_RULES[contract.type]]
-        if contract.type == "forward" and _is_delivered_elsewhere(hour, contract):
-            rules.append(_DELIVERY)
+    rules = dict.fromkeys(_imbalance_rules(hour) if hour.imbalance_prices else _pool_rules(hour))
     if new := [say(rule, price=symbol("π")) for rule in rules if sheet.first_time(rule)]:
         sheet.principle("settlement", sentences(new), aim="Settle the energy and each contract separately")
+
+
+def _pool_rules(hour: Hour) -> Iterator[str]:
+    yield _BUS_PRICES if len({price.value for price in hour.prices.values()}) > 1 else _ONE_PRICE
+    if hour.contracts:
+        yield _SEPARATELY
+    for contract in hour.contracts.values():
+        yield from _terms(contract)
+        if contract.type == "forward" and _is_delivered_elsewhere(hour, contract):
+            yield _DELIVERY
+
+
+def _imbalance_rules(hour: Hour) -> Iterator[str]:
+    yield _TWO_PRICES
+    for contract in hour.contracts.values():
+        yield from [_FIRM_FORWARD] if contract.type == "forward" else [_IN_CASH, *_terms(contract)]
+
+
+def _terms(contract: Contract) -> list[str]:
+    return [_RULES[contract.type], _FEE] if contract.fee else [_RULES[contract.type]]
 
 
 def _is_delivered_elsewhere(hour: Hour, forward: Contract) -> bool:
