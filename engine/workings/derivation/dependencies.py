@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from workings.derivation.graph import Quantity, finds, leaves
 from workings.derivation.sheet import Source
-from workings.derivation.steps import GIVEN, Step, Table
+from workings.derivation.steps import AT_THRESHOLD, GIVEN, Step, Table
 from workings.derivation.text import Stated
 from workings.maths.expr import Expr, Leaf, Number, Symbol, Value, evaluate
 
@@ -128,6 +128,8 @@ class Dependencies:
             source = piece if isinstance(piece, Source) else source
             if isinstance(piece, Stated) and Quantity.of(piece.symbol) not in own:
                 self._add_stated(piece.symbol, step, source)
+                if step.id == AT_THRESHOLD and (found := self._part.found.get(Quantity.of(piece.symbol))):
+                    self._part.data[piece.symbol.value] = found
         for line in lines:
             if (Quantity.of(line), line.name.sup) in self._part.marked:
                 self.add_route(line)

@@ -1,6 +1,6 @@
 """The sheet on which a study writes its steps, with a memory of what earlier parts have worked out."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
@@ -95,6 +95,19 @@ class Sheet:
         unstated = tuple(self._unstated)
         self.steps.append(Step(unique, capitalised(plain(reason)), items, self._heading, role, aim, unstated))
         self._heading, self._new_topics, self._unstated = "", [], []
+
+    def draft(self) -> "Sheet":
+        """An empty sheet that knows what this one does. What it learns stays its own."""
+        return Sheet(self.label, dict(self._memory))
+
+    def adopt(self, steps: Iterable[Step], drafts: Sequence["Sheet"] = ()) -> None:
+        """Adds steps that were written elsewhere, and remembers whatever all these drafts do."""
+        for step in steps:
+            self._heading, self._unstated = step.heading or self._heading, [*step.unstated]
+            self.add(step.role, step.id, step.reason, *step.items, aim=step.aim)
+        for topic, label in drafts[0]._memory.items() if drafts else ():
+            if all(topic in draft._memory for draft in drafts):
+                self._memory.setdefault(topic, label)
 
     def heading(self, title: str) -> None:
         """Heads the next step, if one comes. Inside a section, the section's own title wins."""

@@ -11,7 +11,7 @@ from workings.case.schema.scenario import Scenario
 from workings.case.scope import Scope
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Working
-from workings.derivation.text import Text, plain
+from workings.derivation.text import Text, plain, sentences, split_sentences
 from workings.document.asked import asked_of
 from workings.document.blocks import Point
 from workings.document.closing import chosen_conclusion, scope_with_own_results
@@ -23,9 +23,10 @@ from workings.document.facts import facts_by_part
 from workings.document.given import uses_answers
 from workings.document.marks import with_worth
 from workings.document.own_points import own_points
-from workings.document.prose import ProseReader, as_prose, with_verdict_in_bold
+from workings.document.prose import Prose, ProseReader, as_prose, with_verdict_in_bold
 from workings.document.references import References
 from workings.document.runs import data_of, scope_note, with_given
+from workings.document.unknowns import Posed, unknown_throughout
 from workings.document.wording import Wording, check_notation
 from workings.errors import CaseError, Problem
 from workings.solution.explain import explain
@@ -60,13 +61,12 @@ def assemble(source: Case | Paper, questions: Sequence[QuestionText], decimal_co
 def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> QuestionText:
     case, workings = solved.case, explain(solved)
     scope = case.scope()
-    base = System.of(case.scenarios((), scope))
+    posed = unknown_throughout(solved)
+    base = posed.settings[0].system if posed else System.of(case.scenarios((), scope))
     wording = Wording.of(solved)
     composer = _Composer(solved, base, wording, decimal_comma)
     read = composer.reader(base, scope)
-    tables, notes = describe(base)
-    has_diagram = len(base.scenario.buses) > 1 and base.is_hand_sized
-    data = Data(tuple(tables), notes, (question_diagram(base.periods[0], base.units),) if has_diagram else ())
+    data = _data_in_unknown(posed) if posed else _data_of(base)
     parts, problems = [], list[Problem]()
     for part_id, part in solved.parts.items():
         try:
@@ -75,12 +75,24 @@ def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> Questio
             problems += error.problems
     if problems:
         raise CaseError(*problems)
-    intro = read(case.intro)
-    facts = facts_by_part(solved, base, intro, {part.id: part.ask for part in parts}, decimal_comma)
+    intro = read(posed.prose(case.intro) if posed else case.intro)
+    facts = facts_by_part(solved, base, intro, {part.id: part.ask for part in parts}, decimal_comma, posed)
     parts = with_given([replace(part, facts=facts[part.id], changes=data_of(facts[part.id])) for part in parts])
     parts, marks = with_worth(parts)
     data = replace(data, notes=data.notes + scope_note(parts))
     return wording(QuestionText(read.text(case.title), intro, data, tuple(parts), marks))
+
+
+def _data_of(system: System) -> Data:
+    tables, notes = describe(system)
+    has_diagram = len(system.scenario.buses) > 1 and system.is_hand_sized
+    return Data(tuple(tables), notes, (question_diagram(system.periods[0], system.units),) if has_diagram else ())
+
+
+def _data_in_unknown(posed: Posed) -> Data:
+    versions = [_data_of(setting.system) for setting in posed.settings]
+    tables, figures = posed.lifted([each.tables for each in versions]), posed.lifted([each.figures for each in versions])
+    return Data(tuple(tables), sentences(posed.lifted([split_sentences(each.notes) for each in versions])), tuple(figures))
 
 
 @dataclass
@@ -101,7 +113,12 @@ class _Composer:
     def part(self, solved_part: SolvedPart, working: Working) -> PartText:
         question, setting = solved_part.question, solved_part.setting
         part, system = question.part, setting.system
-        read = self.reader(system, setting.scope, question)
+        reader = self.reader(system, setting.scope, question)
+        posed = Posed.of_part(solved_part.threshold) if solved_part.threshold else None
+
+        def read(written: str) -> Prose:
+            return reader(posed.prose(written) if posed else written)
+
         answered = self.reader(system, scope_with_own_results(solved_part), question)
         closing = answered(chosen_conclusion(solved_part))
         if closing:
@@ -110,7 +127,7 @@ class _Composer:
         for name in part.show:
             show_exhibit(sheet, system, name)
         exhibits = tuple(sheet.steps)
-        if exhibits and uses_answers(solved_part, self.base):
+        if exhibits and (posed or uses_answers(solved_part, self.base)):
             moved = (replace(step, id=f"show/{step.id}") for step in exhibits)
             exhibits, working = (), replace(working, steps=(*moved, *working.steps))
         wants_answer = bool(part.study_name or part.answer or part.choices)

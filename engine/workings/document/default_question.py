@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import contracts, lines, party
 from workings.derivation.text import Text, listing, named, say, sentences
+from workings.solution.solve_for.search import THRESHOLD
+from workings.solution.solve_for.words import question_words
 from workings.solution.solved import SolvedPart
 from workings.studies.base import Outcome
 
@@ -28,11 +30,12 @@ _OF_MARKETS = ("market", "at_price")
 def default_ask(part: SolvedPart) -> Text:
     """`Find the output of each generator, and the price.`"""
     outcome = part.outcome or next(point.outcome for point in part.sweep if point.outcome)
-    levels = [entry for entry in part.asked if not entry.stem.startswith(_CHANGE)]
+    levels = [entry for entry in part.asked if not entry.stem.startswith(_CHANGE) and entry.key != THRESHOLD]
     changes = [entry for entry in part.asked if entry.stem.startswith(_CHANGE)]
-    texts = []
+    texts = [question_words(part.threshold.unknown, part.threshold.probe)] if part.threshold else []
     if levels:
-        texts.append(say("Find {results}.", results=_results(part, outcome, levels)))
+        words = "At that value, find {results}." if part.threshold else "Find {results}."
+        texts.append(say(words, results=_results(part, outcome, levels)))
     if changes and part.compared_with:
         results, earlier = _results(part, outcome, changes), part.compared_with.question.label
         texts.append(say("Find the change from part {earlier} in {results}.", earlier=earlier, results=results))

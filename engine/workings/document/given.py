@@ -146,7 +146,8 @@ def _parameters(part: SolvedPart, quoted: Mapping[str, Value]) -> Iterator[Fact]
             if name in scope.parameters and name not in part.results and not scope.uses_results(leaf):
                 used[name] = leaf
     for name, leaf in used.items():
-        if quoted.get(name) != leaf.value:
+        is_unknown = part.threshold and scope.named(name).value != leaf.value
+        if quoted.get(name) != leaf.value and not is_unknown:
             item = say("{name} = {value}", name=name.replace("_", " "), value=leaf)
             yield Fact(say("Take {item}.", item=item), opening=say("Take"), item=item)
 

@@ -1,15 +1,18 @@
 """Writes the Working of each part of a solved case, in order, so that later parts can cite earlier ones."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from workings.derivation.graph import leading_to_answers
 from workings.derivation.ledger import Entry
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import GIVEN, Answer, Line, Working
+from workings.derivation.text import Text
 from workings.errors import WorkingsError
 from workings.maths.expr import Relation
 from workings.solution.closing import completed
 from workings.solution.compared_working import work_compared
+from workings.solution.solve_for.working import work_backwards
 from workings.solution.solved import SolvedCase, SolvedPart
 from workings.solution.sweep import work_sweep
 from workings.studies.base import Origin, Outcome
@@ -36,8 +39,18 @@ def _explain_part(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> Working
     if part.sweep:
         return work_sweep(sheet, part)
     assert part.outcome is not None
-    if part.threshold:
-        return Working((), answers(part.outcome, part.asked))
+    if not part.threshold:
+        conclusion = _work_forwards(sheet, part)
+    else:
+        conclusion, left = work_backwards(sheet, part.threshold, part.asked, part.exhibits)
+        if left or part.exhibits:
+            conclusion += _work_forwards(sheet, replace(part, asked=left))
+    return Working(tuple(sheet.steps), answers(part.outcome, part.asked), conclusion)
+
+
+def _work_forwards(sheet: Sheet, part: SolvedPart) -> Text:
+    """Writes the steps from the data to the results, and returns the conclusion."""
+    assert part.outcome is not None
     if part.compared_with:
         conclusion = work_compared(sheet, part)
     else:
@@ -46,7 +59,7 @@ def _explain_part(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> Working
         conclusion = part.outcome.conclusion(part.asked)
     if part.question.part.study_name != "formula":  # whose results have the author's names, which may not be nouns
         conclusion = completed(conclusion, part.outcome, part.asked)
-    return Working(tuple(sheet.steps), answers(part.outcome, part.asked), conclusion)
+    return conclusion
 
 
 def _show_given(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> None:

@@ -83,7 +83,7 @@ def _show_formulas(sheet: Sheet, outcome: Outcome, needed: Sequence[Entry], sup:
         formulas = [_marked(entry, sup) for entry in entries if entry.symbol.definition is not None]
         show_results(sheet, ledger, formulas if sup else outcome.set_out(sheet, formulas), opening)
         for entry in entries:
-            _remember(sheet, outcome, entry)
+            remember_result(sheet, outcome, entry)
             if sup:
                 sheet.remember(_aside(entry))
 
@@ -98,7 +98,7 @@ def _show_formulas(sheet: Sheet, outcome: Outcome, needed: Sequence[Entry], sup:
     show([entry for entry in needed if entry.key in after_loans and entry.stem != LOAN], cited)
 
 
-def _remember(sheet: Sheet, outcome: Outcome, entry: Entry) -> None:
+def remember_result(sheet: Sheet, outcome: Outcome, entry: Entry) -> None:
     for topic in (_same_result(outcome, entry), _same_line(entry), entry.symbol, (entry.key, entry.symbol.value)):
         sheet.remember(topic)
 
@@ -253,7 +253,7 @@ def _work_for_borrower(sheet: Sheet, lender: Outcome, wanted: dict[Entry, Symbol
         figures = cited_figures(ABOVE, [symbol for entry, symbol in wanted.items() if entry in formulas])
         sheet.set_up("repeated", lead + say("The arithmetic is the same as above, so {figures}.", figures=figures))
         for entry in needed:
-            _remember(sheet, lender, entry)
+            remember_result(sheet, lender, entry)
     else:
         _show_formulas(sheet, lender, needed, sup, lead)
 

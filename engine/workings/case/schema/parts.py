@@ -133,7 +133,7 @@ class SolveFor(Model):
     start: Text = Field(alias="from")
     to: Text
     until: Text = Field(description="A condition as in require, where this[key] is the part's result; or impossible")
-    symbol: Letter = Field("x", description="The letter for the unknown")
+    symbol: Letter | None = Field(None, description="The letter for the unknown: by default x, or a parameter's own")
 
 
 class Part(Model):

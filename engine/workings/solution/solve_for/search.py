@@ -80,7 +80,7 @@ def find_threshold(unknown: Unknown) -> Threshold:
 def _entered(unknown: Unknown, probe: Probe, reached: Reached) -> Threshold:
     assert probe.setting and probe.outcome
     ledger = probe.outcome.ledger
-    noun = f"value of {unknown.goal.symbol}" if unknown.parameter else swept_words(unknown.goal.path)
+    noun = f"value of {unknown.parameter}" if unknown.is_own_letter else swept_words(unknown.goal.path)
     ledger.topics = {**ledger.topics, THRESHOLD: Topic(noun[0].upper() + noun[1:], noun=noun)}
     ledger.add(THRESHOLD, unknown.symbol.given(probe.value))
     return Threshold(unknown, probe, reached, probe.setting, probe.outcome)

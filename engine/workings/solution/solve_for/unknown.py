@@ -1,5 +1,6 @@
 """The datum that a part solves for, and the part solved at any value of it."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,17 +10,21 @@ from functools import cached_property
 from workings.case.reading.case import Case, EarlierResults, Question
 from workings.case.scope import NotYetKnown, Scope
 from workings.case.source.tree import locate, placed
-from workings.errors import CaseError, NoSolution, Problem, WorkingsError
-from workings.maths.expr import Name, Relation, Symbol
+from workings.derivation.ledger import Entry, Ledger
+from workings.derivation.text import Text, say
+from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
+from workings.maths.expr import Expr, Name, Relation, Symbol
 from workings.maths.parser import checked_value, holds, is_true
 from workings.maths.rounding import brief
 from workings.solution.setting import read_setting
 from workings.solution.solve_for.limits import Limit, limits_of
 from workings.solution.solved import Setting
+from workings.solution.swept import swept_noun
 from workings.studies.base import Outcome
 
 THIS = "this"
 EQUALS = ("==", "=")
+_LIKE_A_LETTER = r"\w\w?(_\w{1,2})?"
 _IMPOSSIBLE = "impossible"
 _ROUNDING = Fraction(1, 10**11)  # relative; an irrational value cannot be tried exactly
 
@@ -28,6 +33,24 @@ def gap_of(comparison: Relation) -> Fraction:
     """The left side less the right; nought if they differ only by rounding."""
     left, right = checked_value(comparison.left), checked_value(comparison.right)
     return left - right if abs(left - right) > _ROUNDING * (1 + abs(right)) else Fraction(0)
+
+
+class OwnResults:
+    """The words of the condition: those of the part's scope, and `this[key]`."""
+
+    def __init__(self, scope: Scope, ledger: Ledger) -> None:
+        self.scope, self.ledger, self.entries = scope, ledger, dict[str, Entry]()
+        self.part_ids = [THIS, *scope.part_ids]
+
+    def named(self, name: str) -> Expr:
+        return self.scope.named(name)
+
+    def result(self, part: str, key: str) -> Expr:
+        if part != THIS:
+            return self.scope.result(part, key)
+        if key.startswith("_") or key not in self.ledger.entries:
+            raise ValueError(f"this part has no result {key}; {suggest(key, self.ledger.results)}")
+        return self.entries.setdefault(key, self.ledger.entries[key]).symbol
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +62,11 @@ class Probe:
     outcome: Outcome | None = None
     failure: WorkingsError | None = None  # why it has no outcome, or why the condition cannot be read
     comparisons: tuple[Relation, ...] = ()  # those of the condition, in order
-    scope: Scope | None = None  # in which the condition was read; None if it could not be
+    scope: OwnResults | None = None  # in which the condition was read; None if it could not be
 
     @cached_property
     def limits(self) -> Mapping[Hashable, Limit]:
-        return limits_of(self.outcome) if self.outcome else {}
+        return limits_of(self.outcome, self.setting.system) if self.outcome and self.setting else {}
 
     @cached_property
     def regime(self) -> Hashable:
@@ -65,7 +88,8 @@ class Unknown:
         declared = scope.named(name) if self.parameter else None
         self._written_unit = declared.unit.text if isinstance(declared, Symbol) else ""
         unit = self._written_unit or self._read(self.goal.to).scope.unit_of_field(self.goal.path)
-        letter, _, subscript = self.goal.symbol.partition("_")
+        self.is_own_letter = bool(re.fullmatch(_LIKE_A_LETTER, self.parameter))
+        letter, _, subscript = (self.goal.symbol or (self.parameter if self.is_own_letter else "x")).partition("_")
         self.symbol = Symbol(Name(letter, (subscript,) if subscript else ()), None, scope.units.named(unit))
         self.start, self.end = self._end("from", self.goal.start, scope), self._end("to", self.goal.to, scope)
         if self.start == self.end:
@@ -74,6 +98,11 @@ class Unknown:
     @property
     def direction(self) -> int:
         return 1 if self.end > self.start else -1
+
+    @property
+    def noun(self) -> Text:
+        """What it is, to follow `the`."""
+        return say("value of {letter:sym}", letter=self.symbol) if self.is_own_letter else swept_noun(self.goal.path)
 
     def problem(self, message: str, key: str = "until") -> Problem:
         return Problem(f"solve_for: {message}", locate(self.question.source, ["solve_for", key]))
@@ -106,11 +135,10 @@ class Unknown:
 
     def at(self, value: Fraction) -> Probe:
         if value not in self.probes:
-            self.probes[value] = self.solved_at(value)
+            self.probes[value] = self._solved_at(value)
         return self.probes[value]
 
-    def solved_at(self, value: Fraction) -> Probe:
-        """Afresh, and not kept."""
+    def _solved_at(self, value: Fraction) -> Probe:
         try:
             setting = self.setting_at(value)
             probe = Probe(value, setting, self._solve(setting))
@@ -120,8 +148,7 @@ class Unknown:
 
     def _with_condition(self, probe: Probe) -> Probe:
         assert probe.setting and probe.outcome
-        own, comparisons = probe.setting.scope, list[Relation]()
-        scope = replace(own, results={**own.results, THIS: probe.outcome.ledger.results}, cited={}, derived={})
+        scope, comparisons = OwnResults(probe.setting.scope, probe.outcome.ledger), list[Relation]()
 
         def note(comparison: Relation) -> bool:
             comparisons.append(comparison)
@@ -132,8 +159,7 @@ class Unknown:
         except NotYetKnown:
             raise
         except ValueError as error:
-            cause = str(error).replace(f"part {THIS} has", "this part has")
-            return replace(probe, failure=CaseError(self.problem(f"{self.goal.until}: {cause}")))
+            return replace(probe, failure=CaseError(self.problem(f"{self.goal.until}: {error}")))
         return replace(probe, comparisons=tuple(comparisons), scope=scope)
 
     def is_met(self, probe: Probe, since: Probe | None = None) -> bool:

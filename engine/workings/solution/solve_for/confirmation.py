@@ -1,0 +1,64 @@
+"""The check that closes the working: the part solved at a round value on each side of the threshold."""
+
+import math
+from fractions import Fraction
+
+from workings.derivation.claims import Claim
+from workings.derivation.sheet import Sheet
+from workings.derivation.steps import headed, table
+from workings.derivation.text import Text, capitalised, plain, say
+from workings.maths.expr import Number
+from workings.solution.solve_for.search import Threshold, nearness
+from workings.solution.solve_for.unknown import Probe
+from workings.solution.solve_for.words import result_words
+
+_WIDEST = 1000  # in steps of `nearness`
+_AIM = "Check the value from both sides"
+
+_NO_FURTHER = Claim(
+    "solve-for.no-further",
+    "Nothing can take it further: at {beyond}, {cause}.",
+    when="the case has a solution at the threshold, and none at that value, for that cause",
+)
+_BOTH_SIDES = Claim(
+    "solve-for.both-sides",
+    "Solving the problem on each side of this value confirms it.",
+    when="each row has the results at its value, and the condition changes between them",
+)
+
+
+def _neighbours(threshold: Threshold) -> tuple[Probe, Probe]:
+    """The roundest values close by at which the condition has not yet been met, and has."""
+    unknown, near = threshold.unknown, nearness(threshold.unknown, threshold.value)
+    step = near * _WIDEST
+    while True:
+        below, above = (math.ceil(threshold.value / step) - 1) * step, (math.floor(threshold.value / step) + 1) * step
+        before, after = (unknown.at(value) for value in (below, above)[:: unknown.direction])
+        is_sound = before.outcome and not unknown.is_met(before) and unknown.is_met(after, before)
+        if is_sound or step <= near:
+            return before, after
+        step /= 10
+
+
+def _amount(threshold: Threshold, value: Fraction) -> Text:
+    return plain(Number(value)) + plain(threshold.unknown.symbol.unit.text)
+
+
+def confirm(sheet: Sheet, threshold: Threshold) -> None:
+    unknown, (before, after) = threshold.unknown, _neighbours(threshold)
+    if unknown.seeks_limit:
+        if after.failure:
+            words = _NO_FURTHER((threshold, after), beyond=_amount(threshold, after.value), cause=after.failure.cause)
+            sheet.check("beyond", words, aim="See that it can go no further")
+        return
+    entries = list(threshold.probe.scope.entries.values()) if threshold.probe.scope else []
+    if not (entries and before.scope and after.scope and unknown.is_met(after, before)):
+        return
+    letter = plain(unknown.symbol) + plain(headed("", unknown.symbol.unit).strip())
+    nouns = [capitalised(result_words(threshold.probe, e)) + plain(headed("", e.symbol.unit).strip()) for e in entries]
+    rows = [
+        [Number(probe.value), *(Number(e.symbol.value, e.symbol.unit) for e in probe.scope.entries.values())]
+        for probe in (before, after)
+        if probe.scope
+    ]
+    sheet.check("both-sides", _BOTH_SIDES((threshold, before, after)), table([letter, *nouns], rows), aim=_AIM)

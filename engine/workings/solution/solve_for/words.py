@@ -1,0 +1,96 @@
+"""The condition of a backward question in words, which say nothing of how the answer comes out."""
+
+import re
+
+from workings.derivation.ledger import Entry
+from workings.derivation.text import Maths, Text, listing, named, plain, say
+from workings.maths.expr import Expr, Number, Relation, Symbol, symbols_in
+from workings.maths.units import PLAIN
+from workings.solution.headlines import subject_slots
+from workings.solution.solve_for.unknown import EQUALS, Probe, Unknown
+
+_VERBS = {
+    "=": "{count:equals|equal}",
+    "==": "{count:equals|equal}",
+    "!=": "{count:differs|differ} from",
+    ">=": "{count:is|are} at least",
+    "<=": "{count:is|are} at most",
+    ">": "{count:exceeds|exceed}",
+    "<": "{count:is|are} less than",
+}
+_ALSO_OF_NUMBERS = {"=": "{count:is|are}", "==": "{count:is|are}"}
+
+
+def result_words(probe: Probe, entry: Entry) -> Text:
+    assert probe.outcome
+    ledger = probe.outcome.ledger
+    what = subject_slots(ledger, entry)["what"]
+    assert isinstance(what, Text)
+    if entry.stem == "price":  # whose own label may tell whether prices differ
+        what = say("the price at {bus}", bus=named("bus", [entry.name])) if entry.name else say("the price")
+    return what + (say("in {period}", period=named("period", [entry.period])) if entry.period else Text())
+
+
+def _entry_of(probe: Probe, side: Expr) -> Entry | None:
+    return next((entry for entry in probe.scope.entries.values() if entry.symbol is side), None) if probe.scope else None
+
+
+def _side_words(unknown: Unknown, probe: Probe, side: Expr, other: Expr) -> Text:
+    if entry := _entry_of(probe, side):
+        return result_words(probe, entry)
+    if isinstance(side, Symbol) and side.name.letter == unknown.parameter:
+        return plain(unknown.symbol)
+    cited = probe.scope.scope.cited if probe.scope else {}
+    for (part, key), symbol in cited.items():
+        if symbol is side and probe.outcome and probe.scope and (own := probe.outcome.ledger.entries.get(key)):
+            what = say("that") if own.symbol is other else result_words(probe, own)
+            return say("{what} found in part {part}", what=what, part=probe.scope.scope.label_of(part))
+    if all(leaf.name.letter in unknown.case.parameters and not leaf.name.sup for leaf in symbols_in(side)):
+        is_fixed = not any(_rests_on(leaf, unknown.parameter) for leaf in symbols_in(side))
+        if is_fixed and not (probe.scope and probe.scope.scope.uses_results(side)):
+            return plain(Number(side.value, other.unit if isinstance(other, Symbol) else PLAIN))
+    return plain(Maths(side))
+
+
+def _rests_on(symbol: Symbol, parameter: str) -> bool:
+    inner = symbols_in(symbol.definition) if symbol.definition is not None else ()
+    return symbol.name.letter == parameter or any(_rests_on(each, parameter) for each in inner)
+
+
+def comparison_words(unknown: Unknown, probe: Probe, comparison: Relation) -> Text:
+    """`the price at bus 2 is at least 30 $/MWh`."""
+    left, right = comparison.left, comparison.right
+    entry, verbs = _entry_of(probe, left), _VERBS | (_ALSO_OF_NUMBERS if isinstance(right, Number) else {})
+    return say(
+        f"{{left}} {verbs[comparison.sign]} {{right}}",
+        left=_side_words(unknown, probe, left, right),
+        right=_side_words(unknown, probe, right, left),
+        count=subject_slots(probe.outcome.ledger, entry)["count"] if entry and probe.outcome else [1],
+    )
+
+
+def condition_words(unknown: Unknown, probe: Probe) -> Text:
+    """The whole of `until` as a clause."""
+    joiners = set(re.findall(r"\b(?:and|or|not)\b", re.sub(r"\[[^\]]*\]", "", unknown.goal.until)))
+    is_chained = len(probe.comparisons) > 1 + len(re.findall(r"\bor\b", unknown.goal.until))
+    if "not" in joiners or ("or" in joiners and is_chained):
+        return say("the condition holds")
+    clauses = (comparison_words(unknown, probe, each) for each in probe.comparisons)
+    return listing(clauses, last=" or " if "or" in joiners else " and ")
+
+
+def is_equation(probe: Probe) -> bool:
+    return any(each.sign in EQUALS for each in probe.comparisons)
+
+
+def question_words(unknown: Unknown, probe: Probe) -> Text:
+    """For a part whose author did not word it."""
+    rises = unknown.direction > 0
+    if unknown.seeks_limit:
+        end = say("highest" if rises else "lowest")
+        return say("Find the {end} {noun} for which there is a feasible solution.", end=end, noun=unknown.noun)
+    condition = condition_words(unknown, probe)
+    if is_equation(probe):
+        return say("Find the {noun} at which {condition}.", noun=unknown.noun, condition=condition)
+    words = "How far must the {noun} {move} before {condition}?"
+    return say(words, noun=unknown.noun, move=say("rise" if rises else "fall"), condition=condition)

@@ -1,0 +1,123 @@
+"""The outline of a backward working: name the unknown, find and solve its equation, check, and conclude."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from workings.derivation.claims import Claim
+from workings.derivation.graph import Quantity, finds
+from workings.derivation.ledger import Entry
+from workings.derivation.sheet import Sheet
+from workings.derivation.steps import AT_THRESHOLD
+from workings.derivation.text import Text, say
+from workings.errors import Disagreement
+from workings.solution.solve_for.by_conditions import work_by_conditions
+from workings.solution.solve_for.by_lifting import work_both_sides, work_by_lifting
+from workings.solution.solve_for.confirmation import confirm
+from workings.solution.solve_for.events import events
+from workings.solution.solve_for.lifting import Unliftable
+from workings.solution.solve_for.search import THRESHOLD, Reached, Threshold
+from workings.solution.solve_for.words import condition_words, is_equation
+from workings.studies.worked_results import remember_result, work_out
+
+STATED = "stated"  # the id of the step that gives a value for which no equation was found
+
+_WHEN = Claim(
+    "solve-for.when", "{condition} when the {noun} is {value}.", when="the condition holds there, and not just before"
+)
+_ONCE = Claim(
+    "solve-for.once",
+    "{condition} once the {noun} {moves} {value}.",
+    when="it fails just short of the value and holds just beyond; and at the value, unless it must pass it",
+)
+_ALREADY = Claim(
+    "solve-for.already",
+    "{condition} already when the {noun} is {value}, where the range starts.",
+    when="the condition holds at `from`",
+)
+_AT_MOST = Claim(
+    "solve-for.at-most",
+    "The {noun} can {move} to {value}, and no further{why}.",
+    when="the case has a solution at the value, and none just beyond",
+)
+_MOVES = {
+    (Reached.AT_VALUE, 1): "reaches",
+    (Reached.AT_VALUE, -1): "falls to",
+    (Reached.JUST_BEYOND, 1): "passes",
+    (Reached.JUST_BEYOND, -1): "falls below",
+}
+
+
+def work_backwards(
+    sheet: Sheet, threshold: Threshold, asked: Sequence[Entry], exhibits: Sequence[str]
+) -> tuple[Text, list[Entry]]:
+    """Writes the steps that find the threshold. Returns their conclusion, and the results still to be worked out."""
+    others, limit = [entry for entry in asked if entry.key != THRESHOLD], Text()
+    if threshold.reached is Reached.AT_START:
+        _work_at_start(sheet, threshold)
+    else:
+        limit = _work_equation(sheet, threshold, others)
+        confirm(sheet, threshold)
+    found = {Quantity.of(line) for step in sheet.steps for line in finds(step)}
+    left = [entry for entry in others if Quantity.of(entry.symbol) not in found]
+    for entry in (threshold.entry, *(entry for entry in others if entry not in left)):
+        remember_result(sheet, threshold.outcome, entry)
+    if (left or exhibits) and threshold.reached is not Reached.AT_START:
+        sheet.set_up(AT_THRESHOLD, say("Now work forwards, with {value:eq}.", value=threshold.entry.symbol))
+    return _conclusion(threshold, limit), left
+
+
+def _naming(threshold: Threshold) -> Text:
+    unknown = threshold.unknown
+    unit = say(", in {unit}", unit=unknown.symbol.unit.text) if unknown.symbol.unit.text else Text()
+    if unknown.is_own_letter and not unknown.goal.symbol:
+        return say("Treat {letter:sym} as an unknown.", letter=unknown.symbol)
+    noun = say("value of {name}", name=unknown.parameter) if unknown.is_own_letter else unknown.noun
+    return say("Let {letter:sym} be the {noun}{unit}.", letter=unknown.symbol, noun=noun, unit=unit)
+
+
+def _work_at_start(sheet: Sheet, threshold: Threshold) -> None:
+    words = _naming(threshold) + say("First try the start of the range.")
+    sheet.principle("unknown", words, threshold.entry.symbol, aim="Name the unknown, and try the start of its range")
+    if threshold.probe.scope:
+        work_out(sheet, threshold.outcome, list(threshold.probe.scope.entries.values()))
+
+
+def _attempts(threshold: Threshold, wanted: Sequence[Entry]) -> Iterator[tuple[Callable[[Sheet], None], Text]]:
+    """Each way to an equation, the best first, with the words for any limit that it rests on."""
+    for event in events(threshold) if threshold.outcome.is_hand_sized else ():
+        ways = [partial(work_by_conditions, event=event, wanted=wanted), partial(work_by_lifting, event=event)]
+        for way in reversed(ways) if threshold.outcome.method else ways:
+            yield way, event.limit
+    if threshold.outcome.is_hand_sized and not threshold.unknown.seeks_limit:
+        yield partial(work_both_sides, threshold=threshold), Text()
+
+
+def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) -> Text:
+    """Returns the words for the limit that is reached, if the equation is that of a limit."""
+    for way, limit in _attempts(threshold, wanted):
+        draft = sheet.draft()
+        plan = say("One more unknown needs one more equation, which comes from what must be true at the value sought.")
+        draft.principle("unknown", _naming(threshold) + plan, aim="Name the unknown, and keep it as a letter")
+        try:
+            way(draft)
+        except (Unliftable, Disagreement, ValueError, ZeroDivisionError):
+            continue  # these equations do not fix the unknown, or are beyond algebra by hand
+        sheet.adopt(draft.steps, [draft])
+        return limit
+    words = say("No short equation gives it here, so it is found numerically, by solving the problem at trial values.")
+    sheet.principle(STATED, _naming(threshold) + words, threshold.entry.symbol, aim="Find the value by trial")
+    return Text()
+
+
+def _conclusion(threshold: Threshold, limit: Text) -> Text:
+    unknown, value = threshold.unknown, threshold.entry.symbol
+    if unknown.seeks_limit:
+        why = say(": at that point {limit}", limit=limit) if limit else Text()
+        move = say("rise" if unknown.direction > 0 else "fall")
+        return _AT_MOST(threshold, noun=unknown.noun, move=move, value=value, why=why)
+    slots = {"condition": condition_words(unknown, threshold.probe), "noun": unknown.noun}
+    if threshold.reached is Reached.AT_START:
+        return _ALREADY(threshold, **slots, value=value)
+    if is_equation(threshold.probe) and threshold.reached is Reached.AT_VALUE:
+        return _WHEN(threshold, **slots, value=value)
+    return _ONCE(threshold, **slots, moves=say(_MOVES[threshold.reached, unknown.direction]), value=value)
