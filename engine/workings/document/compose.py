@@ -91,8 +91,13 @@ def _data_of(system: System) -> Data:
 
 def _data_in_unknown(posed: Posed) -> Data:
     versions = [_data_of(setting.system) for setting in posed.settings]
-    tables, figures = posed.lifted([each.tables for each in versions]), posed.lifted([each.figures for each in versions])
-    return Data(tuple(tables), sentences(posed.lifted([split_sentences(each.notes) for each in versions])), tuple(figures))
+    tables, figures = (
+        posed.lifted([each.tables for each in versions]),
+        posed.lifted([each.figures for each in versions]),
+    )
+    return Data(
+        tuple(tables), sentences(posed.lifted([split_sentences(each.notes) for each in versions])), tuple(figures)
+    )
 
 
 @dataclass

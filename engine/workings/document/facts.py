@@ -17,7 +17,12 @@ from workings.system.system import System
 
 
 def facts_by_part(
-    solved: SolvedCase, base: System, stem: Prose, asks: Mapping[str, Prose], decimal_comma: bool, posed: Posed | None = None
+    solved: SolvedCase,
+    base: System,
+    stem: Prose,
+    asks: Mapping[str, Prose],
+    decimal_comma: bool,
+    posed: Posed | None = None,
 ) -> dict[str, tuple[Fact, ...]]:
     """By part id. `stem` and `asks` are the wording as it is printed. `posed` is `base` with any unknown."""
     parts, family = list[_Part](), list[SolvedPart]()
@@ -45,7 +50,11 @@ def _system_shown(part: SolvedPart) -> System:
 
 
 def _facts_in_unknown(
-    part: SolvedPart, own: Posed, around: System, stem: Posed | None, describe: Callable[[SolvedPart, System], list[Fact]]
+    part: SolvedPart,
+    own: Posed,
+    around: System,
+    stem: Posed | None,
+    describe: Callable[[SolvedPart, System], list[Fact]],
 ) -> list[Fact]:
     """For a part that solves for a datum. If the `stem` already shows that as a letter, it is not said again."""
     is_shown = stem and stem.threshold.unknown.symbol == own.threshold.unknown.symbol

@@ -15,8 +15,10 @@ from markdown_it.token import Token
 from workings.case.placeholders import MATHS, Placeholders, escaped
 from workings.case.source.tree import place_of, placed
 from workings.derivation.mentions import is_like_a_word
-from workings.derivation.text import Text
+from workings.derivation.text import Inline, Maths, Text
 from workings.errors import CaseError, Place, Problem
+from workings.maths.expr import Name, Number, Symbol
+from workings.maths.rounding import in_full
 
 _PLAIN_SENTENCE = re.compile(r"(?!\d+[.)] )\w[^*_`\[\n]*?(?<!\b[a-z]\.[a-z])[.?](?=\s+[A-Z]|\s*$)")
 LARGEST_IMAGE = 10_000_000
@@ -94,10 +96,21 @@ class ProseReader(Placeholders):
 
 
 def as_prose(words: Text) -> Prose:
-    """Our own words, which hold no numbers or maths, as prose in which no name is taken for Markdown."""
-    return Prose(
-        "".join(f"*{escaped(str(each))}*" if is_like_a_word(each) else escaped(str(each)) for each in words.pieces)
-    )
+    """Our own words, with any data and lone letters, as prose in which no name is taken for Markdown."""
+    return Prose("".join(map(_as_markdown, words.pieces)))
+
+
+def _as_markdown(piece: Inline) -> str:
+    if isinstance(piece, Number):
+        return escaped(f"{in_full(piece.value).replace('-', '−')} {piece.unit.text}".strip())
+    if isinstance(piece, Maths) and isinstance(piece.content, Symbol):
+        return f"${letter_source(piece.content.name)}$"
+    return f"*{escaped(str(piece))}*" if is_like_a_word(piece) else escaped(str(piece))
+
+
+def letter_source(name: Name) -> str:
+    """A letter with its subscripts, as an author writes it between dollar signs."""
+    return name.letter + "".join(f"_{{{sub}}}" for sub in name.sub)
 
 
 def with_verdict_in_bold(closing: Prose) -> Prose:

@@ -9,6 +9,7 @@ from typing import Any
 
 from workings.case.placeholders import MATHS, PLACEHOLDER, Placeholders
 from workings.case.source.tree import place_of, placed
+from workings.document.prose import letter_source
 from workings.errors import CaseError, Problem
 from workings.maths.rounding import in_full
 from workings.solution.solve_for.events import OFFSETS
@@ -66,8 +67,8 @@ class Posed:
 
     def prose(self, written: str) -> str:
         """With the letter for a placeholder that quotes the unknown. Raises CaseError for one that is worked out from it."""
-        name, spans = self.threshold.unknown.symbol.name, [match.span() for match in MATHS.finditer(written)]
-        letter = name.letter + "".join(f"_{{{sub}}}" for sub in name.sub)
+        letter = letter_source(self.threshold.unknown.symbol.name)
+        spans = [match.span() for match in MATHS.finditer(written)]
 
         def fill(match: re.Match[str]) -> str:
             source = placed(match[0], place_of(written))
@@ -82,7 +83,8 @@ class Posed:
                 raise CaseError(Problem(message, place_of(written)))
             return lettered.pop()
 
-        return placed(PLACEHOLDER.sub(fill, written), place_of(written))
+        lettered: str = placed(PLACEHOLDER.sub(fill, written), place_of(written))
+        return lettered
 
 
 def _plain_path(path: str) -> str:

@@ -1,7 +1,6 @@
 """Writes the Working of each part of a solved case, in order, so that later parts can cite earlier ones."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 
 from workings.derivation.graph import leading_to_answers
 from workings.derivation.ledger import Entry
@@ -39,12 +38,7 @@ def _explain_part(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> Working
     if part.sweep:
         return work_sweep(sheet, part)
     assert part.outcome is not None
-    if not part.threshold:
-        conclusion = _work_forwards(sheet, part)
-    else:
-        conclusion, left = work_backwards(sheet, part.threshold, part.asked, part.exhibits)
-        if left or part.exhibits:
-            conclusion += _work_forwards(sheet, replace(part, asked=left))
+    conclusion = work_backwards(sheet, part, _work_forwards) if part.threshold else _work_forwards(sheet, part)
     return Working(tuple(sheet.steps), answers(part.outcome, part.asked), conclusion)
 
 

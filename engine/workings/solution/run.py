@@ -70,6 +70,8 @@ def solve_part(
         return SolvedPart(question, read_setting(case, question, results))
     if part.solve_for:
         found = find_threshold(Unknown(case, question, results, outcome_of))
+        if earlier and earlier.threshold:
+            enter_changes(found.outcome, earlier)  # again, now that both have a threshold
         asked, exhibits = _resolve_find(question, [found.outcome])
         asked = list(dict.fromkeys([found.entry, *asked]))
         return SolvedPart(question, found.setting, found.outcome, asked, exhibits, earlier, threshold=found)

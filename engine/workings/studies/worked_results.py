@@ -31,6 +31,19 @@ def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: S
     _show_formulas(sheet, outcome, needed, "", Text())
 
 
+def roots_behind(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> list[Entry]:
+    """The results with no formula that these rest on, which only the study's derivation can find."""
+    needed, _ = _trace(sheet, outcome, asked)
+    return [entry for entry in needed if entry.symbol.definition is None and not outcome.is_data(entry)]
+
+
+def work_from_roots(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> None:
+    """As `work_out`, where the sheet has found those results in some other way."""
+    needed, recalled = _trace(sheet, outcome, asked)
+    _show_recalled(sheet, outcome.ledger, recalled)
+    _show_formulas(sheet, outcome, needed, "", Text())
+
+
 def _grounds(sheet: Sheet, outcome: Outcome, recalled: Iterable[Entry]) -> list[Entry]:
     """What must be found again before results can be cited from a part with other data."""
     pending, behind = [entry for entry in recalled if not source_of(sheet, outcome, entry)], set[str]()

@@ -10,7 +10,7 @@ from workings.derivation.ledger import Entry
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Step, StepRole
 from workings.derivation.text import Text, plain, say
-from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, lift, symbols_behind
+from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, lift, magnitude, symbols_behind
 from workings.solution.solve_for.algebra import solve_equation, tidied
 from workings.solution.solve_for.events import Event, Side
 from workings.solution.solve_for.lifting import Lifter, Unliftable
@@ -34,6 +34,7 @@ class _Equations:
     conditions: list[Condition] = field(default_factory=list)
     last: list[Name] = field(default_factory=list)
     formulas: dict[Name, tuple[Symbol, Text]] = field(default_factory=dict)  # the other results, each with its reason
+    held: dict[Name, Symbol] = field(default_factory=dict)  # the quantities that are at a limit
     factors: list[Step] = field(default_factory=list)  # what the formulas for flows rest on
 
     @staticmethod
@@ -46,6 +47,10 @@ class _Equations:
         unknowns = {symbol.name: symbol for symbol in conditions.unknowns}
         made = _Equations(draft, unknowns, conditions.ordered, [symbol.name for symbol in conditions.last])
         made._add_network(regions)
+        for view in outcome.views:
+            for block in view.period.blocks:
+                if not view.is_free(block) and not block.step:
+                    made.held[view.quantity(block).name] = view.quantity(block)
         for entry in outcome.ledger.entries.values():
             made._add_formula(entry.symbol, _definition(outcome, entry))
         return made
@@ -130,7 +135,8 @@ def _work_from_data(
     for draft, market, version in zip(drafts, markets, versions, strict=True):
         view = market.views[0]
         state_marginal_costs(draft, view, [block for block in view.period.blocks if block.name in owners])
-        stated = {item.left.name for step in draft.steps for item in step.items if _is_curve(item)}  # type: ignore[union-attr]
+        curves = [item.left for step in draft.steps for item in step.items if isinstance(item, Relation)]
+        stated = {left.name for left in curves if isinstance(left, Symbol)}
         for name in reversed(names):
             if name in version.formulas and name not in stated:
                 draft.calculation("result", version.formulas[name][1], version.formulas[name][0], aim=_AIM)
@@ -138,10 +144,6 @@ def _work_from_data(
     equation, unknown = lifter(event.equations), lifter.unknown
     sides = (tidied(each, unknown) for each in (equation.left, equation.right))
     solve_equation(sheet, Relation(next(sides), "=", next(sides)), event.reason, event.side.threshold.entry.symbol)
-
-
-def _is_curve(item: object) -> bool:
-    return isinstance(item, Relation) and isinstance(item.left, Symbol)
 
 
 def _solve_together(sheet: Sheet, event: Event, versions: Sequence[_Equations], wanted: Sequence[Symbol]) -> None:
@@ -154,7 +156,9 @@ def _solve_together(sheet: Sheet, event: Event, versions: Sequence[_Equations], 
     lifter = replace(side.lifter(), open_names=names)
 
     def condition(model: Condition, sides: Sequence[tuple[Expr, Expr]]) -> Condition:
-        left, right = (lifter.expression([_opened(each, names) for each in trees]) for trees in zip(*sides, strict=True))
+        left, right = (
+            lifter.expression([_opened(each, names) for each in trees]) for trees in zip(*sides, strict=True)
+        )
         return replace(model, left=left, right=right)
 
     model = Condition("equation", event.reason, goal.left, goal.right, aim="Set up the equation in the unknown")
@@ -171,10 +175,13 @@ def _solve_together(sheet: Sheet, event: Event, versions: Sequence[_Equations], 
         steps += side.lifter().steps([version.factors for version in versions])
     sheet.adopt(steps, drafts)
     start, needed = len(sheet.steps), [threshold.name, *(each.name for each in reached)]
+    held = [each for each in reached if each.name not in names]
     stated = [replace(each, is_stated=each.is_stated or _holds(each, threshold)) for each in conditions]
     solve_conditions(sheet, [*stated, *pins], [threshold, *targets], needed, [threshold.name, *first.last])
     if any(_PINNED in step.id or _PINNED in step.reason.pieces for step in sheet.steps[start:]):
         raise Unliftable
+    if held:
+        sheet.calculation("held", "What is at a limit stays there.", *held)
 
 
 def _holds(condition: Condition, unknown: Symbol) -> bool:
@@ -192,7 +199,7 @@ def _market_conditions(lifter: Lifter, versions: Sequence[_Equations], names: Se
 
 
 def _symbols(versions: Sequence[_Equations], name: Name) -> list[Symbol]:
-    found = (each.unknowns.get(name) or each.formulas.get(name, (None,))[0] for each in versions)
+    found = (each.unknowns.get(name) or each.held.get(name) or each.formulas.get(name, (None,))[0] for each in versions)
     return [symbol for symbol in found if symbol]
 
 
@@ -205,7 +212,7 @@ def _tends_to(side: Side, versions: Sequence[_Equations], result: Symbol) -> boo
     """Whether a result at the threshold is what these equations give there. One that jumps may not be."""
     if len(_symbols(versions, result.name)) < len(versions):
         return False
-    return abs(_at_threshold(side, versions, result.name).value - result.value) < Fraction(1, 10**9)
+    return magnitude(_at_threshold(side, versions, result.name).value - result.value) < Fraction(1, 10**9)
 
 
 def _placed(step: Step, side: Side) -> Step:

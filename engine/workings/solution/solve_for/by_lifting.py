@@ -52,7 +52,9 @@ def work_by_lifting(sheet: Sheet, event: Event) -> None:
     side = event.side
     lifter, steps, drafts = _lifted(sheet, side, [(each.left, each.right) for each in event.equations])
     if any(step.role is StepRole.DECISION for step in steps):
-        sheet.set_up("side", say("Take {unknown:sym} {side} the value sought.", unknown=lifter.unknown, side=side.words))
+        sheet.set_up(
+            "side", say("Take {unknown:sym} {side} the value sought.", unknown=lifter.unknown, side=side.words)
+        )
     sheet.adopt(steps, drafts)
     solve_equation(sheet, lifter(event.equations), event.reason, side.threshold.entry.symbol)
 

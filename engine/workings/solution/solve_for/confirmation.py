@@ -6,11 +6,11 @@ from fractions import Fraction
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import headed, table
-from workings.derivation.text import Text, capitalised, plain, say
+from workings.derivation.text import Text, plain
 from workings.maths.expr import Number
 from workings.solution.solve_for.search import Threshold, nearness
 from workings.solution.solve_for.unknown import Probe
-from workings.solution.solve_for.words import result_words
+from workings.solution.solve_for.words import column_words
 
 _WIDEST = 1000  # in steps of `nearness`
 _AIM = "Check the value from both sides"
@@ -55,7 +55,7 @@ def confirm(sheet: Sheet, threshold: Threshold) -> None:
     if not (entries and before.scope and after.scope and unknown.is_met(after, before)):
         return
     letter = plain(unknown.symbol) + plain(headed("", unknown.symbol.unit).strip())
-    nouns = [capitalised(result_words(threshold.probe, e)) + plain(headed("", e.symbol.unit).strip()) for e in entries]
+    nouns = [column_words(threshold.probe, entry) for entry in entries]
     rows = [
         [Number(probe.value), *(Number(e.symbol.value, e.symbol.unit) for e in probe.scope.entries.values())]
         for probe in (before, after)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from workings.derivation.claims import Claim
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Relation, Value
+from workings.maths.expr import Expr, Relation, Value, magnitude
 from workings.solution.solve_for.lifting import Lifter, varies
 from workings.solution.solve_for.ratio import polynomial_through, simplest_between
 from workings.solution.solve_for.search import Threshold, nearness
@@ -22,7 +22,7 @@ _SNAP = Fraction(1, 10**13)
 
 _LAST_LIMIT = Claim(
     "solve-for.last-limit",
-    "The {noun} can go on {moving} until {event}.",
+    "{subject} can go on {moving} until {event}.",
     when="that quantity tends to its limit at the threshold, and beyond it there is no solution",
 )
 _TURNING_POINT = Claim(
@@ -70,7 +70,9 @@ class Side:
     def meet(self, lefts: Sequence[Expr], rights: Sequence[Expr]) -> bool:
         """Whether two quantities that differ here are equal at the threshold."""
         gaps = [left - right for left, right in zip(lefts, rights, strict=True)]
-        return varies(gaps) and abs(self.limit([gap.value for gap in gaps])) <= _MEETS * (1 + abs(rights[0].value))
+        return varies(gaps) and abs(self.limit([gap.value for gap in gaps])) <= _MEETS * (
+            1 + magnitude(rights[0].value)
+        )
 
 
 class Event(NamedTuple):
@@ -106,5 +108,5 @@ def _of_limits(side: Side) -> Iterator[Event]:
         if side.meet([each.quantity for each in limits], [each.bound for each in limits]):
             claim, words = _LAST_LIMIT if unknown.seeks_limit else _TURNING_POINT, limits[0].words
             moving = say("rising" if unknown.direction > 0 else "falling")
-            reason = claim((side.threshold, key), noun=unknown.noun, moving=moving, event=words)
+            reason = claim((side.threshold, key), subject=unknown.subject, moving=moving, event=words)
             yield Event(side, [Relation(each.quantity, "=", each.bound) for each in limits], reason, words)

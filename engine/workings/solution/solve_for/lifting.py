@@ -23,6 +23,8 @@ from workings.maths.expr import (
     Relation,
     Symbol,
     Value,
+    magnitude,
+    operands_of,
     product,
     symbols_in,
     total,
@@ -49,7 +51,7 @@ def _alike(*features: Sequence[Any]) -> None:
 
 
 def varies(leaves: Sequence[Expr]) -> bool:
-    return any(abs(leaf.value - leaves[0].value) > _NOISE for leaf in leaves)
+    return any(magnitude(leaf.value - leaves[0].value) > _NOISE for leaf in leaves)
 
 
 @dataclass
@@ -144,7 +146,9 @@ class Lifter:
                 return first
             line = self._line(symbols)[-1]
             is_one = line.then is None or first.is_bare
-            return plain(Maths((line.then or line.right) if is_one else Relation(line.right, "=", line.then or line.right)))
+            return plain(
+                Maths((line.then or line.right) if is_one else Relation(line.right, "=", line.then or line.right))
+            )
         lifted = self(cells)
         return plain(Maths(lifted)) if isinstance(first, Number) and lifted is not first else lifted
 
@@ -179,6 +183,10 @@ class Lifter:
             cells = tuple(tuple(map(self._cell, row)) for row in rows)
             head, caption = self([item.head for item in items]), self([item.caption for item in items])
             return replace(first, head=head, rows=cells, caption=caption)
+        if isinstance(first, Relation) and first.then is not None:
+            left, right, then = self([(item.left, item.right, item.then) for item in items])
+            is_repeat = first.sign == "=" and _terms(right) == _terms(then)
+            return Relation(left, first.sign, right, None if is_repeat else then)
         if is_dataclass(first) and not isinstance(first, type):
             return replace(first, **{f.name: self([getattr(item, f.name) for item in items]) for f in fields(first)})
         _alike(items)
@@ -202,6 +210,10 @@ def _look(expr: Expr) -> object:
     if isinstance(expr, Operation):
         return expr.operator, *map(_look, expr.operands)
     return expr.name if isinstance(expr, Symbol) else expr.value
+
+
+def _terms(expr: Expr) -> set[object]:
+    return set(map(_look, operands_of(expr, "+")))
 
 
 def _without_figures(text: Text) -> Text:

@@ -13,7 +13,7 @@ from workings.studies.market.features import features_of
 from workings.studies.market.outcome import MarketOutcome
 from workings.studies.market.steps.rows import full_margin, limited_sum, shadow_price, variable
 from workings.studies.market.view import View, subject
-from workings.system.blocks import Block
+from workings.system.blocks import Block, Role
 from workings.system.system import System
 
 
@@ -50,13 +50,15 @@ def _of_market(outcome: MarketOutcome) -> Iterator[Limit]:
 def _of_block(view: View, block: Block) -> Iterator[Limit]:
     who, quantity = subject(block), view.quantity(block)
     if view.is_free(block):
-        words = "{who} falls to its minimum" if block.low else "{who} falls to zero"
-        yield Limit(quantity, view.power(block.low), say(words, who=who))
+        amounts = {Role.GENERATOR: "the output of {who}", Role.LOAD: "the demand of {who}"}
+        what = say("{who}" if block.step else amounts.get(block.role, "{who}"), who=who)
+        words = "{what} falls to its minimum" if block.low else "{what} falls to zero"
+        yield Limit(quantity, view.power(block.low), say(words, what=what))
         if block.high is not None:
             yield Limit(quantity, view.power(block.high), say("{who} reaches its maximum", who=who))
     elif not block.is_pinned:
         margin = full_margin(view, block)
-        is_plain = margin.value == block.marginal(view.dispatch.quantity(block, view.period))
+        is_plain = margin.value == view.marginal_at(block, quantity).value
         words = "the price meets the marginal {measure} of {who}" + ("" if is_plain else ", with its opportunity cost")
         measure = say("cost" if block.sign > 0 else "value")
         yield Limit(view.price(block.bus), margin, say(words, measure=measure, who=who), is_physical=False)
@@ -100,9 +102,11 @@ def _of_results(outcome: Outcome, system: System, is_market: bool) -> Iterator[L
         for name, generator in {} if is_market else scenario.generators.items():
             who, output = party(name), ledger.get("output", name, period.name)
             if output and generator.limit is not None:
-                yield Limit(output, lift(generator.limit), say("{who} reaches its maximum", who=who)).during(period.name)
+                yield Limit(output, lift(generator.limit), say("{who} reaches its maximum", who=who)).during(
+                    period.name
+                )
             if output:
-                yield Limit(output, lift(0), say("{who} falls to zero", who=who)).during(period.name)
+                yield Limit(output, lift(0), say("the output of {who} falls to zero", who=who)).during(period.name)
             if price and (cost := ledger.get("marginal_cost", name, period.name)):
                 words = say("the price meets the marginal cost of {who}", who=who)
                 yield Limit(price, cost, words, is_physical=False).during(period.name)

@@ -12,7 +12,7 @@ from workings.errors import CaseError, NoSolution, WorkingsError
 from workings.maths.rounding import brief
 from workings.solution.solve_for.estimates import condition_curves, limit_curves
 from workings.solution.solve_for.ratio import simplest_between
-from workings.solution.solve_for.unknown import EQUALS, Probe, Unknown, gap_of
+from workings.solution.solve_for.unknown import Probe, Unknown, gap_of
 from workings.solution.solved import Setting
 from workings.solution.swept import swept_words
 from workings.studies.base import Outcome
@@ -25,7 +25,7 @@ _MOST_SOLVES = 200
 _NEAR = Fraction(1, 10**5)  # of the value's size: how close the two confirming solves are
 _SAME = Fraction(1, 10**13)
 _RESOLUTION = Fraction(1, 10**10)  # of a bisection that no curve guides
-_JUMP = Fraction(1, 10**7)  # sides that differ by more than this share have not met
+_JUMP = Fraction(1, 10**8)  # sides that differ by more than this share have not met
 
 
 class Reached(Enum):
@@ -69,10 +69,10 @@ def find_threshold(unknown: Unknown) -> Threshold:
             crossing = _narrowed(unknown, *bracket)
             if unknown.seeks_limit:
                 return _entered(unknown, crossing.at if crossing.at.outcome else crossing.before, Reached.LAST_POSSIBLE)
-            if unknown.is_met(crossing.after) or unknown.is_met(crossing.at) or _sides_meet(crossing):
-                at = crossing.at if crossing.at.scope else crossing.after
-                is_met = unknown.is_met(at) or not unknown.is_met(crossing.after)
-                return _entered(unknown, at, Reached.AT_VALUE if is_met else Reached.JUST_BEYOND)
+            if unknown.is_met(crossing.at, slack=_JUMP):
+                return _entered(unknown, crossing.at, Reached.AT_VALUE)
+            if unknown.is_met(crossing.after):
+                return _entered(unknown, crossing.at if crossing.at.scope else crossing.after, Reached.JUST_BEYOND)
             start, leap = crossing.after, leap or crossing
     raise _never(unknown, leap)
 
@@ -187,18 +187,6 @@ def _narrowed(unknown: Unknown, before: Probe, after: Probe) -> _Crossing:
 
 def _is_among(value: Fraction, others: Iterable[Fraction], slack: Fraction) -> bool:
     return any(abs(value - other) <= slack for other in others)
-
-
-def _sides_meet(crossing: _Crossing) -> bool:
-    """Whether the equalities that changed sides did so by passing through nought, and not by a jump."""
-    crossed = [
-        at
-        for before, at, after in zip(
-            *(p.comparisons for p in (crossing.before, crossing.at, crossing.after)), strict=False
-        )
-        if at.sign in EQUALS and gap_of(before) * gap_of(after) < 0
-    ]
-    return bool(crossed) and all(abs(gap_of(at)) <= _JUMP * (1 + abs(Fraction(at.right.value))) for at in crossed)
 
 
 def _never(unknown: Unknown, leap: _Crossing | None) -> WorkingsError:

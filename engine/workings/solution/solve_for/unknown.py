@@ -11,7 +11,7 @@ from workings.case.reading.case import Case, EarlierResults, Question
 from workings.case.scope import NotYetKnown, Scope
 from workings.case.source.tree import locate, placed
 from workings.derivation.ledger import Entry, Ledger
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, plain, say
 from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
 from workings.maths.expr import Expr, Name, Relation, Symbol
 from workings.maths.parser import checked_value, holds, is_true
@@ -29,10 +29,10 @@ _IMPOSSIBLE = "impossible"
 _ROUNDING = Fraction(1, 10**11)  # relative; an irrational value cannot be tried exactly
 
 
-def gap_of(comparison: Relation) -> Fraction:
+def gap_of(comparison: Relation, slack: Fraction = _ROUNDING) -> Fraction:
     """The left side less the right; nought if they differ only by rounding."""
     left, right = checked_value(comparison.left), checked_value(comparison.right)
-    return left - right if abs(left - right) > _ROUNDING * (1 + abs(right)) else Fraction(0)
+    return left - right if abs(left - right) > slack * (1 + abs(right)) else Fraction(0)
 
 
 class OwnResults:
@@ -104,6 +104,11 @@ class Unknown:
         """What it is, to follow `the`."""
         return say("value of {letter:sym}", letter=self.symbol) if self.is_own_letter else swept_noun(self.goal.path)
 
+    @property
+    def subject(self) -> Text:
+        """`the carbon price`, or a parameter's own letter."""
+        return plain(self.symbol) if self.is_own_letter else say("the {noun}", noun=self.noun)
+
     def problem(self, message: str, key: str = "until") -> Problem:
         return Problem(f"solve_for: {message}", locate(self.question.source, ["solve_for", key]))
 
@@ -162,14 +167,14 @@ class Unknown:
             return replace(probe, failure=CaseError(self.problem(f"{self.goal.until}: {error}")))
         return replace(probe, comparisons=tuple(comparisons), scope=scope)
 
-    def is_met(self, probe: Probe, since: Probe | None = None) -> bool:
+    def is_met(self, probe: Probe, since: Probe | None = None, slack: Fraction = _ROUNDING) -> bool:
         """Whether the condition holds. An equality counts if its sides have crossed `since` an earlier probe."""
         if self.seeks_limit:
             return probe.outcome is None
         earlier = iter(since.comparisons if since else ())
 
         def judge(comparison: Relation) -> bool:
-            gap, before = gap_of(comparison), next(earlier, None)
+            gap, before = gap_of(comparison, slack), next(earlier, None)
             if before and comparison.sign in EQUALS and gap * gap_of(before) < 0:
                 return True
             return is_true(comparison if gap else replace(comparison, left=comparison.right))

@@ -1,10 +1,12 @@
 """The condition of a backward question in words, which say nothing of how the answer comes out."""
 
 import re
+from collections.abc import Callable
 
 from workings.derivation.ledger import Entry
-from workings.derivation.text import Maths, Text, listing, named, plain, say
-from workings.maths.expr import Expr, Number, Relation, Symbol, symbols_in
+from workings.derivation.steps import headed
+from workings.derivation.text import Text, Words, capitalised, listing, named, plain, say
+from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, symbols_in
 from workings.maths.units import PLAIN
 from workings.solution.headlines import subject_slots
 from workings.solution.solve_for.unknown import EQUALS, Probe, Unknown
@@ -18,6 +20,16 @@ _VERBS = {
     ">": "{count:exceeds|exceed}",
     "<": "{count:is|are} less than",
 }
+_BETWEEN = {"+": "plus", "*": "times", "/": "divided by", "^": "to the power"}
+_FUNCTIONS = {
+    "neg": "minus",
+    "min": "the least of",
+    "max": "the greatest of",
+    "abs": "the size of",
+    "sqrt": "the square root of",
+    "exp": "the exponential of",
+    "ln": "the logarithm of",
+}
 _ALSO_OF_NUMBERS = {"=": "{count:is|are}", "==": "{count:is|are}"}
 
 
@@ -28,28 +40,70 @@ def result_words(probe: Probe, entry: Entry) -> Text:
     assert isinstance(what, Text)
     if entry.stem == "price":  # whose own label may tell whether prices differ
         what = say("the price at {bus}", bus=named("bus", [entry.name])) if entry.name else say("the price")
+    elif entry.stem == entry.symbol.name.letter and not entry.name:  # the author's own name for a formula
+        what = say("the {words}", words=Words(entry.stem.replace("_", " ")))
     return what + (say("in {period}", period=named("period", [entry.period])) if entry.period else Text())
 
 
+def column_words(probe: Probe, entry: Entry) -> Text:
+    """The same as a heading: with no article, and with its unit."""
+    first, *rest = result_words(probe, entry).pieces
+    bare = Text((Words(str(first).removeprefix("the ")), *rest))
+    return capitalised(Text(tuple(filter(None, bare.pieces)))) + plain(headed("", entry.symbol.unit).strip())
+
+
 def _entry_of(probe: Probe, side: Expr) -> Entry | None:
-    return next((entry for entry in probe.scope.entries.values() if entry.symbol is side), None) if probe.scope else None
+    return (
+        next((entry for entry in probe.scope.entries.values() if entry.symbol is side), None) if probe.scope else None
+    )
 
 
 def _side_words(unknown: Unknown, probe: Probe, side: Expr, other: Expr) -> Text:
+    assert probe.scope
+    scope = probe.scope.scope
     if entry := _entry_of(probe, side):
         return result_words(probe, entry)
-    if isinstance(side, Symbol) and side.name.letter == unknown.parameter:
-        return plain(unknown.symbol)
-    cited = probe.scope.scope.cited if probe.scope else {}
-    for (part, key), symbol in cited.items():
-        if symbol is side and probe.outcome and probe.scope and (own := probe.outcome.ledger.entries.get(key)):
-            what = say("that") if own.symbol is other else result_words(probe, own)
-            return say("{what} found in part {part}", what=what, part=probe.scope.scope.label_of(part))
-    if all(leaf.name.letter in unknown.case.parameters and not leaf.name.sup for leaf in symbols_in(side)):
-        is_fixed = not any(_rests_on(leaf, unknown.parameter) for leaf in symbols_in(side))
-        if is_fixed and not (probe.scope and probe.scope.scope.uses_results(side)):
-            return plain(Number(side.value, other.unit if isinstance(other, Symbol) else PLAIN))
-    return plain(Maths(side))
+    if isinstance(side, Symbol) and side.name == Name(unknown.parameter):
+        return unknown.subject
+    for (part, key), symbol in scope.cited.items():
+        if symbol is side:
+            own = probe.scope.ledger.entries.get(key)
+            what = (
+                say("the {words}", words=key.replace("_", " ").replace(".", " of "))
+                if own is None
+                else result_words(probe, own)
+            )
+            what = say("that") if own and own.symbol is other else what
+            return say("{what} found in part {part}", what=what, part=scope.label_of(part))
+    is_datum = all(
+        leaf.name.letter in scope.parameters and not _entry_of(probe, leaf) and not _rests_on(leaf, unknown.parameter)
+        for leaf in symbols_in(side)
+    )
+    if is_datum and not scope.uses_results(side):
+        return plain(Number(side.value, other.unit if isinstance(other, Symbol) else PLAIN))
+    if isinstance(side, Symbol):
+        return say("the {words}", words=side.name.letter.replace("_", " "))
+    assert isinstance(side, Operation)
+    return _arithmetic_words(side, lambda operand: _side_words(unknown, probe, operand, side))
+
+
+def _arithmetic_words(tree: Operation, words_of: Callable[[Expr], Text]) -> Text:
+    """`the price at bus 2 less the price at bus 1`."""
+
+    def operand(expr: Expr) -> Text:
+        is_sum = isinstance(expr, Operation) and expr.operator == "+"
+        return say("({words})", words=words_of(expr)) if is_sum else words_of(expr)
+
+    first, *rest = tree.operands
+    if tree.operator not in _BETWEEN:
+        return say(f"{_FUNCTIONS[tree.operator]} {{operands}}", operands=list(map(operand, tree.operands)))
+    words = operand(first)
+    for each in rest:
+        if tree.operator == "+" and isinstance(each, Operation) and each.operator == "neg":
+            words += say("less") + operand(-each)
+        else:
+            words += say(_BETWEEN[tree.operator]) + operand(each)
+    return words
 
 
 def _rests_on(symbol: Symbol, parameter: str) -> bool:
@@ -92,5 +146,5 @@ def question_words(unknown: Unknown, probe: Probe) -> Text:
     condition = condition_words(unknown, probe)
     if is_equation(probe):
         return say("Find the {noun} at which {condition}.", noun=unknown.noun, condition=condition)
-    words = "How far must the {noun} {move} before {condition}?"
-    return say(words, noun=unknown.noun, move=say("rise" if rises else "fall"), condition=condition)
+    words = "How far must {subject} {move} before {condition}?"
+    return say(words, subject=unknown.subject, move=say("rise" if rises else "fall"), condition=condition)

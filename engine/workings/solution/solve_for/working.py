@@ -1,6 +1,7 @@
 """The outline of a backward working: name the unknown, find and solve its equation, check, and conclude."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from workings.derivation.claims import Claim
@@ -10,6 +11,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import AT_THRESHOLD
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
+from workings.solution.closing import completed
 from workings.solution.solve_for.by_conditions import work_by_conditions
 from workings.solution.solve_for.by_lifting import work_both_sides, work_by_lifting
 from workings.solution.solve_for.confirmation import confirm
@@ -17,26 +19,27 @@ from workings.solution.solve_for.events import events
 from workings.solution.solve_for.lifting import Unliftable
 from workings.solution.solve_for.search import THRESHOLD, Reached, Threshold
 from workings.solution.solve_for.words import condition_words, is_equation
-from workings.studies.worked_results import remember_result, work_out
+from workings.solution.solved import SolvedPart
+from workings.studies.worked_results import remember_result, roots_behind, work_from_roots, work_out
 
 STATED = "stated"  # the id of the step that gives a value for which no equation was found
 
 _WHEN = Claim(
-    "solve-for.when", "{condition} when the {noun} is {value}.", when="the condition holds there, and not just before"
+    "solve-for.when", "{condition} when {subject} is {value}.", when="the condition holds there, and not just before"
 )
 _ONCE = Claim(
     "solve-for.once",
-    "{condition} once the {noun} {moves} {value}.",
+    "{condition} once {subject} {moves} {value}.",
     when="it fails just short of the value and holds just beyond; and at the value, unless it must pass it",
 )
 _ALREADY = Claim(
     "solve-for.already",
-    "{condition} already when the {noun} is {value}, where the range starts.",
+    "{condition} already when {subject} is {value}, where the range starts.",
     when="the condition holds at `from`",
 )
 _AT_MOST = Claim(
     "solve-for.at-most",
-    "The {noun} can {move} to {value}, and no further{why}.",
+    "{subject} can {move} to {value}, and no further{why}.",
     when="the case has a solution at the value, and none just beyond",
 )
 _MOVES = {
@@ -47,23 +50,32 @@ _MOVES = {
 }
 
 
-def work_backwards(
-    sheet: Sheet, threshold: Threshold, asked: Sequence[Entry], exhibits: Sequence[str]
-) -> tuple[Text, list[Entry]]:
-    """Writes the steps that find the threshold. Returns their conclusion, and the results still to be worked out."""
-    others, limit = [entry for entry in asked if entry.key != THRESHOLD], Text()
+def work_backwards(sheet: Sheet, part: SolvedPart, forwards: Callable[[Sheet, SolvedPart], Text]) -> Text:
+    """Writes the steps and returns the conclusion. `forwards` does that for other results, once the value is known."""
+    threshold, limit = part.threshold, Text()
+    assert threshold
+    outcome, others = threshold.outcome, [entry for entry in part.asked if entry.key != THRESHOLD]
+    roots = roots_behind(sheet, outcome, others)
     if threshold.reached is Reached.AT_START:
         _work_at_start(sheet, threshold)
     else:
-        limit = _work_equation(sheet, threshold, others)
+        limit = _work_equation(sheet, threshold, roots)
         confirm(sheet, threshold)
+    remember_result(sheet, outcome, threshold.entry)
+    conclusion = _conclusion(threshold, limit)
+    if not others and not part.exhibits:
+        return conclusion
     found = {Quantity.of(line) for step in sheet.steps for line in finds(step)}
-    left = [entry for entry in others if Quantity.of(entry.symbol) not in found]
-    for entry in (threshold.entry, *(entry for entry in others if entry not in left)):
-        remember_result(sheet, threshold.outcome, entry)
-    if (left or exhibits) and threshold.reached is not Reached.AT_START:
+    is_found = bool(roots) and all(Quantity.of(entry.symbol) in found for entry in roots)
+    if not is_found or part.exhibits or part.compared_with:
         sheet.set_up(AT_THRESHOLD, say("Now work forwards, with {value:eq}.", value=threshold.entry.symbol))
-    return _conclusion(threshold, limit), left
+        return conclusion + forwards(sheet, replace(part, asked=others))
+    work_from_roots(
+        sheet, outcome, [e for e in others if e.symbol.definition is None or Quantity.of(e.symbol) not in found]
+    )
+    for entry in others:
+        remember_result(sheet, outcome, entry)
+    return conclusion + completed(Text(), outcome, others)
 
 
 def _naming(threshold: Threshold) -> Text:
@@ -96,7 +108,9 @@ def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) 
     """Returns the words for the limit that is reached, if the equation is that of a limit."""
     for way, limit in _attempts(threshold, wanted):
         draft = sheet.draft()
-        plan = say("One more unknown needs one more equation, which comes from what must be true at the value sought.")
+        plan = Text()
+        if draft.first_time("working backwards"):
+            plan = say("Work backwards: what must be true at the value sought gives an equation for it.")
         draft.principle("unknown", _naming(threshold) + plan, aim="Name the unknown, and keep it as a letter")
         try:
             way(draft)
@@ -114,8 +128,8 @@ def _conclusion(threshold: Threshold, limit: Text) -> Text:
     if unknown.seeks_limit:
         why = say(": at that point {limit}", limit=limit) if limit else Text()
         move = say("rise" if unknown.direction > 0 else "fall")
-        return _AT_MOST(threshold, noun=unknown.noun, move=move, value=value, why=why)
-    slots = {"condition": condition_words(unknown, threshold.probe), "noun": unknown.noun}
+        return _AT_MOST(threshold, subject=unknown.subject, move=move, value=value, why=why)
+    slots = {"condition": condition_words(unknown, threshold.probe), "subject": unknown.subject}
     if threshold.reached is Reached.AT_START:
         return _ALREADY(threshold, **slots, value=value)
     if is_equation(threshold.probe) and threshold.reached is Reached.AT_VALUE:
