@@ -15,6 +15,7 @@ from workings.derivation.steps import StepRole
 from workings.maths.expr import Number
 from workings.solution.explain import explain
 from workings.solution.paper import solved_cases
+from workings.system.curves import cost_curve, cost_with_carbon, emission_curve
 
 CONSTANTS = {0, 1, 2, 4, Fraction(1, 2), 100, 8760}
 
@@ -33,9 +34,17 @@ def numbers_in(data):
             yield from numbers_in(each)
 
 
+def curves_of(system):
+    """Those that the step from fuel to money has worked out from the data alone."""
+    for scenario in (period.scenario for period in system.periods):
+        for unit in scenario.generators.values():
+            yield from (cost_curve(unit), emission_curve(scenario, unit), cost_with_carbon(scenario, unit))
+
+
 def data_of(part):
     """The case's own numbers, with the halves and doubles that differentiating and integrating give."""
     given = set(numbers_in([part.setting.system, list(part.setting.options_by_period)]))
+    given |= set(numbers_in(list(curves_of(part.setting.system))))
     given |= {abs(point.value) for point in part.sweep if point.value is not None}
     return CONSTANTS | given | {2 * x for x in given} | {x / 2 for x in given} | {1 / Fraction(x) for x in given if x}
 

@@ -15,7 +15,7 @@ from workings.optimum.formulation import formulate
 from workings.optimum.keys import block_key
 from workings.optimum.programme import Key
 from workings.optimum.solver import find_optimum
-from workings.system.blocks import emission_factor
+from workings.system.curves import emission_curve
 from workings.system.system import System
 
 # Periods
@@ -474,7 +474,7 @@ def running_both_ways_would_be_cheaper(statement, place):
 @checks("cap.over", "cap.within", "cap.meets")
 def the_emissions_stand_so_against_the_cap(statement, place):
     tonnes = sum(
-        view.period.hours * emission_factor(view.period.scenario, unit) * output(view, name)
+        view.period.hours * emission_curve(view.period.scenario, unit).at(output(view, name))
         for view in statement.about
         for name, unit in view.period.scenario.generators.items()
     )
@@ -490,7 +490,9 @@ def a_tonne_is_worth_the_permit_price(statement, place):
     saving, cost = worth(statement.about, CAP)
     price = published(place, "emissions_price")
     assert saving - 0.01 <= price <= cost + 0.01
-    assert (cost - saving > 0.01) == (statement.id == "cap.range")
+    # On a curve, even a small step changes the slope a little.
+    blur = 0.01 + (price / 20 if statement.about.dispatch.optimum.programme.curves else 0)
+    assert (cost - saving > blur) == (statement.id == "cap.range")
     assert statement.id != "cap.slack" or saving == near(0)
 
 

@@ -15,6 +15,7 @@ from workings.maths.expr import Relation
 from workings.maths.polynomial import Polynomial
 from workings.studies.market.view import subject
 from workings.system.blocks import Block, Role
+from workings.system.curves import cost_curve
 
 FAR = Fraction(10**9)  # stands for no limit
 
@@ -314,7 +315,7 @@ def the_marginal_costs_were_derived(statement, place):
     view, names = statement.about
     for name in names:
         unit = view.period.scenario.generators[name]
-        at_zero = unit.cost[1] if unit.cost else -unit.supply[0] / unit.supply[1]
+        at_zero = cost_curve(unit)[1]
         own = [each for each in printed if getattr(each.left, "name", ())[:2] == ("MC", (name,))]
         assert any(Polynomial.of(each.then).coefficient() == at_zero for each in own)
 

@@ -42,6 +42,12 @@ class Entry(NamedTuple):
     def key(self) -> str:
         return result_key(self.stem, self.name, self.period)
 
+    @property
+    def kind(self) -> tuple[str, str]:
+        """Equal for those that can share a heading. Fuels may each have a unit of their own."""
+        unit = self.symbol.unit
+        return self.stem, unit.text.removesuffix("/h") if unit.kind == "mass" else ""
+
 
 def result_key(stem: str, name: str = "", period: str = "") -> str:
     return stem + (f".{name}" if name else "") + (f"@{period}" if period else "")
@@ -73,6 +79,15 @@ class Ledger:
         """Enters a result, in place of any other formula that it had."""
         self._first.pop(symbol.name, None)
         self.add(stem, symbol)
+
+    def remove(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            entry = self.entries.pop(key)
+            del self._by_stem[entry.stem][key]
+            if self._first.get(entry.symbol.name) is entry:
+                del self._first[entry.symbol.name]
+        for entry in self.entries.values():
+            self._first.setdefault(entry.symbol.name, entry)
 
     def get(self, stem: str, name: str = "", period: str = "") -> Symbol | None:
         entry = self.entries.get(result_key(stem, name, period))

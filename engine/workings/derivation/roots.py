@@ -39,6 +39,12 @@ def root_words(sheet: Sheet, polynomial: Polynomial, target: Symbol) -> Text:
     return claim(polynomial, unknown=target, sign=say("positive" if target.value > 0 else "negative"))
 
 
+def leave_roots_unexplained(sheet: Sheet) -> None:
+    """For a part whose quadratics are not of losses, and which says itself which root it takes."""
+    for claim in (_WRONG_SIGN, _NEARER_ZERO):
+        sheet.remember((sheet.label, claim))
+
+
 def solve_polynomial(equation: Relation | Expr | Polynomial, target: Symbol) -> tuple[Symbol, list[Item]]:
     """Solve an equation, or `expression = 0`, for the root that the target holds.
 

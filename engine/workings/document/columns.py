@@ -3,15 +3,20 @@
 from collections.abc import Callable, Sequence
 from enum import Enum
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from workings.case.schema.elements import Generator
 from workings.case.schema.fields import Curve
+from workings.case.schema.fuel import Fuel
 from workings.case.schema.scenario import Scenario
 from workings.derivation.mentions import contracts, lines, parties
 from workings.derivation.text import Sayable, Text, listing, say
 from workings.maths.expr import Number, symbol
-from workings.maths.units import EMISSION_FACTOR, HOURS, PLAIN, Unit, Units
+from workings.maths.units import EMISSION_FACTOR, EMISSION_RATE, HOURS, PLAIN, Unit, Units
+from workings.studies.fuel import has_priced_fuel
 from workings.studies.market.results.annuity import annuity
+
+T = TypeVar("T")
 
 
 class Phrasing(Enum):
@@ -80,14 +85,52 @@ def _generators(scenario: Scenario) -> list[Column]:
     return [
         _bus(scenario),
         _OWNER,
-        Column("Cost", units.money_rate, lambda g: _curve(g.cost, "P")),
-        Column("Marginal cost", units.price, lambda g: _curve(g.marginal_cost, "P")),
+        *_fuels(scenario),
+        Column("Cost", units.money_rate, lambda g: None if has_priced_fuel(g) else _curve(g.cost, "P")),
+        Column("Marginal cost", units.price, lambda g: None if has_priced_fuel(g) else _curve(g.marginal_cost, "P")),
+        Column("Other cost", units.money_rate, lambda g: _curve(g.cost, "P") if has_priced_fuel(g) else None),
+        Column(
+            "Other marginal cost", units.price, lambda g: _curve(g.marginal_cost, "P") if has_priced_fuel(g) else None
+        ),
         Column("Supply", units.power, lambda g: _curve(g.supply, "π")),
         Column("Offers", units.price, lambda g: _steps(g.offers, units), phrasing=Phrasing.PLURAL),
         Column("Minimum", units.power, lambda g: g.min or None),
         _capacity(scenario),
         Column("Capacity cost", per_capacity, lambda g: g.capacity_cost or None),
-        Column("Emissions", EMISSION_FACTOR, lambda g: g.emissions or None, phrasing=Phrasing.PLURAL),
+        Column("Emissions", EMISSION_FACTOR, lambda g: _of_kind(g.emissions, Fraction), phrasing=Phrasing.PLURAL),
+        Column("Emission curve", EMISSION_RATE, lambda g: _curve(_of_kind(g.emissions, Curve), "P")),
+        Column("Given output", units.power, lambda g: g.output),
+    ]
+
+
+def _of_kind(value: object, kind: type[T]) -> T | None:
+    return value if value and isinstance(value, kind) else None
+
+
+def _fuels(scenario: Scenario) -> list[Column]:
+    """Fuels that are measured in different units give theirs in each cell."""
+    units = scenario.units
+    measures = {unit.fuel.measure for unit in scenario.generators.values() if unit.fuel}
+
+    def spelt(pattern: str, measure: str) -> str:
+        """A price per MWh would be read as one of electricity."""
+        return pattern.format(measure) + (" of fuel" if pattern.endswith("{}") and measure.endswith("Wh") else "")
+
+    def column(label: str, pattern: str, read: Callable[[Fuel], Sayable | None], **more: Any) -> Column:
+        def cell(generator: Generator) -> Sayable | None:
+            value = read(generator.fuel) if generator.fuel else None
+            if value is None or not generator.fuel or len(measures) == 1:
+                return value
+            return say("{value} {unit}", value=value, unit=spelt(pattern, generator.fuel.measure))
+
+        return Column(label, Unit("other", spelt(pattern, *measures)) if len(measures) == 1 else PLAIN, cell, **more)
+
+    return [
+        column("Fuel input", "{}/h", lambda fuel: _curve(fuel.input, "P")),
+        column("Heat rate", "{}/" + units.energy.text, lambda fuel: fuel.heat_rate),
+        Column("Efficiency", PLAIN, lambda g: g.fuel and g.fuel.efficiency),
+        column("Fuel price", units.currency + "/{}", lambda fuel: fuel.price),
+        column("Fuel emissions", "t/{}", lambda fuel: fuel.emissions or None, phrasing=Phrasing.PLURAL),
     ]
 
 

@@ -5,10 +5,12 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import Any
 
+from workings.case.schema.fields import Curve
 from workings.case.schema.scenario import Scenario
 from workings.derivation.text import Text, by_count, each_period, listing, say
 from workings.maths.expr import Number, symbol
 from workings.maths.units import HOURS, Unit
+from workings.studies.fuel import has_priced_fuel
 from workings.studies.market.features import features_of
 from workings.studies.market.features.base import Rule
 from workings.system.system import System
@@ -31,6 +33,8 @@ def rules_of(system: System) -> dict[str, Rule]:
     for feature in features_of(system):
         if rule := feature.rule(system):
             rules[feature.constraint.name] = rule
+    if any(has_priced_fuel(unit) and (unit.offers or unit.supply) for unit in scenario.generators.values()):
+        rules["fuel"] = Rule(say("The cost of a unit's fuel comes on top of its offers or supply curve."))
     if scenario.slack:
         rules["slack"] = Rule(say("Bus {bus} is the reference bus.", bus=scenario.slack))
     return rules
@@ -121,8 +125,14 @@ def letters_of(system: System) -> Text:
             curve and not curve.is_constant for e in elements.values() for curve in (getattr(e, f) for f in fields)
         )
 
+    units = scenario.generators.values()
+    has_curves = any((unit.fuel and unit.fuel.input) or isinstance(unit.emissions, Curve) for unit in units)
     used = [
-        (sloping(scenario.generators, "cost", "marginal_cost"), "P", f"a generator's output in {scenario.power_unit}"),
+        (
+            sloping(scenario.generators, "cost", "marginal_cost") or has_curves,
+            "P",
+            f"a generator's output in {scenario.power_unit}",
+        ),
         (sloping(scenario.loads, "inverse_demand", "utility"), "D", f"a load's demand in {scenario.power_unit}"),
         (
             sloping(scenario.loads, "demand") or sloping(scenario.generators, "supply"),

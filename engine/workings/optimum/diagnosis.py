@@ -61,6 +61,10 @@ def _causes(system: System) -> Iterator[str]:
 def _contradiction(system: System) -> str:
     if forced := [line.name for line in system.periods[0].network.branches if line.forced is not None]:
         return f"the forced flow on {_named('line', forced)} cannot be carried within the other lines' limits and Kirchhoff's laws; change it"
+    if any(unit.output is not None for period in system.periods for unit in period.scenario.generators.values()):
+        return (
+            "the forced outputs break a ramp limit or need more water than there is; change them, or loosen that limit"
+        )
     return "the units' own limits contradict each other whatever the load; loosen a ramp, or lower a min"
 
 
@@ -82,6 +86,15 @@ def _imbalances(period: Period, island: Network, unit: str) -> Iterator[str]:
     least_taken, most_taken = _extent([block for block in blocks if block.sign < 0])
     is_cut_off = len(period.network.islands) > 1
     where = f"at {_named('bus', island.buses)}, which no line joins to the rest, " if is_cut_off else ""
+    units = period.scenario.generators
+    forced = {block.name in units and units[block.name].output is not None for block in blocks if block.sign > 0}
+    if True in forced:
+        outputs = "the forced outputs" if forced == {True} else "the forced outputs and the {} of the rest"
+        fix = "change an output, or leave one unit free" if forced == {True} else "change a forced output"
+        if most_made is not None and load + least_taken > most_made:
+            yield f"{where}the load exceeds {outputs.format('capacity')} by {gap(load + least_taken, most_made)}; {fix}"
+        if most_taken is not None and not island.is_lossy and least_made > load + most_taken:
+            yield f"{where}{outputs.format('minimums')} exceed the load by {gap(least_made, load + most_taken)}; {fix}"
     if most_made is not None and load + least_taken > most_made:
         yield f"{where}load exceeds capacity by {gap(load + least_taken, most_made)}; add capacity, or {_SHED}"
     if most_taken is not None and not island.is_lossy and least_made > load + most_taken:

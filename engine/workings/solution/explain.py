@@ -82,19 +82,19 @@ def _show_given(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> None:
 
 def answers(outcome: Outcome, asked: Sequence[Entry]) -> tuple[Answer, ...]:
     """A row for each kind of result, with each quantity once. Over many periods, money is given only in total."""
-    rows: dict[str, dict[Hashable, Entry]] = {}
+    rows: dict[tuple[str, str], dict[Hashable, Entry]] = {}
     is_long = len({entry.period for entry in asked if entry.period}) > _MOST_PERIODS
     summed = {(entry.stem, entry.name) for entry in asked if not entry.period and entry.symbol.unit.kind == "money"}
     for entry in asked:
         if is_long and entry.period and (entry.stem, entry.name) in summed:
             continue
-        rows.setdefault(entry.stem, {}).setdefault((entry.symbol.name, entry.symbol.value), entry)
+        rows.setdefault(entry.kind, {}).setdefault((entry.symbol.name, entry.symbol.value), entry)
 
-    labels = {stem: outcome.ledger.topics[stem].label for stem in rows}
-    if all(_repeats_symbol(labels[stem], next(iter(row.values()))) for stem, row in rows.items()):
+    labels = {stem: outcome.ledger.topics[stem].label for stem, _ in rows}
+    if all(_repeats_symbol(labels[stem], next(iter(row.values()))) for (stem, _), row in rows.items()):
         labels = dict.fromkeys(labels, "")
     topics = outcome.ledger.topics
-    return tuple(Answer(labels[stem], tuple(entries.values()), topics[stem].of) for stem, entries in rows.items())
+    return tuple(Answer(labels[stem], tuple(entries.values()), topics[stem].of) for (stem, _), entries in rows.items())
 
 
 def _repeats_symbol(label: str, entry: Entry) -> bool:

@@ -61,6 +61,7 @@ def solve_part(
         task = Task(setting.system, setting.scope, setting.options_by_period)
         outcome = studies()[str(part.study_name)].solve(setting.options, task)
         outcome.method, outcome.has_find = part.method, bool(part.find)
+        outcome.source = setting.system
         outcome.provide(case.words)
         if earlier and earlier.outcome:
             enter_changes(outcome, earlier)
@@ -150,12 +151,13 @@ _WHY_MISSING = {
         ("max_multiplier", "min_multiplier"),
         "it needs a marginal price, and there is none under a price cap that binds",
     ),
+    "fuel_use": "it is for a generator that has a fuel, and there is a total only if all the fuels have the same unit",
     "price_low": "the price is unique, or has no lower end",
     "price_high": "the price is unique, or has no upper end",
     "price": "prices differ from bus to bus; name one, as in price.<bus>",
 }
 # Results that an element may lack, each with one that every such element has.
-_OF_SOME_ONLY = {"elasticity": "demand", "average_cost": "output"}
+_OF_SOME_ONLY = {"elasticity": "demand", "average_cost": "output", "fuel_use": "output"}
 
 
 def missing_result(key: str, outcome: Outcome) -> str:

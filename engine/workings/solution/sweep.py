@@ -19,6 +19,7 @@ from workings.solution.sweep_charts import overlaid_figure, results_figure
 from workings.solution.sweep_examples import work_examples
 from workings.solution.sweep_table import sweep_tables
 from workings.solution.swept import Swept
+from workings.solution.trade_off import trade_off_words
 from workings.studies.worked_results import source_of_figure
 
 _MOST_CHANGES = 6
@@ -167,7 +168,7 @@ def _open_prices(swept: Swept) -> Text:
 def _conclusion(swept: Swept) -> Text:
     gaps = _unsolved(swept) + _open_prices(swept)
     if swept.best is None:
-        return _trends(swept) + gaps
+        return (trade_off_words(swept) or _trends(swept)) + gaps
     entry, point = swept.best
     claim = _HIGHEST if swept.topics[entry.stem].best > 0 else _LOWEST
     value = swept.at(point, entry) or ""

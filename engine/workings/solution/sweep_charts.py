@@ -13,6 +13,7 @@ from workings.derivation.text import Text, listing, plain, say
 from workings.maths.expr import Symbol
 from workings.solution.solved import SweepPoint
 from workings.solution.swept import Swept
+from workings.solution.trade_off import is_trade_off
 
 _FEWEST_POINTS = 3
 _MOST_SERIES = 6
@@ -34,6 +35,8 @@ def results_figure(swept: Swept, threshold: Symbol | None) -> Figure | None:
     if len(swept.solved) < _FEWEST_POINTS or not stems:
         return None
     stems.sort(key=lambda stem: (not swept.best or stem != swept.best[0].stem, stem != "price"))
+    if is_trade_off(swept):
+        stems.sort(key=lambda stem: (stem != "cost", stem != "emissions_price"))
     drawn = stems[:_MOST_PANELS]
     rules = [Mark((float(threshold.value), 0.0), Text(), "rule")] if threshold else []
     nouns = [swept.topics[stem].words for stem in drawn]
@@ -52,6 +55,8 @@ def _x(swept: Swept, point: SweepPoint) -> float:
 def _panel(swept: Swept, stem: str, rules: Sequence[Mark]) -> Chart:
     entries = [entry for entry in swept.entries if entry.stem == stem]
     entries = [entry for entry in entries if entry.symbol.unit == entries[-1].symbol.unit]
+    if is_trade_off(swept) and stem in ("cost", "emissions"):
+        entries = [entry for entry in entries if entry.key == stem] or entries
     marks = list(rules)
     if swept.best and swept.best[0] in entries:
         ranked, point = swept.best

@@ -19,6 +19,8 @@ _FIELD_WORDS = {
     "investment.rate": "interest rate",
     "investment.years": "life",
     "investment.length": "length",
+    "fuel.efficiency": "efficiency",
+    "fuel.heat_rate": "heat rate",
     "lost_load_value": "value of lost load",
     "min": "minimum output",
     "max": "maximum output",

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from workings.derivation.ledger import Ledger
 from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, operands_of, total
-from workings.maths.units import ADDITIVE_KINDS, EMISSION_RATE, HOURS, TONNES, Unit, Units
+from workings.maths.units import ADDITIVE_KINDS, HOURS, Unit, Units
 from workings.system.system import Period
 
 _MOST_TERMS_WITH_ZEROS = 4
@@ -103,7 +103,9 @@ class Accounts(Generic[M]):
     ) -> None:
         """Enters each name's total over the periods, weighted by their hours, and last the total of those."""
         units = self.views[0].units
-        summed = {units.power: units.energy, units.money_rate: units.money, EMISSION_RATE: TONNES}.get(unit)
+        summed = {units.power: units.energy, units.money_rate: units.money}.get(unit)
+        if unit.kind == "mass":  # which may be fuel, in a unit of its own
+            summed = unit._replace(text=unit.text.removesuffix("/h"))
         if summed is None:
             return
         parts: list[Symbol] = []

@@ -61,6 +61,7 @@ class Outcome:
     method: MethodName | None = None  # the author's
     has_find: bool = False  # whether the author chose the results and exhibits
     earlier: "Outcome | None" = None  # what it is compared with
+    source: System | None = None  # the data that it was solved from
 
     @property
     def exhibits(self) -> Sequence[str]:
@@ -143,6 +144,10 @@ class Outcome:
     def other_routes(self) -> Iterable[Symbol]:
         """Results by formulas that a student might use, though the working does not."""
         return ()
+
+    def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
+        """Whether this working rests on the generators' costs, so that their fuel must first be turned into money."""
+        return True
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         """Work out those of the needed entries that have no formula. The rest are shown afterwards."""

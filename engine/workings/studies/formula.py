@@ -1,5 +1,6 @@
 """The `formula` study: any other arithmetic, worked like the rest."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -9,7 +10,7 @@ from workings.case.schema.fields import Model, Text
 from workings.case.schema.parts import shorthand_for
 from workings.case.scope import Scope
 from workings.case.source.tree import place_of
-from workings.derivation.ledger import Ledger, Topic
+from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.text import upper_first
 from workings.errors import CaseError, Problem
 from workings.maths.expr import Expr, Name, Symbol
@@ -29,6 +30,11 @@ class Formulas(Model):
     )
 
 
+class FormulaOutcome(Outcome):
+    def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
+        return False
+
+
 @study("formula", Formulas)
 def solve(options: Formulas, task: Task) -> Outcome:
     topics: dict[str, Topic] = {}
@@ -44,7 +50,7 @@ def solve(options: Formulas, task: Task) -> Outcome:
         reason += "" if reason[-1] in ".:?!" else "."
         topics[name] = Topic(upper_first(words), reason, noun=f"value of “{words}”")
         known[name] = ledger.add(name, symbol)
-    return Outcome(ledger, usual=list(options.let))
+    return FormulaOutcome(ledger, usual=list(options.let))
 
 
 def _defined(name: str, definition: Definition, scope: Scope) -> Symbol:

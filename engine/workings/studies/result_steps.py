@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import groupby
+from operator import attrgetter
 
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet
@@ -31,7 +32,7 @@ class _Group:
 
 def show_results(sheet: Sheet, ledger: Ledger, entries: Sequence[Entry], lead: Text) -> None:
     """The entries must be in an order in which each follows those that it uses. `lead` opens the first step."""
-    kinds = [Kind(ledger.topics[stem], list(own), ledger) for stem, own in groupby(entries, lambda entry: entry.stem)]
+    kinds = [Kind(ledger.topics[stem], list(own), ledger) for (stem, _), own in groupby(entries, attrgetter("kind"))]
     writer = _Writer(sheet, lead)
     for manner, run in groupby(_grouped(kinds), lambda group: _manner(sheet, group)):
         writer.show_run(list(run), manner)

@@ -13,6 +13,7 @@ from workings.derivation.text import Text, Words, joined, plain, say
 from workings.derivation.worked_tables import multiplies_data
 from workings.maths.expr import Expr, Operation, Symbol, substitute, symbols_in
 from workings.studies.base import LOAN, Origin, Outcome
+from workings.studies.fuel import state_fuel
 from workings.studies.result_steps import show_results
 
 _MOST_LISTED = 4  # figures that are repeated, and not just referred to
@@ -25,6 +26,7 @@ def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: S
     """Writes the study's derivation, then the formulas that lead from it to the results asked for."""
     needed, recalled = _trace(sheet, outcome, asked)
     own = [entry for entry in needed if entry.stem != LOAN]
+    _turn_fuel_to_money(sheet, outcome, own, exhibits)
     with sheet.by_method(outcome.method):
         outcome.derive(sheet, own or _grounds(sheet, outcome, recalled), exhibits)
     _show_recalled(sheet, outcome.ledger, recalled)
@@ -42,6 +44,11 @@ def work_from_roots(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> N
     needed, recalled = _trace(sheet, outcome, asked)
     _show_recalled(sheet, outcome.ledger, recalled)
     _show_formulas(sheet, outcome, needed, "", Text())
+
+
+def _turn_fuel_to_money(sheet: Sheet, outcome: Outcome, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+    if outcome.source and outcome.uses_costs(needed, exhibits):
+        state_fuel(sheet, outcome.source)
 
 
 def _grounds(sheet: Sheet, outcome: Outcome, recalled: Iterable[Entry]) -> list[Entry]:
@@ -250,6 +257,7 @@ def _work_for_borrower(sheet: Sheet, lender: Outcome, wanted: dict[Entry, Symbol
     needed, _ = _trace(sheet, lender, list(wanted))
     own = [entry for entry in needed if entry.stem != LOAN]
     roots = [entry for entry in own if entry.symbol.definition is None and not lender.is_data(entry)]
+    _turn_fuel_to_money(sheet, lender, own, ())
     lead = _turning_to(sheet, origin, sup)
     if not all(source_of(sheet, lender, entry) for entry in roots):
         if lead:

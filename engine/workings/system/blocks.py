@@ -102,6 +102,12 @@ def blocks_of(scenario: Scenario) -> Iterator[Block]:
             yield Block(Role.SOLD, "", scenario.bus_of(spot), spot.sell_at + scenario.tax)
 
 
+def free_blocks(scenario: Scenario) -> Iterator[Block]:
+    """The generators' blocks as they would be if no output were forced."""
+    for name, generator in scenario.generators.items():
+        yield from _generator_blocks(scenario, name, generator.model_copy(update={"output": None}))
+
+
 def _generator_blocks(scenario: Scenario, name: str, generator: Generator) -> Iterator[Block]:
     bus, curve = scenario.bus_of(generator), cost_with_carbon(scenario, generator)
     intercept = curve[1] + scenario.tax

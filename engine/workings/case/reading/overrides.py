@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from workings.case.schema.elements import GENERATOR_CURVES, LOAD_CURVES
+from workings.case.schema.fuel import FUEL_USES, implied_unit
 from workings.case.schema.scenario import SECTIONS
 from workings.case.source.tree import Section, place_of, placed
 from workings.errors import CaseError, Place, Problem, suggest
@@ -12,6 +13,7 @@ _CAPACITY_SPELLINGS = ("capacity", "max")
 # Setting one of a group removes the others.
 _EXCLUSIVE = {
     "generators": (GENERATOR_CURVES, _CAPACITY_SPELLINGS),
+    "fuel": (FUEL_USES,),
     "loads": (LOAD_CURVES,),
 }
 
@@ -46,6 +48,9 @@ def _changed(tree: Any, path: list[str], depth: int, value: Any, place: Place | 
         else:
             if depth == 2:
                 _remove_rivals(copy, path[0], key, value)
+            elif depth == 3 and (path[0], path[2]) == ("generators", "fuel"):
+                copy.update(implied_unit(copy))  # a bare price keeps the unit of the one that it replaces
+                _remove_rivals(copy, path[2], key, value)
             # An emptied key stays, so that a misspelt one is still reported.
             copy[placed(key, place)] = value
     return copy

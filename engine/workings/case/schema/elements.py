@@ -113,10 +113,12 @@ class Generator(Model):
 
     @model_validator(mode="after")
     def _check_fuel(self) -> Self:
-        is_curved = bool(self.fuel and self.fuel.input and self.fuel.input[2])
-        if self.offers and (is_curved or (isinstance(self.emissions, Curve) and self.emissions[2])):
-            raise ValueError("offers are level steps, so its fuel and emissions can have no P^2; give it a cost curve")
-        if self.fuel and is_curved and (self.fuel.price or 0) < 0:
+        burnt = self.fuel and self.fuel.input
+        if self.offers and burnt:
+            raise ValueError("offers are level steps, so their fuel cannot have an input curve; give it a heat_rate")
+        if self.offers and isinstance(self.emissions, Curve):
+            raise ValueError("offers are level steps, so their emissions cannot be a curve; give a number in t/MWh")
+        if self.fuel and burnt and burnt[2] and (self.fuel.price or 0) < 0:
             raise ValueError("a negative fuel price makes its marginal cost fall as output rises; give a heat_rate")
         if self.fuel and self.min < 0:
             raise ValueError("min cannot be negative with fuel; model the buying side as a load")
@@ -124,13 +126,15 @@ class Generator(Model):
 
     @model_validator(mode="after")
     def _check_output(self) -> Self:
-        if self.output is None or (self.commitment and not self.output):
+        if self.output is None:
             return self
+        if self.commitment:
+            raise ValueError("a forced output leaves no commitment to decide; remove one, as with commitment: null")
         forced = f"the forced output of {in_full(self.output)}"
         if self.limit is not None and self.output > self.limit:
             raise ValueError(f"{forced} is above its capacity ({in_full(self.limit)}); lower it")
         if self.output < self.min:
-            fix = "raise it" if self.output else "raise it, or give the unit a commitment so that it can be off"
+            fix = "raise it" if self.output else "raise it, or leave the unit out"
             raise ValueError(f"{forced} is below its min ({in_full(self.min)}); {fix}")
         return self
 

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from workings.case.scope import Scope
-from workings.maths.expr import Expr, Name, Symbol, symbol, total
+from workings.maths.expr import Expr, Name, Symbol, Value, symbol, total
 from workings.maths.parser import LARGEST_VALUE, parse_formula
 from workings.maths.polynomial import Polynomial
 
@@ -148,6 +148,9 @@ class Curve:
     def __add__(self, other: "Curve") -> "Curve":
         length = max(len(self.coefficients), len(other.coefficients))
         return Curve(tuple(self[power] + other[power] for power in range(length)))
+
+    def at(self, point: Value) -> Value:
+        return sum((c * point**power for power, c in enumerate(self.coefficients)), Fraction(0))
 
     def scaled(self, factor: Fraction) -> "Curve":
         return Curve(tuple(factor * c for c in self.coefficients))

@@ -1,6 +1,7 @@
 """What a generator burns, and what it emits."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -26,33 +27,47 @@ from workings.case.scope import Scope
 from workings.maths.fuel_units import HEAT_UNITS, UNNAMED, FuelUnits
 from workings.maths.units import EMISSION_FACTOR, EMISSION_RATE, Units
 
-_WAYS = ("input", "heat_rate", "efficiency")
+FUEL_USES = ("input", "heat_rate", "efficiency")
 _HEAT = "|".join(HEAT_UNITS)
+# A heat rate in these says nothing of what the fuel is sold by.
+_BULK = "|".join(unit for unit in HEAT_UNITS if unit not in ("Btu", "kJ", "MJ", "kcal"))
 # Where a written unit gives the fuel's own away, in order of preference.
 _NAMED_IN = {
     "price": rf"(?:/|\bper )\s*({_HEAT}|[kMG]Wh|t|tonne|kg)$",
-    "input": rf"(?<![a-z])({_HEAT}|t|kg)\s*/\s*hr?$",
-    "heat_rate": rf"(?<![a-z])({_HEAT}|t|kg)\s*/\s*[kMG]Wh$",
+    "input": rf"(?<![a-z])({_BULK}|t)\s*/\s*hr?$",
+    "heat_rate": rf"(?<![a-z])({_BULK}|t)\s*/\s*[kMG]Wh$",
 }
 
 
-def _in_fuel_units(pattern: str, info: ValidationInfo) -> tuple[Scope, str]:
+def implied_unit(fuel: Mapping[str, Any]) -> dict[str, str]:
+    """The `unit` to add to a fuel, as it is written, that names one only after a number."""
+    for key, pattern in _NAMED_IN.items():
+        value = fuel.get(key)
+        found = re.search(pattern, str(value[0] if isinstance(value, list) and value else value), re.I)
+        if found and fuel.get("unit") is None:
+            return {"unit": found[1]}
+    return {}
+
+
+def _in_fuel_units(value: object, pattern: str, info: ValidationInfo) -> tuple[Scope, str]:
     """A scope that knows the units of heat, and the pattern with this fuel's own unit for the word `fuel`."""
     scope = scope_of(info)
     own, by_efficiency = scope.units, info.data.get("efficiency") is not None
     unit = info.data.get("unit") or (own.energy.text if by_efficiency else UNNAMED)
+    if unit == UNNAMED and re.search(rf"(?<![a-z_])({_HEAT})\b", str(value), re.I):
+        raise ValueError("say what the fuel is priced by, as in unit: MBtu or unit: GJ, so that this can be converted")
     return replace(scope, units=FuelUnits(own.currency, own.power_unit, unit)), own.spell(pattern).replace("fuel", unit)
 
 
 def _amount_in(pattern: str) -> PlainValidator:
     def read(value: object, info: ValidationInfo) -> Fraction:
-        return read_number(value, *_in_fuel_units(pattern, info), info.field_name or "")
+        return read_number(value, *_in_fuel_units(value, pattern, info), info.field_name or "")
 
     return PlainValidator(read)
 
 
 def _input_curve(value: object, info: ValidationInfo) -> Curve:
-    scope, pattern = _in_fuel_units("fuel/h", info)
+    scope, pattern = _in_fuel_units(value, "fuel/h", info)
     curve = read_curve(value, scope, "P", pattern, 2, "input")
     if not any(curve.coefficients[1:]):
         raise ValueError("this is fuel per hour, a curve in P such as 200 + 8 P; for fuel per MWh, call it heat_rate")
@@ -82,20 +97,14 @@ class Fuel(Model):
     @model_validator(mode="before")
     @classmethod
     def _infer_unit(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or data.get("unit") is not None:
-            return data
-        for key, pattern in _NAMED_IN.items():
-            value = data.get(key)
-            if found := re.search(pattern, str(value[0] if isinstance(value, list) and value else value), re.I):
-                return data | {"unit": found[1]}
-        return data
+        return data | implied_unit(data) if isinstance(data, dict) else data
 
     @model_validator(mode="after")
     def _check(self, info: ValidationInfo) -> Self:
-        given = [way for way in _WAYS if getattr(self, way) is not None]
+        given = [way for way in FUEL_USES if getattr(self, way) is not None]
         if len(given) != 1:
             found = f"it has {' and '.join(given)}" if given else "it has none"
-            raise ValueError(f"say how much it burns with exactly one of {', '.join(_WAYS)}; {found}")
+            raise ValueError(f"say how much it burns with exactly one of {', '.join(FUEL_USES)}; {found}")
         self._units = scope_of(info).units
         if self.efficiency and self.heat_content is None:
             raise ValueError(

@@ -36,6 +36,7 @@ from workings.studies.market.features.base import Feature
 from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.background import background_of
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
+from workings.studies.market.results.forced import NO_PRICE, GivenAgainstBest, has_forced_output, withdraw_prices
 from workings.studies.market.results.multiplier_steps import multiplier_remark, work_multipliers
 from workings.studies.market.results.multipliers import SIDES, enter_multipliers
 from workings.studies.market.results.payments import Money
@@ -52,6 +53,9 @@ from workings.system.system import System
 
 _MOST_PERIODS_DRAWN = 4
 _MOST_OPERATING_REMARKS = 3
+_PRICED_EXHIBITS = ("curves", "diagram", "schedule", *SETTLEMENT_EXHIBITS)
+# What a given dispatch can be asked without its costs.
+_PHYSICAL = {"output", "owner_output", "demand", "flow", "net_export", "fuel_use", "emissions"}
 # Contracts and the cost of a line change neither dispatch nor prices. The rest count through a period's network and
 # its posted price.
 _COUNTED_OTHERWISE = ("contracts", "lines", "price_cap", "price_floor")
@@ -64,6 +68,8 @@ class MarketOutcome(Outcome):
     def __init__(self, market: Market, sup: str = "", comparisons: bool = True) -> None:
         super().__init__(Ledger(TOPICS | {stem: topic for each in FEATURES for stem, topic in each.topics.items()}))
         self.market, self.system = market, market.system
+        self.source = market.system
+        self._withdrawn: set[str] = set()  # the stems and exhibits that need a price, if there is none
         self._unknown_costs: set[str] = set()  # of limits without which there is no optimum
         self.views = [
             View(market.dispatch, p, sup, is_posted=p.name in market.posted) for p in market.dispatch.system.periods
@@ -80,6 +86,8 @@ class MarketOutcome(Outcome):
                 enter_contract_gains(self.book, self.system)
             if comparisons:
                 self._enter_comparisons()
+            if self._is_unpriced:
+                self._withdrawn = {*withdraw_prices(self.ledger, self.views), *_PRICED_EXHIBITS}
             self.usual = usual_results(market, self.views, self.ledger, self.exhibits)
         for feature in self.features:
             for stem, note in feature.notes(self.system).items():
@@ -194,7 +202,7 @@ class MarketOutcome(Outcome):
 
     @property
     def exhibits(self) -> Sequence[str]:
-        return (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule")
+        return [name for name in (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule") if name not in self._withdrawn]
 
     @property
     def is_hand_sized(self) -> bool:
@@ -219,13 +227,37 @@ class MarketOutcome(Outcome):
     def _has_price(self) -> bool:
         return has_price(self.views)
 
+    @cached_property
+    def _is_unpriced(self) -> bool:
+        """Whether forced outputs leave nothing to set a price."""
+        return has_forced_output(self.system) and not self._has_price
+
+    def why_missing(self, key: str) -> str:
+        stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
+        return NO_PRICE if stem in self._withdrawn else ""
+
     def stakes(self, other: Outcome) -> Sequence[Stake]:
         if not isinstance(other, MarketOutcome) or not self._has_price:
             return ()
         later = self.system if self.earlier is other else other.system if other.earlier is self else None
         return stakes_in(self.system, self.ledger, other.system, later)
 
+    @cached_property
+    def _given(self) -> GivenAgainstBest | None:
+        """Of this part and the one that it is compared with, the later that has forced outputs."""
+        earlier = self.earlier
+        if not isinstance(earlier, MarketOutcome) or not self.is_hand_sized or not earlier.is_hand_sized:
+            return None
+        if has_forced_output(self.system):
+            return GivenAgainstBest(self.views)
+        label = next((loan.origin.part for loan in self.loans.values() if loan.lender is earlier), "")
+        if label and has_forced_output(earlier.system):
+            return GivenAgainstBest([replace(view, sup=label) for view in earlier.views], label)
+        return None
+
     def proviso(self) -> Text:
+        if self._given:
+            return self._given.verdict
         markets = [each for each in (self, self.earlier) if isinstance(each, MarketOutcome)]
         if {each.system.scenario.pricing == "pay_as_bid" for each in markets} != {True, False}:
             return Text()
@@ -246,6 +278,9 @@ class MarketOutcome(Outcome):
         return self.ledger("congestion_surplus").unit
 
     def is_data(self, entry: Entry) -> bool:
+        if entry.stem == "output" and entry.name in self.system.scenario.generators:
+            is_for_one_period = bool(entry.period or not self.system.scenario.periods)
+            return is_for_one_period and self.system.scenario.generators[entry.name].output is not None
         is_fixed = entry.stem == "demand" and entry.name in fixed_loads(self.system)
         return is_fixed and not self.market.posted
 
@@ -261,6 +296,11 @@ class MarketOutcome(Outcome):
                     for output in supply:
                         yield output.equal_to(balance(demand, (other for other in supply if other is not output)))
 
+    def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
+        if any(not block.is_pinned for period in self.system.periods for block in period.blocks):
+            return bool(needed) or set(exhibits) != {"ptdf"}
+        return bool(exhibits or self.earlier) or any(entry.stem not in _PHYSICAL for entry in needed)
+
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         work_market(sheet, self.market, self.views, needed, exhibits, self.identity, lambda: self._first_trial)
         work_multipliers(sheet, self.views, needed)
@@ -274,6 +314,12 @@ class MarketOutcome(Outcome):
 
     def close(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
         stems = {entry.stem for entry in asked}
+        if self._given:
+            self._given.show(sheet)
+        if self._is_unpriced:
+            for name in exhibits:
+                self._show(sheet, name)
+            return
         if "congestion_surplus" in stems and self.is_hand_sized:
             check_surplus(sheet, self.market, self.book)
         for name in exhibits:
@@ -339,6 +385,8 @@ class MarketOutcome(Outcome):
         return said if is_left_to_summary else said + multiplier_remark(self.views, asked)
 
     def _remarks(self, asked: Sequence[Entry]) -> Text:
+        if self._is_unpriced:
+            return Text()
         if self.system.scenario.contracts and (settled := self.settlement.conclusion(asked)):
             return settled
         said = Remarks(self.market, self.views, self.ledger, asked, self._free_view(asked), self.earlier)

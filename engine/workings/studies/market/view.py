@@ -56,6 +56,7 @@ class View(Moment):
     period: Period
     sup: str = ""
     is_posted: bool = False  # whether buyers pay a posted price, and not the marginal one
+    permit: Symbol | None = None  # the price of a permit, where that is counted in the carbon price in place of a cap
 
     @property
     def price_letter(self) -> str:
@@ -139,7 +140,7 @@ class View(Moment):
         """Whether the question gives a sloping block's quantity in terms of the price that buyers pay."""
         load, generator = self.period.scenario.loads.get(block.name), self.period.scenario.generators.get(block.name)
         if generator and generator.supply:
-            return generator.supply[0] == -block.intercept / block.slope
+            return (generator.supply[0], generator.supply[1]) == (-block.intercept / block.slope, 1 / block.slope)
         return bool(load and load.demand and block.slope)
 
     def response(self, block: Block, price: Expr) -> Expr:

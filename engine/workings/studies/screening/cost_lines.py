@@ -10,6 +10,7 @@ from workings.errors import NoSolution
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.programme import ONE, ZERO
 from workings.system.blocks import emission_factor
+from workings.system.curves import emission_curve
 from workings.system.system import System
 
 
@@ -63,6 +64,14 @@ def plants_of(system: System, lost_load_value: Fraction | None) -> list[Plant]:
     plants = []
     for name, unit in scenario.generators.items():
         block, *more = period.blocks_of(name)
+        if unit.output is not None:
+            raise NoSolution(f"screening chooses how much each plant runs; remove the forced output of {name}")
+        if unit.fuel and unit.fuel.input and not unit.fuel.input.is_proportional:
+            raise NoSolution(
+                f"screening needs one level marginal cost for {name}; give its fuel a heat_rate or an efficiency"
+            )
+        if not emission_curve(scenario, unit).is_proportional:
+            raise NoSolution(f"screening needs one emission factor for {name}; give its emissions as a number")
         if more or block.slope or block.low or period.fixed_cost(name):
             raise NoSolution(
                 f"screening needs one level marginal cost for {name}, with no min and no constant cost; give it a marginal_cost that is a number"

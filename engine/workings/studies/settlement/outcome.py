@@ -146,6 +146,8 @@ class SettlementOutcome(Outcome):
     def _take(self, stem: str, name: str = "", period: str = "") -> Symbol:
         """One of the market's results as a given value, noted so that the working can cite it."""
         key = result_key(stem, name, period)
+        if key not in self.market.ledger.entries and (why := self.market.why_missing(key)):
+            raise CaseError(f"{why}, or give prices")
         theirs = self.market.ledger.entries[key].symbol
         return self.taken.setdefault(key, theirs.given(theirs.value))
 
@@ -217,6 +219,10 @@ class SettlementOutcome(Outcome):
     @property
     def gains_unit(self) -> Unit:
         return self.ledger("pool_surplus").unit
+
+    def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
+        """Any cost of fuel comes from a dispatch, which turns it into money itself."""
+        return False
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         if keys := self._taken_for(needed, exhibits):

@@ -12,7 +12,7 @@ from workings.studies.market.view import View
 from workings.studies.transmission.formulas import collected, in_letters
 from workings.studies.transmission.options import Coalition
 from workings.studies.transmission.stretches import MarketStretch
-from workings.system.blocks import emission_factor
+from workings.system.curves import emission_curve
 
 
 @dataclass
@@ -113,7 +113,8 @@ def _profit(view: View, name: str) -> Expr:
     scenario = view.period.scenario
     generator, output = scenario.generators[name], view.element(name)
     standing = fixed_cost(view, name) + generator.capacity_cost * (generator.limit or 0)
-    levies = [scenario.carbon_price * emission_factor(scenario, generator) * output, scenario.tax * output]
+    _, linear, square = (emission_curve(scenario, generator).scaled(scenario.carbon_price)[n] for n in range(3))
+    levies = [linear * output, square * output**2, scenario.tax * output]
     return view.price(scenario.bus_of(generator)) * output - total([variable_cost(view, name), *levies, standing])
 
 

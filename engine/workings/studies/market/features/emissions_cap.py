@@ -1,26 +1,30 @@
 """An emissions cap, which acts as a carbon price set just high enough to meet it."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from workings.case.schema.fields import Curve
+from workings.derivation.citations import citation
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Name, Number, Symbol, figure, total
+from workings.maths.expr import Expr, Name, Number, Relation, Symbol, figure, lift, operands_of, symbol, total
 from workings.maths.units import TONNES
-from workings.optimum.constraints.emissions_cap import CAP, EmissionsCap
+from workings.optimum.constraints.emissions_cap import CAP, EmissionsCap, has_emission_curves
 from workings.optimum.market import Market
 from workings.optimum.programme import Key
 from workings.studies.market.features.base import Feature, Rule
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.period_tables import Row
+from workings.studies.market.steps.statement import unknown_output
 from workings.studies.market.view import Book, View
 from workings.studies.standings import LimitKind, Standing, Thing
-from workings.system.blocks import ZERO, emission_factor
-from workings.system.system import System
+from workings.system.blocks import ZERO, Block
+from workings.system.curves import emission_curve
+from workings.system.system import Period, System
 
 _MOST_TERMS = 8
 
@@ -54,14 +58,28 @@ def _cap(system: System) -> Number:
     return Number(system.scenario.emissions_cap or ZERO, TONNES)
 
 
+def _curve(period: Period, name: str) -> Curve:
+    return emission_curve(period.scenario, period.scenario.generators[name])
+
+
 def _tonnes(views: Sequence[View], name: str) -> list[Expr]:
     """What a unit emits in each period in which it emits anything."""
-    rates = (emission_factor(v.period.scenario, v.period.scenario.generators[name]) * v.element(name) for v in views)
+    rates = (_curve(view.period, name).tree(view.element(name)) for view in views)
     return [view.period.hours * rate for view, rate in zip(views, rates, strict=True) if rate.value]
+
+
+def _by_step(views: Sequence[View], name: str) -> Iterator[Expr]:
+    """The same in the unknowns of the conditions, which for stepped offers are the steps."""
+    for view in views:
+        output = total(view.amount(block) for block in view.period.blocks_of(name) if view.quantity(block).value)
+        curve = _curve(view.period, name)
+        yield view.period.hours * (curve.tree(output) if output.value else lift(curve[0]))
 
 
 def _terms_words(views: Sequence[View]) -> Text:
     is_timed = len(views) > 1 or views[0].period.hours != 1
+    if has_emission_curves(views[0].dispatch.system):
+        return say("each unit's emission curve at its output" + (", times the hours" if is_timed else ""))
     return say("each output times its emission factor" + (" and its hours" if is_timed else ""))
 
 
@@ -70,16 +88,34 @@ def _show_emissions(sheet: Sheet, step_id: str, views: Sequence[View]) -> Symbol
     by_unit = {name: terms for name in views[0].period.scenario.generators if (terms := _tonnes(views, name))}
     terms = [term for own in by_unit.values() for term in own]
     emitted = Symbol(Name("E", (), views[0].sup), None, TONNES)
+    is_curved_hour = [view.period.hours for view in views] == [1] and has_emission_curves(views[0].dispatch.system)
+    source = sheet.recall(("emissions", total(terms).value))
+    if is_curved_hour and source and not source.is_above:
+        sheet.set_up(step_id, citation(source, [emitted := emitted.given(total(terms).value)]))
+        return emitted
     reason = say("The emissions {total:sym} are the sum of {terms}.", total=emitted, terms=_terms_words(views))
-    if len(terms) <= _MOST_TERMS:
+    if len(operands_of(total(terms), "+")) <= _MOST_TERMS:
         sheet.calculation(step_id, reason, emitted := emitted.equal_to(total(terms)), aim="Add up the emissions")
         return emitted
     tonnes = {name: figure(total(own), TONNES) for name, own in by_unit.items()}
-    emitted = emitted.equal_to(total(tonnes.values()))
     cells: list[Row] = [[party(name), amount] for name, amount in tonnes.items()]
+    if len(views) == 1 and has_emission_curves(views[0].dispatch.system):
+        worked = {
+            name: Symbol(Name("E", (name,), views[0].sup), None, TONNES).equal_to(own)
+            for name, [own] in by_unit.items()
+        }
+        tonnes = {name: figure(each) for name, each in worked.items()}
+        cells = [[party(name), Worked(each)] for name, each in worked.items()]
+    emitted = emitted.equal_to(total(tonnes.values()))
     grid = table(["Generator", headed("Emissions", TONNES)], [*cells, ["Total", Worked(emitted)]])
     sheet.calculation(step_id, reason, grid, aim="Add up the emissions")
     return emitted
+
+
+def confirm_cap(sheet: Sheet, views: Sequence[View]) -> None:
+    emitted = _show_emissions(sheet, "check-emissions", views)
+    verdict = MEETS(views, emitted=emitted, cap=_cap(views[0].dispatch.system))
+    sheet.check("check-emissions/verdict", verdict, aim="Compare the emissions with the cap")
 
 
 class EmissionsCapFeature(Feature):
@@ -95,6 +131,20 @@ class EmissionsCapFeature(Feature):
             "Emissions over all the periods may not exceed {cap}." if is_timed else "Emissions may not exceed {cap}."
         )
         return Rule(say(words, cap=_cap(system)), "There is no cap on emissions.")
+
+    def constraints(self, system: System, periods: Sequence[Period]) -> Iterable[Relation]:
+        if not has_emission_curves(system):
+            return super().constraints(system, periods)
+        names = system.scenario.generators
+        terms = [p.hours * total(_curve(p, name).tree(unknown_output(name, p)) for name in names) for p in periods]
+        rest = [symbol("…")] if len(periods) < len(system.periods) else []
+        return [Relation(total([*terms, *rest]), "≤", lift(_cap(system).value))]
+
+    def margin_words(self, view: View, block: Block) -> Text:
+        kinds = {cost.row.kind for cost in rows.opportunity_costs(view, block)}
+        if kinds == {CAP.kind} and has_emission_curves(view.dispatch.system):
+            return say("Price equals marginal cost plus the marginal emissions times the price of a permit.")
+        return Text()
 
     def enter_money(self, book: Book, market: Market) -> None:
         book.ledger.add("emissions_price", rows.multiplier(book.views[0], CAP))
@@ -151,7 +201,10 @@ class EmissionsCapFeature(Feature):
             is_stated=True,
             is_last=True,
         )
-        rows.hold_limit(conditions, views[0], CAP, TONNES, words)
+        curved = None
+        if has_emission_curves(views[0].dispatch.system):
+            curved = total(term for name in views[0].period.scenario.generators for term in _by_step(views, name))
+        rows.hold_limit(conditions, views[0], CAP, TONNES, words, curved)
 
     def close(self, sheet: Sheet, views: Sequence[View], is_tabulated: bool) -> None:
         if self.shapes(views[0]) and not is_tabulated:

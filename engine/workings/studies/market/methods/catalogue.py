@@ -3,7 +3,9 @@
 from typing import Any
 
 from workings.derivation.sheet import Sheet
+from workings.studies.market.methods.curved_cap import CurvedCap
 from workings.studies.market.methods.equal_marginal_cost import EqualMarginalCost
+from workings.studies.market.methods.given_dispatch import GivenDispatch
 from workings.studies.market.methods.islands import work_islands
 from workings.studies.market.methods.large_system import LargeSystem
 from workings.studies.market.methods.linked_periods import LinkedPeriods
@@ -23,7 +25,9 @@ from workings.studies.market.view import View
 METHODS: list[Method[Any]] = [
     # A whole market
     LargeSystem(),
+    GivenDispatch(),
     LongHorizon(),
+    CurvedCap(),
     PeriodByPeriod(),
     # A run of periods
     EnergyAlone(),

@@ -40,26 +40,33 @@ class LinkedPeriods(Method[Run]):
         sheet, views, first = run.sheet, run.views, run.views[0]
         features = features_of(first.dispatch.system)
         stays_linked = any(feature.constraint.links_dispatch and not feature.ignored_as for feature in features)
-        trial = [] if stays_linked else _work_trial(run, features, solve)
+        trial = [] if stays_linked else work_trial(run, features, solve)
         shaping = [feature for feature in features if any(map(feature.shapes, views)) or feature.tied(views)]
         # Reservoirs and stores, which no trial ignores, count as one and are reasoned out together.
         is_known = len({feature.ignored_as for feature in shaping}) == 1 and shaping[0].reason_out(sheet, views, trial)
-        conditions, regions = gather_conditions(sheet, views, is_known=is_known)
-        for feature in features:
-            feature.introduce(sheet, views)
-            feature.add_conditions(conditions, views)
-        conditions.solve(sheet, first)
-        with_flows = "flow" in run.wants or any(feature.needs_flows for feature in features)
-        for region in regions:
-            with sheet.section(f"in {region.view.period.name}"):
-                region.finish(sheet, with_flows)
-        for feature in features:
-            feature.check(sheet, views)
-        check_held(sheet, [(region.view, region.blocks) for region in regions])
-        tabulate_ranges(sheet, views, first.period.network.buses)
+        solve_together(run, is_known)
 
 
-def _work_trial(run: Run, features: Sequence[Feature], solve: Solve) -> list[View]:
+def solve_together(run: Run, is_known: bool) -> None:
+    """States and solves the conditions. If what binds `is_known`, it is only stated."""
+    sheet, views, first = run.sheet, run.views, run.views[0]
+    features = features_of(first.dispatch.system)
+    conditions, regions = gather_conditions(sheet, views, is_known=is_known)
+    for feature in features:
+        feature.introduce(sheet, views)
+        feature.add_conditions(conditions, views)
+    conditions.solve(sheet, first)
+    with_flows = "flow" in run.wants or any(feature.needs_flows for feature in features)
+    for region in regions:
+        with sheet.section(f"in {region.view.period.name}"):
+            region.finish(sheet, with_flows)
+    for feature in features:
+        feature.check(sheet, views)
+    check_held(sheet, [(region.view, region.blocks) for region in regions])
+    tabulate_ranges(sheet, views, first.period.network.buses)
+
+
+def work_trial(run: Run, features: Sequence[Feature], solve: Solve) -> list[View]:
     """Writes and returns the dispatch that the features' limits rule out, and says why they do."""
     sheet, system = run.sheet, run.views[0].dispatch.system
     freed, ignored = system, [feature for feature in features if feature.ignored_as]

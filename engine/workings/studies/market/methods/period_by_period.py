@@ -102,16 +102,17 @@ class PeriodByPeriod(Method[Horizon]):
         if open_horizon(horizon):
             if idle:
                 idle.set_aside(sheet)
-            _work_periods(replace(horizon, views=idle.views) if idle else horizon, solve)
+            work_periods(replace(horizon, views=idle.views) if idle else horizon, solve)
             if idle:
                 idle.confirm(sheet)
         if idle and idle.stem in horizon.wants and sheet.first_time((horizon.identity, idle.stem)):
             idle.work_stem(sheet)
 
 
-def _work_periods(horizon: Horizon, solve: Solve) -> None:
+def work_periods(horizon: Horizon, solve: Solve) -> None:
     sheet, system, runs = horizon.sheet, horizon.system, linked_runs(horizon.views)
     is_linked = system.committed or any(constraint.links_dispatch for constraint in constraints_of(system))
+    is_linked = is_linked or horizon.views[0].permit is not None  # the cap that it stands for spans them all
     if len(runs) > 1 and not is_linked and sheet.first_time("independent periods"):
         sheet.principle("periods", INDEPENDENT(horizon.views), aim="Clear each period as a market of its own")
     alone = [run[0] for run in runs if _is_energy_alone(run)]

@@ -20,6 +20,7 @@ from workings.studies.market.steps.marginal_curves import (
     state_marginal_values,
 )
 from workings.studies.market.view import View, busiest
+from workings.system.blocks import free_blocks
 
 # What can be worked out from a posted price alone, without knowing who generates.
 _BUYERS_SIDE = {"price", "demand", "payment", "consumer_value", "consumer_surplus", "marginal_value", "elasticity", "unserved"}  # fmt: skip
@@ -95,7 +96,10 @@ def _wants(needed: Sequence[Entry], exhibits: Sequence[str]) -> Wants:
 def _state_curves(sheet: Sheet, view: View, wants: Wants) -> None:
     """Those that a result's formula uses, if the dispatch has not."""
     generators = view.period.scenario.generators
-    blocks = [block for block in view.period.blocks if block.name in generators]
+    forced = {name for name, unit in generators.items() if unit.output is not None}
+    blocks = [block for block in view.period.blocks if block.name in generators.keys() - forced]
+    if forced:
+        blocks += (block for block in free_blocks(view.period.scenario) if block.name in forced)
     if "marginal_cost" in wants:
         state_marginal_costs(sheet, view, blocks, cites=False)
     elif "cost" in wants:

@@ -7,13 +7,15 @@ from workings.case.schema.elements import Generator
 from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Expr, Number, balance, lift, total
 from workings.maths.rounding import exact_places
-from workings.maths.units import EMISSION_RATE
 from workings.optimum.market import Market, PostedBy, demanded
 from workings.studies.accounts import Known
+from workings.studies.fuel import has_hourly_cost
 from workings.studies.market.features import FEATURES, features_of
 from workings.studies.market.features.base import Feature, Result
+from workings.studies.market.results.fuel_use import enter_emissions, enter_fuel_use
 from workings.studies.market.view import Book, View
-from workings.system.blocks import Block, Role, emission_factor, marginal_line
+from workings.system.blocks import Block, Role, marginal_line
+from workings.system.curves import cost_curve
 from workings.system.system import System
 
 _FROM_CURVE = "A cost curve gives the cost {symbol} at a unit's output."
@@ -104,7 +106,9 @@ def variable_cost(view: View, name: str) -> Expr:
     generator, output = view.period.scenario.generators[name], view.element(name)
     if generator.offers:
         steps = zip(generator.offers, view.period.blocks_of(name), strict=True)
-        return total(view.rate(price) * view.amount(block) for (_, price), block in steps if view.quantity(block).value)
+        fuel = cost_curve(generator)[1]
+        taken = ((price + fuel, block) for (_, price), block in steps if view.quantity(block).value)
+        return total(view.rate(price) * view.amount(block) for price, block in taken)
     intercept, slope = marginal_line(generator)
     return intercept * output + slope / 2 * output**2
 
@@ -125,9 +129,6 @@ def enter_costs(book: Book, market: Market) -> None:
     scenario, units = market.system.scenario, market.system.units
     generators, features = scenario.generators, features_of(market.system)
 
-    def emitted(view: View, name: str) -> Expr:
-        return emission_factor(view.period.scenario, view.period.scenario.generators[name]) * view.element(name)
-
     def marginal(view: View, name: str) -> Expr:
         block = last_taken(view, name)
         return view.rate(block.intercept - view.period.scenario.tax) + block.slope * view.element(name)
@@ -136,14 +137,18 @@ def enter_costs(book: Book, market: Market) -> None:
         emissions = book.at(view, "emissions", name)
         carbon = scenario.carbon_price * emissions if emissions.value else 0
         extras = (term for feature in features for term in feature.running_cost(view, name, book))
-        return total([fixed_cost(view, name, features), variable_cost(view, name), carbon, *extras])
+        # The carbon emitted at no load is charged with the rest.
+        no_load = 0 if name in view.period.off else cost_curve(view.period.scenario.generators[name])[0]
+        standing = (term for feature in features for term in feature.standing_cost(view, name))
+        return total([no_load, *standing, variable_cost(view, name), carbon, *extras])
 
     def spot_cost(view: View, _: str) -> Expr:
         spot = view.period.scenario.spot
         assert spot is not None
         return (spot.buy_at or 0) * book.at(view, "spot_bought") - (spot.sell_at or 0) * book.at(view, "spot_sold")
 
-    book.enter("emissions", "E", EMISSION_RATE, generators, emitted)
+    enter_fuel_use(book)
+    enter_emissions(book)
     book.enter("marginal_cost", "MC", units.price, generators, marginal)
     if any(len(generator.offers or ()) > 1 for generator in generators.values()):
         book.explain("marginal_cost", f"{book.ledger.topics['marginal_cost'].reason} {_LAST_STEP}")
@@ -167,7 +172,7 @@ def _cost_rule(scenario: Scenario, generator: Generator) -> str:
         levies = {"tax": scenario.tax > 0, "subsidy": scenario.tax < 0, "carbon price": scenario.carbon_price}
         named = " and the ".join(levy for levy, applies in levies.items() if applies)
         return _OFFERED_BEFORE.format(levies=named) if named else _OFFERED
-    if generator.cost:
+    if has_hourly_cost(generator):
         return _FROM_CURVE
     return _INTEGRATED if marginal_line(generator)[1] else _FLAT
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from workings.maths.expr import Expr, Name, Symbol, magnitude, total
+from workings.maths.expr import Expr, Name, Symbol, magnitude, symbol, total
 from workings.optimum.market import Market, PostedBy
 from workings.studies.market.steps.price_range import range_ends
 from workings.studies.market.view import Book, View
@@ -17,9 +17,9 @@ def posted_price(market: Market, view: View) -> Symbol:
 def recoverable(book: Book) -> Expr:
     """All that a mean-cost price must pay for."""
     return total(
-        symbol
+        cost
         for stem in ("cost", "capacity_cost", "spot_cost")
-        if (symbol := book.ledger.get(stem)) and (symbol.value or stem == "cost")
+        if (cost := book.ledger.get(stem)) and (cost.value or stem == "cost")
     )
 
 
@@ -34,6 +34,7 @@ def enter_prices(book: Book, market: Market) -> None:
         return book.at(view, "cost", name) / view.element(name) if view.element(name).value else None
 
     book.enter("average_cost", "AC", units.price, scenario.generators, average_cost)
+    _enter_overall_averages(book)
     book.enter("capacity_cost", "K", units.money_rate, scenario.generators, capacity_cost)
     for view in book.views:
         _enter_period(book, view, _bus_prices(book, market, view))
@@ -41,6 +42,24 @@ def enter_prices(book: Book, market: Market) -> None:
         for view in book.views:
             for bus, bound in _range_ends(view, end).items():
                 book.ledger.add(stem, bound, bus, view.period.name)
+
+
+def _enter_overall_averages(book: Book) -> None:
+    """Cost over output: each generator's over all the periods, and that of all the generators together."""
+    ledger, scenario = book.ledger, book.views[0].period.scenario
+    names, unit = list(scenario.generators), scenario.units.price
+    for name in names if scenario.periods else ():
+        if ledger("output", name).value:
+            average = symbol("AC", name, unit=unit).equal_to(ledger("cost", name) / ledger("output", name))
+            ledger.add("average_cost", average, name)
+    for period, tag in ({view.period.name: view.period.tag for view in book.views} | {"": ""}).items():
+        made = total(ledger("output", name, period) for name in names)
+        if made.value and len(names) == 1:
+            ledger.add("average_cost", ledger("average_cost", names[0], period), "", period)
+        elif made.value:
+            made = made if scenario.storage else ledger("output", "", period)
+            average = symbol("AC", tag, unit=unit).equal_to(ledger("cost", "", period) / made)
+            ledger.add("average_cost", average, "", period)
 
 
 def _bus_prices(book: Book, market: Market, view: View) -> dict[str, Symbol]:
@@ -79,17 +98,17 @@ def _range_ends(view: View, end: int) -> dict[str, Symbol]:
         return {}
     buses = view.period.network.buses
     ends = {bus: range_ends(view, bus)[end] for bus in buses if view.dispatch.price_range(bus, view.period)}
-    values = {symbol and round(float(symbol.value), 7) for symbol in ends.values()}
+    values = {bound and round(float(bound.value), 7) for bound in ends.values()}
     if len(values) == 1 and len(ends) == len(buses):
         ends = {"": ends[buses[0]]} | ends
-    return {bus: symbol for bus, symbol in ends.items() if symbol is not None}
+    return {bus: bound for bus, bound in ends.items() if bound is not None}
 
 
 def has_price(views: Sequence[View]) -> bool:
     """False if power is traded somewhere at which any price would do, as when every output is fixed."""
     return not any(
         view.dispatch.price_range(bus, view.period) == (None, None)
-        and any(symbol.value for side in view.traded_at([bus]) for symbol in side)
+        and any(each.value for side in view.traded_at([bus]) for each in side)
         for view in views
         if not view.is_posted
         for bus in view.period.network.buses

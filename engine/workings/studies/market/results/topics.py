@@ -16,6 +16,7 @@ TOPICS = {
         "Net export", "The net export {symbol} of a bus is its generation less its load.", "Bus", with_total=False
     ),
     "unserved": Topic("Unserved demand", "Unserved demand {symbol} is what is wanted less what is served.", "Load"),
+    "fuel_use": Topic("Fuel burnt", "", "Generator", noun="fuel use"),
     "emissions": Topic(
         "Emissions", "Emissions {symbol} are the emission factor times output.", "Generator", best=-1, is_plural=True
     ),

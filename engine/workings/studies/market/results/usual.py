@@ -37,7 +37,9 @@ def _quantities(market: Market, views: Sequence[View], ledger: Ledger) -> Iterat
     network, is_long = views[0].period.network, len(views) > MOST_PERIODS_IN_FULL
     is_unlimited = not network.is_lossy and all(line.bounds == (None, None) for line in network.branches)
     skips_flows = is_long or (is_unlimited and len(network.branches) > _MOST_FREE_FLOWS)
-    yield from ("output", "price")
+    if not _are_all_forced(market):
+        yield "output"
+    yield "price"
     if market.system.has_responsive_load or market.posted:
         yield "demand"
     skipped = {"flow": skips_flows, "unserved": is_shortage_worked(market)}
@@ -46,6 +48,11 @@ def _quantities(market: Market, views: Sequence[View], ledger: Ledger) -> Iterat
             yield stem
     if not is_long and all(view.has_one_zone for view in views):
         yield from ("price_low", "price_high")
+
+
+def _are_all_forced(market: Market) -> bool:
+    scenario = market.system.scenario
+    return not scenario.storage and all(unit.output is not None for unit in scenario.generators.values())
 
 
 def is_shortage_worked(market: Market) -> bool:

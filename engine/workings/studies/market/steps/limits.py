@@ -65,7 +65,10 @@ class Limits:
             search, system = wider, tighter
 
     def _search_of(self, whole: Programme) -> Search:
-        programme = part_of(whole, self._counts)
+        # A curved limit that is never reached would only be taken for a loss.
+        optimum = self.views[0].dispatch.optimum
+        slack = {curve.row for curve in whole.curves if curve.row in whole.variables and not optimum.is_held(curve.row)}
+        programme = part_of(whole, lambda key: key not in slack and self._counts(key))
         ignored, own = [], []
         for key, variable in programme.variables.items():
             is_last = key.period == self.views[-1].period.name

@@ -8,9 +8,11 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import Line
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Number, Relation, Symbol, symbol, total
+from workings.maths.expr import Expr, Relation, Symbol, figure, lift, symbol, total
+from workings.studies.fuel import has_hourly_cost, has_priced_fuel
 from workings.studies.market.view import View
-from workings.system.blocks import Block, Role, emission_factor, marginal_line
+from workings.system.blocks import Block, Role, marginal_line
+from workings.system.curves import cost_curve, emission_curve
 
 _MOST_REPEATED = 3  # marginal costs, which then fit on one line
 
@@ -23,8 +25,10 @@ _FOUND_EARLIER = Claim(
 
 def _tax_mark(view: View, block: Block) -> str:
     tax = view.period.scenario.tax
-    if not tax or block.role is not Role.GENERATOR:
+    if block.role is not Role.GENERATOR:
         return ""
+    if not tax:
+        return "" if view.permit is None else "permit"
     return "taxed" if tax > 0 else "subsidised"
 
 
@@ -34,10 +38,10 @@ def margin_symbol(view: View, block: Block) -> Symbol:
     return margin.marked(mark) if mark else margin
 
 
-def _timeless(symbol: Symbol, block: Block) -> Symbol:
+def _timeless(own: Symbol, block: Block) -> Symbol:
     """The symbol as it appears in a curve: with its owner's name, but no period, mark or value."""
     sub = tuple(filter(None, (block.name or block.role, block.step)))
-    return Symbol(symbol.name._replace(sub=sub, sup=""), None, symbol.unit)
+    return Symbol(own.name._replace(sub=sub, sup=""), None, own.unit)
 
 
 def state_marginal_costs(sheet: Sheet, view: View, blocks: Iterable[Block], cites: bool = True) -> None:
@@ -47,8 +51,13 @@ def state_marginal_costs(sheet: Sheet, view: View, blocks: Iterable[Block], cite
     """
     generators = view.period.scenario.generators
     units = [(block, generators[block.name]) for block in blocks if block.name in generators and not block.is_pinned]
-    _state_own_costs(sheet, view, [(block, unit) for block, unit in units if unit.cost or unit.supply], cites)
+    _state_own_costs(sheet, view, [(block, unit) for block, unit in units if _needs_stating(unit)], cites)
     _state_levies(sheet, view, units)
+
+
+def _needs_stating(generator: Generator) -> bool:
+    """Not if the question gives its marginal cost, or the step from fuel to money has."""
+    return has_hourly_cost(generator) or bool(generator.supply and not has_priced_fuel(generator))
 
 
 def _curve_symbols(view: View, block: Block) -> tuple[Symbol, Symbol]:
@@ -60,7 +69,7 @@ def _own_cost(view: View, block: Block, generator: Generator, output: Symbol) ->
     """The marginal cost before any tax or carbon price."""
     if generator.offers:
         _, price = generator.offers[int(block.step or 1) - 1]
-        return view.rate(price)
+        return view.rate(price + cost_curve(generator)[1])
     intercept, slope = marginal_line(generator)
     return intercept + slope * output
 
@@ -75,7 +84,7 @@ def _state_own_costs(sheet: Sheet, view: View, units: Sequence[tuple[Block, Gene
     for block, generator in units:
         output, marginal = _curve_symbols(view, block)
         own = _own_cost(view, block, generator, output)
-        topic = ("curve", block.name, generator.cost, generator.supply)
+        topic = ("curve", block.name, cost_curve(generator), bool(generator.supply))
         if source := sheet.recall(topic):
             # Once a levy has been added, the working goes on from that curve and not from the unit's own.
             if levied := sheet.recall(_levy_topic(view, block)):
@@ -83,7 +92,7 @@ def _state_own_costs(sheet: Sheet, view: View, units: Sequence[tuple[Block, Gene
             cited = [source, levied or source]
             earlier |= {} if any(each.is_above for each in cited) else {block.name: cited}
             known.append(Relation(marginal, "=", own))
-        elif generator.supply:
+        elif generator.supply and not has_hourly_cost(generator):
             inverted.append(Relation(marginal, "=", (output + -generator.supply[0]) / generator.supply[1], own))
         else:
             rise, run = (Symbol(output.name._replace(letter=letter)) for letter in ("dC", "dP"))
@@ -112,23 +121,63 @@ def _state_own_costs(sheet: Sheet, view: View, units: Sequence[tuple[Block, Gene
 def _state_levies(sheet: Sheet, view: View, units: Sequence[tuple[Block, Generator]]) -> None:
     """Adds the carbon price and the tax to each marginal cost. A tax on many steps is left to the merit order."""
     scenario, lines, has_carbon, is_new = view.period.scenario, list[Line](), False, False
-    steps = sum(bool(block.step) for block, _ in units)
+    steps, curved = sum(bool(block.step) for block, _ in units), list[Block]()
     for block, generator in units:
-        carbon, tax = scenario.carbon_price * Number(emission_factor(scenario, generator)), view.rate(scenario.tax)
-        if (carbon.value or tax.value) and sheet.first_time(_levy_topic(view, block)):
-            has_carbon, is_new = has_carbon or bool(carbon.value), True
-            output, marginal = _curve_symbols(view, block)
+        (output, marginal), emitted = _curve_symbols(view, block), emission_curve(scenario, generator)
+        carbon, tax = _carbon_charge(view, emitted.slope.tree(output)), view.rate(scenario.tax)
+        is_charged = carbon != lift(0)
+        if (is_charged or tax.value) and sheet.first_time(_levy_topic(view, block)):
+            has_carbon, is_new = has_carbon or is_charged, True
+            if is_charged and not emitted.is_proportional:
+                curved.append(block)
             levied = total([_own_cost(view, block, generator, output), carbon, tax])
-            if carbon.value or not block.step or steps <= _MOST_REPEATED:
+            if is_charged or not block.step or steps <= _MOST_REPEATED:
                 lines.append(
                     Relation(marginal.marked(_tax_mark(view, block)), "=", levied, view.marginal_at(block, output))
                 )
     if is_new:
-        carbon_words = say("Add the carbon price times the emission factor to each marginal cost.")
+        state_marginal_emissions(sheet, view, curved)
+        carbon_words = say(
+            "Add {price} times {emissions} to each marginal cost.",
+            price=_carbon_price_words(view),
+            emissions=say("the marginal emissions" if curved else "the emission factor"),
+        )
         reason = (carbon_words if has_carbon else Text()) + _tax_words(view)
         if steps:
             reason += say("The market is cleared on offer prices that include this.")
         sheet.set_up("levies", reason, *lines, aim="Add any carbon price or tax to the marginal costs")
+
+
+def _carbon_charge(view: View, tonnes: Expr) -> Expr:
+    price = view.period.scenario.carbon_price
+    if view.permit is None:
+        return price * tonnes
+    return total([price - view.permit.value, figure(view.permit)]) * tonnes
+
+
+def _carbon_price_words(view: View) -> Text:
+    if view.permit is None:
+        return say("the carbon price")
+    has_both = view.period.scenario.carbon_price != view.permit.value
+    return say("the prices of carbon and of a permit, together," if has_both else "the price of a permit")
+
+
+def state_marginal_emissions(sheet: Sheet, view: View, blocks: Iterable[Block]) -> None:
+    """Differentiates each emission curve that the document has not."""
+    scenario, lines = view.period.scenario, []
+    for block in blocks:
+        unit = scenario.generators.get(block.name)
+        curve = unit and emission_curve(scenario, unit)
+        if curve and not curve.is_proportional and sheet.first_time(("marginal emissions", block.name, curve)):
+            output, _ = _curve_symbols(view, block)
+            rise, run = (Symbol(output.name._replace(letter=letter)) for letter in ("dE", "dP"))
+            lines.append(Relation(rise / run, "=", curve.slope.tree(output)))
+    if lines:
+        words = (
+            "Differentiate the emissions {emitted:sym} to get the marginal emissions: the tonnes from one more {unit}."
+        )
+        reason = say(words, emitted=symbol("E"), unit=view.units.energy.text)
+        sheet.set_up("marginal-emissions", reason, *lines, aim="Differentiate each emission curve")
 
 
 def _tax_words(view: View) -> Text:

@@ -79,16 +79,31 @@ class OpportunityCost(NamedTuple):
 
 def column(view: View, key: Key, sign: int = 1) -> list[OpportunityCost]:
     """What one more unit of a variable gives up in each row where it is not sold. With a sign of -1, what it gains."""
-    optimum, costs = view.dispatch.optimum, []
-    for row, weight in optimum.columns[key].items():
+    optimum, costs, bends = view.dispatch.optimum, [], _bends(view, key)
+    for row, weight in (dict.fromkeys(bends, ZERO) | optimum.columns[key]).items():
         if row.kind.multiplier is Multiplier.PRICE:
             continue
-        is_divided = key in optimum.programme.rows[row].divided
-        if not _is_limit(view, row):
-            costs.append(OpportunityCost(row, _weighted(-sign * weight, multiplier(view, row), row, is_divided)))
-        elif price := shadow_price(view, row):
-            costs.append(OpportunityCost(row, _weighted(sign * side(view, row) * weight, price, row, is_divided)))
+        price = shadow_price(view, row) if _is_limit(view, row) else multiplier(view, row)
+        if price is None:
+            continue
+        way = sign * side(view, row) if _is_limit(view, row) else -sign
+        if row in bends:
+            term = total([way * weight, way * bends[row] * _amount(view.at(key.period), [key], True)]) * price
+        else:
+            term = _weighted(way * weight, price, row, key in optimum.programme.rows[row].divided)
+        costs.append(OpportunityCost(row, term))
     return costs
+
+
+def _bends(view: View, key: Key) -> dict[Key, Fraction]:
+    """For each row that holds a variable's square: how fast its weight there grows with the variable."""
+    programme = view.dispatch.optimum.programme
+    return {
+        curve.row: 2 * curve.sign * factor * programme.rows[curve.row].hours / programme.variables[key].hours
+        for curve in programme.curves
+        for factor, one, other in curve.products
+        if one == other == key
+    }
 
 
 def opportunity_costs(view: View, block: Block) -> list[OpportunityCost]:
@@ -165,8 +180,13 @@ class LimitWords(NamedTuple):
     is_last: bool = False  # the shadow price is among the unknowns that the others are eliminated in favour of
 
 
-def hold_limit(conditions: Conditions, view: View, limit: Key, unit: Unit, words: LimitWords) -> None:
-    """If a limit is reached, add its equation, with its shadow price as one more unknown."""
+def hold_limit(
+    conditions: Conditions, view: View, limit: Key, unit: Unit, words: LimitWords, curved: Expr | None = None
+) -> None:
+    """If a limit is reached, add its equation, with its shadow price as one more unknown.
+
+    `curved` is the sum that it bounds, where that is not simply the terms of its row.
+    """
     price = shadow_price(view, limit)
     if price is None:
         return
@@ -178,7 +198,7 @@ def hold_limit(conditions: Conditions, view: View, limit: Key, unit: Unit, words
     equation = Condition(
         words.id,
         words.binding,
-        limited_sum(view, limit, sign),
+        limited_sum(view, limit, sign) if curved is None else curved,
         bound,
         is_stated=words.is_stated,
         aim="Hold each limit that binds",
