@@ -1,6 +1,7 @@
 """Unit commitment. The other route is every schedule solved whole, with the minimum times counted in hours."""
 
 from itertools import groupby, product
+from math import inf
 
 import workings
 from checking import checks
@@ -22,8 +23,9 @@ def short_spells(system, schedule, name):
     rules = system.committed[name]
     states = [(name not in off, period.hours) for off, period in zip(schedule, system.periods, strict=True)]
     spells = [(is_on, sum(hours for _, hours in run)) for is_on, run in groupby(states, lambda state: state[0])]
-    first = 1 if spells[0][0] == (rules.initially == "on") else 0
-    return [is_on for is_on, hours in spells[first:-1] if hours < (rules.min_up if is_on else rules.min_down)]
+    was_on, spent = rules.initially == "on", inf if rules.initial_hours is None else rules.initial_hours
+    spells[:1] = [(was_on, spent + spells[0][1])] if spells[0][0] == was_on else [(was_on, spent), spells[0]]
+    return [is_on for is_on, hours in spells[:-1] if hours < (rules.min_up if is_on else rules.min_down)]
 
 
 def whole_cost(system, schedule):

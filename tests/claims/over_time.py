@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, pairwise
+from math import inf
 
 from checking import SMALL, checks, extra_cost, with_load
 from operating import assert_is_worth, is_inside, near, output, published, slot, worth
@@ -196,25 +197,36 @@ def the_price_peaks_in_those_periods(statement, place):
 # Ramps
 
 
+def change_and_limit(system, view, name):
+    """From the case's own data. The limit is infinite if there is none."""
+    unit, switch = system.period(view.period.name).scenario.generators[name], system.switch(name, view.period)
+    before = output(view.earlier, name) if view.earlier else unit.initial_output
+    ramp, change = unit.ramps, float(output(view, name) - (before or 0))
+    if ramp and (own := {1: ramp.start, -1: ramp.stop}.get(switch)) is not None and (before is not None or switch > 0):
+        return abs(change), float(own)
+    if not ramp or before is None:
+        return abs(change), inf
+    up, down = (inf if rate is None else float(rate * view.period.hours) for rate in (ramp.up, ramp.down))
+    limit = up if change > 1e-9 else down if change < -1e-9 else min(up, down)
+    return abs(change), max(limit, float(unit.min)) if switch else limit
+
+
 def changes_of(views):
-    """Each limited change of output, by unit and period, with its limit."""
+    """Each change of output, by unit and period, with its limit."""
     system = views[0].dispatch.system
-    for earlier, view in pairwise(views):
+    for view in views:
         for name in system.scenario.generators:
-            if (limit := system.ramp_limit(name, view.period)) is not None:
-                yield (name, view.period.name), float(abs(output(view, name) - output(earlier, name))), float(limit)
+            yield (name, view.period.name), *change_and_limit(system, view, name)
 
 
 @checks("ramps.too-steep")
 def the_trial_breaks_the_ramp(statement, place):
-    system = place.part.outcome.market.dispatch.system
+    asked = place.part.outcome.market.dispatch.system
     for move in statement.about:
-        change = abs(output(move.view, move.name) - output(move.earlier, move.name))
-        assert (
-            change
-            > move.limit.value
-            >= system.period(move.view.period.name).scenario.generators[move.name].ramp * move.view.period.hours
-        )
+        states = move.view.dispatch.system
+        system = asked.changed(lambda period, states=states: replace(period, off=states.period(period.name).off))
+        change, limit = change_and_limit(system, move.view, move.name)
+        assert change > limit == near(move.limit.value)
 
 
 @checks("ramps.within")
@@ -281,10 +293,16 @@ def levels_of(views, name):
             yield float(level), float("inf") if water.energy is None else float(water.energy)
 
 
+def least_level(view, name):
+    store = view.period.scenario.storage.get(name)
+    return float(store.min_energy) if store else 0
+
+
 @checks("holding.in-range")
 def the_level_stays_in_range(statement, place):
     _, views, name = statement.about
-    assert all(-1e-4 <= level <= most + 1e-4 for level, most in levels_of(views, name))
+    for view, (level, most) in zip(views, levels_of(views, name), strict=True):
+        assert least_level(view, name) - 1e-4 <= level <= most + 1e-4
 
 
 @checks("holding.in-order", "holding.in-order-again")
@@ -294,9 +312,9 @@ def the_value_changes_only_at_a_limit(statement, place):
     keys = [Key(feature.balance, name, view.period.name) for view in views]
     values = [float(views[0].dispatch.optimum.prices.of_rows[key]) for key in keys]
     assert_is_worth(views[0], keys[0], values[0])
-    for (level, most), (now, later) in zip(levels_of(views, name), pairwise(values), strict=False):
+    for view, (level, most), (now, later) in zip(views, levels_of(views, name), pairwise(values), strict=False):
         assert later <= now + 1e-6 or level == near(most)
-        assert later >= now - 1e-6 or level == near(0)
+        assert later >= now - 1e-6 or level == near(least_level(view, name))
 
 
 @checks("holding.one-value")
@@ -316,7 +334,7 @@ def the_level_is_at_neither_limit(statement, place):
     levels = dict(zip((view.period.name for view in views), levels_of(views, stretch.name), strict=True))
     for view in views[-1:] if statement.id == "holding.ends-free" else stretch.views[:-1]:
         level, most = levels[view.period.name]
-        assert 1e-9 < level < most - 1e-9
+        assert least_level(view, stretch.name) + 1e-9 < level < most - 1e-9
 
 
 @checks("holding.demand-rises", "holding.demand-falls")
@@ -368,7 +386,7 @@ def the_reservoir_is_at_that_limit(statement, place):
 @checks("store.best-trade", "store.no-trade")
 def no_trade_has_a_larger_spread(statement, place):
     views, name, early, late = statement.about
-    levels = [level for level, _ in levels_of(views, name)]
+    levels = [level - least_level(v, name) for v, (level, _) in zip(views, levels_of(views, name), strict=True)]
 
     def spread(one, other):
         kept = (

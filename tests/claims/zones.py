@@ -16,6 +16,7 @@ from workings.maths.polynomial import Polynomial
 from workings.studies.market.view import subject
 from workings.system.blocks import Block, Role
 from workings.system.curves import cost_curve
+from workings.system.ramping import ramp_limits
 
 FAR = Fraction(10**9)  # stands for no limit
 
@@ -181,9 +182,15 @@ def is_just_at_its_ramp(view, block):
     unit = view.period.scenario.generators.get(block.name)
     if not (unit and unit.ramp):
         return False
-    neighbours = [(view.earlier, view.period.hours), (view.later, view.later and view.later.period.hours)]
     output = view.element(block.name).value
-    return any(other and output - other.element(block.name).value == unit.ramp * hours for other, hours in neighbours)
+    before = view.earlier.element(block.name).value if view.earlier else unit.initial_output or 0
+    system = view.dispatch.system
+    if output - before == ramp_limits(system, block.name, view.period).rise:
+        return True
+    later = view.later
+    return (
+        bool(later) and output - later.element(block.name).value == ramp_limits(system, block.name, later.period).fall
+    )
 
 
 @checks("conditions.sets-margin")

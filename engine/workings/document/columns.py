@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from workings.case.schema.elements import Generator
 from workings.case.schema.fields import Curve
 from workings.case.schema.fuel import Fuel
+from workings.case.schema.operations import Ramp
 from workings.case.schema.scenario import Scenario
 from workings.derivation.mentions import contracts, lines, parties
 from workings.derivation.text import Sayable, Text, listing, say
@@ -197,9 +198,15 @@ def _reservoirs(scenario: Scenario) -> list[Column]:
 
 
 def _flexibility(scenario: Scenario) -> list[Column]:
-    units = scenario.units
+    units, rate = scenario.units, Unit("power", f"{scenario.units.power_unit}/h")
+    by_direction = any(isinstance(unit.ramp, Ramp) for unit in scenario.generators.values())
     return [
-        Column("Ramp limit", Unit("power", f"{units.power_unit}/h"), lambda g: g.ramp, "no limit"),
+        Column("Ramp limit", rate, lambda g: None if by_direction else g.ramp, "no limit"),
+        Column("Ramp-up limit", rate, lambda g: g.ramps.up if by_direction and g.ramps else None, "no limit"),
+        Column("Ramp-down limit", rate, lambda g: g.ramps.down if by_direction and g.ramps else None, "no limit"),
+        Column("Most output on starting", units.power, lambda g: g.ramps and g.ramps.start),
+        Column("Most output before stopping", units.power, lambda g: g.ramps and g.ramps.stop),
+        Column("Initial output", units.power, lambda g: g.initial_output),
         Column("Reserve offer", units.price, lambda g: g.reserve and g.reserve.price),
         Column("Most reserve", units.power, lambda g: g.reserve and g.reserve.max),
     ]
@@ -209,6 +216,12 @@ def _commitment(scenario: Scenario) -> list[Column]:
     money = scenario.units.money
     return [
         Column("Initial state", PLAIN, lambda g: g.commitment and g.commitment.initially),
+        Column(
+            "Time spent in the initial state",
+            HOURS,
+            lambda g: g.commitment and g.commitment.initial_hours,
+            "long enough",
+        ),
         Column("Cost of a start", money, lambda g: g.commitment and g.commitment.start_cost),
         Column("Cost of a stop", money, lambda g: (g.commitment and g.commitment.stop_cost) or None),
         Column("Minimum up time", HOURS, lambda g: (g.commitment and g.commitment.min_up) or None),
@@ -218,10 +231,14 @@ def _commitment(scenario: Scenario) -> list[Column]:
 
 def _storage(scenario: Scenario) -> list[Column]:
     units = scenario.units
+    by_direction = any((each.charge_power, each.discharge_power) != (None, None) for each in scenario.storage.values())
     return [
         _bus(scenario),
-        Column("Power", units.power, lambda store: store.power),
+        Column("Power", units.power, lambda store: None if by_direction else store.power),
+        Column("Charging power", units.power, lambda store: store.most_charge if by_direction else None),
+        Column("Discharging power", units.power, lambda store: store.most_discharge if by_direction else None),
         Column("Size", units.energy, lambda store: store.energy),
+        Column("Least level", units.energy, lambda store: store.min_energy or None),
         Column("Starting level", units.energy, lambda store: store.start),
         Column("Final level", units.energy, lambda store: store.end, "free"),
         Column("Charging efficiency", PLAIN, lambda store: store.charge_efficiency),

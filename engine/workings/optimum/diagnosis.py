@@ -30,7 +30,7 @@ def _named(kind: str, names: Sequence[str]) -> str:
 
 def why_infeasible(system: System, is_held: bool) -> str:
     """The plainest cause that can be found."""
-    deciding = deciding_constraints(system, is_held)
+    asked, deciding = system, deciding_constraints(system, is_held)
     for constraint in deciding:
         system = constraint.undecided(system)
     if not is_held:
@@ -38,7 +38,7 @@ def why_infeasible(system: System, is_held: bool) -> str:
         system = without_ramps(system, system.committed)
     if cause := next(_causes(system), None):
         return cause
-    return deciding[0].last_resort(system) if deciding else "the load can only just not be met; raise a limit slightly"
+    return deciding[0].last_resort(asked) if deciding else "the load can only just not be met; raise a limit slightly"
 
 
 def _causes(system: System) -> Iterator[str]:

@@ -93,8 +93,8 @@ def blocks_of(scenario: Scenario) -> Iterator[Block]:
     for name, load in scenario.loads.items():
         yield from _load_blocks(name, scenario.bus_of(load), load)
     for name, store in scenario.storage.items():
-        yield Block(Role.DISCHARGE, name, scenario.bus_of(store), ZERO, high=store.power)
-        yield Block(Role.CHARGE, name, scenario.bus_of(store), ZERO, high=store.power)
+        yield Block(Role.DISCHARGE, name, scenario.bus_of(store), ZERO, high=store.most_discharge)
+        yield Block(Role.CHARGE, name, scenario.bus_of(store), ZERO, high=store.most_charge)
     if spot := scenario.spot:
         if spot.buy_at is not None:
             yield Block(Role.BOUGHT, "", scenario.bus_of(spot), spot.buy_at + scenario.tax)

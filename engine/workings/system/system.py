@@ -179,17 +179,6 @@ class System:
             return ZERO
         return rules.start_cost if switch > 0 else rules.stop_cost
 
-    def ramp_limit(self, name: str, period: Period, switch: int | None = None) -> Fraction | None:
-        """The most that a unit's output may change into this period. It can always start to, or stop from, its minimum."""
-        unit, earlier = period.scenario.generators[name], self.before(period)
-        if unit.ramp is None or earlier is None:
-            return None
-        switch = self.switch(name, period) if switch is None else switch
-        if not switch:
-            return unit.ramp * period.hours
-        running = period if switch > 0 else earlier
-        return max(unit.ramp * period.hours, running.scenario.generators[name].min)
-
     @cached_property
     def is_hand_sized(self) -> bool:
         return (

@@ -72,7 +72,7 @@ def folder(tmp_path):
             {"generators": "name,bus,p_nom,e_sum_max\ng,a,100,70\nh,a,5,inf"},
             "e_sum_max of these generators is left out: g.",
         ),
-        ({"generators": "name,bus,p_nom,ramp_limit_up\ng,a,100,0.1"}, "differ by direction"),
+        ({"stores": "name,bus,e_nom,e_min_pu\ns,a,5,0.2"}, "above their e_initial: s"),
         ({"generators": "name,bus,p_nom,sign\ng,a,100,1\nh,a,9,0.001"}, "sign other than 1: h"),
         ({"generators-p_set": ",g\nnow,20"}, "p_set of these generators is left out: g"),
         ({"storage_units": "name,bus,p_nom,standing_loss\ns,a,5,0.01"}, "standing_loss of these storage units"),
@@ -127,3 +127,15 @@ def test_a_folder_that_cannot_be_read_is_refused(folder, capsys, tables, message
 def test_another_folder_is_refused(tmp_path, capsys):
     assert main(["import", str(tmp_path), "-o", "-"]) == 2
     assert "there is no buses.csv here" in capsys.readouterr().err
+
+
+def test_ramps_and_the_state_before_the_first_snapshot_are_kept(folder, tmp_path):
+    head = "name,bus,p_nom,committable,ramp_limit_up,ramp_limit_shut_down,p_init,min_up_time,up_time_before"
+    stores = "name,bus,p_nom,p_min_pu\ns,a,10,-0.5"
+    case = workings.load(
+        imported(folder(generators=f"{head}\ng,a,100,True,0.2,0.6,30,3,1", storage_units=stores), tmp_path)
+    )
+    unit, store = case.generators["g"], case.storage["s"]
+    assert dict(unit.ramp) == {"up": 20, "down": None, "start": 100, "stop": 60}
+    assert (unit.initial_output, unit.commitment.initial_hours) == (30, 1)
+    assert (store.charge_power, store.discharge_power) == (5, 10)

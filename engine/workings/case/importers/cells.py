@@ -43,7 +43,7 @@ class CellReader:
             return cell.lower() if column.holds is Holds.KEYWORD else self._name(column, cell)
         if column.path[0] == INGREDIENT:
             return None if cell.lower() in ("na", "nan") else self.numerals.rewrite(cell)
-        if cell.lower() in _UNLIMITED and column.path[-1] in ("capacity", "ramp", "max"):
+        if cell.lower() in _UNLIMITED and column.path[-1] in ("capacity", "ramp", "up", "down", "max"):
             return None
         if cell.lower() in _NO_VALUE and cell not in self.scope.parameters:
             raise ValueError(f"{cell} could mean zero or not given; write 0, or leave the cell empty")

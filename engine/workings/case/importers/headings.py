@@ -106,10 +106,12 @@ def _fields(model: type[BaseModel], above: Path = ()) -> Iterator[Column]:
 def vocabulary(section: str) -> dict[str, Column]:
     fields = [Column("name", NAME, holds=Holds.NAME), Column("period", PERIOD, holds=Holds.NAME)]
     fields += _fields(model_at(Scenario, [section]))
-    by_heading, last_words = {field.heading: field for field in fields}, Counter(field.path[-1] for field in fields)
+    by_heading = {field.heading: field for field in fields}
+    telling = [field for field in fields if field.path[:-1] != ("ramp",)]  # `up` or `start` alone is no ramp
+    last_words = Counter(field.path[-1] for field in telling)
     words = dict.fromkeys(_REMARKS, Column("", IGNORED))
     # `start cost` will do for commitment.start_cost, but `price` alone is not the price of reserve.
-    words |= {key_of(f.path[-1]): f for f in fields if last_words[f.path[-1]] == 1 and f.path[0] != "reserve"}
+    words |= {key_of(f.path[-1]): f for f in telling if last_words[f.path[-1]] == 1 and f.path[0] != "reserve"}
     for heading, others in _OTHER_WORDS[section].items():
         words |= dict.fromkeys(others.split(), by_heading[heading])
     words |= {f"{word}name": by_heading["name"] for word in _OTHER_WORDS[section]["name"].split()}

@@ -23,9 +23,18 @@ _BESIDE_THE_POINT = re.compile(
     r"[pqe]\d*|mu(_.*)?|status|start_up|shut_down|p_dispatch|p_store|state_of_charge|spill|maintenance(_start)?|.*_opt"
     r"|control|type|carrier|sub_network|q_set|weight|build_year|lifetime|length|terrain_factor|num_parallel|model"
     r"|[xrgb](_pu(_eff)?)?|v_nom|tap_side|tap_position|[pse]_nom(_m..|_set)?|(capital|overnight|fom)_cost|discount_rate"
-    r"|.*_per_period|cyclic_delay|down_time_before"
+    r"|.*_per_period|cyclic_delay|down_time_before|p_init"
 )
-_FOR_COMMITMENT = ("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time", "up_time_before")
+_FOR_COMMITMENT = (
+    "start_up_cost",
+    "shut_down_cost",
+    "stand_by_cost",
+    "min_up_time",
+    "min_down_time",
+    "up_time_before",
+    "ramp_limit_start_up",
+    "ramp_limit_shut_down",
+)
 _DESCRIPTIONS = ("network.csv", "sub_networks.csv", "shapes.csv", "line_types.csv", "transformer_types.csv")
 
 
@@ -151,26 +160,45 @@ class _Reader:
         efficiencies = unit.series("efficiency", 1)
         if (carbon := self.carbon.get(unit.text("carrier") or unit.text("source"))) and all(efficiencies):
             fields["emissions"] = _by_period([carbon / efficiency for efficiency in efficiencies])
-        ramps = unit.series("ramp_limit_up", math.inf)
-        if ramps != unit.series("ramp_limit_down", math.inf) or (math.inf in ramps and min(ramps) < math.inf):
-            self.note(unit, "Ramp limits that differ by direction, or lapse, are left out")
-        elif math.inf not in ramps and len(ramps) > 1:
-            fields |= _limit("ramp", size, [ramp / hours for ramp, hours in zip(ramps, self.hours, strict=True)])
+        if not math.isinf(size):
+            fields |= self._ramps(unit, size, bool(is_committable))
         if is_committable:
-            fields["commitment"] = self._commitment(unit, "ramp" in fields)
+            fields["commitment"] = self._commitment(unit)
         unit.read.update(_FOR_COMMITMENT)
         self.add("generators", unit, fields)
 
-    def _commitment(self, unit: Component, has_ramp: bool) -> dict[str, Any]:
+    def _ramps(self, unit: Component, size: float, is_committable: bool) -> dict[str, Any]:
+        """PyPSA's limits are shares of the size for each snapshot, and a missing one is the whole size."""
+        ramp: dict[str, Any] = {}
+        for key, switch, way in (("up", "start", "start_up"), ("down", "stop", "shut_down")):
+            shares, at_switch = unit.series(f"ramp_limit_{key}", math.inf), unit.number(f"ramp_limit_{way}", 1)
+            if is_limited := min(shares) < math.inf:
+                rates = [(1 if math.isinf(x) else x) / hours for x, hours in zip(shares, self.hours, strict=True)]
+                ramp |= _limit(key, size, rates)
+            if is_committable and (is_limited or at_switch < 1):
+                least = max(unit.series("p_min_pu"))
+                if at_switch < least:
+                    self.note(unit, "These units start to, and stop from, their min, although PyPSA's limit is lower")
+                ramp |= _limit(switch, size, [max(at_switch, least)])
+        if not ramp:
+            return {}
+        fields = {"ramp": ramp["up"] if ramp.keys() == {"up", "down"} and ramp["up"] == ramp["down"] else ramp}
+        before = unit.number("p_init", math.inf) if unit.number("up_time_before", 1) else 0
+        if is_committable and unit.number("up_time_before", 1) and not before and any(unit.series("p_min_pu")):
+            self.note(unit, "These units are on at a p_init of 0, which is below their min and is left out")
+        elif not math.isinf(before):
+            fields["initial_output"] = number_text(before)
+        return fields
+
+    def _commitment(self, unit: Component) -> dict[str, Any]:
         up, down, before = unit.number("min_up_time"), unit.number("min_down_time"), unit.number("up_time_before", 1)
-        if (up > before) if before else (down > unit.number("down_time_before") > 0):
-            self.note(unit, "These units may start or stop at once, however short their time before the first snapshot")
+        spent = before or unit.number("down_time_before")
         if (up or down) and len(set(self.hours)) > 1:
             self.note(unit, "Least times up and down are counted in the first snapshot's hours")
-        if has_ramp:
-            self.note(unit, "These units start to, and stop from, their min or their ramp limit, whatever PyPSA allows")
         costs = {"start_cost": unit.series("start_up_cost"), "stop_cost": unit.series("shut_down_cost")}
         times = {"min_up": [up * self.hours[0]], "min_down": [down * self.hours[0]]}
+        if spent < (up if before else down):
+            times["initial_hours"] = [spent * self.hours[0]]
         given = {key: _by_period(values) for key, values in (costs | times).items() if any(values)}
         return given | {"initially": "on" if before else "off"}
 
@@ -188,9 +216,11 @@ class _Reader:
             water = {"energy": number_text(energy * given), "start": number_text(start * given), "inflow": inflow}
             dam = {"bus": self.bus(unit)} | _cost(unit, False) | _limit("capacity", size, most)
             return self.add("generators", unit, dam | {"reservoir": water})
-        if most != [-share for share in least]:
-            self.note(unit, "These storage units charge at the power at which they discharge, whatever their p_min_pu")
-        fields = {"bus": self.bus(unit)} | _limit("power", size, most) | {"energy": number_text(energy)}
+        if most == (taken := [-share for share in least]):
+            powers = _limit("power", size, most)
+        else:
+            powers = _limit("charge_power", size, taken) | _limit("discharge_power", size, most)
+        fields = {"bus": self.bus(unit)} | powers | {"energy": number_text(energy)}
         fields |= self._levels(unit, start, "cyclic_state_of_charge")
         shares = {"charge_efficiency": stored, "discharge_efficiency": given}
         self.add("storage", unit, fields | {key: number_text(share) for key, share in shares.items() if share != 1})
@@ -199,7 +229,12 @@ class _Reader:
         size = self.size(store, "e_nom")
         # It has no limit on power, so it is given enough to fill in the shortest period, and more.
         fields = {"bus": self.bus(store), "power": number_text(2 * size / min(self.hours)), "energy": number_text(size)}
-        self.add("storage", store, fields | self._levels(store, store.number("e_initial"), "e_cyclic"))
+        start, least = store.number("e_initial"), store.series("e_min_pu")
+        if min(least) < 0 or start < size * least[0]:
+            self.note(store, "The e_min_pu of these stores is left out, as it is negative or above their e_initial")
+        elif any(least):
+            fields |= _limit("min_energy", size, least)
+        self.add("storage", store, fields | self._levels(store, start, "e_cyclic"))
 
     def _levels(self, store: Component, start: float, cyclic: str) -> dict[str, str]:
         if not store.number(cyclic):

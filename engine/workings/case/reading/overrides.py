@@ -32,6 +32,8 @@ def apply_changes(tree: Section, changes: Mapping[str, Any]) -> Section:
 
 def _changed(tree: Any, path: list[str], depth: int, value: Any, place: Place | None) -> Section:
     """A copy of `tree`, which lies `depth` steps along the path, with the value set at the path's end."""
+    if path[depth - 1 : depth] == ["commitment"] and str(tree).lower() in ("true", "false"):
+        tree = None
     if tree is not None and not isinstance(tree, dict):
         raise ValueError(f"{'.'.join(path[:depth])} has no fields; set it whole")
     copy = Section(tree or {})

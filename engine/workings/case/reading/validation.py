@@ -28,7 +28,7 @@ _SHAPES = {
     "tuple_type": ("a list", "[a, b]"),
 }
 # Inner keys that may well mean something else further out, as a line's length or a generator's start does.
-_TOO_PLAIN = ("start", "price", "max", "energy", "length", "rate", "years", "capital")
+_TOO_PLAIN = ("start", "price", "max", "energy", "length", "rate", "years", "capital", "up", "down", "stop")
 # Steps of an error's path that belong to a model, not to what the author wrote.
 _UNWRITTEN = ("[key]", "listed", "range")
 

@@ -19,11 +19,10 @@ from workings.case.schema.fields import (
     Price,
     Varying,
     curve_in,
-    number_in,
 )
 from workings.case.schema.fuel import Emissions, Fuel
 from workings.case.schema.investment import Investment
-from workings.case.schema.operations import Commitment, ReserveOffer, Reservoir
+from workings.case.schema.operations import MaybeCommitment, Ramp, RateOrRamp, ReserveOffer, Reservoir
 from workings.case.schema.wording import ProseName
 from workings.maths.rounding import in_full
 
@@ -77,9 +76,10 @@ class Generator(Model):
     )
     emissions: Varying[Emissions] = Field(Fraction(0), description="t/MWh, or a curve in P in t/h")
     reservoir: Reservoir | None = None
-    ramp: Varying[Annotated[Fraction, number_in("MW/h"), NOT_NEGATIVE] | None] = Field(None, description="MW per hour")
+    ramp: RateOrRamp | None = Field(None, description="MW per hour, or {up, down, start, stop}")
+    initial_output: Power | None = Field(None, description="Before the first period; a ramp limit runs from it")
     reserve: ReserveOffer | None = None
-    commitment: Commitment | None = Field(None, description="It may be off, and then costs nothing")
+    commitment: MaybeCommitment = Field(None, description="It may be off, and then costs nothing")
     label: ProseName = None
 
     @model_validator(mode="before")
@@ -96,6 +96,31 @@ class Generator(Model):
         """The most it can produce: its capacity, or all that it offers if that is less."""
         limits = [self.capacity, sum(size for size, _ in self.offers) if self.offers else None]
         return min((Fraction(limit) for limit in limits if limit is not None), default=None)
+
+    @property
+    def ramps(self) -> Ramp | None:
+        """Its `ramp`, with one figure standing for both directions."""
+        return Ramp.model_construct(up=self.ramp, down=self.ramp) if isinstance(self.ramp, Fraction) else self.ramp
+
+    @model_validator(mode="after")
+    def _check_ramp(self) -> Self:
+        for key in ("start", "stop"):
+            most = getattr(self.ramps, key, None)
+            if most is not None and not self.commitment:
+                raise ValueError(f"ramp.{key} is for a unit that can be switched off; add commitment: true")
+            if most is not None and most < self.min:
+                raise ValueError(f"ramp.{key} ({in_full(most)}) is below its min ({in_full(self.min)}); raise it")
+        return self
+
+    @model_validator(mode="after")
+    def _check_initial_output(self) -> Self:
+        if self.commitment and self.commitment.initially == "off" and self.initial_output:
+            raise ValueError("it is initially off, so its initial_output is 0; change one of them")
+        if self.commitment and self.commitment.initially == "on" and self.initial_output == 0 and self.min > 0:
+            raise ValueError("an initial_output of 0 is below its min; write initially: off under commitment")
+        if (self.initial_output or 0) < 0 <= self.min:
+            raise ValueError("initial_output cannot be negative unless min is")
+        return self
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:

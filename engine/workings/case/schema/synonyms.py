@@ -36,6 +36,8 @@ _USUAL_WORDS = {
     "min": "pmin minimum min_output minimum_output min_power min_gen min_stable_generation msg",
     "emissions": "co2 emission_factor emissions_factor emission_rate carbon_intensity",
     "ramp": "ramp_rate ramp_limit",
+    "initial_output": "p_init p0 initial_power",
+    "min_energy": "emin e_min min_level min_soc",
     "start_cost": "startup_cost start_up startup",
     "stop_cost": "shutdown_cost shutdown",
     "min_up": "min_up_time minimum_up_time mut",

@@ -5,15 +5,17 @@ from dataclasses import replace
 from fractions import Fraction
 
 from workings.optimum.constraints.base import Constraint, Values
-from workings.optimum.constraints.ramps import RAMP
+from workings.optimum.constraints.ramps import RAMP, rise_terms
+from workings.optimum.constraints.reach import out_of_reach
 from workings.optimum.constraints.reserve import RESERVE
 from workings.optimum.keys import block_key, output_keys
 from workings.optimum.programme import ONE, ZERO, Key, Kind, Programme, Row, Switch, Variable
 from workings.system.blocks import Block
 from workings.system.curves import cost_with_carbon
+from workings.system.ramping import is_ramp_limited, output_before, periods_owed, ramp_limits
 from workings.system.system import Period, System
 
-_ON, _START, _STOP = map(Kind, ("on", "start", "stop"))
+_ON, _START, _STOP, _OWED = map(Kind, ("on", "start", "stop", "initial state"))
 
 
 class Commitment(Constraint):
@@ -47,9 +49,10 @@ class Commitment(Constraint):
                 on, start, stop = _states(name, period)
                 _add_states(programme, system, name, period)
                 switches.append(_tie_output_to_state(programme, name, period))
-                _allow_steep_switching(programme, system, name, period)
+                _ramp_by_state(programme, system, name, period)
                 weights[on] = 1 + (position + Fraction(n, len(system.periods))) / count**2
                 weights[start] = weights[stop] = Fraction(2 * count)
+            _keep_initial_state(programme, system, name)
         for period in system.periods:
             _add_enough_capacity(programme, system, period)
         return switches, weights
@@ -62,7 +65,7 @@ class Commitment(Constraint):
         return system.changed(held)
 
     def last_resort(self, system: System) -> str:
-        return (
+        return next(out_of_reach(system), "") or (
             "no choice of units to run meets the load within their minimum outputs, ramps and minimum up and down times; "
             "loosen one of those, or let a surplus be sold with spot.sell_at"
         )
@@ -112,17 +115,26 @@ def _tie_output_to_state(programme: Programme, name: str, period: Period) -> Swi
     return Switch(on, ranges)
 
 
-def _allow_steep_switching(programme: Programme, system: System, name: str, period: Period) -> None:
-    """A unit can always start to, or stop from, its minimum."""
-    ramp, (_, start, stop) = Key(RAMP, name, period.name), _states(name, period)
-    if ramp not in programme.variables:
+def _keep_initial_state(programme: Programme, system: System, name: str) -> None:
+    state = Fraction(system.committed[name].initially == "on")
+    for period in periods_owed(system, name):
+        programme.add_limit(Key(_OWED, name, period.name), {Key(_ON, name, period.name): ONE}, state, state)
+
+
+def _ramp_by_state(programme: Programme, system: System, name: str, period: Period) -> None:
+    """A start has its own limit on the rise, and a stop on the fall, in place of the usual ones."""
+    if not is_ramp_limited(system, name, period):
         return
-    programme.variables[ramp] = Variable(hours=period.hours)
-    usual = system.ramp_limit(name, period, 0) or ZERO
+    ramp, (_, start, stop) = Key(RAMP, name, period.name), _states(name, period)
+    before = output_before(system, name, period)
+    programme.add_limit(ramp, rise_terms(system, name, period), None, None, period.hours)
+    units = [each.scenario.generators[name] for each in (period, system.before(period) or period)]
+    widest = sum((max(unit.limit or ZERO, -unit.min) for unit in units), abs(before))  # stands in for no limit
     for switch, way in ((start, 1), (stop, -1)):
-        extra = (system.ramp_limit(name, period, way) or ZERO) - usual
+        limits = (ramp_limits(system, name, period, state).towards(way) for state in (0, way))
+        usual, special = (widest if limit is None else limit for limit in limits)
         key = switch._replace(kind=Kind(f"ramp at {switch.kind.name}"))
-        programme.add_limit(key, {ramp: Fraction(way), switch: -extra}, None, usual)
+        programme.add_limit(key, {ramp: Fraction(way), switch: usual - special}, None, usual + way * before)
 
 
 def _add_enough_capacity(programme: Programme, system: System, period: Period) -> None:

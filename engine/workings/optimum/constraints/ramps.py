@@ -1,12 +1,15 @@
-"""Ramp limits: a unit's output changes by at most so many MW an hour from one period to the next."""
+"""Ramp limits: a unit's output changes by at most so many MW an hour from one period to the next, or from its initial output."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from workings.maths.expr import Value
+from workings.maths.rounding import brief
 from workings.optimum.constraints.base import Constraint
 from workings.optimum.keys import output_keys
 from workings.optimum.programme import ONE, Key, Kind, Multiplier, Programme
+from workings.system.ramping import is_ramp_limited, output_before, ramp_limits
 from workings.system.system import Period, System
 
 RAMP = Kind("ramp", "ρ", Multiplier.SHADOW_PRICE)
@@ -17,23 +20,40 @@ class Ramps(Constraint):
     links_dispatch = True
 
     def is_used(self, system: System) -> bool:
-        later = system.periods[1:]
-        return any(unit.ramp is not None for period in later for unit in period.scenario.generators.values())
+        return any(is_ramp_limited(system, name, p) for p in system.periods for name in p.scenario.generators)
 
     def add_period(self, programme: Programme, system: System, period: Period) -> None:
-        earlier = system.before(period)
-        if earlier is None:
-            return
         for name in period.scenario.generators:
-            if (limit := system.ramp_limit(name, period)) is not None:
-                rise = dict.fromkeys(output_keys(name, period), ONE) | dict.fromkeys(output_keys(name, earlier), -ONE)
-                programme.add_limit(Key(RAMP, name, period.name), rise, -limit, limit, period.hours)
+            (rise, fall), before = ramp_limits(system, name, period), output_before(system, name, period)
+            if (rise, fall) != (None, None):
+                low, high = None if fall is None else before - fall, None if rise is None else before + rise
+                key = Key(RAMP, name, period.name)
+                programme.add_limit(key, rise_terms(system, name, period), low, high, period.hours)
+
+    def impossibilities(self, system: System) -> Iterator[str]:
+        first, unit = system.periods[0], system.units.power_unit
+        for name, generator in first.scenario.generators.items():
+            if (before := generator.initial_output) is None or name in system.committed:
+                continue
+            rise, fall = ramp_limits(system, name, first)
+            start = f"{name} cannot ramp from its initial_output of {brief(before)} {unit}"
+            if rise is not None and before + rise < generator.min:
+                yield f"{start} up to its min of {brief(generator.min)} {unit} in time; raise initial_output, or give it a commitment"
+            if fall is not None and generator.limit is not None and before - fall > generator.limit:
+                yield f"{start} down to its capacity of {brief(generator.limit)} {unit} in time; lower initial_output"
 
     def lifted(self, system: System) -> System:
         return without_ramps(system, system.scenario.generators)
 
     def obstacle(self, key: Key, margin: Value, period: Period) -> str:
         return f"the ramp limit of {key.name}" if key.kind == RAMP else ""
+
+
+def rise_terms(system: System, name: str, period: Period) -> dict[Key, Fraction]:
+    """A unit's output less that of the period before, if there is one."""
+    earlier = system.before(period)
+    before = output_keys(name, earlier) if earlier else []
+    return dict.fromkeys(output_keys(name, period), ONE) | dict.fromkeys(before, -ONE)
 
 
 def without_ramps(system: System, names: Collection[str]) -> System:

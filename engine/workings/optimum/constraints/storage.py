@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from workings.maths.expr import Value
 from workings.maths.rounding import brief
-from workings.optimum.constraints.base import Constraint, Values
+from workings.optimum.constraints.base import Constraint, Values, in_period
 from workings.optimum.constraints.levels import LEVEL, level_row
 from workings.optimum.keys import OF_ROLE
 from workings.optimum.programme import ONE, ZERO, Key, Kind, Multiplier, Programme, Switch, Variable
@@ -33,7 +33,8 @@ class Storage(Constraint):
         for name, store in period.scenario.storage.items():
             level, (charge, discharge) = Key(LEVEL, name, period.name), _directions(name, period)
             is_set = system.after(period) is None and store.end is not None
-            programme.variables[level] = Variable(store.end, store.end) if is_set else Variable(ZERO, store.energy)
+            ends = (store.end, store.end) if is_set else (store.min_energy, store.energy)
+            programme.variables[level] = Variable(*ends)
             changes = {
                 charge: period.hours * store.charge_efficiency,
                 discharge: -period.hours / store.discharge_efficiency,
@@ -69,9 +70,13 @@ class Storage(Constraint):
     def impossibilities(self, system: System) -> Iterator[str]:
         unit = system.units.energy.text
         for name, store in system.scenario.storage.items():
-            energy = sum((p.hours * p.scenario.storage[name].power for p in system.periods), ZERO)
-            least = store.start - energy / store.discharge_efficiency
-            most = store.start + energy * store.charge_efficiency
+            least = most = store.start
+            for period in system.periods:
+                now = period.scenario.storage[name]
+                least -= period.hours * now.most_discharge / now.discharge_efficiency
+                most += period.hours * now.most_charge * now.charge_efficiency
+                if most < now.min_energy:
+                    yield f"{in_period(period)}{name} can fill only to {brief(most)} {unit}, below its min_energy of {brief(now.min_energy)} {unit}; lower that, or raise its power"
             if store.end is not None and not least <= store.end <= most:
                 reach = brief(min(max(store.end, least), most))
                 yield f"{name} can get only to {reach} {unit} in the time, not to {brief(store.end)} {unit}; change its end, or raise its power"
@@ -87,8 +92,9 @@ class Storage(Constraint):
 
 def _add_direction(programme: Programme, name: str, period: Period) -> Switch:
     charging, (charge, discharge) = Key(_CHARGING, name, period.name), _directions(name, period)
-    power = period.scenario.storage[name].power
+    store = period.scenario.storage[name]
     programme.variables[charging] = Variable(ZERO, ONE)
-    programme.add_limit(charge._replace(kind=_MAY_CHARGE), {charge: ONE, charging: -power}, None, ZERO)
-    programme.add_limit(charge._replace(kind=_MAY_DISCHARGE), {discharge: ONE, charging: power}, None, power)
+    programme.add_limit(charge._replace(kind=_MAY_CHARGE), {charge: ONE, charging: -store.most_charge}, None, ZERO)
+    most = store.most_discharge
+    programme.add_limit(charge._replace(kind=_MAY_DISCHARGE), {discharge: ONE, charging: most}, None, most)
     return Switch(charging, {})

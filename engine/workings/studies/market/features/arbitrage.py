@@ -10,10 +10,9 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import say
 from workings.maths.expr import Number, Symbol, call, symbol
 from workings.optimum.constraints.storage import STORED
-from workings.optimum.programme import ZERO
-from workings.studies.market.features.levels import level
+from workings.studies.market.features.levels import is_at_least_level, level
 from workings.studies.market.steps import rows
-from workings.studies.market.steps.period_words import is_same, periods
+from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.relaxation import same_dispatch
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, View
 from workings.system.system import Period
@@ -62,7 +61,7 @@ def _trades(views: Sequence[View], name: str) -> Iterator[Trade]:
             bought.append(view)
         elif view.element(name).value > 0:
             yield from ((early, view) for early in bought)
-        if is_same(level(view, name).value, ZERO):
+        if is_at_least_level(view, name):
             bought.clear()
 
 

@@ -15,6 +15,7 @@ from workings.optimum.constraints.commitment import Commitment
 from workings.optimum.market import Market
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Feature, Result, Rule
+from workings.studies.market.features.stated_switching import stated_minimum_times
 from workings.studies.market.steps.enumeration import choose_schedule, saving
 from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.steps.schedules import Enumeration, short_enumeration
@@ -109,6 +110,7 @@ class CommitmentFeature(Feature):
                 yield Relation(unit.min * on, "≤", unknown_output(name, period), (unit.limit or 0) * on)
                 was_on = symbol("On", name, earlier.tag) if earlier else lift(int(rules.initially == "on"))
                 yield Relation(start - stop, "=", on - was_on)
+                yield from stated_minimum_times(system, name, period)
 
     def objective_terms(self, system: System, period: Period) -> Iterator[Expr]:
         for name, unit in period.scenario.generators.items():

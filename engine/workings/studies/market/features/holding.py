@@ -14,7 +14,7 @@ from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Number, Operation, Symbol, figure, lift, total
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import Key
-from workings.studies.market.features.levels import Ending, Levels, Stretch, ending_of, level
+from workings.studies.market.features.levels import Ending, Levels, Stretch, ending_of, level, lowest_words
 from workings.studies.market.features.saving_rule import follow_demand
 from workings.studies.market.features.value_search import bracket_value
 from workings.studies.market.steps import rows
@@ -28,7 +28,7 @@ _MOST_STRETCHES_WITH_IDLE = 6
 
 IN_ORDER = Claim(
     "holding.in-order",
-    "The level of {holder} stays within its limits. The value of its {contents} rises only after it is full and falls only after it is empty, so none would be better used at another time.",
+    "The level of {holder} stays within its limits. The value of its {contents} rises only after it is full and falls only after it is {empty}, so none would be better used at another time.",
     when="each level is in its range, and the value of one more MWh changes from one period to the next only in that way",
 )
 ONE_VALUE = Claim(
@@ -43,7 +43,7 @@ ENDS_FREE = Claim(
 )
 CARRIES_OVER = Claim(
     "holding.carries-over",
-    "{holder} is neither full nor empty after {free}, so one value, {value:sym}, holds for {periods}.",
+    "{holder} is neither full nor {empty} after {free}, so one value, {value:sym}, holds for {periods}.",
     when="the level is at neither limit after those periods",
 )
 LOWEST_VALUE = Claim(
@@ -123,7 +123,8 @@ class Holding(Levels):
 
     def _carries_over(self, stretch: Stretch) -> Text:
         spans = {"free": periods(stretch.views[:-1]), "periods": periods(stretch.views)}
-        return CARRIES_OVER(stretch, holder=self.holder(stretch.name), value=stretch.value, **spans)
+        empty = lowest_words(stretch.views[0], [stretch.name])
+        return CARRIES_OVER(stretch, holder=self.holder(stretch.name), empty=empty, value=stretch.value, **spans)
 
     def limit_name(self, view: View, key: Key, side: int) -> Text:
         if key.kind != LEVEL or key.name not in self._names(view):
@@ -224,7 +225,8 @@ class Holding(Levels):
                 claim = ONE_VALUE
             else:
                 claim = IN_ORDER if sheet.first_time("levels in order") else IN_ORDER_AGAIN
-            reason = claim((self, views, name), holder=self.holder(name), contents=say(self.contents))
+            empty = lowest_words(views[0], [name])
+            reason = claim((self, views, name), holder=self.holder(name), contents=say(self.contents), empty=empty)
             sheet.calculation(
                 f"levels.{name}", reason, table(head, cells), aim="Follow the level from period to period"
             )

@@ -9,13 +9,14 @@ from typing import ClassVar
 
 from workings.derivation.ledger import Topic
 from workings.derivation.mentions import party
-from workings.derivation.text import Text
+from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Operation, Relation, Symbol, Value, lift, symbol, total
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import ZERO, Kind
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Feature, Result
 from workings.studies.market.steps import rows
+from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.statement import bounded
 from workings.studies.market.view import View
 from workings.studies.standings import LimitKind, Standing, Thing
@@ -29,6 +30,7 @@ LEVEL_TOPIC = Topic(
 class Ending(StrEnum):
     FULL = "full"
     EMPTY = "empty"
+    LEAST = "at its least"
     SET = "as required"  # by the case
     FREE = "free"
 
@@ -43,7 +45,20 @@ def ending_of(view: View, name: str) -> Ending:
         return Ending.FREE
     if optimum.programme.variables[key].is_fixed:
         return Ending.SET
+    if optimum.values[key] and optimum.programme.variables[key].low:
+        return Ending.LEAST if is_at_least_level(view, name) else Ending.FULL
     return Ending.FULL if optimum.values[key] else Ending.EMPTY
+
+
+def is_at_least_level(view: View, name: str) -> bool:
+    """Whether a store has nothing more to give."""
+    return is_same(level(view, name).value, view.period.scenario.storage[name].min_energy)
+
+
+def lowest_words(view: View, names: Sequence[str]) -> Text:
+    """What these are when they have nothing more to give."""
+    stores = [period.scenario.storage.get(name) for period in view.dispatch.system.periods for name in names]
+    return say("at its least level" if any(store and store.min_energy for store in stores) else "empty")
 
 
 def _is_one_outflow(rates: Sequence[Expr]) -> bool:
@@ -145,7 +160,11 @@ class Levels(Feature, ABC):
 
     def states(self, view: View) -> Iterator[tuple[Thing, Standing]]:
         for name in self._names(view):
-            at_limits = {Ending.FULL: Standing.ENDS_FULL, Ending.EMPTY: Standing.ENDS_EMPTY}
+            at_limits = {
+                Ending.FULL: Standing.ENDS_FULL,
+                Ending.EMPTY: Standing.ENDS_EMPTY,
+                Ending.LEAST: Standing.AT_MINIMUM,
+            }
             standing = at_limits.get(ending_of(view, name), Standing.BETWEEN_LIMITS)
             yield Thing(f"the level of {name}", LimitKind.LEVEL, name), standing
 

@@ -11,20 +11,22 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, Table, Worked, headed, left_out, table
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Number, Symbol, figure, magnitude, symbol, total
+from workings.maths.expr import Expr, Number, Relation, Symbol, Value, figure, magnitude, symbol, total
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.constraints.ramps import RAMP, Ramps
 from workings.optimum.market import Market
 from workings.optimum.programme import Key, Span
 from workings.studies.market.features.base import Feature
+from workings.studies.market.features.stated_switching import stated_ramps
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
-from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.period_words import is_same, periods
 from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.steps.relaxation import same_dispatch
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, View
 from workings.studies.standings import LimitKind, Standing, Thing
-from workings.system.system import System
+from workings.system.ramping import RampLimits, output_before, ramp_limits
+from workings.system.system import Period, System
 
 TOO_STEEP = Claim(
     "ramps.too-steep",
@@ -64,13 +66,17 @@ PRICE_ABOVE = Claim(
 
 
 class Move(NamedTuple):
-    """The change in a unit's output into a period."""
+    """The change in a unit's output into a period, with its limit in the direction that it takes."""
 
     name: str
-    earlier: View
     view: View
+    way: int  # 1 for the limit on a rise, and -1 on a fall
     limit: Number
-    rate: Fraction  # per hour
+    rate: Fraction | None  # per hour
+
+    @property
+    def earlier(self) -> View | None:
+        return self.view.earlier
 
     @property
     def key(self) -> Key:
@@ -78,15 +84,15 @@ class Move(NamedTuple):
 
     @property
     def change(self) -> Symbol:
-        return self.view.symbol("ΔP", self.name, unit=self.view.units.power).equal_to(
-            self.view.element(self.name) - self.earlier.element(self.name)
-        )
+        return _change(self.view, self.name)
 
     @property
     def most(self) -> Expr:
-        """The limit, as the rate times the hours unless a start or a stop allows more."""
+        """The limit, as the rate times the hours unless a start or a stop has its own."""
         hours = self.view.period.hours
-        return self.limit if hours == 1 or self.rate * hours != self.limit.value else Number(self.rate) * Number(hours)
+        if hours == 1 or self.rate is None or self.rate * hours != self.limit.value:
+            return self.limit
+        return Number(self.rate) * Number(hours)
 
     @property
     def worked_limit(self) -> Worked | Number:
@@ -100,15 +106,35 @@ class Move(NamedTuple):
         return rows.shadow_price(self.view, self.key)
 
 
+def _before(view: View, name: str) -> Expr:
+    if view.earlier:
+        return view.earlier.element(name)
+    return view.power(output_before(view.dispatch.system, name, view.period))
+
+
+def _change(view: View, name: str) -> Symbol:
+    return view.symbol("ΔP", name, unit=view.units.power).equal_to(view.element(name) - _before(view, name))
+
+
 def _moves(views: Sequence[View], system: System | None = None) -> Iterator[Move]:
-    """`system` is the one that has the ramp limits, if these views' own does not."""
+    """Those that have a limit. `system` is the one that has the ramp limits, if these views' own does not."""
     system = system or views[0].dispatch.system
     for name in system.scenario.generators:
         for view in views:
-            period, earlier = system.period(view.period.name), view.earlier
-            limit, rate = system.ramp_limit(name, period), period.scenario.generators[name].ramp
-            if limit is not None and rate is not None and earlier:
-                yield Move(name, earlier, view, view.power(limit), rate)
+            period = system.period(view.period.name)
+            limits, ramp = ramp_limits(system, name, period), period.scenario.generators[name].ramps
+            if ramp is None or limits == RampLimits():
+                continue
+            way = _way(_change(view, name).value, limits)
+            if (limit := limits.towards(way)) is not None:
+                yield Move(name, view, way, view.power(limit), ramp.up if way > 0 else ramp.down)
+
+
+def _way(change: Value, limits: RampLimits) -> int:
+    """With no change, towards the tighter limit."""
+    if not is_same(change, Fraction(0)):
+        return 1 if change > 0 else -1
+    return -1 if limits.rise is None or (limits.fall is not None and limits.fall < limits.rise) else 1
 
 
 class RampsFeature(Feature):
@@ -118,6 +144,9 @@ class RampsFeature(Feature):
         RAMP: "the shadow price {letter:sym} of each ramp limit that more output would tighten, less that of any that it would ease"
     }
     ignored_as = "the ramp limits"
+
+    def constraints(self, system: System, periods: Sequence[Period]) -> Iterator[Relation]:
+        return stated_ramps(system, periods)
 
     def states(self, view: View) -> Iterator[tuple[Thing, Standing]]:
         for move in _moves([view]):
@@ -131,14 +160,20 @@ class RampsFeature(Feature):
         own = [move for move in binding if move.name == binding[0].name]
         verdict = BINDS(own, unit=party(own[0].name), periods=periods([move.view for move in own]))
         if "price" in stems and not market.posted and len(views) <= MOST_PERIODS_IN_FULL:
-            gaps = (_price_gap(move, view) for move in own for view in (move.earlier, move.view))
+            gaps = (_price_gap(move, view) for move in own if move.earlier for view in (move.earlier, move.view))
             verdict += next(filter(None, gaps), Text())
         yield verdict
 
     def open(self, sheet: Sheet, views: Sequence[View]) -> None:
         if sheet.first_time("ramps"):
             reason = "A ramp limit ties a unit's output to that of the period before. Where it binds, the two periods must be solved together; elsewhere it has no effect."
+            if len(views) == 1:
+                reason = "A ramp limit keeps a unit's output within reach of its initial output."
             sheet.principle("ramps", reason, aim="Solve together any periods that a ramp limit ties")
+
+    def shapes(self, view: View) -> bool:
+        """A limit into the first period ties it to no other."""
+        return not view.earlier and bool(self.tied([view]))
 
     def tied(self, views: Sequence[View]) -> Collection[str]:
         reached = {move.view.period.name for move in _moves(views) if move.price}
@@ -159,7 +194,7 @@ class RampsFeature(Feature):
         )
 
     def show_breach(self, sheet: Sheet, views: Sequence[View], trial: Sequence[View]) -> None:
-        moves = _moves(trial[1:], views[0].dispatch.system)
+        moves = _moves(trial[1:] if trial[0].earlier else trial, views[0].dispatch.system)
         if steep := [move for move in moves if magnitude(move.change.value) > move.limit.value]:
             reason = TOO_STEEP(steep, units=[party(move.name) for move in steep])
             sheet.decision(
@@ -180,12 +215,16 @@ class RampsFeature(Feature):
     def limit_name(self, view: View, key: Key, side: int) -> Text:
         if key.kind != RAMP:
             return Text()
-        words = (
-            "the ramp-up limit of {unit} into period {period}"
+        is_switch = view.dispatch.system.switch(key.name, view.period) == side
+        kind = (
+            ("start-up ramp" if is_switch else "ramp-up")
             if side > 0
-            else "the ramp-down limit of {unit} into period {period}"
+            else "shut-down ramp"
+            if is_switch
+            else "ramp-down"
         )
-        return say(words, unit=party(key.name), period=key.period)
+        when = say(" into period {period}", period=key.period) if key.period else Text()
+        return say("the {kind} limit of {unit}{when}", kind=say(kind), unit=party(key.name), when=when)
 
     def add_conditions(self, conditions: Conditions, views: Sequence[View]) -> None:
         for move in _moves(views):
@@ -200,8 +239,14 @@ class RampsFeature(Feature):
                 is_last=True,
             )
             rows.hold_limit(conditions, move.view, move.key, move.limit.unit, words)
-            if move.price:
+            if move.price and move.earlier:
                 conditions.physical[-1] = replace(conditions.physical[-1], right=move.most)
+            elif move.price:
+                output, reached = (
+                    rows.limited_sum(move.view, move.key),
+                    _before(move.view, move.name) + move.way * move.most,
+                )
+                conditions.physical[-1] = replace(conditions.physical[-1], left=output, right=reached)
 
     def close(self, sheet: Sheet, views: Sequence[View], is_tabulated: bool) -> None:
         moves = list(_moves(views))
@@ -254,7 +299,7 @@ def _worked_price(move: Move) -> Worked | Symbol | None:
     """As the gap between the price and the unit's marginal cost, at an end of the move where another sets the price."""
     if not move.price:
         return None
-    for view in (move.earlier, move.view):
+    for view in filter(None, (move.earlier, move.view)):
         free = filter(view.is_free, view.period.blocks)
         extras = {
             block: [cost.row for cost in rows.opportunity_costs(view, block) if cost.term.value] for block in free
@@ -274,7 +319,8 @@ def _price_gap(move: Move, view: View) -> Text:
     for block in filter(view.is_free, view.period.blocks_of(move.name)):
         extras = [cost for cost in rows.opportunity_costs(view, block) if cost.term.value]
         if [cost.row for cost in extras] == [move.key]:
-            gap, other = total(cost.term for cost in extras), move.view if view is move.earlier else move.earlier
+            gap = total(cost.term for cost in extras)
+            other = move.earlier if view is move.view and move.earlier else move.view
             return (PRICE_ABOVE if gap.value > 0 else PRICE_BELOW)(
                 (move, view, other),
                 period=view.period.name,

@@ -12,7 +12,6 @@ from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Symbol, figure, symbol, total
 from workings.optimum.constraints.storage import STORED, Storage
 from workings.optimum.market import Market
-from workings.optimum.programme import ZERO
 from workings.studies.market.features.arbitrage import (
     price_at,
     set_stores_aside,
@@ -23,7 +22,7 @@ from workings.studies.market.features.arbitrage import (
 )
 from workings.studies.market.features.base import Idle, Result
 from workings.studies.market.features.holding import Holding
-from workings.studies.market.features.levels import LEVEL_TOPIC
+from workings.studies.market.features.levels import LEVEL_TOPIC, lowest_words
 from workings.studies.market.features.trade_order import rank_trades, ranked_topic
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.statement import unknown_of
@@ -69,7 +68,7 @@ class StorageFeature(Holding):
         rate = store.charge_efficiency * charge - discharge / store.discharge_efficiency
         if store.end is not None and system.after(period) is None:
             return rate, store.end, store.end
-        return rate, ZERO, store.energy
+        return rate, store.min_energy, store.energy
 
     def read_value(self, view: View, block: Block) -> Expr:
         price, store = view.price(block.bus), view.period.scenario.storage[block.name]
@@ -142,7 +141,8 @@ def _value_rule(view: View) -> Text:
     return say(
         "Let {value:sym} be the value of one more {unit} in store. The store charges, at {charge:sym}, when the price is below "
         "{value:sym} times its charging efficiency, and discharges, at {discharge:sym}, when the price is above {value:sym} divided by its discharging efficiency. "
-        "The value changes only when the store is full or empty.",
+        "The value changes only when the store is full or {empty}.",
+        empty=lowest_words(view, list(view.period.scenario.storage)),
         value=symbol(STORED.letter), unit=view.units.energy.text, charge=symbol("P", "in"), discharge=symbol("P", "out"),
     )  # fmt: skip
 

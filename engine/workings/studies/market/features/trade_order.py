@@ -37,10 +37,11 @@ def _takes_spot_price(view: View) -> bool:
 
 
 def _deals(views: Sequence[View], name: str) -> list[Deal]:
-    """Each as large as those before it allow, from an empty store."""
+    """Each as large as those before it allow, from a store at its least level."""
     stores = [view.period.scenario.storage[name] for view in views]
-    energies = [store.power * view.period.hours for store, view in zip(stores, views, strict=True)]
-    may_buy, may_sell, space = list(energies), list(energies), [store.energy for store in stores]
+    may_buy = [store.most_charge * view.period.hours for store, view in zip(stores, views, strict=True)]
+    may_sell = [store.most_discharge * view.period.hours for store, view in zip(stores, views, strict=True)]
+    space = [store.energy - store.start for store in stores]
     spreads = {(m, n): spread((views[m], views[n]), name).value for m, n in combinations(range(len(views)), 2)}
     deals = []
     for m, n in sorted((pair for pair in spreads if spreads[pair] > 0), key=lambda pair: -spreads[pair]):
@@ -72,7 +73,8 @@ def ranked_topic(sheet: Sheet, views: Sequence[View], name: str) -> Hashable:
 
 def rank_trades(sheet: Sheet, views: Sequence[View], name: str) -> bool:
     """Writes nothing, and returns False, unless this rule gives the optimum."""
-    if views[0].period.scenario.storage[name].start or not all(map(_takes_spot_price, views)):
+    stores = [view.period.scenario.storage[name] for view in views]
+    if any(store.start != store.min_energy for store in stores) or not all(map(_takes_spot_price, views)):
         return False
     deals = _deals(views, name)
     if not deals or any(_net_energy(deals, view) != view.period.hours * view.element(name).value for view in views):

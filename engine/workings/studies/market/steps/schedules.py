@@ -15,6 +15,7 @@ from workings.optimum.constraints.commitment import within
 from workings.optimum.dispatch import Dispatch, dispatch
 from workings.optimum.programme import ZERO, Programme
 from workings.studies.market.view import View
+from workings.system.ramping import periods_owed
 from workings.system.system import Period, System
 
 _MOST_TRIALS = 64
@@ -67,6 +68,8 @@ class Enumeration:
     def broken_rule(self, candidate: Candidate) -> BrokenRule | None:
         system = _held(self.system, candidate.schedule)
         for name, rules in system.committed.items():
+            if any(system.switch(name, period) for period in periods_owed(system, name)):
+                return BrokenRule(name, rules.initially == "on")
             for period in system.periods:
                 way, hours = (1, rules.min_up) if name in period.off else (-1, rules.min_down)
                 if any(system.switch(name, each) == way for each in within(system, period, hours)):
