@@ -14,6 +14,7 @@ _CHANGE = "change."
 _MOST_NAMED = 3
 _EXHIBITS = {
     "formulation": "Write down the optimisation problem.",
+    "dual": "Write down the dual problem, and check strong duality.",
     "merit_order": "Set out the merit order.",
     "curves": "Draw the supply and demand curves.",
     "diagram": "Show the outputs, flows and prices on a diagram of the network.",

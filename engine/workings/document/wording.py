@@ -33,7 +33,7 @@ _WORDY: dict[type, tuple[str, ...]] = {
     Asked: ("label", "noun", "definition"),
     Chart: ("x_label", "y_label", "title"),
 }
-_OPERATORS = ("", "Δ", "d")  # that may stand before a letter
+_OPERATORS = ("", "Δ", "d", "∂")  # that may stand before a letter
 
 
 def _outcomes(solved: SolvedCase) -> Iterator[Outcome]:

@@ -55,6 +55,11 @@ def least_favourable_prices(optimum: Optimum, relaxation: Relaxation) -> dict[Ke
     return {key: optimum.prices.of_rows[key] + changes[key] for key in rows}
 
 
+def has_one_set_of_prices(optimum: Optimum) -> bool:
+    """Whether the variables between their limits fix every multiplier, so that the optimum is not degenerate."""
+    return _other_prices(optimum, {}).is_point
+
+
 def _is_settled(optimum: Optimum, relaxation: Relaxation) -> bool:
     """Whether it depends only on prices that are known to be unique."""
     if optimum.programme.curves and optimum.prices.ranges:

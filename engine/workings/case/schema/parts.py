@@ -124,6 +124,7 @@ class MethodName(StrEnum):
     MERIT_ORDER = auto()
     PTDF = auto()
     ENUMERATION = auto()
+    LAGRANGE = auto()
 
 
 class SolveFor(Model):

@@ -106,9 +106,9 @@ def linear(node: Node) -> str:
 def name_node(name: Name) -> Node:
     head, _, tail = name.letter.partition("_")
     letter, sub = (head, (tail, *name.sub)) if len(head) == 1 and tail else (name.letter.replace("_", " "), name.sub)
-    prefix = letter[0] if letter[:1] in ("Δ", "d") and len(letter) == 2 else ""
+    prefix = letter[0] if letter[:1] == "∂" or (letter[:1] in ("Δ", "d") and len(letter) == 2) else ""
     core = letter.removeprefix(prefix) if prefix else letter
-    base = Node("letter" if len(core.rstrip("′")) == 1 and core not in "ΩΔ" else "word", core)
+    base = Node("letter" if len(core.rstrip("′")) == 1 and core not in "ΩΔΣ" else "word", core)
     scripts = (
         Node("word", ",".join(sub)) if sub else NOTHING,
         Node("word", name.sup.replace("*", "∗")) if name.sup else NOTHING,

@@ -25,6 +25,7 @@ from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.contracts.statement import STEMS as SETTLEMENT_STEMS
 from workings.studies.contracts.statement import Settlement
 from workings.studies.market.exhibits.closing import check_surplus, show_factors
+from workings.studies.market.exhibits.dual import show_dual
 from workings.studies.market.exhibits.formulation import state_problem
 from workings.studies.market.exhibits.names import EXHIBITS
 from workings.studies.market.exhibits.one_line import show_solved_diagram
@@ -33,6 +34,7 @@ from workings.studies.market.exhibits.schedule import show_schedule
 from workings.studies.market.exhibits.supply_demand import show_charts, solved_chart
 from workings.studies.market.features import FEATURES, feature_remarks, features_of
 from workings.studies.market.features.base import Feature
+from workings.studies.market.methods.lagrange.statement import stated_topic
 from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.background import background_of
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
@@ -354,6 +356,10 @@ class MarketOutcome(Outcome):
             show_schedule(sheet, self.market, self.views)
         elif name == "curves":
             show_charts(sheet, [self._chart(view) for view in self.views[:_MOST_PERIODS_DRAWN]])
+        elif name == "dual":
+            show_dual(sheet, self.views)
+        elif name == "formulation" and sheet.recall(stated_topic(sheet)):
+            return
         elif name == "formulation":
             state_problem(sheet, self.system, any(each.by is PostedBy.SELLERS for each in self.market.posted.values()))
         elif not self.is_hand_sized:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table
 from workings.derivation.text import say
+from workings.errors import CaseError
 from workings.studies.market.exhibits.formulation import state_problem
 from workings.studies.market.exhibits.one_line import question_diagram
 from workings.studies.market.exhibits.supply_demand import question_chart
@@ -20,6 +21,8 @@ _NOUNS = {"diagram": "diagram", "merit_order": "merit order", "ptdf": "transfer 
 def show_exhibit(sheet: Sheet, system: System, name: str) -> None:
     if name == "formulation":
         state_problem(sheet, system)
+    elif name == "dual":
+        raise CaseError("show: the dual is part of the answer; put dual in find")
     elif name == "curves":
         sheet.exhibit(
             name,

@@ -7,6 +7,7 @@ from workings.studies.market.methods.curved_cap import CurvedCap
 from workings.studies.market.methods.equal_marginal_cost import EqualMarginalCost
 from workings.studies.market.methods.given_dispatch import GivenDispatch
 from workings.studies.market.methods.islands import work_islands
+from workings.studies.market.methods.lagrange import Lagrange
 from workings.studies.market.methods.large_system import LargeSystem
 from workings.studies.market.methods.linked_periods import LinkedPeriods
 from workings.studies.market.methods.long_horizon import LongHorizon
@@ -24,6 +25,7 @@ from workings.studies.market.view import View
 
 METHODS: list[Method[Any]] = [
     # A whole market
+    Lagrange(),
     LargeSystem(),
     GivenDispatch(),
     LongHorizon(),

@@ -41,7 +41,7 @@ class OptimalityConditions(Method[Island]):
         if island.network.is_lossy and is_cited_but_for_slack(island):
             return
         regions = Regions(view, island.network)
-        _gather(sheet, [regions], Limits([view], _limit_name, island.network)).solve(sheet, view)
+        _gather(sheet, [regions], Limits([view], limit_name, island.network)).solve(sheet, view)
         regions.finish(sheet)
         check_held(sheet, [(view, regions.blocks)])
         tabulate_ranges(sheet, [view], island.network.buses)
@@ -55,7 +55,7 @@ def gather_conditions(
     `sized` names a line whose capacity is left open. If what binds `is_known` already, it is only stated.
     """
     regions = [Regions(view, island) for view in views for island in view.period.network.islands]
-    return _gather(sheet, regions, Limits(views, _limit_name, sized=sized), is_known), regions
+    return _gather(sheet, regions, Limits(views, limit_name, sized=sized), is_known), regions
 
 
 def _gather(sheet: Sheet, regions: Sequence[Regions], limits: Limits, is_known: bool = False) -> Conditions:
@@ -86,5 +86,5 @@ def _state_principle(sheet: Sheet, regions: Sequence[Regions]) -> None:
         )
 
 
-def _limit_name(view: View, key: Key, side: int) -> Text:
+def limit_name(view: View, key: Key, side: int) -> Text:
     return sentences(feature.limit_name(view, key, side) for feature in features_of(view.dispatch.system))

@@ -9,6 +9,8 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import named, say, sentences
 from workings.optimum.market import Market, PostedBy
 from workings.studies.market.methods.catalogue import solve
+from workings.studies.market.methods.lagrange import is_asked_for, state_kkt
+from workings.studies.market.methods.lagrange.problem import Problem
 from workings.studies.market.methods.mean_cost import work_mean_cost
 from workings.studies.market.methods.method import Horizon, Unlimited, Wants
 from workings.studies.market.methods.posted_price import work_demand_at_price
@@ -66,6 +68,8 @@ def work_market(
 ) -> None:
     wants = _wants(needed, exhibits)
     if wants <= _FROM_THE_DATA:
+        if "formulation" in wants and is_asked_for(sheet, views):
+            state_kkt(sheet, Problem(views))
         return
     scenario = market.system.scenario
     has_limit = scenario.price_cap is not None or scenario.price_floor is not None
@@ -86,9 +90,9 @@ def work_market(
 
 def _wants(needed: Sequence[Entry], exhibits: Sequence[str]) -> Wants:
     wants = {entry.stem for entry in needed} | set(exhibits)
-    if wants & {"curves", "diagram", "congestion_surplus", "rent", *SIDES}:
+    if wants & {"curves", "diagram", "dual", "congestion_surplus", "rent", *SIDES}:
         wants.add("price")
-    if "diagram" in wants:
+    if wants & {"diagram", "dual"}:
         wants.add("flow")
     return frozenset(wants)
 
