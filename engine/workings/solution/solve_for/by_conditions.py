@@ -15,6 +15,7 @@ from workings.solution.solve_for.algebra import solve_equation, tidied
 from workings.solution.solve_for.events import Event, Side
 from workings.solution.solve_for.lifting import Lifter, Unliftable
 from workings.studies.base import LOAN, Outcome
+from workings.studies.fuel import state_fuel
 from workings.studies.market.methods.optimality_conditions import gather_conditions
 from workings.studies.market.methods.regions import Regions
 from workings.studies.market.outcome import MarketOutcome
@@ -40,6 +41,7 @@ class _Equations:
     @staticmethod
     def of(sheet: Sheet, outcome: MarketOutcome) -> "_Equations":
         draft = sheet.draft()
+        state_fuel(draft, outcome.system)
         conditions, regions = gather_conditions(draft, outcome.views, is_known=True)
         for feature in outcome.features:
             feature.introduce(draft, outcome.views)
@@ -134,6 +136,7 @@ def _work_from_data(
     owners = {owner for name in names for owner in name.sub}
     for draft, market, version in zip(drafts, markets, versions, strict=True):
         view = market.views[0]
+        state_fuel(draft, market.system)
         state_marginal_costs(draft, view, [block for block in view.period.blocks if block.name in owners])
         curves = [item.left for step in draft.steps for item in step.items if isinstance(item, Relation)]
         stated = {left.name for left in curves if isinstance(left, Symbol)}
