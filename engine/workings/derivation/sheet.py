@@ -143,6 +143,15 @@ class Sheet:
             advice = f"use {' or '.join(others)}, or leave it out" if others else "leave it out"
             raise CaseError(f"method: {method} does not suit this part; {advice}")
 
+    @contextmanager
+    def preferring(self, method: MethodName | None) -> Iterator[None]:
+        """Takes this method wherever it is sound, unless the author has named one. Earlier parts are still cited."""
+        named, self._method = self._method, self._method or method
+        try:
+            yield
+        finally:
+            self._method = named
+
     def asks_for(self, method: MethodName) -> bool:
         """Whether the author named this method. Call it wherever, and only where, the method would be sound."""
         self._suitable.add(method)

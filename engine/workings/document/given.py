@@ -100,6 +100,8 @@ def part_data(
         tables, words = setting.options.given(setting.system, setting.options_by_period)
         first, *rest = split_sentences(words) or [Text()]
         data += [Fact(first, tables=tuple(tables)), *map(Fact, rest)]
+    if outcome := part.outcome or next((point.outcome for point in part.sweep if point.outcome), None):
+        data += map(Fact, split_sentences(outcome.conventions(part.asked)))
     data += [*_parameters(part, quoted), Fact(_sweep(part))]
     return [fact for fact in data if fact.text or fact.tables]
 

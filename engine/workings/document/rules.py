@@ -35,6 +35,8 @@ def rules_of(system: System) -> dict[str, Rule]:
             rules[feature.constraint.name] = rule
     if any(has_priced_fuel(unit) and (unit.offers or unit.supply) for unit in scenario.generators.values()):
         rules["fuel"] = Rule(say("The cost of a unit's fuel comes on top of its offers or supply curve."))
+    if scenario.base_power:
+        rules["base"] = Rule(say("Reactances are per unit on a base of {base}.", base=scenario.base_words))
     if scenario.slack:
         rules["slack"] = Rule(say("Bus {bus} is the reference bus.", bus=scenario.slack))
     return rules

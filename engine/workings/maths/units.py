@@ -19,6 +19,8 @@ class Unit(NamedTuple):
 
 PLAIN = Unit("plain", "")
 RATIO = Unit("ratio", "")  # printed as a fraction where it is a simple one
+RADIANS = Unit("ratio", "rad")
+PER_UNIT = Unit("ratio", "p.u.")
 HOURS = Unit("time", "h")
 EMISSION_RATE = Unit("mass", "t/h")
 TONNES = Unit("mass", "t")

@@ -47,6 +47,15 @@ class Dispatch:
         held = (each for each in period.watched if self.optimum.is_held(outage_key(each, period)))
         return sorted(held, key=lambda each: (order.index(each.lost.name), order.index(each.line.name)))
 
+    def flow_values(self, period: Period) -> dict[str, Value]:
+        """The same by line, counting also the limits that its flow bears on after an outage."""
+        values = {line.name: self.line_value(line, period) for line in self.full_lines(period)}
+        for outage in self.full_after_outage(period):
+            value = -self.optimum.prices.margins.get(outage_key(outage, period), ZERO)
+            for line, share in ((outage.line, 1), (outage.lost, outage.share)):
+                values[line.name] = values.get(line.name, ZERO) + share * value
+        return values
+
     def price(self, bus: str, period: Period) -> Value:
         return self.optimum.prices.of_rows[balance_key(bus, period)]
 

@@ -78,6 +78,10 @@ class Outcome:
         """How the parties behave, if the data do not say. It opens a question that the author has not worded."""
         return Text()
 
+    def conventions(self, asked: Sequence[Entry]) -> Text:
+        """Any defaults that a student must be told of to find these results, such as the reference bus."""
+        return Text()
+
     @property
     def identity(self) -> Hashable:
         """Equal for two outcomes that have the same working, so that the later can cite the earlier."""

@@ -75,6 +75,17 @@ def _outage_shares(island: Network) -> Iterator[tuple[int, Any]]:
 
     These are the line outage distribution factors, one column at a time so that no dense matrix is formed.
     """
+    lines, (incidence, carried, angles) = island.branches, _factorised(island)
+    for lost, line in enumerate(lines):
+        if line.name not in island.radial:
+            taken = carried @ angles.solve(incidence[[lost]].toarray().ravel())
+            shares = taken / (1 - taken[lost])
+            shares[lost] = 0
+            yield lost, shares
+
+
+def _factorised(island: Network) -> tuple[Any, Any, Any]:
+    """The incidence matrix, the matrix that turns angles into flows, and the LU factors of the susceptance matrix."""
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
@@ -83,10 +94,15 @@ def _outage_shares(island: Network) -> Iterator[tuple[int, Any]]:
     # The first bus is the reference, so its column is left out.
     incidence = sparse.csr_array(([1.0, -1.0] * len(lines), ends, range(0, len(ends) + 1, 2)))[:, 1:]
     carried = sparse.diags_array([1 / float(line.reactance) for line in lines]) @ incidence
-    angles = splu(sparse.csc_array(incidence.T @ carried))
-    for lost, line in enumerate(lines):
-        if line.name not in island.radial:
-            taken = carried @ angles.solve(incidence[[lost]].toarray().ravel())
-            shares = taken / (1 - taken[lost])
-            shares[lost] = 0
-            yield lost, shares
+    return incidence, carried, splu(sparse.csc_array(incidence.T @ carried))
+
+
+def weighted_factors(island: Network, weights: Mapping[str, Value]) -> dict[str, float]:
+    """For each bus, the sum over the lines of weight times transfer factor, with the first bus as the reference."""
+    import numpy as np
+
+    by_line = np.array([float(weights.get(line.name, 0)) for line in island.branches])
+    if not island.obeys_kirchhoff or not by_line.any():
+        return dict.fromkeys(island.buses, 0.0)
+    _, carried, angles = _factorised(island)
+    return dict(zip(island.buses, [0.0, *map(float, angles.solve(carried.T @ by_line))], strict=True))

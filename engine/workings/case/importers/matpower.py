@@ -11,6 +11,7 @@ from typing import Any
 from workings.case.importers.graphs import line_name
 from workings.case.importers.matlab import Row, read_program
 from workings.case.importers.printing import curve_text, number_text
+from workings.case.schema.scenario import USUAL_BASE
 from workings.case.source.encodings import read_text
 from workings.case.source.tree import Section, placed
 from workings.errors import MOST_PROBLEMS, CaseError, Place, Problem, listed
@@ -105,7 +106,8 @@ class _Reader:
         if self.problems:
             raise CaseError(*self.problems)
         self._note_references(numbers["bus"])
-        return {"buses": [bus for bus, is_in in self.is_in_service.items() if is_in], **self.sections}
+        base = {} if self.base == USUAL_BASE else {"base_power": number_text(self.base)}
+        return {"buses": [bus for bus, is_in in self.is_in_service.items() if is_in], **base, **self.sections}
 
     def _note_references(self, buses: list[Numbers]) -> None:
         rows = zip(buses, self.matrices["bus"], strict=True)

@@ -123,6 +123,7 @@ class MethodName(StrEnum):
     EQUAL_MARGINAL_COST = auto()
     MERIT_ORDER = auto()
     PTDF = auto()
+    ANGLES = auto()
     ENUMERATION = auto()
     LAGRANGE = auto()
 

@@ -19,18 +19,21 @@ from workings.case.schema.fields import (
     ElementName,
     Label,
     Model,
+    Power,
     Price,
     Varying,
     number_in,
 )
 from workings.case.schema.operations import Hours, Store
 from workings.errors import suggest
-from workings.maths.units import Units
+from workings.maths.expr import Number
+from workings.maths.units import Unit, Units
 
 Fault = tuple[tuple[str | int, ...], str]
 
 
 MOST_PERIODS = 1000
+USUAL_BASE = Fraction(100)
 SECTIONS = ("lines", "generators", "loads", "storage", "contracts")  # of elements by name
 
 
@@ -47,6 +50,11 @@ def named_periods(value: Any) -> Any:
     return value if isinstance(value, dict) else {str(n + 1): "1" for n in range(count)}
 
 
+def _as_real_power(value: Any) -> Any:
+    """A base is usually written in MVA."""
+    return re.sub(r"(?<=[kMG])VA$", "W", value) if isinstance(value, str) and value.endswith("VA") else value
+
+
 class Scenario(Model):
     """The data of one period. Where the source has a list with a value for each period, it holds one of them."""
 
@@ -54,6 +62,9 @@ class Scenario(Model):
     power_unit: Literal["W", "kW", "MW", "GW"] = "MW"
     buses: tuple[Label, ...] = Field((), description="None means one bus")
     slack: Label | None = Field(None, description="The reference bus; by default the bus with the most load")
+    base_power: Annotated[Power, POSITIVE, BeforeValidator(_as_real_power)] | None = Field(
+        None, description="The base of the reactances, for angles; 100 by default"
+    )
     lines: dict[ElementName, Line] = Field(default_factory=dict)
     flow_model: Literal["dc", "transport"] = "dc"
     generators: dict[ElementName, Generator] = Field(default_factory=dict)
@@ -79,6 +90,15 @@ class Scenario(Model):
     @property
     def units(self) -> Units:
         return Units(self.currency, self.power_unit)
+
+    @property
+    def base(self) -> Fraction:
+        return self.base_power or USUAL_BASE
+
+    @property
+    def base_words(self) -> Number:
+        """In volt-amperes, as a question gives it."""
+        return Number(self.base, Unit("power", self.power_unit.replace("W", "VA")))
 
     @cached_property
     def bus_names(self) -> frozenset[str]:

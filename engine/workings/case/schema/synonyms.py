@@ -16,6 +16,8 @@ _USUAL_WORDS = {
     "parts": "question subparts",
     "parameters": "params variables vars constants",
     "slack": "slack_bus reference_bus ref_bus swing swing_bus",
+    "base_power": "base base_mva basemva mva_base s_base sbase",
+    "angle": "angles theta voltage_angle phase_angle",
     "periods": "hours snapshots timesteps",
     "carbon_price": "carbon_tax co2_price co2_tax emissions_price emission_price emissions_tax carbon_cost",
     "emissions_cap": "carbon_cap co2_cap co2_limit emission_limit emissions_limit carbon_limit",

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from itertools import chain, islice
 from operator import attrgetter
 
+from workings.case.schema.parts import MethodName
 from workings.case.schema.scenario import Scenario
 from workings.derivation.figures import Figure
 from workings.derivation.ledger import Entry, Ledger
@@ -36,11 +37,14 @@ from workings.studies.market.features import FEATURES, feature_remarks, features
 from workings.studies.market.features.base import Feature
 from workings.studies.market.methods.lagrange.statement import stated_topic
 from workings.studies.market.methods.whole_market import work_market
+from workings.studies.market.results.angles import work_remaining_angles
 from workings.studies.market.results.background import background_of
+from workings.studies.market.results.component_steps import work_components
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
 from workings.studies.market.results.forced import NO_PRICE, GivenAgainstBest, has_forced_output, withdraw_prices
 from workings.studies.market.results.multiplier_steps import multiplier_remark, work_multipliers
 from workings.studies.market.results.multipliers import SIDES, enter_multipliers
+from workings.studies.market.results.nodal import nodal_conventions, nodal_remarks, provide_nodal, why_no_nodal
 from workings.studies.market.results.payments import Money
 from workings.studies.market.results.prices import enter_prices, has_price
 from workings.studies.market.results.regime import standings_of
@@ -98,6 +102,10 @@ class MarketOutcome(Outcome):
     def provide(self, words: Collection[str]) -> None:
         if any(stem in words for stem in SIDES) and self._has_price:
             enter_multipliers(self.book, self.market)
+        provide_nodal(self.book, self.market, words)
+
+    def conventions(self, asked: Sequence[Entry]) -> Text:
+        return nodal_conventions(self.system, asked, self.method)
 
     @cached_property
     def settlement(self) -> Settlement:
@@ -236,7 +244,7 @@ class MarketOutcome(Outcome):
 
     def why_missing(self, key: str) -> str:
         stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
-        return NO_PRICE if stem in self._withdrawn else ""
+        return NO_PRICE if stem in self._withdrawn else why_no_nodal(self.book, self.market, stem)
 
     def stakes(self, other: Outcome) -> Sequence[Stake]:
         if not isinstance(other, MarketOutcome) or not self._has_price:
@@ -304,7 +312,10 @@ class MarketOutcome(Outcome):
         return bool(exhibits or self.earlier) or any(entry.stem not in _PHYSICAL for entry in needed)
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
-        work_market(sheet, self.market, self.views, needed, exhibits, self.identity, lambda: self._first_trial)
+        with sheet.preferring(MethodName.ANGLES if any(entry.stem == "angle" for entry in needed) else None):
+            work_market(sheet, self.market, self.views, needed, exhibits, self.identity, lambda: self._first_trial)
+            work_remaining_angles(sheet, self.book, needed, is_named=self.method is MethodName.ANGLES)
+            work_components(sheet, self.book, needed)
         work_multipliers(sheet, self.views, needed)
 
     @property
@@ -386,7 +397,7 @@ class MarketOutcome(Outcome):
         return self._chart(self.views[0])
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
-        said = self._remarks(asked)
+        said = nodal_remarks(self.system, asked) + self._remarks(asked)
         is_left_to_summary = not said and any(entry.stem not in (*SIDES, "output", "demand") for entry in asked)
         return said if is_left_to_summary else said + multiplier_remark(self.views, asked)
 

@@ -80,7 +80,9 @@ def _work_flows(island: Island) -> None:
 def _has_room_for_all(island: Island) -> bool:
     """Whether all that is sent would fit on the weakest line of a loop, which saves finding the flows. Says so if it would."""
     sheet, view, network = island.sheet, island.view, island.network
-    if not network.chords or (network.obeys_kirchhoff and sheet.asks_for(MethodName.PTDF)):
+    if not network.chords or (
+        network.obeys_kirchhoff and any(map(sheet.asks_for, (MethodName.PTDF, MethodName.ANGLES)))
+    ):
         return False
     nets = (balance(*net_terms(view, [bus], ())) for bus in network.buses)
     sent = view.symbol("N", "sent", unit=view.units.power).equal_to(total(net for net in nets if net.value > 0))

@@ -16,6 +16,7 @@ from workings.studies.market.methods.method import Horizon, Unlimited, Wants
 from workings.studies.market.methods.posted_price import work_demand_at_price
 from workings.studies.market.methods.price_limits import check_idle_limits, work_cap, work_floor
 from workings.studies.market.results.multipliers import SIDES
+from workings.studies.market.results.nodal import grounds_of
 from workings.studies.market.steps.marginal_curves import (
     differentiate_utilities,
     state_marginal_costs,
@@ -67,6 +68,7 @@ def work_market(
     unlimited: Unlimited,
 ) -> None:
     wants = _wants(needed, exhibits)
+    wants |= frozenset(grounds_of(wants, market.system))
     if wants <= _FROM_THE_DATA:
         if "formulation" in wants and is_asked_for(sheet, views):
             state_kkt(sheet, Problem(views))

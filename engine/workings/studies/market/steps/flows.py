@@ -10,8 +10,10 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import headed, table
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Number, Symbol, balance, figure, magnitude, symbol
+from workings.studies.market.steps.angles import flows_from_angles, work_angles
 from workings.studies.market.steps.earlier_work import cite_worked, remember_worked
 from workings.studies.market.steps.kirchhoff import loop_equations, solve_loops, tree_flows
+from workings.studies.market.steps.susceptance import Susceptances
 from workings.studies.market.steps.transfer_factors import derive_factors, known_reference
 from workings.studies.market.view import View
 from workings.system.network import Branch, Network
@@ -63,7 +65,13 @@ def work_flows(
         sheet.set_up("flows", cited)
         return
     remember_worked(sheet, _flows_topic(view, piece, known), view)
-    if _suits_factors(sheet, piece, by_factors):
+    if (
+        piece.obeys_kirchhoff
+        and not any(line.leaving([bus]) for line in known for bus in piece.buses)
+        and sheet.asks_for(MethodName.ANGLES)
+    ):
+        _by_angles(sheet, view, piece, by_factors)
+    elif _suits_factors(sheet, piece, by_factors):
         _by_superposition(sheet, view, piece, known)
     elif piece.chords:
         _by_loops(sheet, view, piece, known)
@@ -162,6 +170,16 @@ def _work_injections(sheet: Sheet, view: View, buses: Sequence[str], known: Sequ
 
 def _others(piece: Network, slack: str) -> list[str]:
     return [bus for bus in piece.buses if bus != slack]
+
+
+def _by_angles(sheet: Sheet, view: View, island: Network, needs_factors: bool) -> None:
+    grid = Susceptances(island, view.dispatch.system.slack(island.buses))
+    angles = work_angles(sheet, view, grid, wants_inverse=needs_factors or len(view.dispatch.system.periods) > 1)
+    reason = say("Each flow is the base times the angle across the line, over its reactance.")
+    if not sheet.first_time("flows from angles"):
+        reason = say("Find the flows from the angles.")
+    flows = flows_from_angles(view, island, angles)
+    sheet.calculation("flows", reason + _sign_words(sheet, view, island), *flows, aim="Find the flows from the angles")
 
 
 def _by_superposition(sheet: Sheet, view: View, piece: Network, known: Sequence[Branch]) -> None:

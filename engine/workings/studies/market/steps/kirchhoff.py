@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
+from typing import NamedTuple
 
 from workings.derivation.collected import Collected
 from workings.derivation.condition import Condition, next_number
@@ -30,6 +31,16 @@ from workings.system.network import Network, Path
 
 _MOST_TERMS_TO_SPELL_OUT = 9
 _LARGEST_WHOLE_MULTIPLIER = 200
+
+
+class Wording(NamedTuple):
+    """For a set of linear equations: what each unknown is, and the sentence over them."""
+
+    noun: str
+    opening: str
+
+
+_OF_LOOPS = Wording("flow", "Collect terms.")
 
 
 def tree_flows(
@@ -99,32 +110,40 @@ def _tidied(equation: Collected, chords: Sequence[Symbol]) -> Relation:
     return Relation(total(equation.coefficient(chord.name) * chord for chord in chords), "=", rest.negated().tree())
 
 
-def _state(sheet: Sheet, equations: Sequence[Collected], chords: Sequence[Symbol]) -> list[int]:
+def _state(sheet: Sheet, equations: Sequence[Collected], chords: Sequence[Symbol], words: Wording) -> list[int]:
     """Writes the equations out, and returns their numbers."""
     numbers = [next_number(sheet) for _ in equations]
     stated = (Noted(_tidied(each, chords), f"({number})") for each, number in zip(equations, numbers, strict=True))
-    sheet.set_up("loop-equations", "Collect terms.", *stated)
+    sheet.set_up("loop-equations", words.opening, *stated)
     return numbers
 
 
-def solve_loops(sheet: Sheet, equations: Sequence[Collected], flows: Sequence[Symbol]) -> None:
-    """Finds the chords' flows, where the injections are known."""
+def solve_loops(
+    sheet: Sheet, equations: Sequence[Collected], flows: Sequence[Symbol], words: Wording = _OF_LOOPS
+) -> None:
+    """Finds the chords' flows, or the unknowns of any such equations, where the injections are known."""
+    aim = f"Solve for the {words.noun}s"
     chords, targets = [flow.given(None) for flow in flows], {flow.name: flow for flow in flows}
     if len(flows) == 1:
         _, shown = solve_polynomial(equations[0].tree(), flows[0])
-        sheet.calculation("loops/solve", "Collect terms, and solve.", *shown, aim="Solve for the flows")
+        sheet.calculation("loops/solve", "Collect terms, and solve.", *shown, aim=aim)
         return
-    numbers, tidy = _state(sheet, equations, chords), (_tidied(each, chords) for each in equations)
+    numbers, tidy = _state(sheet, equations, chords, words), (_tidied(each, chords) for each in equations)
     conditions = [Condition("loop", Text(), each.left, each.right) for each in tidy]
     found, formulas = solve_core(sheet, "loops", conditions, numbers, targets, ())
     for name, formula in formulas.items():
         found[name] = targets[name].equal_to(substitute(formula, found))
-    sheet.calculation("loops/back", "Substitute back.", *(found[name] for name in formulas), aim="Solve for the flows")
+    sheet.calculation("loops/back", "Substitute back.", *(found[name] for name in formulas), aim=aim)
 
 
-def separate_loops(sheet: Sheet, equations: Sequence[Collected], chords: Sequence[Symbol]) -> list[Collected]:
-    """Each chord's flow in terms of the injections, by Gauss-Jordan elimination. No pivot of loop equations is zero."""
-    latest, numbers, rows = list(equations), _state(sheet, equations, chords), []
+def separate_loops(
+    sheet: Sheet, equations: Sequence[Collected], chords: Sequence[Symbol], words: Wording = _OF_LOOPS
+) -> list[Collected]:
+    """Each chord's flow in terms of the injections, by Gauss-Jordan elimination. No pivot of loop equations is zero.
+
+    Nor is one of a reduced susceptance matrix.
+    """
+    latest, numbers, rows = list(equations), _state(sheet, equations, chords, words), []
     downwards = list(combinations(range(len(chords)), 2))
     for pivot, row in [*downwards, *((below, above) for above, below in reversed(downwards))]:
         name = chords[pivot].name
@@ -142,8 +161,8 @@ def separate_loops(sheet: Sheet, equations: Sequence[Collected], chords: Sequenc
             numbers[row] = next_number(sheet)
             rows.append([how, _tidied(latest[row], chords), f"({numbers[row]})"])
     if rows:
-        reason = "Combine the equations to remove one flow at a time, until each flow stands alone in one of them."
-        sheet.calculation("solve", reason, table(["Take", "Which gives", ""], rows), aim="Solve for the flows")
+        reason = f"Combine the equations to remove one {words.noun} at a time, until each {words.noun} stands alone in one of them."
+        sheet.calculation("solve", reason, table(["Take", "Which gives", ""], rows), aim=f"Solve for the {words.noun}s")
     return [equation.solved_for(chord.name) for equation, chord in zip(latest, chords, strict=True)]
 
 

@@ -13,6 +13,7 @@ from workings.derivation.text import listing, say
 from workings.maths.expr import Expr, Number, Symbol, figure, lift, symbol, total
 from workings.maths.units import RATIO
 from workings.studies.market.steps.kirchhoff import loop_equations, separate_loops, tree_flows
+from workings.studies.market.steps.susceptance import Susceptances, invert
 from workings.system.network import Branch, Network, Path
 
 _MOST_BUSES_WITH_ARITHMETIC = 5  # in the cells of a table that still fits the page
@@ -110,7 +111,10 @@ def derive_factors(sheet: Sheet, network: Network, slack: str, power_unit: str, 
     else:
         words = "Find the transfer factors, with bus {slack} as the reference."
     sheet.principle("factors/aim", say(words, unit=power_unit, slack=slack), aim="Find the transfer factors")
-    if not network.chords:
+    grid = Susceptances(network, slack)
+    if network.chords and grid.is_small and not network.is_lossy and sheet.asks_for(MethodName.ANGLES):
+        _by_inverse(sheet, factors, grid, power_unit)
+    elif not network.chords:
         sheet.calculation("factors", _RADIAL(factors), factors.table(power_unit), aim="Find the transfer factors")
     elif len(network.chords) == 1:
         _by_paths(sheet, factors, power_unit)
@@ -130,6 +134,17 @@ def _by_moving_reference(sheet: Sheet, factors: Factors, old_slack: str, source:
     }
     reason = _MOVED((source, old), source=source, old=old_slack, new=slack)
     sheet.calculation("factors", reason, factors.table(power_unit, arithmetic), aim="Move the reference bus")
+
+
+def _by_inverse(sheet: Sheet, factors: Factors, grid: Susceptances, power_unit: str) -> None:
+    invert(sheet, grid)
+    arithmetic = {(line.name, bus): grid.factor(line, bus) for line in grid.network.branches for bus in grid.others}
+    reason = say(
+        "A bus's column of {inverse:sym} holds the angles for a unit injection there. So a line's factor is its "
+        "susceptance times the difference between the entries for its two ends.",
+        inverse=symbol("X"),
+    )
+    sheet.calculation("factors", reason, factors.table(power_unit, arithmetic), aim="Find the transfer factors")
 
 
 def _by_paths(sheet: Sheet, factors: Factors, power_unit: str) -> None:
