@@ -54,6 +54,11 @@ def against_the_competitive_price(statement, place):
     assert {"above": price > fair, "below": price < fair, "at": price == fair}[statement.id[6:].split("-")[0]]
 
 
+@checks("games.below-cap")
+def price_is_below_the_cap(statement, place):
+    assert results(place)["price"] < slot(statement, "cap") == float(statement.about.system.scenario.price_cap)
+
+
 @checks("games.marked-up")
 def markup_over_the_market(statement, place):
     assert competitive(statement.about)["price"] == slot(statement, "fair")
@@ -116,6 +121,7 @@ def area_is_the_loss(statement, place):
 
 
 CASES = [
+    game("cournot", {"A": 20, "B": 25}, rules={"price_cap": 1000}),
     *(RELEASED / f"competition/{name}.yaml" for name in ("duopoly", "monopoly")),
     WRONG_DEVIATION,
     game("cournot", {"A": 20}, rules=AHEAD, find=["markup", "hhi"]),

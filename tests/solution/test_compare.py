@@ -7,6 +7,7 @@ from claims.market_samples import market, triangle, two_buses
 from support import results_of, text_of
 from workings.derivation.graph import finds
 from workings.solution.explain import explain
+from writing import assert_sound
 
 FIXED = ({"A": 20}, {"town": 100})
 TWO_UNITS = ({"A": "20 + 0.1 P", "B": "16 + 0.2 P"}, {"town": 200})
@@ -149,3 +150,23 @@ def test_gains_that_are_all_zero_get_no_column():
     assert "town consumer surplus 2,500 2,500\n" in text
     assert "Gain (" not in text
     assert "Nobody gains or loses." in text
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        {"study": "cournot", "find": ["markup"]},
+        {"study": "cournot", "find": ["markup", "competitive_price", "deadweight_loss"], "with": {"price_cap": 70}},
+        {"with": {"tax": 5}, "find": ["deadweight_loss"]},
+    ],
+)
+def test_a_compared_part_that_is_the_benchmark_is_not_worked_again_under_a_star(later):
+    case = {
+        "generators": {"A": {"marginal_cost": "10 + 0.1 P"}},
+        "loads": {"town": {"demand": "700 - 2 price"}},
+        "parts": [{"id": "a", "find": ["price"]}, later | {"compare": "a"}],
+    }
+    text = text_of(case)
+    assert "which take a star" not in text
+    assert ("A star marks the results" in text) == ("competitive_price" in later["find"])
+    assert_sound(workings.solve(case))

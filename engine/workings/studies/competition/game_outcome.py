@@ -13,7 +13,7 @@ from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
-from workings.maths.expr import Symbol, Value, size_of, symbol
+from workings.maths.expr import Number, Value, size_of, symbol
 from workings.optimum.dispatch import dispatch
 from workings.optimum.market import Market, Posted, PostedBy, clear
 from workings.studies.base import Origin, Outcome
@@ -42,6 +42,7 @@ from workings.system.blocks import Block
 
 _QUANTITIES = ("output", "demand", "spot_bought", "spot_sold")
 _LOSS = "The deadweight loss is the total surplus under perfect competition, less that here."
+_BELOW_CAP = Claim("games.below-cap", "The price is below the cap of {cap}.", when="it is")
 _DEARER = Claim(
     "games.above-competitive", "Perfect competition would give a lower price, {fair}.", when="the market study does"
 )
@@ -130,26 +131,22 @@ class GameOutcome(MarketOutcome):
             ledger, self.game, self.outputs[self.game.firms[0]], loss
         )
         if not self._is_loss_a_triangle:
-            self._enter_loss_against(self.borrow(rival, stem, "*", Origin("under perfect competition")), loss)
+            self._enter_loss_against(self.borrow(rival, stem, "*", Origin("under perfect competition")))
             self.book.explain("deadweight_loss", _LOSS)
-
-    @property
-    def _surplus_stem(self) -> tuple[str, int]:
-        """The result that measures total surplus, and the sign with which it does."""
-        return ("welfare", 1) if self.ledger.get("welfare") else ("_net_cost", -1)
-
-    def _enter_loss_against(self, theirs: Symbol, loss: Symbol) -> None:
-        stem, sign = self._surplus_stem
-        ours = self.ledger(stem)
-        self.ledger.rework("deadweight_loss", loss.equal_to(theirs - ours if sign > 0 else ours - theirs))
 
     def compare_with(self, earlier: Outcome, origin: Origin) -> None:
         """If that part is this market under perfect competition, its figures need no star as well."""
         super().compare_with(earlier, origin)
-        if earlier.identity == self.competitive.identity and not self._is_loss_a_triangle:
-            key = earlier.ledger.original(earlier.ledger.entries[self._surplus_stem[0]]).key
-            self._enter_loss_against(self.borrow(earlier, key, origin.part, origin), self.ledger("deadweight_loss"))
-            self.book.explain("deadweight_loss", f"{_LOSS} Part {origin.part} is the market under perfect competition.")
+        if earlier.identity != self.competitive.identity:
+            return
+        fair = self.ledger("competitive_price")
+        if (price := earlier.ledger.entries.get("price")) and price.symbol.value == fair.value:
+            theirs = self.borrow(earlier, earlier.ledger.original(price).key, origin.part, origin)
+            self.ledger.rework("markup", self.ledger("markup").equal_to(self.price - theirs))
+            reason = self.ledger.topics["markup"].reason
+            self.book.explain("markup", f"{reason} That is the price of part {origin.part}.")
+        if not self._is_loss_a_triangle:
+            self._enter_loss_against_part(earlier, origin, "the market under perfect competition")
 
     @property
     def exhibits(self) -> Sequence[str]:
@@ -234,6 +231,7 @@ class GameOutcome(MarketOutcome):
             if self.needs_marginal_costs:
                 state_marginal_costs(sheet, self.competitive.views[0], self._blocks_with_costs())
             self.play(sheet)
+            self._check_cap(sheet)
             self.work_units(sheet)
         elif not source.is_above:
             known = [name for firm in self.outputs if len(firm.units) > 1 for name in firm.units]
@@ -241,6 +239,12 @@ class GameOutcome(MarketOutcome):
                 known += dict.fromkeys(block.name for block in self.game.followers(self.game.firms))
             units = (self.view.element(name) for name in known if name in wanted)
             sheet.set_up("equilibrium", citation(source, [*self.outputs.values(), *units, self.price]))
+
+    def _check_cap(self, sheet: Sheet) -> None:
+        cap = self.system.scenario.price_cap
+        if cap is not None and self.price.value < cap:
+            words = _BELOW_CAP(self.game, cap=Number(cap, self.price.unit))
+            sheet.check("cap", words, aim="Check the price against the cap")
 
     def _blocks_with_costs(self) -> list[Block]:
         """All but the price takers whose supply curves can be used as they are given."""

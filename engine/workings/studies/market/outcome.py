@@ -77,6 +77,7 @@ class MarketOutcome(Outcome):
         self.source = market.system
         self._withdrawn: set[str] = set()  # the stems and exhibits that need a price, if there is none
         self._unknown_costs: set[str] = set()  # of limits without which there is no optimum
+        self._is_set_against_free = False  # whether its deadweight loss is measured from `undistorted`
         self.views = [
             View(market.dispatch, p, sup, is_posted=p.name in market.posted) for p in market.dispatch.system.periods
         ]
@@ -180,7 +181,6 @@ class MarketOutcome(Outcome):
         return None
 
     def _enter_comparisons(self) -> None:
-        own = self.ledger("_net_cost")
         self._enter_extra_cost(
             "cost_of_constraints", "limits", self.unlimited, "without line limits", self._limits_may_cost
         )
@@ -192,10 +192,32 @@ class MarketOutcome(Outcome):
             view.period.fixed != period.fixed for view, period in zip(self.views, self.system.periods, strict=True)
         )
         if self.undistorted and not is_rationed and self.system.has_responsive_load:
-            stem = "welfare" if self.ledger.get("welfare") else "_net_cost"
-            free = self.borrow(self.undistorted, stem, "*", Origin("for a free market"))
-            gap = free - self.ledger(stem) if stem == "welfare" else self.ledger(stem) - free
-            self.ledger.add("deadweight_loss", Symbol(Name("DWL"), None, own.unit).equal_to(gap))
+            stem, _ = self._surplus_stem
+            self._enter_loss_against(self.borrow(self.undistorted, stem, "*", Origin("for a free market")))
+            self._is_set_against_free = True
+
+    @property
+    def _surplus_stem(self) -> tuple[str, int]:
+        """The result that measures total surplus, and the sign with which it does."""
+        return ("welfare", 1) if self.ledger.get("welfare") else ("_net_cost", -1)
+
+    def _enter_loss_against(self, theirs: Symbol) -> None:
+        stem, sign = self._surplus_stem
+        ours = self.ledger(stem)
+        loss = Symbol(Name("DWL"), None, self.ledger("_net_cost").unit)
+        self.ledger.rework("deadweight_loss", loss.equal_to(theirs - ours if sign > 0 else ours - theirs))
+
+    def _enter_loss_against_part(self, earlier: Outcome, origin: Origin, about: str) -> None:
+        """So that the figures of a part which is the market to measure from need no star as well."""
+        key = earlier.ledger.original(earlier.ledger.entries[self._surplus_stem[0]]).key
+        self._enter_loss_against(self.borrow(earlier, key, origin.part, origin))
+        reason = self.ledger.topics["deadweight_loss"].reason
+        self.book.explain("deadweight_loss", f"{reason} Part {origin.part} is {about}.")
+
+    def compare_with(self, earlier: Outcome, origin: Origin) -> None:
+        super().compare_with(earlier, origin)
+        if self._is_set_against_free and self.undistorted and earlier.identity == self.undistorted.identity:
+            self._enter_loss_against_part(earlier, origin, "the free market")
 
     def _enter_extra_cost(self, stem: str, sub: str, other: "MarketOutcome | None", about: str, matters: bool) -> None:
         own = self.ledger.original(self.ledger.entries["_net_cost"])
