@@ -184,3 +184,28 @@ def test_a_stretch_that_is_only_tabulated_says_what_ends_it():
     solution = workings.solve(stepped_loop(MANY_STEPS))
     assert "Offer 2 of A reaches its lower limit" in text_of(solution).split("Ends when", 1)[1]
     assert_sound(solution)
+
+
+def test_a_tie_in_a_loop_is_shared_by_a_stated_rule():
+    case = {
+        "buses": [1, 2, 3],
+        "lines": {"1-2": {}, "1-3": {}, "2-3": {}},
+        "generators": {
+            "A": {"bus": 1, "marginal_cost": 35, "capacity": 200},
+            "B": {"bus": 3, "marginal_cost": 10, "capacity": 350},
+            "C": {"bus": 2, "marginal_cost": 60},
+        },
+        "loads": {"L1": {"bus": 1, "demand": 150}, "L2": {"bus": 2, "demand": 100}},
+        "parts": [
+            {
+                "study": "transmission",
+                "line": "2-3",
+                "investor": {"generators": ["A"], "loads": ["L2"]},
+                "investment": {"per_year": 43800},
+            }
+        ],
+    }
+    text = text_of(case)
+    assert "with other units making up the balance. By rule, the fractions of their ranges" in text
+    assert "settle what is still open" not in text
+    assert_sound(workings.solve(case))

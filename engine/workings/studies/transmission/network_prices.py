@@ -23,7 +23,7 @@ def solve_network(sheet: Sheet, stretch: MarketStretch) -> None:
     flows = {view.flow(line).name: view.direction(line) * F for view, line in full}
     by_rule = say("The rules for ties and prices settle what is still open.")
     pins = [Condition("by-rule", by_rule, each, in_capacity(stretch.sampled(each))) for each in conditions.unknowns]
-    stated = [condition.with_values(flows) for condition in (*conditions.ordered, *pins)]
+    stated = [condition.with_values(flows) for condition in (*conditions.ordered, *conditions.shares(views[0]), *pins)]
     if not stretch.piece.low:
         words = "For as long as the same limits bind, the conditions below hold with any capacity {F}."
         sheet.set_up("open", say(words, F=F))

@@ -58,10 +58,13 @@ class Conditions:
         by_rule = (replace(condition, role=StepRole.DECISION, aim=_BY_RULE) for condition in self.by_rule)
         return [condition.with_values(self.aliases) for condition in (*self.economic, *self.physical, *by_rule)]
 
+    def shares(self, view: View) -> list[Condition]:
+        """Those that share a tie among buses or periods. They hold for as long as the same limits bind."""
+        return [_of_tie(view, *exchange) for exchange in exchanges(view, self.unknowns)]
+
     def solve(self, sheet: Sheet, view: View) -> None:
         evenly = (_evenly(view, other, one) for one, other in combinations(self.unknowns, 2) if _are_even(one, other))
-        shared = (_of_tie(view, *exchange) for exchange in exchanges(view, self.unknowns))
-        pins = [*evenly, *shared, *(_by_rule(view, unknown) for unknown in self.unknowns)]
+        pins = [*evenly, *self.shares(view), *(_by_rule(view, unknown) for unknown in self.unknowns)]
         periods = {period.tag: period.name for period in view.dispatch.system.periods if period.tag}
         last = [symbol.name for symbol in self.last]
         solve_conditions(sheet, [*self.ordered, *pins], self.unknowns, last=last, periods=periods)

@@ -17,7 +17,7 @@ from workings.system.blocks import Block, Role
 
 _AT_NO_COST = Claim(
     "conditions.exchange",
-    "At no cost, {rising:sym} could rise while {falling:sym} {falling:falls|fall}.",
+    "At no cost, {rising:sym} could rise while {falling:sym} {falling:falls|fall}{others}.",
     when="the programme costs the same with those quantities moved a little in those directions",
 )
 
@@ -55,7 +55,8 @@ def exchanges(view: View, unknowns: Sequence[Symbol]) -> Iterator[Exchange]:
     for move in _free_moves(optimum) if len(tied) > 1 else ():
         first = max(_precedence(optimum, key) for key in move)
         own = {key: step for key, step in move.items() if _precedence(optimum, key) == first}
-        if first and own.keys() <= tied.keys() and (exchange := _exchange(optimum, own, tied)):
+        with_others = any(_precedence(optimum, key) for key in move.keys() - own.keys())
+        if first and own.keys() <= tied.keys() and (exchange := _exchange(optimum, own, tied, with_others)):
             yield exchange
 
 
@@ -77,7 +78,10 @@ def _free_moves(optimum: Optimum) -> Iterator[dict[Key, Fraction]]:
         yield {each: move[each] for each in free if each in move}
 
 
-def _exchange(optimum: Optimum, move: Mapping[Key, Fraction], tied: Mapping[Key, _Tied]) -> Exchange | None:
+def _exchange(
+    optimum: Optimum, move: Mapping[Key, Fraction], tied: Mapping[Key, _Tied], with_others: bool
+) -> Exchange | None:
+    """It is `with_others` if units that the rule settles later must move too."""
     energies = {key: step * optimum.programme.variables[key].hours for key, step in move.items()}
     scale = max(energies.values(), key=abs)
     weights = {key: energy / scale for key, energy in energies.items()}
@@ -87,7 +91,10 @@ def _exchange(optimum: Optimum, move: Mapping[Key, Fraction], tied: Mapping[Key,
         return None
     steps = {key: step / scale for key, step in move.items()}
     reason = _AT_NO_COST(
-        (optimum, steps), rising=[tied[key].quantity for key in up], falling=[tied[key].quantity for key in down]
+        (optimum, steps),
+        rising=[tied[key].quantity for key in up],
+        falling=[tied[key].quantity for key in down],
+        others=say(", with other units making up the balance") if with_others else Text(),
     )
     if all(tied[key].block.size for key in move):
         reason += say("By rule, the fractions of their ranges that are in use add up to the same on each side.")
