@@ -14,6 +14,7 @@ from checking import SMALL, checks, extra_cost, texts_in, with_capacity, with_lo
 from claims.citations import cited_working
 from support import RELEASED, random_generator, random_network
 from workings.derivation.steps import Table
+from workings.derivation.text import plain, say
 from workings.optimum.dispatch import dispatch
 from workings.system.system import System
 
@@ -176,12 +177,30 @@ def radial(statement, place):
 def factors_cited(statement, place):
     source, factors = statement.about
     network = factors.network
-    columns = [load_flow(network, {bus: 1, factors.slack: -1}) for bus in network.buses if bus != factors.slack]
-    columns.insert(network.buses.index(factors.slack), dict.fromkeys(network.by_name, 0))
-    expected = [near(column[name]) for name in network.by_name for column in columns]
+    columns = {bus: load_flow(network, {bus: 1, factors.slack: -1}) for bus in network.buses if bus != factors.slack}
+    columns[factors.slack] = dict.fromkeys(network.by_name, 0)
+    expected = {
+        (plain(name), say("Bus {bus}", bus=bus)): near(column[name])
+        for name in network.by_name
+        for bus, column in columns.items()
+    }
     tables = [item for step in cited_working(source, place).steps for item in step.items if isinstance(item, Table)]
-    cells = ([getattr(cell, "symbol", cell) for row in table.rows for cell in row[2:]] for table in tables)
-    assert expected in [[float(cell.value) for cell in own if hasattr(cell, "value")] for own in cells]
+    cells = (
+        {
+            (row[0], head): getattr(cell, "symbol", cell)
+            for row in table.rows
+            for head, cell in zip(table.head, row, strict=True)
+        }
+        for table in tables
+    )
+    assert expected in [
+        {key: float(own[key].value) for key in expected} for own in cells if expected.keys() <= own.keys()
+    ]
+
+
+@checks("network.balanced_bus")
+def balanced_bus(statement, place):
+    assert all(float(injection.definition.value) == near(0) for injection in statement.about)
 
 
 @checks("areas.fixed")
@@ -467,7 +486,23 @@ TIE_STOPPED = market(RING | {"1-4": 153}, {"A": (1, 10, 200), "B": (2, 10, 200),
 UNLOADED_RANGES = market(
     {"1-2": 50, "1-3": 50, "2-3": 100}, {"A": (2, 35), "B": (1, 15, 150), "C": (3, 15, 150), "E": (3, 20)}, {2: 200}
 )
+# A full spur feeds bus 4 just what it takes, and two loops lie beyond. The only generator at bus 6 is idle.
+FULL_SPUR = market(
+    {
+        "1-2": None,
+        "1-3": {"reactance": 3, "capacity": 50},
+        "1-6": {"reactance": 1},
+        "3-4": {"reactance": 3},
+        "3-6": {"reactance": 1},
+        "4-5": 150,
+        "4-6": {"reactance": 1},
+    },
+    {"A": (3, 25), "B": (4, 45), "C": (1, 20, 100), "D": (5, 22), "E": (6, 45), "F": (2, 30), "G": (5, 50)},
+    {1: 150, 2: 100, 4: 150},
+    parts=[{"find": ["output", "price", "flow"]}],
+)
 CASES = [
+    FULL_SPUR,
     TWO_TIED_BUSES,
     THREE_TIED_BUSES,
     TIE_STOPPED,

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from checking import checks
+from claims.networks import FULL_SPUR
 from workings.maths.expr import Number
 from workings.optimum.active_set import Bound
 from workings.optimum.convex import estimate
@@ -129,6 +130,19 @@ def is_the_cheapest_relief(statement, place):
     assert least_cost(as_held(trial, [released])) == same_cost(trial)
 
 
+@checks("rounds.moves")
+def moves_cut_the_breach(statement, place):
+    """With the blocks moved as stated and the other limits held, the flows can follow and the breach is one less."""
+    way, values = statement.about, statement.about.round.values
+    programme = with_bounds(way.search, False, [bound for bound in way.round.held if bound != way.released])
+    moved = {key: values[key] + change for key, change in way.changes.items()}
+    moved |= {way.breach.key: values[way.breach.key] - way.breach.side}
+    variables = {key: programme.variables[key]._replace(low=value, high=value) for key, value in moved.items()}
+    assert least_cost(Programme(programme.variables | variables, programme.rows)) < float("inf")
+    own = ((programme.variables[key], values[key], change) for key, change in way.changes.items())
+    assert way.cost.value == sum((each.cost + each.curvature * at) * change for each, at, change in own)
+
+
 @checks("rounds.price-reaches")
 def price_is_marginal_cost(statement, place):
     trial = statement.about
@@ -250,4 +264,4 @@ JUST_MET = {
     "generators": {"A": {"bus": 1, "marginal_cost": 50}, "B": {"bus": 2, "offers": [[100, 15], [100, 20]]}},
     "loads": {"town": {"bus": 1, "demand": 150}, "works": {"bus": 2, "demand": 50}},
 }
-CASES = [FIXED_AND_LOSSY, TIED, JUST_MET, *map(random_case, range(12))]
+CASES = [FULL_SPUR, FIXED_AND_LOSSY, TIED, JUST_MET, *map(random_case, range(12))]

@@ -4,6 +4,7 @@ import pytest
 
 import workings
 from claims.networks import (
+    FULL_SPUR,
     ONE_ROUTING,
     RING,
     THREE_TIED_BUSES,
@@ -13,7 +14,7 @@ from claims.networks import (
     UNLOADED_RANGES,
     market,
 )
-from support import RELEASED, results_of, text_of
+from support import RELEASED, html_of, results_of, text_of
 from writing import assert_sound
 
 LOSSY = market({"1-2": {"loss_factor": 0.0001}}, {"A": (2, "10 + 0.1 P"), "B": (1, "20 + 0.1 P")}, {1: 150, 2: 100})
@@ -191,3 +192,25 @@ def test_a_round_gives_each_offer_of_a_seller_whose_offer_breaks_its_limit():
     units = UNLOADED_RANGES["generators"] | {"C": {"bus": 3, "offers": [[150, 15], [100, 18]]}}
     case = UNLOADED_RANGES | {"buses": [1, 2, 3, 4], "lines": lines, "generators": units}
     assert "offer 1 of C: 250" in text_of(case).replace("\xa0", " ")
+
+
+def test_a_net_injection_of_zero_is_worked_before_it_drops_out():
+    assert "comes to zero, and so adds nothing to the flows" in text_of(FULL_SPUR)
+
+
+def test_the_factors_are_not_derived_again_when_a_spur_fills():
+    assert text_of(FULL_SPUR).count("The factors are the coefficients") == 1
+    parts = [*FULL_SPUR["parts"], {"with": {"loads.L2.demand": 120}, "find": ["flow"]}]
+    assert_sound(workings.solve(FULL_SPUR | {"parts": parts}))
+
+
+def test_a_bus_whose_idle_generator_is_not_drawn_is_not_called_bare():
+    page = html_of(workings.solve(FULL_SPUR))
+    assert "has nothing running" in page
+    assert "nothing attached" not in page
+
+
+def test_the_cheapest_release_is_set_beside_its_rivals():
+    text = text_of(FULL_SPUR)
+    assert "A up 1, D down 1" in text
+    assert "F up 1, D down 1" in text

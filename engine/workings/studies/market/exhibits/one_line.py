@@ -47,14 +47,15 @@ def _busbar(
     return Busbar(bus, note, tuple(attachments))
 
 
-def _describe(diagram: Diagram) -> Text:
-    """The diagram in words, as its alternative text."""
+def _describe(diagram: Diagram, with_idle: Collection[str] = ()) -> Text:
+    """The diagram in words, as its alternative text. The buses `with_idle` have generators that are not drawn."""
     buses = (
         say(
             "Bus {name} ({note}) has {attached}." if bus.note else "Bus {name} has {attached}.",
             name=bus.name,
             note=bus.note,
-            attached=listing(each.label for each in bus.attachments) or say("nothing attached"),
+            attached=listing(each.label for each in bus.attachments)
+            or say("nothing running" if bus.name in with_idle else "nothing attached"),
         )
         for bus in diagram.buses
     )
@@ -105,7 +106,8 @@ def _solved_diagram(view: View, price: Callable[[str], Symbol]) -> Figure:
     buses = tuple(_busbar(view.period, bus, plain(price(bus)), amount, idle) for bus in network.buses)
     diagram = Diagram(buses, tuple(_solved_link(view, line) for line in network.branches))
     note = say("Generators that do not run are left out.") if idle else Text()
-    return Figure(_solved_caption(view) + note, _describe(diagram), (diagram,))
+    with_idle = {view.period.scenario.bus_of(generators[name]) for name in idle}
+    return Figure(_solved_caption(view) + note, _describe(diagram, with_idle), (diagram,))
 
 
 def _solved_link(view: View, line: Branch) -> Link:

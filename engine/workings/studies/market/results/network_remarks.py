@@ -46,7 +46,7 @@ _NONE_CONGESTED = Claim(
 )
 _BY_CONVENTION = Claim(
     "lines.by-convention",
-    "The price at {buses} is not unique, and is chosen by convention.",
+    "The {count:price|prices} at {buses} {count:is|are} not unique, and {count:is|are} chosen by convention.",
     when="at each, one more unit of load does not cost what one less saves",
 )
 _COUNTERFLOW = Claim(
@@ -104,7 +104,7 @@ def on_open_prices(view: View) -> Iterator[Text]:
     """A gap across a full line, and all that follows from it, may be owed to the price rule."""
     buses = _open_buses(view)
     if view.full_lines and 0 < len(buses) <= MOST_NAMED:
-        yield _BY_CONVENTION((view, buses), buses=place(buses))
+        yield _BY_CONVENTION((view, buses), buses=place(buses), count=buses)
 
 
 def _open_buses(view: View) -> list[str]:

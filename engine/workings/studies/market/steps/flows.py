@@ -21,6 +21,11 @@ from workings.system.network import Branch, Network
 _MOST_IN_A_SENTENCE = 4
 _MOST_NAMED_INJECTIONS = 2  # in a flow's formula, before only their figures are shown
 
+_BALANCED = Claim(
+    "network.balanced_bus",
+    "{zeros:sym} {zeros:comes|come} to zero, and so {zeros:adds|add} nothing to the flows.",
+    when="at each such bus, as much is put in as is taken out",
+)
 _CARRIES = Claim(
     "network.carries", "{line} carries {flow} of its {limit}", when="that is its flow, and it does not exceed the limit"
 )
@@ -164,6 +169,9 @@ def _work_injections(sheet: Sheet, view: View, buses: Sequence[str], known: Sequ
         reason = say("Find the net injections.")
     if any(line.leaving([bus]) for line in known for bus in injections):
         reason += say("{net:sym} also counts the flows that are already known.", net=symbol("N′"))
+    if zeros := [injection for injection in injections.values() if not injection.value]:
+        # Named in words, since a zero drops out of the flows, and a line that nothing uses is not printed.
+        reason += _BALANCED(zeros, zeros=zeros)
     sheet.calculation("injections", reason, *injections.values(), aim="Find the net injection at each bus")
     return dict(injections) if any(each.value for each in injections.values()) else {}
 

@@ -17,6 +17,7 @@ from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.keys import FLOW
 from workings.studies.market.steps.binding import line_words, state_binding
 from workings.studies.market.steps.limits import Limits
+from workings.studies.market.steps.release_costs import compare_releases
 from workings.studies.market.steps.round_outputs import Amount, amounts_in, amounts_text, is_on_sheet
 from workings.studies.market.steps.round_working import RoundWorking, workings_of
 
@@ -86,6 +87,8 @@ def find_binding(sheet: Sheet, limits: Limits) -> None:
     else:
         sheet.decision("rounds", story.start(), story.table(), aim="Find the limits that bind, in rounds")
         state_binding(sheet, limits, story.ending() if rounds[-1].is_tied else story.coincidence())
+    reliefs = [(last, each) for last, each in pairwise(rounds) if each.added and story.needs_relief(each)]
+    compare_releases(sheet, limits, story.search, reliefs)
 
 
 def _story_of(sheet: Sheet, limits: Limits) -> "_Story":

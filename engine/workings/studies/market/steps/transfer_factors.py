@@ -1,8 +1,9 @@
 """Derives a network's transfer factors: by parallel paths for one loop, and by loop flows for more."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import combinations
 
 from workings.case.schema.parts import MethodName
 from workings.derivation.claims import Claim
@@ -17,11 +18,12 @@ from workings.studies.market.steps.susceptance import Susceptances, invert
 from workings.system.network import Branch, Network, Path
 
 _MOST_BUSES_WITH_ARITHMETIC = 5  # in the cells of a table that still fits the page
+_MOST_SPURS_CUT = 2
 
 _CITED = Claim(
     "network.factors_cited",
     "The transfer factors are those of {source}.",
-    when="that part has a table of these same factors",
+    when="that part has a table that holds these same factors",
 )
 _MOVED = Claim(
     "network.factors_moved",
@@ -102,7 +104,8 @@ def derive_factors(sheet: Sheet, network: Network, slack: str, power_unit: str, 
             sheet.set_up("factors", _CITED((source, factors), source=source), *shown)
         return factors
     known = known_reference(sheet, network)
-    sheet.remember(topic)
+    for piece in (network, *_without_spurs(network, slack)):
+        sheet.remember(factors_topic(piece, slack))
     if known and network.chords:
         _by_moving_reference(sheet, factors, *known, power_unit)
         return factors
@@ -121,6 +124,14 @@ def derive_factors(sheet: Sheet, network: Network, slack: str, power_unit: str, 
     else:
         _by_loops(sheet, factors, power_unit)
     return factors
+
+
+def _without_spurs(network: Network, slack: str) -> Iterator[Network]:
+    """What is left with a few radial lines held apart. If it has loops, its factors are read from the same table."""
+    spurs = [line for line in network.branches if line.name in network.radial] if network.chords else []
+    for count in range(1, _MOST_SPURS_CUT + 1):
+        pieces = (network.without(cut).island_of(slack) for cut in combinations(spurs, count))
+        yield from (piece for piece in pieces if piece.chords)
 
 
 def _by_moving_reference(sheet: Sheet, factors: Factors, old_slack: str, source: Source, power_unit: str) -> None:
