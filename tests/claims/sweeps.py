@@ -8,6 +8,7 @@ import workings
 from checking import SMALL, checks, extra_cost, with_load
 from claims.market_prices import close_to
 from claims.market_samples import market, two_buses
+from claims.networks import FULL_SPUR
 from support import RELEASED
 from workings.solution.setting import read_setting
 from workings.studies.base import Task, studies
@@ -84,6 +85,16 @@ def every_result_is_constant(statement, place):
     assert all(len(set(series(place, entry).values())) == 1 for entry in place.part.asked)
 
 
+@checks("sweep.prices-stay")
+def every_price_is_constant(statement, place):
+    assert {len(set(series(place, entry).values())) for entry in place.part.asked if entry.stem == "price"} == {1}
+
+
+@checks("sweep.others-move")
+def the_others_vary(statement, place):
+    assert all(len(set(series(place, entry).values())) > 1 for entry in statement.about)
+
+
 @checks("sweep.by-convention")
 def the_cost_has_a_kink_at_each_point(statement, place):
     points, prices = statement.about
@@ -113,7 +124,11 @@ def the_regime_changes_just_there(statement, place):
 
 UNITS = {"A": {"marginal_cost": "10 + 0.1 P", "capacity": 150}, "B": {"marginal_cost": 30, "capacity": 200}}
 FLOWS = {"lines.1-2.flow": [100, 200, 250, 300]}
+STILL_PRICES = FULL_SPUR | {
+    "parts": [{"sweep": {"lines.4-5.capacity": [50, 100]}, "find": ["price", "output", "flow"]}]
+}
 CASES = [
+    STILL_PRICES,
     market(UNITS, {"town": 100}, {"sweep": {"loads.town.demand": [100, 200, 300, 400]}, "find": ["price", "cost"]}),
     market(UNITS, {"town": 100}, {"sweep": {"loads.town.demand": [200, 300]}, "find": ["price"]}),
     two_buses(

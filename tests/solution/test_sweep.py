@@ -1,5 +1,6 @@
 import workings
 from claims.market_samples import market, two_buses
+from claims.sweeps import STILL_PRICES
 from support import text_of
 from workings.derivation.steps import Table, Worked
 from workings.solution.explain import explain
@@ -60,3 +61,7 @@ def test_many_points_with_no_solution_are_named_as_a_range():
 def test_prices_that_differ_at_some_points_are_not_headed_as_one():
     case = two_buses({}, {"sweep": {"lines.1-2.capacity": [50, 125, 400]}, "find": ["price"]})
     assert "Price at every bus" not in text_of(case)
+
+
+def test_the_closing_words_cover_prices_that_stay_and_results_that_they_do_not_name():
+    assert "No price changes. The table gives the other changes." in text_of(STILL_PRICES)

@@ -45,6 +45,10 @@ _BY_CONVENTION = Claim(
 _NOTHING_MOVES = Claim(
     "sweep.nothing-moves", "none of these results changes", when="every result asked for is the same at every point"
 )
+_PRICES_STAY = Claim("sweep.prices-stay", "No price changes.", when="every price asked for is the same at every point")
+_OTHERS_MOVE = Claim(
+    "sweep.others-move", "The table gives the other changes.", when="a result that is not named also changes"
+)
 _LOWEST = Claim(
     "sweep.lowest",
     "Of the values tried, {what} {count:is|are} lowest, at {value}, when the {swept} is {at}.",
@@ -185,13 +189,20 @@ def _trends(swept: Swept) -> Text:
         return Text()
     is_still = all(len({symbol.value for _, symbol in swept.values(entry)}) == 1 for entry in whole)
     is_summed_up = is_still and len(entries) < len(whole) == len(swept.entries)
-    return say(
+    words = say(
         "As the {swept} goes from {first} to {last}, {trends}.",
         swept=swept.noun,
         first=swept.shown(solved[0]),
         last=swept.shown(solved[-1]),
         trends=_NOTHING_MOVES(whole) if is_summed_up else [_trend(swept, entry) for entry in entries],
     )
+    prices = [entry for entry in swept.entries if entry.stem == "price"]
+    are_prices_still = all(e in whole and len({symbol.value for _, symbol in swept.values(e)}) == 1 for e in prices)
+    if prices and are_prices_still and not is_summed_up and not any(entry in entries for entry in prices):
+        words += _PRICES_STAY(prices)
+    if others := [entry for entry in moving if entry in main and entry not in entries]:
+        words += _OTHERS_MOVE(others)
+    return words
 
 
 def _trend(swept: Swept, entry: Entry) -> Text:
