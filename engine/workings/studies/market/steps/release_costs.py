@@ -126,6 +126,6 @@ def _cost(limits: Limits, last: Round, changes: Mapping[Key, Fraction]) -> Symbo
     for key, change in changes.items():
         block = limits.blocks[key]
         size = symbol("move", key.name, unit=RATIO).given(abs(change))
-        term = figure(size) * view.marginal_at(block, view.power(last.values[key]))
+        term = figure(size) * view.marginal_at(block, figure(view.quantity(block).given(last.values[key])))
         terms.append(term if block.sign * change > 0 else -term)
     return symbol("ΔC", "relief", unit=view.units.price).equal_to(total(terms))
