@@ -64,4 +64,7 @@ def nodal_conventions(system: System, asked: Sequence[Entry], method: MethodName
 
 
 def nodal_remarks(system: System, asked: Sequence[Entry]) -> Text:
-    return component_remarks(system, asked) + angle_remark(system, asked)
+    """In the order in which they are asked for."""
+    angles, components = angle_remark(system, asked), component_remarks(system, asked)
+    first = next((entry.stem for entry in asked if entry.stem in ("angle", *TOPICS)), "")
+    return angles + components if first == "angle" else components + angles

@@ -52,12 +52,14 @@ class Susceptances:
         return len(self.network.buses) <= _MOST_BUSES_INVERTED
 
     def of_line(self, line: Branch) -> Symbol:
-        return symbol("b", line.name).equal_to(Operation("/", (lift(1), Number(line.reactance))))
+        return symbol("b", line.name, unit=PER_UNIT).equal_to(Operation("/", (lift(1), Number(line.reactance))))
 
     def entry(self, row: str, column: str) -> Symbol:
         lines = (line for line in self.network.branches if {row, column} <= {line.start, line.end})
         terms = (figure(self.of_line(line)) for line in lines)
-        return symbol("B", row, column).equal_to(total(term if row == column else -term for term in terms))
+        return symbol("B", row, column, unit=PER_UNIT).equal_to(
+            total(term if row == column else -term for term in terms)
+        )
 
     def row_times(self, row: str, angles: Mapping[str, Expr]) -> Expr:
         """A row of the reduced matrix times the angles."""
@@ -80,7 +82,7 @@ class Susceptances:
     def factor(self, line: Branch, bus: str) -> Expr:
         """The transfer factor from a bus to the reference."""
         start, end = (self.inverse.get((each, bus)) for each in (line.start, line.end))
-        return figure(self.of_line(line)) * total([figure(start) if start else 0, -figure(end) if end else 0])
+        return total([figure(start) if start else 0, -figure(end) if end else 0]) / Number(line.reactance)
 
 
 def state_matrix(sheet: Sheet, grid: Susceptances) -> None:
@@ -119,8 +121,7 @@ def _matrix(letter: str, cells: Mapping[tuple[str, str], Symbol]) -> Table:
     buses = list(dict.fromkeys(row for row, _ in cells))
 
     def cell(entry: Symbol) -> Worked:
-        is_shown = len(buses) <= _MOST_BUSES_WITH_ARITHMETIC and isinstance(entry.definition, Operation)
-        return Worked(entry, is_bare=not is_shown)
+        return Worked(entry, len(buses) > _MOST_BUSES_WITH_ARITHMETIC and isinstance(entry.definition, Operation))
 
     names = [say("Bus {bus}", bus=bus) for bus in buses]
     rows = ([name, *(cell(cells[row, bus]) for bus in buses)] for name, row in zip(names, buses, strict=True))

@@ -151,8 +151,8 @@ def _by_inverse(sheet: Sheet, factors: Factors, grid: Susceptances, power_unit: 
     invert(sheet, grid)
     arithmetic = {(line.name, bus): grid.factor(line, bus) for line in grid.network.branches for bus in grid.others}
     reason = say(
-        "A bus's column of {inverse:sym} holds the angles for a unit injection there. So a line's factor is its "
-        "susceptance times the difference between the entries for its two ends.",
+        "A bus's column of {inverse:sym} holds the angles for a unit injection there. So a line's factor is the "
+        "difference between the entries for its two ends, over its reactance.",
         inverse=symbol("X"),
     )
     sheet.calculation("factors", reason, factors.table(power_unit, arithmetic), aim="Find the transfer factors")
