@@ -26,6 +26,7 @@ class Phrasing(Enum):
     SINGULAR = "The {what} of {names} is {amount}."
     PLURAL = "The {what} of {names} are {amount}."
     OF_DEMAND = "For {names}, demand {what} {amount}."  # ... falls by 2 MW per $/MWh.
+    FORCED = "The output is fixed at {amount} for {names}."
     CLAUSE = "For {names}, the {what} {amount}."  # ... flow is the power sent.
 
 
@@ -100,7 +101,7 @@ def _generators(scenario: Scenario) -> list[Column]:
         Column("Capacity cost", per_capacity, lambda g: g.capacity_cost or None),
         Column("Emissions", EMISSION_FACTOR, lambda g: _of_kind(g.emissions, Fraction), phrasing=Phrasing.PLURAL),
         Column("Emission curve", EMISSION_RATE, lambda g: _curve(_of_kind(g.emissions, Curve), "P")),
-        Column("Given output", units.power, lambda g: g.output),
+        Column("Given output", units.power, lambda g: g.output, phrasing=Phrasing.FORCED),
     ]
 
 

@@ -3,6 +3,7 @@
 from workings.derivation.claims import Claim
 from workings.derivation.text import Text
 from workings.maths.expr import figure
+from workings.optimum.constraints.emissions_cap import has_emission_curves
 from workings.solution.swept import Swept
 
 _TRADE_OFF = Claim(
@@ -19,6 +20,12 @@ _STEEPENS = Claim(
 
 def is_trade_off(swept: Swept) -> bool:
     return swept.path == "emissions_cap" and swept.is_numeric
+
+
+def is_found_by_trial(swept: Swept) -> bool:
+    """Whether each row rests on a permit price that no column of arithmetic could lead to."""
+    systems = (point.outcome.source for point in swept.solved if point.outcome)
+    return is_trade_off(swept) and any(system and has_emission_curves(system) for system in systems)
 
 
 def trade_off_words(swept: Swept) -> Text:

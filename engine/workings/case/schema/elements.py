@@ -124,8 +124,10 @@ class Generator(Model):
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
-        if not self.fuel or any(getattr(self, field) is not None for field in GENERATOR_CURVES):
+        if any(getattr(self, field) is not None for field in GENERATOR_CURVES):
             _require_one(self, GENERATOR_CURVES)
+        elif not self.fuel:
+            raise ValueError(f"give exactly one of {', '.join(GENERATOR_CURVES)}; it has none, and no fuel")
         elif self.fuel.price is None:
             raise ValueError("its fuel has no price, and it has no other cost; add a price under fuel")
         if (self.cost and self.cost[2] < 0) or (self.marginal_cost and self.marginal_cost[1] < 0):

@@ -30,6 +30,7 @@ _USUAL_WORDS = {
     "owner": "company firm",
     "marginal_cost": "mc srmc incremental_cost ic variable_cost var_cost running_cost unit_cost price offer_price",
     "cost": "total_cost cost_function cost_curve system_cost generation_cost production_cost operating_cost objective",
+    "fuel": "fuel_price fuel_cost input_output heat_input",
     "offers": "bids blocks steps",
     "bids": "offers blocks steps",
     "capacity": "pmax p_nom limit rating rate_a maximum max cap max_output max_power max_capacity max_flow fmax "

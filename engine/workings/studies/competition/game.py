@@ -120,6 +120,7 @@ def _check_fit(system: System, rules: Rules) -> None:
         "a price cap": scenario.price_cap is not None and rules is Rules.DISCRETE_COURNOT,
         f"{scenario.pricing} pricing": scenario.pricing != "marginal",
         "a negative minimum output": any(unit.min < 0 for unit in scenario.generators.values()),
+        "every output forced": {unit.output is None for unit in scenario.generators.values()} == {False},
         "a load that a generator's owner also owns": any(load.owner in owners for load in scenario.loads.values()),
         "a system past hand size": not system.is_hand_sized,
     }

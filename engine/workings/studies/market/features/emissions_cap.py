@@ -10,7 +10,20 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Name, Number, Relation, Symbol, figure, lift, operands_of, symbol, total
+from workings.errors import NoSolution
+from workings.maths.expr import (
+    Expr,
+    Name,
+    Number,
+    Relation,
+    Symbol,
+    figure,
+    lift,
+    magnitude,
+    operands_of,
+    symbol,
+    total,
+)
 from workings.maths.units import TONNES
 from workings.optimum.constraints.emissions_cap import CAP, EmissionsCap, has_emission_curves
 from workings.optimum.market import Market
@@ -27,6 +40,7 @@ from workings.system.curves import emission_curve
 from workings.system.system import Period, System
 
 _MOST_TERMS = 8
+_SAME_PRICE = 1e-4
 
 OVER = Claim(
     "cap.over", "They are {excess} over the cap of {cap}.", when="that dispatch emits so much more than the cap"
@@ -112,10 +126,18 @@ def _show_emissions(sheet: Sheet, step_id: str, views: Sequence[View]) -> Symbol
     return emitted
 
 
-def confirm_cap(sheet: Sheet, views: Sequence[View]) -> None:
-    emitted = _show_emissions(sheet, "check-emissions", views)
-    verdict = MEETS(views, emitted=emitted, cap=_cap(views[0].dispatch.system))
-    sheet.check("check-emissions/verdict", verdict, aim="Compare the emissions with the cap")
+def _check_priced(views: Sequence[View]) -> None:
+    """At the very foot of the emission curves the last tonne is infinitely dear, and no multipliers fit."""
+    optimum = views[0].dispatch.optimum
+    if CAP not in optimum.prices.ranges or not any(curve.row == CAP for curve in optimum.programme.curves):
+        return
+    for view in views:
+        for block in filter(view.is_free, view.period.blocks):
+            if magnitude(rows.full_margin(view, block).value - view.price(block.bus).value) > _SAME_PRICE:
+                raise NoSolution(
+                    "the cap is exactly the least that can be emitted, where a permit has no finite price; "
+                    "raise emissions_cap slightly"
+                )
 
 
 class EmissionsCapFeature(Feature):
@@ -147,6 +169,7 @@ class EmissionsCapFeature(Feature):
         return Text()
 
     def enter_money(self, book: Book, market: Market) -> None:
+        _check_priced(book.views)
         book.ledger.add("emissions_price", rows.multiplier(book.views[0], CAP))
 
     def usual(self, system: System, ledger: Ledger, is_long: bool) -> list[str]:

@@ -15,7 +15,6 @@ from workings.optimum.dispatch import Dispatch, dispatch
 from workings.optimum.keys import balance_key, block_key
 from workings.optimum.market import Market
 from workings.studies.market.features import features_of
-from workings.studies.market.features.emissions_cap import confirm_cap
 from workings.studies.market.methods.linked_periods import solve_together, work_trial
 from workings.studies.market.methods.method import Horizon, Method, Run, Solve
 from workings.studies.market.methods.period_by_period import open_horizon, work_periods
@@ -50,7 +49,9 @@ class CurvedCap(Method[Horizon]):
                 "permit/dispatch", say("Now dispatch{each} at that value, as under a carbon price.", each=each)
             )
             work_periods(_taxed(horizon, answer.found, permit), solve)
-            confirm_cap(sheet, views)
+            for feature in features:
+                if not feature.constraint.is_used(answer.found.system):
+                    feature.close(sheet, views, is_tabulated=True)
             return
         if _is_pair(views):
             words = "With two units, the load and the cap alone fix the outputs. Where the cap is met at two dispatches, take the cheaper."

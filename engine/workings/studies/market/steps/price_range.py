@@ -101,9 +101,17 @@ def _has_load(view: View, bus: str) -> bool:
     return any(taken.value for taken in view.traded_at([bus])[1])
 
 
+def _is_forced_away(view: View, bus: str) -> bool:
+    """Whether forced outputs leave a bus with no price at all."""
+    is_forced = any(unit.output is not None for unit in view.period.scenario.generators.values())
+    return is_forced and view.dispatch.price_range(bus, view.period) == (None, None)
+
+
 def explain_zone_price(sheet: Sheet, view: View, buses: Sequence[str], by_rule: bool = True) -> None:
     """Bounds the price of a zone in which nothing is free to move, and then picks one `by_rule`."""
     bus = buses[0]
+    if _is_forced_away(view, bus):
+        return
     price, is_range = view.price(bus), view.dispatch.price_range(bus, view.period) is not None
     ends = range_ends(view, bus) if is_range else (price, price)
     known = [end for end in ends if end is not None]
@@ -219,7 +227,7 @@ def tabulate_ranges(sheet: Sheet, views: Sequence[View], buses: Sequence[str]) -
         (view, bus)
         for view in views
         for bus in (buses[:1] if view.has_one_zone else buses)
-        if view.dispatch.price_range(bus, view.period)
+        if view.dispatch.price_range(bus, view.period) and not _is_forced_away(view, bus)
     ]
     if not open_prices:
         return
