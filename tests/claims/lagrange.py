@@ -29,6 +29,9 @@ RELEASED = one_bus(
     B={"marginal_cost": "20 + 0.1 P", "min": 60},
     C={"marginal_cost": "22 + 0.1 P", "min": 40},
 )
+WRONG_SIGN = one_bus(
+    220, **RELEASED["generators"] | {"A": {"marginal_cost": "10 + 0.1 P", "capacity": 110}, "D": {"marginal_cost": "P"}}
+)
 TRIANGLE = {
     "buses": [1, 2, 3],
     "lines": {"1-2": {"reactance": 0.2, "capacity": 126}, "1-3": {"reactance": 0.2}, "2-3": {"reactance": 0.1}},
@@ -44,7 +47,12 @@ STORE = one_bus([50, 150], A={"marginal_cost": "10 + 0.2 P"}) | {
     "periods": 2,
     "storage": {"S": {"power": 25, "energy": 50, "charge_efficiency": 0.8}},
 }
-CASES = [by_lagrange(each) for each in (THREE, RELEASED, EXACT, STORE)] + [by_lagrange(TRIANGLE, "price", "dual")]
+FLAT_STORE = STORE | {"generators": {"A": {"marginal_cost": [10, 30]}}}
+JUST_FULL = one_bus(100, A={"marginal_cost": "10 + 0.1 P", "capacity": 100}, B={"marginal_cost": "25 + 0.1 P"}) | {
+    "price_rule": "next"
+}
+CASES = [by_lagrange(each) for each in (THREE, RELEASED, WRONG_SIGN, EXACT, JUST_FULL, FLAT_STORE)]
+CASES.append(by_lagrange(TRIANGLE, "price", "dual"))
 
 
 def _whole(problem):

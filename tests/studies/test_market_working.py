@@ -207,8 +207,8 @@ def test_the_author_may_choose_the_method(generators, load, method, step_id):
 @pytest.mark.parametrize(
     ("generators", "method", "advice"),
     [
-        (STEPS, "equal_marginal_cost", "use merit_order, or leave it out"),
-        (TWO_CURVES, "ptdf", "use equal_marginal_cost or merit_order, or leave it out"),
+        (STEPS, "equal_marginal_cost", "use merit_order or lagrange, or leave it out"),
+        (TWO_CURVES, "ptdf", "use equal_marginal_cost or merit_order or lagrange, or leave it out"),
     ],
 )
 def test_a_method_that_does_not_suit_is_refused_with_those_that_do(generators, method, advice):

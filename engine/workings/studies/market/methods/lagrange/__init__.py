@@ -13,9 +13,13 @@ from workings.studies.market.methods.lagrange.trials import work_cases
 from workings.studies.market.methods.method import Horizon, Method, Solve, Wants
 from workings.studies.market.view import View
 
-_PRINCIPLE = (
+_CONVEX = (
     "Use Lagrange multipliers. The problem is convex, so a dispatch is optimal if there are multipliers with which it "
     "meets the Karush–Kuhn–Tucker (KKT) conditions."
+)
+_CURVED = (  # an equation with a squared term is not itself a convex constraint
+    "Use Lagrange multipliers. The costs are convex, and so are the squared terms in the constraints, so the optimum "
+    "can be found from the Karush–Kuhn–Tucker (KKT) conditions."
 )
 
 
@@ -53,7 +57,8 @@ def solved_topic(sheet: Sheet) -> tuple[str, str]:
 
 
 def state_kkt(sheet: Sheet, problem: Problem) -> None:
-    sheet.principle("lagrange", _PRINCIPLE, aim="Use Lagrange multipliers and the KKT conditions")
+    reason = _CURVED if any(each.curves for each in problem.equations) else _CONVEX
+    sheet.principle("lagrange", reason, aim="Use Lagrange multipliers and the KKT conditions")
     statement = Statement(problem)
     statement.state_problem(sheet)
     statement.state_lagrangian(sheet)

@@ -16,7 +16,7 @@ from workings.studies.market.methods.lagrange.problem import Problem, Restrictio
 from workings.studies.market.steps.columns import block_of
 
 _MOST_ROUNDS_FROM_NOTHING = 6
-_MOST_ROUNDS_WITH_SIGNS = 4
+_MOST_ROUNDS_WITH_SIGNS = 10
 MOST_VARIABLES_SOLVED = 40
 _NEGLIGIBLE = 1e-9
 

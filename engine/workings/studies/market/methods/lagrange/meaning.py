@@ -6,11 +6,12 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, left_out, table
-from workings.derivation.text import Maths, Text, Words, capitalised, listing, say
+from workings.derivation.text import Maths, Text, Words, listing, say
 from workings.maths.expr import Expr, Symbol, call, lift, total
 from workings.optimum.keys import BALANCE, balance_key, block_key, flow_key
 from workings.optimum.limit_values import has_one_set_of_prices, worth_of
 from workings.optimum.programme import Key, Multiplier
+from workings.studies.accounts import Known
 from workings.studies.market.features import features_of
 from workings.studies.market.methods.lagrange.problem import LOOP, Problem, Restriction, summed
 from workings.studies.market.methods.lagrange.solving import Guess, in_rows
@@ -46,13 +47,18 @@ def explain_multipliers(sheet: Sheet, guess: Guess) -> None:
     alike: dict[object, list[Restriction]] = {}
     for each in shown:
         alike.setdefault((each.key._replace(period=""), each.sign, guess.multipliers[each].value), []).append(each)
-    rows = []
+    rows, is_rate = [], has_one_set_of_prices(problem.view.dispatch.optimum)
     for same in list(alike.values())[:MOST_ROWS]:
         symbols = [guess.multipliers[each] for each in same]
         rows.append(
-            [listing(map(Maths, symbols), last=", "), symbols[0], symbols[0].unit.text, _meaning(problem, same)]
+            [
+                listing(map(Maths, symbols), last=", "),
+                symbols[0],
+                symbols[0].unit.text,
+                _meaning(problem, same, is_rate),
+            ]
         )
-    claim = _RATES if has_one_set_of_prices(problem.view.dispatch.optimum) else _BETWEEN
+    claim = _RATES if is_rate else _BETWEEN
     reason = claim((problem, shown), aim=OBJECTIVE)
     if len(shown) < len(problem.constraints):
         reason += say("Those that are not listed are zero.")
@@ -62,31 +68,29 @@ def explain_multipliers(sheet: Sheet, guess: Guess) -> None:
         tabulate_ranges(sheet, problem.views, problem.view.period.network.buses)
 
 
-def _meaning(problem: Problem, same: Sequence[Restriction]) -> Text:
-    """Of one constraint, in the periods in which its multiplier has the same value."""
+def _meaning(problem: Problem, same: Sequence[Restriction], is_rate: bool) -> Text:
+    """Of one constraint, in the periods in which its multiplier has the same value. At a kink it is not a rate."""
     restriction = same[0]
     key, view = restriction.key, view_of(problem.view, restriction.key)
     when = in_periods([view_of(view, each.key) for each in same]) if key.period else Text()
     unit = unit_of(view, key).text
     if key.kind == BALANCE:
-        where = f" at bus {key.name}" if len(view.period.network.buses) > 1 else ""
-        words = "{price}{where}{when}: the cost of one more {energy} of demand"
+        where = say(" at bus {bus}", bus=key.name) if len(view.period.network.buses) > 1 else Text()
+        words = "{price}{where}{when}" + (": the cost of one more {energy} of demand" if is_rate else "")
         price = say("The system marginal cost" if view.is_posted else "The price")
         return say(words, price=price, where=where, when=when, energy=view.units.energy.text)
     if key.kind == LOOP:
-        return say(
-            "Nobody pays this. It carries the effect of {row}{when} into the prices",
-            row=row_words(restriction),
-            when=when,
-        )
+        return say("Not a payment: it passes the effect of the loop on to the prices{when}", when=when)
     if key.kind.multiplier is Multiplier.STOCK_VALUE and not restriction.is_simple:
-        words = "What one more {unit} of {stock} for {name}{when} would save"
+        words = (
+            "What one more {unit} of {stock} for {name}{when} would save"
+            if is_rate
+            else "The value of {stock} to {name}{when}"
+        )
         return say(words, unit=unit, stock=Words(key.kind.name), name=party(key.name), when=when)
     limit = limit_names(problem, same) if restriction.bound else [row_words(restriction)]
-    hourly = say(" for an hour" if unit == view.units.power_unit else "")
-    return capitalised(
-        say("what relaxing {limit} by 1 {unit}{hourly} would save", limit=limit, unit=unit, hourly=hourly)
-    )
+    words = "What relaxing {limit} by 1 {unit}{hourly} would save" if is_rate else "The shadow price of {limit}"
+    return say(words, limit=limit, unit=unit, hourly=say(" for an hour" if unit == view.units.power_unit else ""))
 
 
 def own_limits(views: list[View], wants: Wants) -> list[tuple[OwnLimit, Symbol]]:
@@ -115,6 +119,8 @@ def read_results(sheet: Sheet, guess: Guess, wants: Wants) -> None:
             "A limit's shadow price is the multiplier of the end that binds, or else zero.",
             _two_sided(guess),
         ),
+        ("open-prices", "No constraint fixes this price, so the rule for prices gives it.", _open_prices(guess)),
+        ("absent", "What a unit does not offer is zero.", _absent(problem)),
         ("shadow-prices", "A line's shadow price is what its limits are worth.", _shadow_prices(guess)),
     ):
         if lines := list(found):
@@ -141,6 +147,28 @@ def _prices(guess: Guess) -> Iterator[Symbol]:
         bus = view.period.network.buses[0]
         if (own := by_row.get(balance_key(bus, view.period))) and own.name != view.price(bus).name:
             yield view.price(bus).equal_to(own)
+
+
+def _open_prices(guess: Guess) -> Iterator[Symbol]:
+    """At a bus where nothing can be chosen."""
+    stated = {each.key for each in guess.problem.equations}
+    for view in guess.problem.views:
+        for bus in view.period.network.buses[: 1 if view.has_one_zone else None]:
+            if balance_key(bus, view.period) not in stated:
+                yield view.price(bus).equal_to(view.rate(view.price(bus).value))
+
+
+def _absent(problem: Problem) -> Iterator[Symbol]:
+    """The powers that a feature reports, though the programme has no variable for them."""
+    system = problem.view.dispatch.system
+    present = {problem.quantity(key).name for key in (*problem.variables, *problem.fixed)}
+    results = [result for each in features_of(system) for result in each.results(system)]
+    for view in problem.views:
+        for found in (
+            each.find(view, name) for each in results if each.unit == view.units.power for name in each.names
+        ):
+            if isinstance(found, Known) and found.symbol.name not in present and not found.symbol.value:
+                yield found.symbol.equal_to(0)
 
 
 def _two_sided(guess: Guess) -> Iterator[Symbol]:

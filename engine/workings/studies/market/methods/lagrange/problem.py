@@ -54,7 +54,7 @@ Multipliers = Callable[[Restriction], Expr]
 
 
 def weighted(weight: Fraction, amount: Expr, is_divided: bool = False, unit: Unit = RATIO) -> Term:
-    size = amount / (1 / abs(weight)) if is_divided else Number(abs(weight), unit) * amount
+    size = amount / (1 / abs(weight)) if is_divided and amount != lift(0) else Number(abs(weight), unit) * amount
     return Term(1 if weight > 0 else -1, size)
 
 

@@ -10,6 +10,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Name, Symbol, Value, lift, total
+from workings.optimum.keys import FLOW
 from workings.optimum.limit_values import reached
 from workings.optimum.programme import Key
 from workings.studies.market.methods.lagrange.problem import Problem, Restriction, Term
@@ -69,7 +70,7 @@ class Guess:
         return {each.key: self.quantities[each.key].equal_to(self.problem.right_of(each)) for each in simple}
 
     def sum_of(self, restriction: Restriction) -> Expr:
-        added, taken = _two_sides(self.problem.terms_of(restriction, self.amounts))
+        added, taken = _two_sides(self.problem.terms_of(restriction, self.problem.amounts(self.quantities)))
         return added - taken
 
     def stationarity(self) -> Iterator[Condition]:
@@ -81,7 +82,7 @@ class Guess:
             shared = say("Use stationarity.")
             if key in owners:
                 gives = self.multipliers[owners[key]].name
-                shared = say("Stationarity gives the multiplier of each limit that is held.")
+                shared = say("Use stationarity in each quantity that is held at a limit.")
             reason = say("Use stationarity in {variable:sym}.", variable=own.given(None))
             yield Condition("stationarity", reason, left, right, gives, shared=shared, aim=_AIM)
 
@@ -106,7 +107,10 @@ class Guess:
 
     @property
     def _last(self) -> list[Symbol]:
-        return [self.multipliers[each] for each in self.held if not each.is_simple and each.key.kind.is_total]
+        """The unknowns that the others are written in terms of: a lossy flow, or the price of a limit on a total."""
+        flows = (key for curve in self.problem.programme.curves for key in curve.keys if key.kind == FLOW)
+        lossy = [self.quantities[key] for key in flows if key in self.quantities and key not in self.pinned]
+        return lossy + [self.multipliers[each] for each in self.held if not each.is_simple and each.key.kind.is_total]
 
     def solve_trial(self, sheet: Sheet, wanted: Collection[Name]) -> None:
         """As far as is needed to see that it fails."""
@@ -119,7 +123,7 @@ class Guess:
     def solve(self, sheet: Sheet) -> None:
         """At the optimum, where the rules for ties and prices settle anything that is left open."""
         fallbacks = [*self._just_met(), *self._idle()]
-        conditions = Conditions(self.unknowns, [*self.stationarity()], [*self.feasibility()], fallbacks, self._last)
+        conditions = Conditions(self.unknowns, [], [*self.feasibility(), *self.stationarity()], fallbacks, self._last)
         conditions.solve(sheet, self.problem.view)
 
     def solve_multipliers(self, sheet: Sheet, known: Collection[Restriction]) -> None:

@@ -315,10 +315,12 @@ class Statement:
 
     def state_conditions(self, sheet: Sheet) -> None:
         problem = self.problem
+        order = list(dict.fromkeys(key._replace(period="") for key in problem.variables))
+        variables = sorted(problem.variables, key=lambda key: order.index(key._replace(period="")))
         sheet.set_up(
             "stationarity",
             "Stationarity: the slope of the Lagrangian in each variable is zero.",
-            *self.indexed([(key.period, self._stationarity(key)) for key in problem.variables]),
+            *self.indexed([(key.period, self._stationarity(key)) for key in variables]),
             aim="Set each partial derivative of the Lagrangian to zero",
         )
         reason = say("Feasibility: every constraint in the table is met.")

@@ -34,12 +34,12 @@ _SUPPOSE = "Suppose which limits bind, and set the other multipliers to zero"
 
 _CLASH = Claim(
     "lagrange.clash",
-    "If no limit bound, stationarity would need {one:eq} and {other:eq} at once. So some limits must bind.",
+    "With no limit binding, stationarity would need {one:eq} and {other:eq} at once. So some limits must bind.",
     when="without its limits the problem has no optimum",
 )
 _ENDLESS = Claim(
     "lagrange.endless",
-    "If no limit bound, the stationarity conditions would contradict each other. So some limits must bind.",
+    "With no limit binding, the stationarity conditions would contradict each other. So some limits must bind.",
     when="without its limits the problem has no optimum",
 )
 _BREAKS = Claim(
@@ -111,6 +111,8 @@ class _Story:
             "Complementary slackness does not say which limits bind, so try cases. In each, hold some limits as "
             "equations and set the multipliers of the others to zero. Then check the other limits, and the signs."
         )
+        if self.count > 1:
+            reason += say("Hold the limit that is broken by most, and release any whose multiplier is negative.")
         if self.start is Start.MERIT_ORDER and is_endless(self.problem):
             reason += self._contradiction()
         self.sheet.principle("cases", reason, aim="Try cases: suppose which limits bind, solve, and check")
@@ -146,6 +148,8 @@ class _Story:
         )
         if any(each.key.kind.multiplier is Multiplier.STOCK_VALUE for each in self.problem.equations):
             words += say("What is stored enters each merit order at one value.")
+        if sums := [each for each in case.held if not each.is_simple]:
+            words += say("Hold {limits} too.", limits=limit_names(self.problem, sums))
         return words
 
     def _change(self, case: Case) -> Text:
