@@ -48,9 +48,7 @@ STORE = one_bus([50, 150], A={"marginal_cost": "10 + 0.2 P"}) | {
     "storage": {"S": {"power": 25, "energy": 50, "charge_efficiency": 0.8}},
 }
 FLAT_STORE = STORE | {"generators": {"A": {"marginal_cost": [10, 30]}}}
-JUST_FULL = one_bus(100, A={"marginal_cost": "10 + 0.1 P", "capacity": 100}, B={"marginal_cost": "25 + 0.1 P"}) | {
-    "price_rule": "next"
-}
+JUST_FULL = one_bus(100, A={"marginal_cost": "10 + 0.1 P", "capacity": 100}, B={"marginal_cost": "25 + 0.1 P"})
 CASES = [by_lagrange(each) for each in (THREE, RELEASED, WRONG_SIGN, EXACT, JUST_FULL, FLAT_STORE)]
 CASES.append(by_lagrange(TRIANGLE, "price", "dual"))
 

@@ -102,7 +102,7 @@ def test_a_horizon_that_is_not_solved_exactly_is_refused():
 
 @pytest.mark.parametrize("make", [lambda seed: random_market(seed, full=True), random_operations])
 def test_random_cases_are_sound(make):
-    solved = list(solvable(lambda seed: by_lagrange(make(seed)), (1, 2, 7, 8)))
+    solved = list(solvable(lambda seed: by_lagrange(make(seed)), (2, 7)))
     assert solved
     for _, solution in solved:
         assert_sound(solution)

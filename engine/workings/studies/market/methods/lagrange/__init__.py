@@ -58,7 +58,7 @@ def solved_topic(sheet: Sheet) -> tuple[str, str]:
 
 def state_kkt(sheet: Sheet, problem: Problem) -> None:
     reason = _CURVED if any(each.curves for each in problem.equations) else _CONVEX
-    sheet.principle("lagrange", reason, aim="Use Lagrange multipliers and the KKT conditions")
+    sheet.principle("lagrange", reason, aim="Form the Lagrangian, with a multiplier for each constraint")
     statement = Statement(problem)
     statement.state_problem(sheet)
     statement.state_lagrangian(sheet)

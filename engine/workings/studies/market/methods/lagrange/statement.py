@@ -204,9 +204,9 @@ class Statement:
             noun = _ROLE_NOUNS[block.role] if block else "a flow" if key.kind == FLOW else f"a unit's {key.kind.name}"
             if letter.lower() != key.kind.name and noun not in nouns.setdefault(letter, []):
                 nouns[letter].append(noun)
+        if any(view.period.fixed for view in problem.views):
+            nouns.setdefault("D", ["a demand"])
         if len(problem.views) > 1:
-            if any(view.period.fixed for view in problem.views):
-                nouns.setdefault("D", ["a demand"])
             nouns[ANY_PERIOD] = ["the period"]
             if isinstance(hours_of(problem.views, problem.view.period.name), Symbol):
                 nouns["h"] = ["its length in hours"]

@@ -115,7 +115,7 @@ class _Story:
             reason += say("Hold the limit that is broken by most, and release any whose multiplier is negative.")
         if self.start is Start.MERIT_ORDER and is_endless(self.problem):
             reason += self._contradiction()
-        self.sheet.principle("cases", reason, aim="Try cases: suppose which limits bind, solve, and check")
+        self.sheet.principle("cases", reason, aim="State the KKT conditions, and try cases for which limits bind")
 
     def _contradiction(self) -> Text:
         """By two flat costs that would each fix the same price, if there are such."""
