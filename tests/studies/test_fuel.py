@@ -1,5 +1,6 @@
 """Fuel, emission curves and forced outputs, against plain cost curves and scipy."""
 
+import json
 import random
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.optimize import minimize
 import workings
 from fuels import at, market_of, random_setting, random_units, without_fuel
 from support import CASES, results_of, text_of
+from workings.cli.main import main
 from writing import assert_sound
 
 PAIR = {
@@ -225,6 +227,14 @@ def test_a_cap_at_the_very_foot_of_the_curves_has_no_permit_price():
 
 def test_forced_outputs_under_other_limits_are_given_no_price_by_convention():
     assert "convention" not in text_of(PAIR, EQUALLY | {"emissions_cap": 10})
+
+
+def test_a_dispatch_with_no_price_can_be_compared_between_versions(tmp_path, capsys):
+    for name, output in (("old", None), ("new", 287)):
+        case = PAIR | {"parts": [{"id": "a", "with": {"generators.*.output": output}, "find": ["cost"]}]}
+        (tmp_path / f"{name}.yaml").write_text(json.dumps(case))
+    main(["diff", str(tmp_path / "old.yaml"), str(tmp_path / "new.yaml")])
+    assert "15,933.15" in capsys.readouterr().out.replace("15933", "15,933")
 
 
 def test_a_backward_question_shows_the_step_from_fuel_to_money():

@@ -7,7 +7,7 @@ from workings.case.schema.elements import Generator
 from workings.case.schema.fields import Curve
 from workings.case.schema.fuel import Fuel
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import MOST_ROWS, Item, left_out, table
+from workings.derivation.steps import MOST_ROWS, Item, StepRole, left_out, table
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Number, Relation, Symbol, lift, symbol, total
 from workings.maths.units import Units
@@ -69,7 +69,7 @@ def state_fuel(sheet: Sheet, system: System) -> None:
         return
     if priced := _new(sheet, system, "fuel cost", _cost_data):
         words = _cost_words(sheet, priced, system.units)
-        _write(sheet, "fuel-cost", words, priced, _cost_lines, "Turn each unit's fuel into a cost")
+        _write(sheet, "fuel-cost", words, priced, _cost_lines, "Turn each unit's fuel into a cost", StepRole.PRINCIPLE)
     if not scenario.carbon_price and scenario.emissions_cap is None:
         return
     if emitting := _new(sheet, system, "fuel emissions", _emission_data):
@@ -115,6 +115,7 @@ def _write(
     burners: Sequence[_Burner],
     lines_of: Callable[[_Burner], Iterator[Relation]],
     aim: str,
+    role: StepRole = StepRole.SET_UP,
 ) -> None:
     shown = list(burners)
     if len(shown) > _MOST_LINES and any(each.varies for each in shown):
@@ -129,7 +130,7 @@ def _write(
     if len(lines) > _MOST_LINES:
         rows = ([line.left, line.right, line.then] for line in lines[:MOST_ROWS])
         items = [table(["", "From the fuel", "Result"], rows, caption=left_out(len(lines)))]
-    sheet.set_up(step_id, words, *items, aim=aim)
+    sheet.add(role, step_id, words, *items, aim=aim)
 
 
 def _line(left: Symbol, worked: Expr, result: Expr) -> Relation:

@@ -307,7 +307,7 @@ class MarketOutcome(Outcome):
 
     @property
     def gains_unit(self) -> Unit:
-        return self.ledger("congestion_surplus").unit
+        return self.system.units.money if self.system.scenario.periods else self.system.units.money_rate
 
     def is_data(self, entry: Entry) -> bool:
         if entry.stem == "output" and entry.name in self.system.scenario.generators:
