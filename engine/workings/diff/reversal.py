@@ -54,6 +54,9 @@ OPPOSITES = (
     Opposites(("screening.build",), ("screening.build-nothing",)),
     Opposites(("screening.prices-pay",), ("screening.missing-money",)),
     Opposites(("screening.sheds",), ("screening.never-sheds",)),
+    Opposites(("taker.profit",), ("taker.loss",)),
+    Opposites(("taker.produces", "taker.runs", "taker.cycles"), ("taker.idle",), "who"),
+    Opposites(("taker.stops",), ("taker.stays-on", "taker.kept-on"), "periods"),
     Opposites(("store.earns", "store.cycles"), ("store.idle",), "store"),
 )
 # Claims that are their own opposites, when the payer and the payee change places.

@@ -28,6 +28,11 @@ class ConstantElasticity(Curve):
             return lift(self.scale) / variable
         return self.scale * variable ** Number(self.elasticity)
 
+    def inverse(self, quantity: Expr) -> Expr:
+        """The price at which this much is demanded."""
+        ratio = lift(self.scale) / quantity
+        return ratio if self.elasticity == -1 else ratio ** (1 / Number(-self.elasticity))
+
 
 def _as_power(tree: Expr) -> tuple[Fraction, Fraction] | None:
     """The factor and the exponent of a tree that is a multiple of a power of its unknown; otherwise None."""

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Self
 
 from workings.case.schema.fields import Model, Price, Varying
+from workings.derivation.claims import Claim
+from workings.derivation.ledger import Entry
 from workings.derivation.steps import Table
 from workings.derivation.text import Text, each_period, say
-from workings.errors import CaseError, NoSolution
+from workings.errors import CaseError, NoSolution, Problem, warn_of
 from workings.maths.expr import Number
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.market import Posted, PostedBy, at_price, clear
@@ -14,6 +16,12 @@ from workings.optimum.mean_cost import clear_at_mean_cost
 from workings.studies.base import Outcome, StudyOptions, Task, study
 from workings.studies.market.outcome import MarketOutcome
 from workings.system.system import System
+
+_NO_LOAD = Claim(
+    "posted.no-load",
+    "There is no load, so nothing is sold. What a price taker would choose to produce, if it could sell any amount, is another question.",
+    when="the case has no load, and the outputs add up to zero",
+)
 
 
 class AtPrice(StudyOptions):
@@ -24,6 +32,11 @@ class AtPrice(StudyOptions):
             "Sellers post a price of {price}.",
             price=each_period([Number(each.price, system.units.price) for each in by_period]),
         )
+
+
+class _NothingDemanded(MarketOutcome):
+    def conclusion(self, asked: Sequence[Entry]) -> Text:
+        return _NO_LOAD(self.market) + super().conclusion(asked)
 
 
 def check_market(system: System) -> None:
@@ -80,7 +93,16 @@ def solve_at_price(options: AtPrice, task: Task) -> Outcome:
         raise CaseError("the posted price is above price_cap; lower it, or set price_cap: null for this part")
     if scenario.price_floor is not None and min(prices) < scenario.price_floor:
         raise CaseError("the posted price is below price_floor; raise it, or set price_floor: null for this part")
-    return MarketOutcome(
+    has_buyer = bool(scenario.loads or scenario.spot or scenario.storage)
+    if not has_buyer:
+        warn_of(
+            [
+                Problem(
+                    "at_price serves what is demanded, and there is no load; for what a seller would choose to produce at this price, use study: price_taker"
+                )
+            ]
+        )
+    return (MarketOutcome if has_buyer else _NothingDemanded)(
         at_price(
             system,
             {

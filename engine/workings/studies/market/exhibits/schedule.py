@@ -43,7 +43,7 @@ Layers = dict[tuple[Source, ...], list[float]]  # the power in each period
 
 
 @dataclass
-class _TimeAxis:
+class TimeAxis:
     views: Sequence[View]
 
     def __post_init__(self) -> None:
@@ -81,7 +81,7 @@ def show_schedule(sheet: Sheet, market: Market, views: Sequence[View]) -> None:
 
 
 def _figure(market: Market, views: Sequence[View]) -> Figure:
-    units, axis, layers = views[0].units, _TimeAxis(views), _layers(views)
+    units, axis, layers = views[0].units, TimeAxis(views), _layers(views)
     demand = [sum(float(view.element(name).value) for name in market.system.scenario.loads) for view in views]
     panels = [
         axis.chart(headed("Power", units.power), [Series(say("Demand"), axis.stairs(demand))], _stacked(axis, layers)),
@@ -97,7 +97,7 @@ def _figure(market: Market, views: Sequence[View]) -> Figure:
     return Figure(caption, description, tuple(panels))
 
 
-def _stacked(axis: _TimeAxis, layers: Layers) -> list[Area]:
+def _stacked(axis: TimeAxis, layers: Layers) -> list[Area]:
     """What is given piles up from the axis, and what is taken piles down."""
     areas, tops = [], {sign: [0.0] * len(axis.views) for sign in (1, -1)}
     for sources, amounts in layers.items():
@@ -108,7 +108,7 @@ def _stacked(axis: _TimeAxis, layers: Layers) -> list[Area]:
     return areas
 
 
-def _prices(market: Market, axis: _TimeAxis) -> list[Series]:
+def _prices(market: Market, axis: TimeAxis) -> list[Series]:
     """One for each group of buses that always share a price, and then the features' own."""
     by_path: dict[tuple[Point, ...], list[str]] = {}
     for bus in axis.views[0].period.network.buses:
@@ -128,7 +128,7 @@ def _prices(market: Market, axis: _TimeAxis) -> list[Series]:
     return [*prices[:_MOST_SERIES], *others[:_MOST_SERIES]][:_MOST_IN_A_PANEL]
 
 
-def _levels(market: Market, axis: _TimeAxis) -> list[Series]:
+def _levels(market: Market, axis: TimeAxis) -> list[Series]:
     paths = [path for feature in features_of(market.system) for path in feature.level_paths(axis.views)]
     is_dotted = len(axis.views) <= _MOST_DOTTED
     return [
