@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice, takewhile
+from itertools import groupby, islice
 
 from workings.solution.solve_for.ratio import Point, Ratio, confirmed_fit, polynomial_through
 from workings.solution.solve_for.unknown import Probe, Unknown, gap_of
@@ -23,7 +23,9 @@ def _run(unknown: Unknown, edge: Probe, other: Probe) -> list[Probe]:
     outwards = sorted(
         (p for p in unknown.probes.values() if sign * (p.value - edge.value) >= 0), key=lambda p: sign * p.value
     )
-    return list(islice(takewhile(lambda probe: probe.regime == edge.regime, outwards), _MOST_POINTS))
+    runs = [list(run) for _, run in islice(groupby(outwards, lambda probe: probe.regime), 2)]
+    # Just at a threshold a limit is reached, so a probe there has a regime of its own.
+    return runs[-1] if len(runs[0]) == 1 else runs[0]
 
 
 def _curve(points: Sequence[Point]) -> Ratio:

@@ -1,6 +1,6 @@
 """Finds the threshold: scans the range, narrows in by fitted curves, and confirms it by solving on both sides."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
@@ -21,6 +21,7 @@ THRESHOLD = "threshold"
 _SCAN = 6  # intervals
 # A change of regime is narrowed to this share of the range: at first, and before giving up.
 _FINENESS = (Fraction(1, 24), Fraction(1, 2000))
+_PATIENCE = 4  # rounds
 _MOST_SOLVES = 200
 _NEAR = Fraction(1, 10**5)  # of the value's size: how close the two confirming solves are
 _SAME = Fraction(1, 10**13)
@@ -123,7 +124,7 @@ def _suspect(unknown: Unknown, before: Probe, after: Probe, fineness: Fraction) 
     """A value between two failures at which the condition may yet hold."""
     low, high = sorted((before.value, after.value))
     near = nearness(unknown, low)
-    if high - low <= 2 * near:
+    if high - low <= 2 * near or (unknown.seeks_limit and fineness == _FINENESS[0]):
         return None
     for curve in condition_curves(unknown, before, after):
         for value in map(_tidy, (*curve.roots(), *curve.turning_points())):
@@ -160,14 +161,15 @@ def _middle(low: Fraction, high: Fraction) -> Fraction:
 
 
 def _narrowed(unknown: Unknown, before: Probe, after: Probe) -> _Crossing:
-    """Each round tries a root of a fitted curve, or halves the bracket if the last two rounds have not."""
-    since, widths = before, list[Fraction]()
+    """Each round tries a root of a fitted curve, or halves the bracket if the last few rounds have not."""
+    since, brackets = before, list[tuple[Fraction, Fraction]]()
     while True:
         low, high = sorted((before.value, after.value))
         size = nearness(unknown, low) / _NEAR
         if high - low < _RESOLUTION * size:
             return _Crossing(unknown.at(simplest_between(low, high)), before, after)
-        widths.append(high - low)
+        brackets.append((low, high))
+        is_slow = len(brackets) > _PATIENCE and 2 * (high - low) > brackets[-_PATIENCE][1] - brackets[-_PATIENCE][0]
         curves = chain(condition_curves(unknown, before, after), limit_curves(unknown, before, after))
         roots = [_tidy(root) for curve in curves for root in curve.roots()]
         inside = [root for root in roots if low + _SAME * size < root < high - _SAME * size]
@@ -177,12 +179,22 @@ def _narrowed(unknown: Unknown, before: Probe, after: Probe) -> _Crossing:
             return _Crossing(edge, before, after)
         if edge and high - low > near:
             value = edge.value + (near if edge.value == low else -near)
-        elif inside and not (len(widths) > 3 and 2 * widths[-1] > widths[-4]):
+        elif inside and not is_slow:
             value = inside[0]
         else:
             value = _middle(low, high)
+            if len(brackets) == _PATIENCE:
+                _look_behind(unknown, brackets)
         probe = unknown.at(value)
         before, after = (before, probe) if unknown.is_met(probe, since) else (probe, after)
+
+
+def _look_behind(unknown: Unknown, brackets: Sequence[tuple[Fraction, Fraction]]) -> None:
+    """An end that never moves may be the threshold itself. Two probes just outside it give the curves to tell."""
+    for end, outwards in ((0, -1), (1, 1)):
+        if (value := brackets[0][end]) == brackets[-1][end] and value not in (unknown.start, unknown.end):
+            for steps in (1, 2):
+                unknown.at(value + outwards * steps * nearness(unknown, value))
 
 
 def _is_among(value: Fraction, others: Iterable[Fraction], slack: Fraction) -> bool:
