@@ -92,7 +92,7 @@ def the_limit_is_approached(statement, place):
         assert beside(place, 1) is None
 
 
-@checks("solve-for.indifferent")
+@checks("solve-for.indifferent", "solve-for.margin-gone")
 def the_objective_does_not_jump(statement, place):
     before, after = (beside(place, steps) for steps in (-1, 1))
     assert float(before.results[statement.about[1]].value) == pytest.approx(

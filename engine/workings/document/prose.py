@@ -102,7 +102,8 @@ def as_prose(words: Text) -> Prose:
 
 def _as_markdown(piece: Inline) -> str:
     if isinstance(piece, Number):
-        return escaped(f"{in_full(piece.value).replace('-', '−')} {piece.unit.text}".strip())
+        digits, unit = in_full(piece.value).replace("-", "−"), piece.unit.text
+        return escaped(unit + digits if unit in ("$", "£", "€") and piece.value >= 0 else f"{digits} {unit}".strip())
     if isinstance(piece, Maths) and isinstance(piece.content, Symbol):
         return f"${letter_source(piece.content.name)}$"
     return f"*{escaped(str(piece))}*" if is_like_a_word(piece) else escaped(str(piece))

@@ -1,6 +1,7 @@
 """Reads each part's own data: the case after the part's changes, and the options of its study."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from workings.case.reading.case import Case, Changes, EarlierResults, Question
 from workings.case.reading.overrides import apply_changes
@@ -34,6 +35,15 @@ def read_setting(case: Case, question: Question, results: EarlierResults, more: 
     if issubclass(model, StudyOptions):
         by_period += in_later_periods(scope, read_options)
     return Setting(system, scope, tuple(by_period) if question.part.study_name else ())
+
+
+def read_at_an_end(case: Case, question: Question, results: EarlierResults) -> Setting:
+    """The data of a part with `solve_for`. One end of its range may be invalid, as a capacity below the minimum is."""
+    goal = question.part.solve_for
+    assert goal
+    with suppress(CaseError):
+        return read_setting(case, question, results, [{goal.path: goal.to}])
+    return read_setting(case, question, results, [{goal.path: goal.start}])
 
 
 def _options_model(question: Question) -> type[Model]:
@@ -91,7 +101,10 @@ def check_parts(case: Case) -> None:
             question, [q for q in case.questions if q.id in earlier] if question.part.compare else []
         )
         try:
-            read_setting(case, question, earlier, list(_sample_of_sweep(question)))
+            if question.part.solve_for:
+                read_at_an_end(case, question, earlier)
+            else:
+                read_setting(case, question, earlier, list(_sample_of_sweep(question)))
         except NotYetKnown:
             pass
         except CaseError as error:
@@ -102,9 +115,7 @@ def check_parts(case: Case) -> None:
 
 
 def _sample_of_sweep(question: Question) -> Iterator[Changes]:
-    """Its first point, or an end for `solve_for`. A range of percentages gives its end as written, since its points have lost their sign."""
-    if goal := question.part.solve_for:
-        yield {goal.path: goal.to}
+    """Its first point. A range of percentages gives its end as written, since its points have lost their sign."""
     for path, values in (question.part.sweep or {}).items():
         end = question.source["sweep"][path]["to"] if values.range else ""
         yield {path: end if end.endswith("%") else values.texts[0]}

@@ -135,6 +135,7 @@ class SolveFor(Model):
     start: Text = Field(alias="from")
     to: Text
     until: Text = Field(description="A condition as in require, where this[key] is the part's result; or impossible")
+    label: Label | None = Field(None, description="What prose calls the unknown, as in: tariff")
     symbol: Letter | None = Field(None, description="The letter for the unknown: by default x, or a parameter's own")
 
 

@@ -1,6 +1,8 @@
 """Expressions in the unknown: tidying them, and solving one equation."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -11,11 +13,12 @@ from workings.derivation.roots import solve_polynomial
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Operation, Relation, Symbol, lift, substitute, unknowns_in
+from workings.maths.expr import Expr, Operation, Relation, Symbol, lift, product, substitute, total, unknowns_in
 from workings.maths.polynomial import Polynomial
 from workings.solution.solve_for.ratio import ONE, Coefficients, Ratio
 
 SOLVE_AIM = "Solve the equation for the unknown"
+_LARGEST_DIVISOR = 60  # that is kept below a line, to spare recurring decimals
 _HIGHEST_POWER = 4  # beyond which multiplying out does not help a reader
 
 
@@ -59,11 +62,45 @@ def tidied(expr: Expr, unknown: Symbol) -> Expr:
     if set(unknowns_in(expr)) != {unknown.name}:
         return expr
     if _is_polynomial(expr):
-        return Collected.of(expr).tree()
+        collected = Collected.of(expr)
+        divisor = math.lcm(*(each.denominator for each in collected.polynomial.terms.values()))
+        if collected.is_exact_in_print or divisor > _LARGEST_DIVISOR:
+            return collected.tree()
+        return Collected.of(divisor * expr).tree() / divisor
     try:
         return tree_of(ratio_of(expr), unknown)
     except ValueError:
         return expr
+
+
+def _over_one_line(expr: Expr) -> tuple[Expr, Expr]:
+    """A top and a bottom, in neither of which anything is divided by an unknown."""
+    if not isinstance(expr, Operation) or _is_polynomial(expr):
+        return expr, lift(1)
+    tops, bottoms = zip(*map(_over_one_line, expr.operands), strict=True)
+    match expr.operator:
+        case "/":
+            return tops[0] * bottoms[1], bottoms[0] * tops[1]
+        case "*":
+            return product(tops), product(bottoms)
+        case "neg":
+            return -tops[0], bottoms[0]
+        case "+":
+            shared = list(dict.fromkeys(bottoms))
+            terms = (product([top, *(b for b in shared if b != own)]) for top, own in zip(tops, bottoms, strict=True))
+            return total(terms), product(shared)
+    raise ValueError("it is not a ratio of polynomials")
+
+
+def solvable(condition: Condition) -> Condition:
+    """Multiplied through by any unknown that divides, and without any unknown that cancels."""
+    (left, under_left), (right, under_right) = _over_one_line(condition.left), _over_one_line(condition.right)
+    if (left, right) != (condition.left, condition.right):
+        condition = replace(condition, left=left * under_right, right=right * under_left)
+    if set(unknowns_in(condition.left - condition.right)) != set(condition.polynomial.names):
+        equation = condition.collected.equation()
+        return replace(condition, left=equation.left, right=equation.right)
+    return condition
 
 
 def solve_equation(sheet: Sheet, equation: Relation, reason: Text, target: Symbol) -> None:

@@ -11,7 +11,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Step, StepRole
 from workings.derivation.text import Text, plain, say
 from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, lift, magnitude, symbols_behind
-from workings.solution.solve_for.algebra import solve_equation, tidied
+from workings.solution.solve_for.algebra import solvable, solve_equation, tidied
 from workings.solution.solve_for.events import Event, Side
 from workings.solution.solve_for.lifting import Lifter, Unliftable
 from workings.studies.base import LOAN, Outcome
@@ -179,9 +179,9 @@ def _solve_together(sheet: Sheet, event: Event, versions: Sequence[_Equations], 
     sheet.adopt(steps, drafts)
     start, needed = len(sheet.steps), [threshold.name, *(each.name for each in reached)]
     held = [each for each in reached if each.name not in names]
-    stated = [replace(each, is_stated=each.is_stated or _holds(each, threshold)) for each in conditions]
+    stated = [replace(each, is_stated=each.is_stated or _holds(each, threshold)) for each in map(solvable, conditions)]
     solve_conditions(sheet, [*stated, *pins], [threshold, *targets], needed, [threshold.name, *first.last])
-    if any(_PINNED in step.id or _PINNED in step.reason.pieces for step in sheet.steps[start:]):
+    if any(_PINNED in step.id for step in sheet.steps[start:]):
         raise Unliftable
     if held:
         sheet.calculation("held", "What is at a limit stays there.", *held)
@@ -222,5 +222,4 @@ def _placed(step: Step, side: Side) -> Step:
     """The step that says which limits bind must say for which values."""
     if step.id != "regime" or step.role is not StepRole.DECISION:
         return step
-    opening = say("Take {unknown:sym} {side} the value sought.", unknown=side.threshold.unknown.symbol, side=side.words)
-    return replace(step, reason=opening + step.reason)
+    return replace(step, reason=side.supposition + step.reason)

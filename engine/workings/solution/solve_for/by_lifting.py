@@ -1,23 +1,28 @@
 """The working for any study: its own steps with the unknown in place of a figure, and then one equation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from workings.derivation.claims import Claim
 from workings.derivation.graph import leading_to_answers
 from workings.derivation.ledger import Entry
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Answer, Step, StepRole, Working
-from workings.derivation.text import say
-from workings.maths.expr import Expr, Relation, symbols_in
-from workings.solution.solve_for.algebra import solve_equation, tidied
+from workings.maths.expr import Expr, Number, Relation, Symbol, lift, symbols_in
+from workings.solution.solve_for.algebra import ratio_of, solve_equation, tidied
 from workings.solution.solve_for.estimates import objective_of
 from workings.solution.solve_for.events import Event, Side
-from workings.solution.solve_for.lifting import Lifter, Unliftable, varies
+from workings.solution.solve_for.lifting import Unliftable
 from workings.solution.solve_for.search import Threshold
 from workings.solution.solve_for.words import result_words
 from workings.studies.base import Outcome
 from workings.studies.worked_results import work_out
 
+_MARGIN_GONE = Claim(
+    "solve-for.margin-gone",
+    "The choice changes when that advantage falls to zero.",
+    when="the objective tends to one value from both sides of the threshold",
+)
 _INDIFFERENT = Claim(
     "solve-for.indifferent",
     "The best choice changes where {what} is the same either way.",
@@ -34,9 +39,9 @@ def _entries_in(outcome: Outcome, trees: Sequence[Expr]) -> list[Entry]:
     return [by_quantity[leaf.name, leaf.amount] for leaf in leaves if (leaf.name, leaf.amount) in by_quantity]
 
 
-def _lifted(sheet: Sheet, side: Side, trees: Sequence[Sequence[Expr]]) -> tuple[Lifter, list[Step], list[Sheet]]:
-    """The steps that lead to each probe's trees, in the unknown."""
-    lifter, drafts, versions = side.lifter(), [], []
+def _workings(sheet: Sheet, side: Side, trees: Sequence[Sequence[Expr]]) -> tuple[list[Sequence[Step]], list[Sheet]]:
+    """For each probe, the steps that lead to its trees, and the draft that they were written on."""
+    drafts, versions = [], list[Sequence[Step]]()
     for outcome, own in zip(side.outcomes, trees, strict=True):
         draft, entries = sheet.draft(), _entries_in(outcome, own)
         work_out(draft, outcome, entries)
@@ -44,36 +49,58 @@ def _lifted(sheet: Sheet, side: Side, trees: Sequence[Sequence[Expr]]) -> tuple[
         [pruned] = leading_to_answers([Working(unchecked, (Answer("", tuple(entries)),))])
         drafts.append(draft)
         versions.append(pruned.steps)
-    return lifter, lifter.steps(versions), drafts
+    return versions, drafts
 
 
 def work_by_lifting(sheet: Sheet, event: Event) -> None:
     """Raises Unliftable if the study's working cannot be written in the unknown."""
-    side = event.side
-    lifter, steps, drafts = _lifted(sheet, side, [(each.left, each.right) for each in event.equations])
+    side, lifter = event.side, event.side.lifter()
+    versions, drafts = _workings(sheet, side, [(each.left, each.right) for each in event.equations])
+    steps = lifter.steps(versions)
     if any(step.role is StepRole.DECISION for step in steps):
-        sheet.set_up(
-            "side", say("Take {unknown:sym} {side} the value sought.", unknown=lifter.unknown, side=side.words)
-        )
+        sheet.set_up("side", side.supposition)
     sheet.adopt(steps, drafts)
     solve_equation(sheet, lifter(event.equations), event.reason, side.threshold.entry.symbol)
 
 
-def work_both_sides(sheet: Sheet, threshold: Threshold) -> None:
-    """For a choice that flips, as to start a unit: the objective under each choice, and where the two are equal."""
-    unknown, key = threshold.unknown, objective_of(threshold.outcome)
-    sides = [side for sign in (-unknown.direction, unknown.direction) if (side := Side.of(threshold, sign))]
-    if key is None or len(sides) < 2 or any(key not in o.ledger.entries for side in sides for o in side.outcomes):
+def _objectives(side: Side | None) -> tuple[Side, str, list[Symbol]]:
+    key = side and objective_of(side.outcomes[0])
+    if not side or not key or any(key not in outcome.ledger.entries for outcome in side.outcomes):
         raise Unliftable
-    formulas = []
-    for side in sides:
-        results = [outcome.ledger.entries[key].symbol for outcome in side.outcomes]
-        lifter, steps, _ = _lifted(sheet, side, [[result] for result in results])
-        sheet.heading(f"Just {'above' if side.sign > 0 else 'below'} the value sought")
-        with sheet.section(f"side {side.sign}"):
-            said = {(step.reason, step.items) for step in sheet.steps}
-            sheet.adopt(step for step in steps if (step.reason, step.items) not in said)
-        formulas.append(tidied(lifter.expression(results), unknown.symbol) if varies(results) else results[0])
+    return side, key, [outcome.ledger.entries[key].symbol for outcome in side.outcomes]
+
+
+def work_by_margin(sheet: Sheet, threshold: Threshold) -> None:
+    """For a choice that the working makes by some margin, as to start a unit: it flips when that margin is gone."""
+    side, key, results = _objectives(Side.of(threshold, -threshold.unknown.direction))
+    versions, _ = _workings(sheet, side, [[result] for result in results])
+    for count, steps in enumerate(zip(*versions, strict=False), 1):
+        figures = [[piece for piece in step.reason.pieces if isinstance(piece, Number)] for step in steps]
+        if steps[0].role is not StepRole.DECISION or any(len(own) != 1 for own in figures):
+            continue
+        margins = [own[0] for own in figures]
+        if margins[0].unit.kind == "money" and side.meet(margins, [lift(0)] * len(margins)):
+            lifter = side.lifter()
+            sheet.set_up("side", side.supposition)
+            sheet.adopt(replace(step, heading="") for step in lifter.steps([each[:count] for each in versions]))
+            equation = Relation(lifter.expression(margins), "=", lift(0))
+            solve_equation(sheet, equation, _MARGIN_GONE((threshold, key)), threshold.entry.symbol)
+            return
+    raise Unliftable
+
+
+def work_both_sides(sheet: Sheet, threshold: Threshold) -> None:
+    """For any other choice that flips: the objective under each choice, and where the two are equal."""
+    unknown, formulas = threshold.unknown, []
+    for sign in (-unknown.direction, unknown.direction):
+        side, key, results = _objectives(Side.of(threshold, sign))
+        lifter, said = side.lifter(), {(step.reason, step.items) for step in sheet.steps}
+        steps = lifter.steps(_workings(sheet, side, [[result] for result in results])[0])
+        with sheet.section(f"side {sign}", f"Just {'above' if sign > 0 else 'below'} the value sought"):
+            sheet.adopt(replace(step, heading="") for step in steps if (step.reason, step.items) not in said)
+        formulas.append(tidied(lifter.expression(results), unknown.symbol))
+    if not ratio_of(formulas[0] - formulas[1]).top or key not in threshold.outcome.ledger.entries:
+        raise Unliftable
     sheet.heading("Where the choice changes")
     reason = _INDIFFERENT((threshold, key), what=result_words(threshold.probe, threshold.outcome.ledger.entries[key]))
     solve_equation(sheet, Relation(formulas[0], "=", formulas[1]), reason, threshold.entry.symbol)

@@ -54,8 +54,9 @@ class Side:
         return [probe.outcome for probe in self.probes if probe.outcome]
 
     @property
-    def words(self) -> Text:
-        return say("just above" if self.sign > 0 else "just below")
+    def supposition(self) -> Text:
+        side = say("above" if self.sign > 0 else "below")
+        return say("Take {unknown:sym} just {side} the value sought.", unknown=self.threshold.unknown.symbol, side=side)
 
     def lifter(self) -> Lifter:
         return Lifter(self.threshold.unknown.symbol, [probe.value for probe in self.probes])

@@ -14,7 +14,6 @@ from workings.solution.solve_for.estimates import condition_curves, limit_curves
 from workings.solution.solve_for.ratio import simplest_between
 from workings.solution.solve_for.unknown import Probe, Unknown, gap_of
 from workings.solution.solved import Setting
-from workings.solution.swept import swept_words
 from workings.studies.base import Outcome
 
 THRESHOLD = "threshold"
@@ -81,7 +80,7 @@ def find_threshold(unknown: Unknown) -> Threshold:
 def _entered(unknown: Unknown, probe: Probe, reached: Reached) -> Threshold:
     assert probe.setting and probe.outcome
     ledger = probe.outcome.ledger
-    noun = f"value of {unknown.parameter}" if unknown.is_own_letter else swept_words(unknown.goal.path)
+    noun = f"value of {unknown.parameter}" if unknown.is_own_letter else "".join(map(str, unknown.noun.pieces))
     ledger.topics = {**ledger.topics, THRESHOLD: Topic(noun[0].upper() + noun[1:], noun=noun)}
     ledger.add(THRESHOLD, unknown.symbol.given(probe.value))
     return Threshold(unknown, probe, reached, probe.setting, probe.outcome)

@@ -47,9 +47,10 @@ def result_words(probe: Probe, entry: Entry) -> Text:
 
 def column_words(probe: Probe, entry: Entry) -> Text:
     """The same as a heading: with no article, and with its unit."""
-    first, *rest = result_words(probe, entry).pieces
-    bare = Text((Words(str(first).removeprefix("the ")), *rest))
-    return capitalised(Text(tuple(filter(None, bare.pieces)))) + plain(headed("", entry.symbol.unit).strip())
+    first, *rest = (piece for piece in result_words(probe, entry).pieces if piece != "the ")
+    return capitalised(Text((Words(str(first).removeprefix("the ")), *rest))) + plain(
+        headed("", entry.symbol.unit).strip()
+    )
 
 
 def _entry_of(probe: Probe, side: Expr) -> Entry | None:

@@ -13,7 +13,7 @@ from workings.derivation.text import Text, say
 from workings.errors import Disagreement
 from workings.solution.closing import completed
 from workings.solution.solve_for.by_conditions import work_by_conditions
-from workings.solution.solve_for.by_lifting import work_both_sides, work_by_lifting
+from workings.solution.solve_for.by_lifting import work_both_sides, work_by_lifting, work_by_margin
 from workings.solution.solve_for.confirmation import confirm
 from workings.solution.solve_for.events import events
 from workings.solution.solve_for.lifting import Unliftable
@@ -101,6 +101,7 @@ def _attempts(threshold: Threshold, wanted: Sequence[Entry]) -> Iterator[tuple[C
         for way in reversed(ways) if threshold.outcome.method else ways:
             yield way, event.limit
     if threshold.outcome.is_hand_sized and not threshold.unknown.seeks_limit:
+        yield partial(work_by_margin, threshold=threshold), Text()
         yield partial(work_both_sides, threshold=threshold), Text()
 
 
