@@ -64,7 +64,8 @@ def tidied(expr: Expr, unknown: Symbol) -> Expr:
     if _is_polynomial(expr):
         collected = Collected.of(expr)
         divisor = math.lcm(*(each.denominator for each in collected.polynomial.terms.values()))
-        if collected.is_exact_in_print or divisor > _LARGEST_DIVISOR:
+        is_quotient = isinstance(expr, Operation) and expr.operator == "/"
+        if collected.is_exact_in_print or divisor > _LARGEST_DIVISOR or not is_quotient:
             return collected.tree()
         return Collected.of(divisor * expr).tree() / divisor
     try:

@@ -35,7 +35,8 @@ def _curve(points: Sequence[Point]) -> Ratio:
 def _runs(unknown: Unknown, before: Probe, after: Probe) -> list[list[Probe]]:
     runs = [_run(unknown, before, after), _run(unknown, after, before)]
     if before.regime == after.regime:
-        runs = [[before, after, *sorted(runs[0][1:] + runs[1][1:], key=lambda p: abs(p.value - before.value))]]
+        others = [probe for run in runs for probe in run[1:] if probe.regime == before.regime]
+        runs = [[before, after, *sorted(others, key=lambda probe: abs(probe.value - before.value))]]
     return [run[:_MOST_POINTS] for run in runs if len(run) > 1 and not run[0].failure]
 
 
