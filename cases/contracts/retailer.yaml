@@ -40,6 +40,6 @@ parts:
     tariff: {Retailer: retail_tariff}
     sold: {Plant: 500}
     bought: {Retailer: 560}
-    solve_for: {path: retail_tariff, from: 0, to: 100, until: 'this[net_profit.Retailer] >= 0'}
+    solve_for: {path: retail_tariff, from: 0, to: 100, until: 'this[net_profit.Retailer] >= 0', label: tariff}
     find: [threshold]
     expect: {threshold: 41.607}

@@ -13,6 +13,7 @@ from workings.document.changes import describe_changes
 from workings.document.document import Fact
 from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, substitute, symbols_in, unknowns_in
 from workings.maths.polynomial import Polynomial
+from workings.solution.solve_for.search import THRESHOLD
 from workings.solution.solved import SolvedPart
 from workings.solution.swept import swept_words
 from workings.studies.base import StudyOptions
@@ -129,6 +130,8 @@ def _legend(part: SolvedPart) -> Text:
 
 
 def _key_words(key: str) -> Text:
+    if key == THRESHOLD:
+        return say("the value")
     key, _, period = key.partition("@")
     words = "the change in {what}" if key.startswith("change.") else "the {what}"
     stem, _, name = key.removeprefix("change.").partition(".")

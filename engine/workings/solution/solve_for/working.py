@@ -70,12 +70,13 @@ def work_backwards(sheet: Sheet, part: SolvedPart, forwards: Callable[[Sheet, So
     if not is_found or part.exhibits or part.compared_with:
         sheet.set_up(AT_THRESHOLD, say("Now work forwards, with {value:eq}.", value=threshold.entry.symbol))
         return conclusion + forwards(sheet, replace(part, asked=others))
-    work_from_roots(
-        sheet, outcome, [e for e in others if e.symbol.definition is None or Quantity.of(e.symbol) not in found]
-    )
-    for entry in others:
+    formulas = [e for e in others if e.symbol.definition is not None and Quantity.of(e.symbol) not in found]
+    if formulas:
+        sheet.set_up(AT_THRESHOLD, say("The other results follow, with {value:eq}.", value=threshold.entry.symbol))
+        work_from_roots(sheet, outcome, formulas)
+    for entry in (*roots, *others):
         remember_result(sheet, outcome, entry)
-    return conclusion + completed(Text(), outcome, others)
+    return conclusion + completed(outcome.conclusion(others), outcome, others)
 
 
 def _naming(threshold: Threshold) -> Text:
@@ -112,7 +113,9 @@ def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) 
         plan = Text()
         if draft.first_time("working backwards"):
             plan = say("Work backwards: what must be true at the value sought gives an equation for it.")
-        draft.principle("unknown", _naming(threshold) + plan, aim="Name the unknown, and keep it as a letter")
+        draft.principle(
+            "unknown", _naming(threshold) + plan, aim="Keep the unknown as a letter, and form an equation for it"
+        )
         try:
             way(draft)
         except (Unliftable, Disagreement, ValueError, ZeroDivisionError):
