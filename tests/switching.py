@@ -7,6 +7,19 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 
+def three_units(demand):
+    def unit(cost, least, most, start_cost, initially):
+        rules = {"start_cost": start_cost, "initially": initially}
+        return {"cost": cost, "min": least, "max": most, "commitment": rules}
+
+    generators = {
+        "A": unit("400 + 18 P", 100, 300, 1500, "on"),
+        "B": unit("250 + 24 P", 50, 200, 700, "off"),
+        "C": unit("60 + 40 P", 10, 100, 50, "off"),
+    }
+    return {"periods": len(demand), "generators": generators, "loads": {"Town": {"demand": demand}}}
+
+
 def random_unit(rng, with_times, with_ramps):
     least, most = rng.choice([0, 20, 40, 50]), rng.choice([60, 100, 150])
     rules = {"start_cost": rng.choice([0, 100, 400, 900]), "stop_cost": rng.choice([0, 0, 50])}

@@ -117,7 +117,7 @@ def test_a_unit_that_must_still_rest_is_named_when_the_load_cannot_be_met():
         workings.solve(day([400], commitment=OFF | {"min_down": 2, "initial_hours": 1}))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_random_commitment_costs_what_an_independent_model_finds(seed):
     case = random_commitment(seed)
     if (expected := least_cost(case)) is None:

@@ -333,8 +333,8 @@ def test_enumeration_on_request_lists_every_schedule_and_changes_no_result():
 def test_enumeration_on_request_goes_past_the_size_that_is_listed_unasked():
     case = with_mid([100, 150, 200, 250, 300, 250, 200], 500)
     case["generators"]["slow"]["ramp"] = 100
-    assert "branch and bound" in text_of(case)
-    assert "branch and bound" not in text_of(case | {"parts": [{"method": "enumeration"}]})
+    assert "Dispatch each whole schedule" not in text_of(case)
+    assert "Dispatch each whole schedule" in text_of(case | {"parts": [{"method": "enumeration"}]})
 
 
 @pytest.mark.parametrize("case", [day([100, 300]), with_mid([100, 300] * 20, 500)])

@@ -97,7 +97,38 @@ class Transfers:
 
 
 @dataclass(frozen=True)
+class Stop:
+    """A state that is reached at some stage of a trellis."""
+
+    stage: int
+    state: int
+    label: Text
+    is_best: bool
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Into a state at this stage, from one at the stage before."""
+
+    stage: int
+    source: int
+    target: int
+    is_best: bool
+
+
+@dataclass(frozen=True)
+class Trellis:
+    """A column for each stage, from the initial one, and a row for each state, from the bottom up."""
+
+    across: str  # what the stages are
+    columns: tuple[str, ...]
+    rows: tuple[Text, ...]
+    stops: tuple[Stop, ...]
+    arcs: tuple[Arc, ...]
+
+
+@dataclass(frozen=True)
 class Figure:
     caption: Text
     description: Text  # the text alternative
-    panels: tuple[Chart | Diagram | Transfers, ...]
+    panels: tuple[Chart | Diagram | Transfers | Trellis, ...]

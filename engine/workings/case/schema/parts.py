@@ -125,6 +125,8 @@ class MethodName(StrEnum):
     PTDF = auto()
     ANGLES = auto()
     ENUMERATION = auto()
+    PRIORITY_LIST = auto()
+    DYNAMIC_PROGRAMMING = auto()
     LAGRANGE = auto()
 
 

@@ -140,6 +140,10 @@ class Feature:
         """None unless a student could see, from the market without it, that it is not used."""
         return None
 
+    def settles(self, sheet: Sheet, views: Sequence[View], wants: Collection[str]) -> bool:
+        """True if it has written a working that gives all that is wanted, so that no period need be cleared."""
+        return False
+
     def open(self, sheet: Sheet, views: Sequence[View]) -> None:
         """Its principle, and whatever else comes before any period is cleared."""
 

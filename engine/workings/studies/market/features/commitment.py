@@ -1,6 +1,6 @@
 """Unit commitment: which units to run, what starting and stopping cost, and who is left out of pocket."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import compress
 
@@ -16,7 +16,15 @@ from workings.optimum.market import Market
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Feature, Result, Rule
 from workings.studies.market.features.stated_switching import stated_minimum_times
-from workings.studies.market.steps.enumeration import choose_schedule, saving
+from workings.studies.market.steps.commitment.choice import (
+    Road,
+    commit_units,
+    gives_dispatch,
+    recurses_unasked,
+    road_for,
+)
+from workings.studies.market.steps.commitment.search import is_textbook_size
+from workings.studies.market.steps.enumeration import saving
 from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.steps.schedules import Enumeration, short_enumeration
 from workings.studies.market.steps.statement import unknown_output
@@ -27,6 +35,7 @@ from workings.system.system import Period, System
 _MOST_NAMED = 8
 _MOST_VERDICTS = 3
 _DECISION_STEMS = {"on", "output", "cost"}
+_FROM_THE_STATES = {*_DECISION_STEMS, "demand", "unserved", "formulation"}  # what a table of their dispatches gives
 
 WORTH_STARTING = Claim(
     "commitment.worth-starting",
@@ -62,6 +71,11 @@ MUST_STAY_ON = Claim(
     "commitment.must-stay-on",
     "{units} must stay on, since no schedule that switches {units:it|one of them} off is feasible.",
     when="each is on at first, and there is no solution in which it is ever off",
+)
+SAME_SCHEDULE = Claim(
+    "commitment.same-schedule",
+    "The units that run are those of {source}.",
+    when="an earlier part has the same units on in every period",
 )
 RUNS = Claim("commitment.runs", "{units} {units:runs|run}{when}", when="each is on in just those periods")
 STAYS_OFF = Claim("commitment.stays-off", "{units} {units:stays|stay} off", when="each is on in no period")
@@ -148,29 +162,53 @@ class CommitmentFeature(Feature):
 
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         stems = {entry.stem for entry in asked}
-        if stems & _DECISION_STEMS and (found := short_enumeration(market.dispatch)):
+        is_listed = bool(stems & _DECISION_STEMS) and not recurses_unasked(market.dispatch)
+        if is_listed and (found := short_enumeration(market.dispatch)):
             yield _verdicts(found, views, is_asked="on" in stems)
         elif "on" in stems and len(market.system.committed) <= _MOST_NAMED:
-            yield _who_runs(views)
+            totals = (entry.symbol for entry in asked if entry.key == "cost" and is_textbook_size(market.system))
+            yield _who_runs(views) + sentences(say("The total cost is {cost}.", cost=cost) for cost in totals)
         if gaps := {entry.name: entry.symbol for entry in asked if entry.stem == "uplift" and entry.name}:
             yield _uplift_words(market, gaps)
 
+    def settles(self, sheet: Sheet, views: Sequence[View], wants: Collection[str]) -> bool:
+        best = views[0].dispatch
+        if not _FROM_THE_STATES.issuperset(wants) or views[0].sup or not gives_dispatch(road_for(sheet, best), best):
+            return False
+        _decide(sheet, views)
+        return True
+
     def open(self, sheet: Sheet, views: Sequence[View]) -> None:
-        sheet.heading("Which units run")
-        if is_first := sheet.first_time("unit commitment"):
-            sheet.principle(
-                "commitment",
-                "This is unit commitment. Marginal costs cannot settle whether a unit should be on or off, so compare the total costs of whole schedules, with their starts and stops.",
-                aim="Compare the total costs of whole schedules of on and off",
-            )
-        choose_schedule(sheet, views)
+        _decide(sheet, views)
         sheet.heading("Outputs and prices")
         reason = say("Now hold those decisions, and find the outputs and prices.")
-        if is_first:
+        if sheet.first_time("sunk costs"):
             reason += say(
                 "The costs of starting, stopping and being on are then sunk, so they do not enter the marginal price."
             )
         sheet.set_up("commitment/hold", reason)
+
+
+def _decide(sheet: Sheet, views: Sequence[View]) -> None:
+    best = views[0].dispatch
+    road, topic = (
+        road_for(sheet, best),
+        ("commitment", repr(best.undecided) if best.undecided.suits_fractions else id(best)),
+    )
+    if source := sheet.recall(topic):
+        if not source.is_above:
+            sheet.set_up("commitment/as-before", SAME_SCHEDULE(views, source=source))
+        return
+    if not views[0].sup:
+        sheet.remember(topic)
+    sheet.heading("Which units run")
+    if road is Road.WHOLE_SCHEDULES and sheet.first_time("unit commitment"):
+        sheet.principle(
+            "commitment",
+            "This is unit commitment. Marginal costs cannot settle whether a unit should be on or off, so compare the total costs of whole schedules, with their starts and stops.",
+            aim="Compare the total costs of whole schedules of on and off",
+        )
+    commit_units(sheet, views, road)
 
 
 def _when(some: Sequence[View], views: Sequence[View]) -> Text:

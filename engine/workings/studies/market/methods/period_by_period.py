@@ -63,6 +63,10 @@ def open_horizon(horizon: Horizon) -> bool:
         return False
     if posted and sheet.recall((horizon.identity, "dispatch")):
         return False
+    is_new = not posted and not sheet.recall(((horizon.identity, "periods"), ""))
+    if is_new and any(each.settles(sheet, horizon.views, horizon.wants) for each in features_of(horizon.system)):
+        _explain_subscript(horizon)
+        return False
     if _is_over_time(horizon) and _is_cited(horizon):
         return False
     is_mean_cost = any(price.by is PostedBy.MEAN_COST for price in posted.values())
@@ -76,11 +80,16 @@ def open_horizon(horizon: Horizon) -> bool:
         sheet.set_up("serve", "Whatever the price, the demand is served at least cost.")
     for feature in features_of(horizon.system):
         feature.open(sheet, horizon.views)
+    _explain_subscript(horizon)
+    return True
+
+
+def _explain_subscript(horizon: Horizon) -> None:
+    sheet = horizon.sheet
     tagged = next((view.period for view in horizon.views if view.period.tag != view.period.name), None)
     if tagged and sheet.first_time("period subscript"):
         reason = say("The subscript {tag:sym} stands for period {name}.", tag=symbol(tagged.tag), name=tagged.name)
         sheet.set_up("period-subscript", reason)
-    return True
 
 
 def work_run(horizon: Horizon, views: Sequence[View], solve: Solve, is_titled: bool) -> None:

@@ -27,6 +27,7 @@ from workings.studies.market.steps.schedules import (
     switching_costs,
 )
 from workings.studies.market.view import View, subject
+from workings.system.blocks import Block
 from workings.system.system import Period, System
 
 _MOST_LISTED = 4
@@ -74,7 +75,8 @@ def choose_schedule(sheet: Sheet, views: Sequence[View]) -> None:
     if is_asked_for:
         found = found or enumerate_schedules(best)
     if found is None:
-        _show_schedule(sheet, views)
+        words = "To cost every schedule by hand would take too long, so the cheapest is found by computer, by branch and bound."
+        show_schedule(sheet, views, say(words))
         return
     # The search for the best schedule stops within a tolerance, so its cost is confirmed a little more loosely.
     confirm(symbol("C").given(next(found.allowed()).cost / 100), symbol("C").given(found.chosen.cost / 100))
@@ -104,17 +106,25 @@ def _telling(found: Enumeration) -> list[Candidate]:
 # The cost of running
 
 
-def _cost_terms(view: View) -> Iterator[Expr]:
-    """Each party's cost in an hour; a buyer's value counts as a negative cost."""
-    for block in view.period.blocks:
-        if (amount := view.quantity(block)).value:
-            x = figure(amount)
-            yield block.sign * view.rate(block.intercept) * x
-            yield Number(block.sign * block.slope / 2) * x**2
-    for name in view.period.scenario.generators:
-        yield Number(view.period.fixed_cost(name), view.units.money_rate)
+def block_cost(view: View, block: Block) -> Iterator[Expr]:
+    """The terms of its cost in an hour; a buyer's value counts as a negative cost."""
+    if (amount := view.quantity(block)).value:
+        x = figure(amount)
+        yield block.sign * view.rate(block.intercept) * x
+        yield Number(block.sign * block.slope / 2) * x**2
+
+
+def reserve_costs(view: View) -> Iterator[Expr]:
     for name, offer in view.period.reserve_offers.items():
         yield view.rate(offer.price) * figure(rows.variable(view, rows.key_in(view, RESERVE, name), view.units.power))
+
+
+def _cost_terms(view: View) -> Iterator[Expr]:
+    for block in view.period.blocks:
+        yield from block_cost(view, block)
+    for name in view.period.scenario.generators:
+        yield Number(view.period.fixed_cost(name), view.units.money_rate)
+    yield from reserve_costs(view)
 
 
 def _hourly_cost(view: View) -> Symbol:
@@ -305,11 +315,8 @@ def _verdict(found: Enumeration) -> Text:
     return WINS(found, gap=saving(found, rival)) if rival.cost > found.chosen.cost else TIES(found)
 
 
-def _show_schedule(sheet: Sheet, views: Sequence[View]) -> None:
+def show_schedule(sheet: Sheet, views: Sequence[View], reason: Text) -> None:
     system, cells = views[0].dispatch.system, list[Row]()
-    reason = (
-        "To cost every schedule by hand would take too long, so the cheapest is found by computer, by branch and bound."
-    )
     for name in list(system.committed)[:MOST_ROWS]:
         running = [view for view in views if name not in view.period.off]
         starts, stops = (sum(system.switch(name, period) == way for period in system.periods) for way in (1, -1))

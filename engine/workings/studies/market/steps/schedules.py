@@ -66,7 +66,7 @@ class Enumeration:
     chosen: Candidate
 
     def broken_rule(self, candidate: Candidate) -> BrokenRule | None:
-        system = _held(self.system, candidate.schedule)
+        system = held(self.system, candidate.schedule)
         for name, rules in system.committed.items():
             if any(system.switch(name, period) for period in periods_owed(system, name)):
                 return BrokenRule(name, rules.initially == "on")
@@ -132,11 +132,11 @@ def _trial_count(system: System) -> int:
     return ways * count if _is_separable(system) else int(ways**count)
 
 
-def _held(system: System, schedule: Schedule) -> System:
+def held(system: System, schedule: Schedule) -> System:
     return System(tuple(period.without_units(off) for period, off in zip(system.periods, schedule, strict=True)))
 
 
-def _dispatched(system: System) -> list[View]:
+def dispatched(system: System) -> list[View]:
     """Empty if the load cannot be met."""
     try:
         found = dispatch(system, is_held=True)
@@ -145,7 +145,7 @@ def _dispatched(system: System) -> list[View]:
     return [View(found, period) for period in found.system.periods]
 
 
-def _running_cost(found: Dispatch) -> Value:
+def running_cost(found: Dispatch) -> Value:
     """Over all the hours, with the fixed costs of the units that are on, and less any value to consumers."""
     return found.optimum.cost + sum(
         period.hours * sum(map(period.fixed_cost, period.scenario.generators)) for period in found.system.periods
@@ -153,20 +153,20 @@ def _running_cost(found: Dispatch) -> Value:
 
 
 def _try(period: Period, off: Off) -> Trial:
-    held = period.without_units(off)
-    return Trial(held, off, next(iter(_dispatched(System((held,)))), None))
+    alone = period.without_units(off)
+    return Trial(alone, off, next(iter(dispatched(System((alone,)))), None))
 
 
 def _try_whole(system: System, schedule: Schedule) -> Candidate | None:
-    views = _dispatched(_held(system, schedule))
+    views = dispatched(held(system, schedule))
     if not views:
         return None
-    return Candidate(schedule, views, _running_cost(views[0].dispatch), _switching_cost(system, schedule))
+    return Candidate(schedule, views, running_cost(views[0].dispatch), _switching_cost(system, schedule))
 
 
 def _combined(system: System, by_period: Sequence[Sequence[Trial]]) -> list[Candidate]:
     """One for each way of picking a feasible combination in every period."""
-    feasible = [[(t.off, t.view, _running_cost(t.view.dispatch)) for t in own if t.view] for own in by_period]
+    feasible = [[(t.off, t.view, running_cost(t.view.dispatch)) for t in own if t.view] for own in by_period]
     if prod(map(len, feasible)) > _MOST_SCHEDULES:
         return []
     candidates = []

@@ -1,0 +1,184 @@
+"""Unit commitment by a priority list, as a student would write it, and what that loses against the optimum."""
+
+from collections.abc import Sequence
+
+from workings.derivation.claims import Claim
+from workings.derivation.mentions import party
+from workings.derivation.sheet import Sheet
+from workings.derivation.steps import Table, Worked, headed, table
+from workings.derivation.text import listing, say
+from workings.maths.expr import Number, Symbol, figure, symbol, total
+from workings.studies.market.steps.commitment.example import work_example
+from workings.studies.market.steps.commitment.priority_list import Pick, average_cost, follow_list, need, ranking
+from workings.studies.market.steps.commitment.search import optimal_path
+from workings.studies.market.steps.commitment.state_tables import always_on_words, range_cells, range_heads
+from workings.studies.market.steps.commitment.states import (
+    Costed,
+    cost_heads,
+    cost_notes,
+    initial_state,
+    link_words,
+    linking,
+    state_name,
+    switch_costs,
+    try_schedule,
+)
+from workings.studies.market.steps.period_tables import Row
+from workings.studies.market.steps.period_words import periods
+from workings.studies.market.view import View
+from workings.system.system import System
+
+_MOST_TERMS = 12
+
+ORDER = Claim(
+    "priority.order",
+    "So the priority list is {units}.",
+    when="each unit's cost at its capacity, divided by that capacity, is no more than the next one's",
+)
+KEPT = Claim(
+    "priority.kept",
+    "{units} cannot yet switch",
+    when="switching it in that period would break a minimum time",
+)
+STUCK = Claim(
+    "priority.stuck",
+    "The list fails in {period}: no number of units from the top of it can meet the load within every limit and minimum time.",
+    when="no head of the list, with the units that minimum times hold, has a dispatch in that period",
+)
+CANNOT_FOLLOW = Claim(
+    "priority.cannot-follow",
+    "The list takes no account of what links the periods ({links}), and its schedule cannot meet the load.",
+    when="that schedule has no dispatch",
+)
+IS_BEST = Claim(
+    "priority.is-best",
+    "Here the list loses nothing: a search of all the schedules finds none cheaper than its {cost}.",
+    when="the list's schedule costs that, and so does the optimum",
+)
+LOSES = Claim(
+    "priority.loses",
+    "The priority list costs {cost}, which is {loss} more than the cheapest schedule, at {best}.",
+    when="those are the costs of the list's schedule and of the optimum",
+)
+
+
+def work_priority_list(sheet: Sheet, views: Sequence[View]) -> None:
+    system, best = views[0].dispatch.undecided, optimal_path(views[0].dispatch)
+    _show_ranking(sheet, system)
+    picks = list(follow_list(system))
+    path = [pick.state for pick in picks if pick.state]
+    is_complete = len(path) == len(views)
+    if is_complete and linking(system):
+        path = try_schedule(system, tuple(state.off for state in path))
+    _show_picks(sheet, system, picks)
+    if not is_complete:
+        failure = STUCK((system, picks), period=periods([views[len(path)]]))
+    elif not path:
+        failure = CANNOT_FOLLOW((system, picks), links=link_words(system))
+    else:
+        _compare(sheet, system, path, _show_cost(sheet, system, path), best)
+        return
+    sheet.decision("priority/fails", failure, aim="Check that the list's schedule can be run")
+    _show_best(sheet, system, best, best)
+
+
+def _show_ranking(sheet: Sheet, system: System) -> None:
+    reason = "A priority list ranks the units by full-load average cost: the cost of an hour at capacity, divided by that capacity. Each period then runs as few units from the top of the list as will cover its load."
+    sheet.principle("priority", reason, aim="Rank the units by full-load average cost")
+    order = ranking(system)
+    rows = ([party(name), Worked(average_cost(system, name)), str(order.index(name) + 1)] for name in system.committed)
+    grid = table(["Unit", headed("Full-load average cost", system.units.price), "Priority"], rows)
+    sheet.calculation("priority/average-costs", "", grid, aim="Find each unit's average cost at full load")
+    words = ORDER((system, order), units=listing(map(party, order), last=", ")) + always_on_words(system)
+    if len({average_cost(system, name).value for name in order}) < len(order):
+        words += say("Units that tie are taken in the order given.")
+    heads = [frozenset(order[n:]) for n in range(1, len(order) + 1)]
+    ranges: list[Row] = [[state_name(system, off), *range_cells(system, off)] for off in heads]
+    grids = [table(["On", *range_heads(system)], ranges)] if all(row[1] for row in ranges) else []
+    sheet.decision("priority/list", words, *grids, aim="Add up the limits down the list")
+
+
+def _show_picks(sheet: Sheet, system: System, picks: Sequence[Pick]) -> None:
+    with_reserve = any(period.scenario.reserve_requirement for period in system.periods)
+    what = "Load + reserve" if with_reserve else "Load"
+    reason = say("Go down the list until the units can serve the {what}, or there are none left.", what=say("load and the reserve" if with_reserve else "load"))  # fmt: skip
+    if any(pick.kept for pick in picks):
+        reason += say("A unit that has not served its minimum time stays as it is.")
+    rows = (
+        [
+            pick.period.name,
+            Worked(line) if with_reserve else figure(line),
+            state_name(system, pick.state.off) if pick.state else "–",
+            KEPT((system, picks, pick), units=list(map(party, pick.kept))) if pick.kept else None,
+        ]
+        for pick in picks
+        if (line := need(system, pick.period))
+    )
+    grid = table(["Period", headed(what, system.units.power), "On", ""], rows)
+    sheet.decision("priority/commitment", reason, grid, aim="Commit units from the list until the load is covered")
+
+
+def _switching(system: System, path: Sequence[Costed]) -> list[Symbol]:
+    """By period."""
+    money, befores = system.units.money, [initial_state(system), *(state.off for state in path)]
+    costs = (switch_costs(state.period, before, state.off) for state, before in zip(path, befores, strict=False))
+    return [
+        symbol("S", state.period.tag, unit=money).equal_to(total(Number(cost, money) for cost in own))
+        for state, own in zip(path, costs, strict=True)
+    ]
+
+
+def _cost_table(system: System, path: Sequence[Costed], shown: Sequence[Costed]) -> Table:
+    rows = (
+        [state.period.name, state_name(system, state.off), *state.cells, Worked(switching) if switching.value else None]
+        for state, switching in zip(path, _switching(system, path), strict=True)
+        if any(state is each for each in shown)
+    )
+    return table(["Period", "On", *cost_heads(system), headed("Starts and stops", system.units.money)], rows)
+
+
+def _total(system: System, path: Sequence[Costed], label: str) -> Symbol:
+    parts = [total(state.over_period for state in path), total(map(figure, _switching(system, path)))]
+    is_long = len(path) > _MOST_TERMS
+    return symbol("C", label, unit=system.units.money).equal_to(total(map(figure, parts) if is_long else parts))
+
+
+def _show_cost(sheet: Sheet, system: System, path: Sequence[Costed]) -> Symbol:
+    words = "Dispatch the units that are on at least cost: each gives at least its minimum, and the rest of the load goes where marginal cost is lowest."
+    if linking(system):
+        words = "Dispatch that schedule as a whole at least cost, since its periods are linked."
+    sheet.set_up("priority/dispatch-rule", say(words) + cost_notes(system))
+    if not linking(system):
+        work_example(sheet, system, path)
+    cost = _total(system, path, "list")
+    if len(path) > 1 or cost.value != path[0].hourly.value:
+        reason = "Add up the running costs over the hours, with any starts and stops."
+        sheet.set_up("priority/cost", reason, _cost_table(system, path, path), cost, aim="Add up the schedule's costs, with its starts")  # fmt: skip
+    return cost
+
+
+def _show_best(sheet: Sheet, system: System, best: Sequence[Costed], shown: Sequence[Costed]) -> Symbol:
+    reason = say("A list is only a rule of thumb: it ignores the cost of starting, and of running at part load. A search of all the schedules, by computer, finds the cheapest.")  # fmt: skip
+    if len(shown) < len(best):
+        reason += say("The table has the periods in which it differs.")
+    cost = _total(system, best, "best")
+    sheet.decision("priority/best", reason, _cost_table(system, best, shown), cost, aim="Compare with the cheapest schedule")  # fmt: skip
+    return cost
+
+
+def _compare(sheet: Sheet, system: System, path: Sequence[Costed], cost: Symbol, best: Sequence[Costed]) -> None:
+    about = system, tuple(state.off for state in path)
+
+    def figures(states: Sequence[Costed]) -> list[tuple[object, ...]]:
+        return [(s.off, s.outputs, x.value) for s, x in zip(states, _switching(system, states), strict=True)]
+
+    differing = [state for state, own, other in zip(best, figures(best), figures(path), strict=True) if own != other]
+    least = _show_best(sheet, system, best, differing) if differing else _total(system, best, "best")
+    aim = "Say what the list loses"
+    if cost.value <= least.value:
+        sheet.conclusion("priority/verdict", IS_BEST(about, cost=cost), aim=aim)
+        return
+    loss = symbol("Loss", unit=cost.unit).equal_to(cost - least)
+    reason = "The list loses the difference. The results below are those of the cheapest schedule."
+    sheet.conclusion("priority/verdict", reason, loss, aim=aim)
+    sheet.closing = LOSES(about, cost=cost, best=least, loss=loss)

@@ -1,0 +1,68 @@
+"""Dynamic programming and the priority list."""
+
+import pytest
+
+import workings
+from support import text_of
+from switching import cost_with_lost_load, least_cost, random_commitment, three_units
+from writing import assert_sound
+
+DAY, DIP = [280, 340, 480, 560, 330, 250], [480, 280, 480]
+
+
+def by(method, demand, changes=None):
+    return three_units(demand) | {"parts": [{"method": method, "find": ["on", "cost"], "with": changes or {}}]}
+
+
+def test_a_textbook_case_is_worked_by_the_recursion_unasked_and_prices_nothing():
+    text = text_of(by(None, DAY))
+    assert "5,440 + 700 + 7,070 = 13,210" in text
+    assert "In period 1, running A, C costs $280 more than running A, and switching adds at most $50." in text
+    assert "The trellis" in text
+    assert "sets the price" not in text
+
+
+def test_the_states_carry_minimum_times_only_where_the_simple_path_breaks_them():
+    resting = {"generators.B.commitment.min_down": 2}
+    assert "need not record them" in text_of(by(None, DIP, resting))
+    assert "breaks a minimum time of B" in text_of(by(None, DIP, resting | {"generators.B.commitment.start_cost": 0}))
+
+
+def test_a_path_that_a_ramp_rules_out_gives_way_to_the_next_best():
+    text = text_of(by(None, [280, 480], {"generators.B.ramp": {"start": 60}}))
+    assert "not feasible" in text
+    assert "so it is the cheapest schedule" in text
+
+
+def test_lost_load_is_a_cost_of_the_state_that_sheds_it():
+    assert "Town sheds 50" in text_of(by(None, [280, 650], {"loads.Town.lost_load_value": 90})).replace("\xa0", " ")
+
+
+def test_the_priority_list_says_what_it_loses_and_changes_no_result():
+    case = by("priority_list", DIP)
+    assert "So the priority list is A, B, C." in text_of(case)
+    assert "The priority list costs $27,580, which is $150 more than the cheapest schedule" in text_of(case)
+    assert workings.solve(case)["a"]["cost"] == 27_430
+
+
+@pytest.mark.parametrize(
+    ("case", "advice"),
+    [
+        (by("priority_list", DIP, {"generators.A.max": [300, 290, 300]}), "enumeration or dynamic_programming"),
+        (by("dynamic_programming", [280] * 70), "leave it out"),
+        (by("priority_list", [280], {"loads.Town.demand": "400 - price"}), "dynamic_programming"),
+    ],
+)
+def test_a_method_that_does_not_suit_is_refused_with_those_that_do(case, advice):
+    with pytest.raises(workings.WorkingsError, match=f"does not suit this part; .*{advice}"):
+        text_of(case)
+
+
+@pytest.mark.parametrize("method", ["dynamic_programming", "priority_list"])
+@pytest.mark.parametrize("seed", range(20, 26))
+def test_each_method_is_sound_and_reaches_the_cost_of_an_independent_model(method, seed):
+    case = random_commitment(seed)
+    if (expected := least_cost(case)) is not None:
+        solution = workings.solve(case | {"parts": [{"method": method, "find": ["on", "cost"]}]})
+        assert cost_with_lost_load(case, solution["a"]) == pytest.approx(expected)
+        assert_sound(solution)
