@@ -104,7 +104,16 @@ def is_the_worst_breach(statement, place):
 def the_others_are_at_limits(statement, place):
     working = statement.about
     for key, block in working.limits.blocks.items():
-        assert key in working.free or working.round.values[key] in (block.low, block.high)
+        if key.period in working.periods:
+            assert key in working.free or working.round.values[key] in (block.low, block.high)
+
+
+@checks("rounds.untouched")
+def those_periods_are_as_before(statement, place):
+    working = statement.about
+    rest = [key for key in working.limits.blocks if key.period not in working.periods]
+    assert rest
+    assert all(working.round.values[key] == working.before.values[key] for key in rest)
 
 
 @checks("rounds.none")
@@ -264,4 +273,13 @@ JUST_MET = {
     "generators": {"A": {"bus": 1, "marginal_cost": 50}, "B": {"bus": 2, "offers": [[100, 15], [100, 20]]}},
     "loads": {"town": {"bus": 1, "demand": 150}, "works": {"bus": 2, "demand": 50}},
 }
-CASES = [FULL_SPUR, FIXED_AND_LOSSY, TIED, JUST_MET, *map(random_case, range(12))]
+RAMPED = {
+    "periods": 5,
+    "generators": {
+        "A": {"marginal_cost": "35 + 0.05 P", "capacity": 300, "ramp": 50},
+        "B": {"marginal_cost": "30 + 0.02 P", "capacity": 300},
+        "C": {"marginal_cost": "10 + 0.1 P", "capacity": 350},
+    },
+    "loads": {"town": {"demand": [500, 600, 450, 750, 850]}},
+}
+CASES = [FULL_SPUR, FIXED_AND_LOSSY, TIED, JUST_MET, RAMPED, *map(random_case, range(12))]

@@ -8,8 +8,9 @@ from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, Table, Worked, headed, in_slices, table
 from workings.derivation.text import Sayable, Text, say
-from workings.maths.expr import Number, Symbol, Value, figure, magnitude, symbol
+from workings.maths.expr import Number, Symbol, Value, figure, magnitude
 from workings.maths.units import RATIO
+from workings.studies.market.steps.outage_factors import share_of
 from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.steps.transfer_factors import derive_factors, factors_topic
 from workings.studies.market.view import View
@@ -40,10 +41,6 @@ INSECURE = Claim(
     "This dispatch is not secure{when}. The worst overload is on {outage}: {flow} against a limit of {limit}.",
     when="that line carries so much once the other is lost, and no outage overloads a line by more",
 )
-
-
-def share_of(outage: Contingency) -> Symbol:
-    return symbol("share", outage.line.name, f"{outage.lost.name} out", unit=RATIO).given(outage.share)
 
 
 def flow_after(view: View, outage: Contingency) -> Symbol:

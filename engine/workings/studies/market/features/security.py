@@ -1,16 +1,14 @@
 """N-1 security: how each outage moves the flows, and which outages bind."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Worked, headed, table
+from workings.derivation.steps import headed
 from workings.derivation.text import Text, listing, say
-from workings.maths.expr import Symbol, figure, symbol
-from workings.maths.units import RATIO
+from workings.maths.expr import Symbol
 from workings.optimum.constraints.security import OUTAGE, Security, outage_key
 from workings.optimum.market import Market
 from workings.optimum.pricing import never_zero
@@ -22,12 +20,12 @@ from workings.studies.market.features.outage_steps import (
     flow_after,
     outage_words,
     radial_words,
-    share_of,
     show_outage_flows,
 )
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.flow_limits import Limit
-from workings.studies.market.steps.period_tables import Row, by_period, in_full
+from workings.studies.market.steps.outage_factors import derive_factors_after, factors_after
+from workings.studies.market.steps.period_tables import Row, by_period
 from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.steps.transfer_factors import Factors
 from workings.studies.market.view import View
@@ -37,7 +35,6 @@ from workings.system.outages import Contingency
 from workings.system.system import System
 
 _MOST_NAMED = 3
-_MOST_BUSES_WORKED = 4
 
 COSTS = Claim(
     "security.costs",
@@ -173,16 +170,7 @@ class SecurityFeature(Feature):
     def flow_limits(self, sheet: Sheet, view: View, factors: Factors) -> list[Limit]:
         """Each with the transfer factors that hold after its outage."""
         outages = [each for each in view.full_after_outage if each.line in factors.network.branches]
-        if outages and sheet.first_time(
-            (sheet.label, "outage factors", *((o.line.name, o.lost.name) for o in outages))
-        ):
-            buses = factors.network.buses
-            cells = ([o.line.name, o.lost.name, *(_factor_after(o, factors, bus) for bus in buses)] for o in outages)
-            head = ["Line", "With this out", *(say("Bus {bus}", bus=bus) for bus in buses)]
-            reason = "After an outage, a line's transfer factors are its own plus its share of the lost line's."
-            sheet.calculation(
-                "outage-factors", reason, table(head, cells), aim="Find the transfer factors after an outage"
-            )
+        derive_factors_after(sheet, outages, factors)
         return [_limit(view, each, factors) for each in outages]
 
     def flow_prices(self, view: View, line: Branch) -> list[Symbol]:
@@ -227,16 +215,8 @@ def _full_lines(binding: Sequence[tuple[View, Contingency]]) -> Iterator[Text]:
         yield IS_FULL(own, line=lines(name), lost=lost)
 
 
-def _factor_after(outage: Contingency, factors: Factors, bus: str) -> Worked | Symbol:
-    own, moved = factors(outage.line, bus), figure(share_of(outage)) * factors(outage.lost, bus)
-    factor = symbol("factor", outage.line.name, bus, unit=RATIO).equal_to(in_full(own, moved))
-    is_shown = len(factors.network.buses) <= _MOST_BUSES_WORKED and bus != factors.slack
-    return Worked(factor) if is_shown else factor
-
-
 def _limit(view: View, outage: Contingency, factors: Factors) -> Limit:
-    own, lost = factors.values[outage.line.name], factors.values[outage.lost.name]
-    after = replace(factors, values={outage.line.name: {bus: own[bus] + outage.share * lost[bus] for bus in own}})
+    after = factors_after(outage, factors)
     flow = flow_after(view, outage)
     words, way = outage_words(outage), rows.side(view, outage_key(outage, view.period))
     return Limit(words, outage.line, after, way, flow.given(flow.value), _price(view, outage))

@@ -1,34 +1,50 @@
-"""The algebra of a round before the last, in one period of a lossless network that obeys Kirchhoff's laws."""
+"""The algebra of a round before the last: outputs tied by lossless lines that obey Kirchhoff's laws, ramps or levels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 from workings.derivation.claims import Claim
 from workings.derivation.equations import Condition, solve_conditions
-from workings.derivation.mentions import lines
+from workings.derivation.mentions import lines, party
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import say
+from workings.derivation.text import Text, listing, say
 from workings.maths.expr import Expr, Number, Symbol, balance, figure, symbol, total
 from workings.maths.linear import Echelon
+from workings.maths.units import RATIO
 from workings.optimum.active_set import Bound, Round, Search
+from workings.optimum.constraints.levels import LEVEL
+from workings.optimum.constraints.ramps import RAMP
+from workings.optimum.constraints.reservoirs import SPILL
+from workings.optimum.constraints.security import OUTAGE
 from workings.optimum.exact import ExactFace
 from workings.optimum.keys import FLOW
 from workings.optimum.programme import ONE, Infeasible, Key, Kind, Programme, Row, Variable
 from workings.studies.market.steps.limits import Limits
-from workings.studies.market.steps.transfer_factors import Factors, derive_factors
+from workings.studies.market.steps.outage_factors import derive_factors_after, factors_after
+from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.round_links import Link, Links
+from workings.studies.market.steps.transfer_factors import Factors, derive_factors, factors_topic
 from workings.studies.market.view import View, subject
 from workings.system.blocks import Block
 from workings.system.network import Network
+from workings.system.outages import Contingency, contingencies
 
 _MOST_WORKED = 3
-_REFERENCE = Key(Kind("reference price"), "", "")
+_MOST_UNKNOWNS_OVER_TIME = 24  # in all the rounds
+_REFERENCE = Kind("reference price")
+_ON_LINES = (FLOW, OUTAGE)
 
 _UNHELD = Claim(
     "rounds.unheld",
     "That leaves {units} to be found. Mark this round with a superscript {mark}.",
-    when="the round holds every other block at a limit",
+    when="in those periods, the round holds every other block at a limit",
+)
+_UNTOUCHED = Claim(
+    "rounds.untouched",
+    "Nothing moves in {periods}.",
+    when="every output in those periods is as it was in the round before",
 )
 
 
@@ -37,59 +53,116 @@ class RoundWorking:
     limits: Limits
     network: Network
     search: Search
+    before: Round | None
     round: Round
+    breaches: Sequence[Bound]  # those that the next round holds
     number: int
 
     @cached_property
-    def view(self) -> View:
-        """Gives the names of this round's symbols, but not their values."""
-        view = self.limits.views[0]
-        return replace(view, sup=f"{view.sup}({self.number})")
+    def views(self) -> dict[str, View]:
+        """By period. They give the names of this round's symbols, but not their values."""
+        return {view.period.name: replace(view, sup=f"{view.sup}({self.number})") for view in self.limits.views}
+
+    @property
+    def _view(self) -> View:
+        return next(iter(self.views.values()))
 
     @cached_property
     def factors(self) -> Factors:
-        return Factors.of(self.network, self.view.dispatch.system.slack(self.network.buses))
+        return Factors.of(self.network, self._view.dispatch.system.slack(self.network.buses))
+
+    @cached_property
+    def _links(self) -> Links:
+        return Links(list(self.views.values()), self.search, self.round)
+
+    @cached_property
+    def periods(self) -> list[str]:
+        """Those in which an output moves or a limit is broken, and all that are tied to them."""
+        before = self.before if len(self.views) > 1 else None
+        found = {key.period for key in self.limits.blocks if not before or before.values[key] != self.round.values[key]}
+        rows = self.search.programme.rows
+        found |= {key.period for b in self.breaches for key in (rows[b.key].terms if b.key in rows else [b.key])}
+        spans = [{key.period for key in self._links.keys(link) if key.kind != LEVEL} for link in self._links]
+        while more := [span for span in spans if span & found and span - found]:
+            found = found.union(*more)
+        return [period for period in self.views if period in found]
 
     @cached_property
     def free(self) -> dict[Key, Block]:
         held = {bound.key for bound in self.round.held}
-        return {key: block for key, block in self.limits.blocks.items() if key not in held and not block.is_pinned}
+        blocks = self.limits.blocks.items()
+        return {key: b for key, b in blocks if key not in held and not b.is_pinned and key.period in self.periods}
 
     @cached_property
-    def held_lines(self) -> list[Bound]:
-        return list({bound.key: bound for bound in self.round.held if bound.key.kind == FLOW}.values())
+    def _held_lines(self) -> list[Bound]:
+        held = (bound for bound in self.round.held if bound.key.kind in _ON_LINES and bound.key.period in self.periods)
+        return list({bound.key: bound for bound in held}.values())
+
+    @cached_property
+    def _held_links(self) -> list[Link]:
+        return [link for link in self._links if not link.periods.isdisjoint(self.periods)]
 
     @property
     def is_workable(self) -> bool:
-        """Whether the outputs and the held lines are all that it is about, and its conditions leave nothing open."""
-        keys = [bound.key for bound in (*self.round.held, *self.round.broken)]
-        if any(key.kind != FLOW and key not in self.limits.blocks for key in keys):
+        """Whether it is about nothing but outputs, lines, ramps and levels, and its conditions leave nothing open."""
+        keys = [bound.key for bound in (*self.round.held, *self.round.broken) if bound.key not in self.limits.blocks]
+        on_lines = [key for key in keys if key.kind in _ON_LINES]
+        if any(key.kind not in (*_ON_LINES, RAMP, LEVEL, SPILL) for key in keys) or not self.free:
+            return False
+        if any(self.round.values[key] for key in self.search.programme.variables if key.kind == SPILL):
+            return False
+        if on_lines and not (self.network.chords and self.network.obeys_kirchhoff):
             return False
         columns = Echelon[Key]()
         return (
-            all(self._flow(key).value == self.round.values[key] for key in keys if key.kind == FLOW)
-            and all(columns.add(self._price_terms(block)) for block in self.free.values() if not block.slope)
+            all(self._flow(key).value == self.round.values[key] for key in on_lines)
+            and all(columns.add(self._price_terms(key)) for key, block in self.free.items() if not block.slope)
             and self._prices is not None
         )
 
-    def _factor(self, bound: Bound, block: Block) -> Number:
-        """Of the bus's price on the line's shadow price."""
-        return self.factors(self.network.by_name[bound.key.name], block.bus, -bound.side)
+    def _outage(self, key: Key) -> Contingency:
+        return next(o for o in contingencies(self.network) if (o.line.name, o.lost.name) == (key.name, key.detail))
 
-    def _price_terms(self, block: Block) -> dict[Key, Fraction]:
-        terms = {bound.key: Fraction(self._factor(bound, block).value) for bound in self.held_lines}
-        return {_REFERENCE: ONE} | {key: factor for key, factor in terms.items() if factor}
+    def _factors_of(self, key: Key) -> Factors:
+        return factors_after(self._outage(key), self.factors) if key.kind == OUTAGE else self.factors
+
+    def _line_factors(self, key: Key) -> dict[Key, Number]:
+        """Of the price at a block's bus, on the shadow price of each line that is held in its period."""
+        bus, own = self.limits.blocks[key].bus, (b for b in self._held_lines if b.key.period == key.period)
+        return {b.key: self._factors_of(b.key)(self.network.by_name[b.key.name], bus, -b.side) for b in own}
+
+    def _link_weights(self, key: Key) -> Iterator[tuple[Link, Fraction]]:
+        """Of a block's marginal cost or value, on the multiplier of each link that it is part of."""
+        for link in self._held_links:
+            if weight := self._links.weight(link, key):
+                yield link, self.limits.blocks[key].sign * weight
+
+    def _price_terms(self, key: Key) -> dict[Key, Fraction]:
+        """The unknown prices whose weighted sum is a free block's own marginal cost or value."""
+        terms = {line: Fraction(factor.value) for line, factor in self._line_factors(key).items() if factor.value}
+        terms |= {link.rows[0]: -weight for link, weight in self._link_weights(key) if link.bound}
+        return {Key(_REFERENCE, "", key.period): ONE} | terms
+
+    def _line_symbol(self, letter: str, key: Key, is_price: bool = False) -> Symbol:
+        view = self.views[key.period]
+        unit = view.units.price if is_price else view.units.power
+        return view.symbol(letter, key.name, f"{key.detail} out" if key.kind == OUTAGE else "", unit=unit)
 
     @cached_property
     def _prices(self) -> dict[Key, Symbol] | None:
-        """The price at the reference and each held line's shadow price, if the free blocks fix them."""
-        view = self.view
-        symbols = {_REFERENCE: view.symbol(view.price_letter, self.factors.slack, unit=view.units.price)}
-        symbols |= {bound.key: view.symbol("μ", bound.key.name, unit=view.units.price) for bound in self.held_lines}
-        rows = {
-            key: Row(self._price_terms(block), block.marginal(Fraction(self.round.values[key])))
-            for key, block in self.free.items()
+        """The price at the reference in each period, and the multiplier of all that is held, if the free blocks fix them."""
+        bus = self.factors.slack if self._held_lines else ""
+        symbols = {
+            Key(_REFERENCE, "", period): view.symbol(view.price_letter, bus, unit=view.units.price)
+            for period, view in self.views.items()
         }
+        symbols |= {bound.key: self._line_symbol("μ", bound.key, is_price=True) for bound in self._held_lines}
+        symbols |= {link.rows[0]: self._links.price(link) for link in self._held_links}
+        rows = {}
+        for key, block in self.free.items():
+            left = sum(weight * self._links.final_value(k) for k, weight in self._link_weights(key) if not k.bound)
+            rows[key] = Row(self._price_terms(key), block.marginal(Fraction(self.round.values[key])) + left)
+        symbols = {key: each for key, each in symbols.items() if any(key in row.terms for row in rows.values())}
         try:
             face = ExactFace(Programme(dict.fromkeys(symbols, Variable()), rows), {})
         except Infeasible:
@@ -97,66 +170,130 @@ class RoundWorking:
         return {key: each.given(face.values[key]) for key, each in symbols.items()} if face.is_point else None
 
     def _quantity(self, key: Key) -> Symbol:
-        return self.view.quantity(self.limits.blocks[key]).given(self.round.values[key])
+        return self.views[key.period].quantity(self.limits.blocks[key]).given(self.round.values[key])
 
-    def _sides(self, *buses: str) -> tuple[list[Expr], list[Expr]]:
-        """What is put in at these buses, and what is taken out. What is held is a bare figure."""
+    def _term(self, key: Key) -> Expr:
+        """What is held is a bare figure."""
+        return self._quantity(key) if key in self.free else self._view.power(self.round.values[key])
+
+    def _sides(self, period: str, *buses: str) -> tuple[list[Expr], list[Expr]]:
+        """What is put in at these buses, and what is taken out."""
         sides: dict[int, list[Expr]] = {1: [], -1: []}
         for key, block in self.limits.blocks.items():
-            if block.bus in buses and (key in self.free or self.round.values[key]):
-                sides[block.sign].append(
-                    self._quantity(key) if key in self.free else self.view.power(self.round.values[key])
-                )
-        return sides[1], [*sides[-1], *(self.view.power(load.demand) for load in self.view.period.fixed_at(buses))]
+            if key.period == period and block.bus in buses and (key in self.free or self.round.values[key]):
+                sides[block.sign].append(self._term(key))
+        view = self.views[period]
+        return sides[1], [*sides[-1], *(view.power(load.demand) for load in view.period.fixed_at(buses))]
 
     def _flow(self, key: Key) -> Expr:
-        injections = {bus: balance(*self._sides(bus)) for bus in self.network.buses}
-        return self.factors.flow(self.network.by_name[key.name], injections)
+        injections = {bus: balance(*self._sides(key.period, bus)) for bus in self.network.buses}
+        return self._factors_of(key).flow(self.network.by_name[key.name], injections)
 
-    def _conditions(self, prices: dict[Key, Symbol]) -> list[Condition]:
-        view, (supply, demand) = self.view, self._sides(*self.network.buses)
-        aim = "Balance supply and demand"
-        found = [Condition("balance", say("Supply equals demand."), total(supply), total(demand), aim=aim)]
+    def _conditions(self, prices: dict[Key, Symbol]) -> Iterator[Condition]:
+        for period in self.periods:
+            supply, demand = self._sides(period, *self.network.buses)
+            aim = "Balance supply and demand"
+            yield Condition("balance", say("Supply equals demand."), total(supply), total(demand), aim=aim)
         reason = say("A flow that is held must equal the sum of the net injections times their transfer factors.")
-        for bound in self.held_lines:
-            flow, limit = self._flow(bound.key), view.power(self.search.limit(bound))
-            aim = "Hold each binding flow at its limit"
-            found.append(Condition(f"limit.{bound.key.name}", reason, flow, limit, aim=aim))
-        reason = say(
-            "Each marginal cost or value equals the price at its bus: that at the reference, {price:sym}, less each "
-            "held line's shadow price {shadow:sym} times the bus's factor, counted in the direction in which the limit acts.",
-            shadow=symbol("μ"),
-            price=prices[_REFERENCE].given(None),
-        )
+        for bound in self._held_lines:
+            flow, limit = self._flow(bound.key), self._view.power(self.search.limit(bound))
+            yield Condition(f"limit.{bound.key.name}", reason, flow, limit, aim="Hold each binding flow at its limit")
+        yield from (self._links.condition(link, self._term) for link in self._held_links if link.bound)
         aim = "Set each marginal unit's cost or value equal to its price"
         for key, block in self.free.items():
-            price = prices[_REFERENCE] + total(self._factor(b, block) * prices[b.key] for b in self.held_lines)
-            found.append(Condition("margin", reason, view.marginal_at(block, self._quantity(key)), price, aim=aim))
-        return found
+            view, costs = self.views[key.period], list[Expr]()
+            for link, weight in self._link_weights(key):
+                value = prices[link.rows[0]] if link.bound else view.rate(self._links.final_value(link))
+                costs.append(Number(weight, RATIO) * value)
+            congestion = total(
+                factor * prices[line] for line, factor in self._line_factors(key).items() if factor.value
+            )
+            margin = total([view.marginal_at(block, self._quantity(key)), *costs])
+            price = prices[Key(_REFERENCE, "", key.period)] + congestion
+            yield Condition("margin", self._margin_words(is_linked=bool(costs)), margin, price, aim=aim)
 
-    def work(self, sheet: Sheet, breach: Bound) -> Number:
-        """Finds the outputs, and returns by how much they break this limit."""
-        view, prices = self.view, self._prices
-        assert prices is not None
-        derive_factors(sheet, self.network, self.factors.slack, view.units.power_unit)
-        units = [subject(block) for block in self.free.values()]
-        sheet.set_up("unheld", _UNHELD(self, units=units, mark=view.sup))
-        outputs = [self._quantity(key) for key in self.free]
-        solve_conditions(sheet, self._conditions(prices), [*outputs, *prices.values()], [each.name for each in outputs])
-        if breach.key.kind == FLOW:
-            reached = view.symbol("F", breach.key.name, unit=view.units.power).equal_to(self._flow(breach.key))
-            reason = say("Find the flow on {line} in this round.", line=lines(breach.key.name))
-            sheet.calculation("flows", reason, reached, aim="Add up the flows by superposition")
+    def _margin_words(self, is_linked: bool) -> Text:
+        if self._held_lines:
+            reason = say(
+                "Each marginal cost or value equals the price at its bus: that at the reference, {price:sym}, less each "
+                "held line's shadow price {shadow:sym} times the bus's factor, counted in the direction in which the limit acts.",
+                shadow=symbol("μ"),
+                price=symbol(self._view.price_letter, self.factors.slack).marked(self._view.sup),
+            )
         else:
-            reached = self._quantity(breach.key)
-        limit = view.power(self.search.limit(breach))
-        return figure(reached - limit if breach.side > 0 else limit - reached, view.units.power)
+            reason = say("Each marginal cost or value equals the price.")
+        if is_linked:
+            costs = dict.fromkeys(self._links.words(link) for key in self.free for link, _ in self._link_weights(key))
+            reason += say("It includes {costs}.", costs=listing(costs, last="; and "))
+        return reason
+
+    def _unheld(self) -> Text:
+        own = {period: [subject(b) for key, b in self.free.items() if key.period == period] for period in self.periods}
+        if len(self.views) == 1:
+            return _UNHELD(self, units=own[self.periods[0]], mark=self._view.sup)
+        alike: dict[tuple[Text, ...], list[View]] = {}
+        for period, units in own.items():
+            alike.setdefault(tuple(units), []).append(self.views[period])
+        groups = [say("{units} in {when}", units=list(units), when=periods(at)) for units, at in alike.items() if units]
+        rest = [view for period, view in self.views.items() if period not in self.periods]
+        untouched = _UNTOUCHED(self, periods=periods(rest)) if rest else Text()
+        return untouched + _UNHELD(self, units=listing(groups, last="; and "), mark=self._view.sup)
+
+    def work(self, sheet: Sheet) -> dict[Bound, Number]:
+        """Finds the outputs, and returns by how much they break each limit that is held next."""
+        prices, keys = self._prices, [bound.key for bound in (*self._held_lines, *self.breaches)]
+        assert prices is not None
+        if any(key.kind in _ON_LINES for key in keys):
+            derive_factors(sheet, self.network, self.factors.slack, self._view.units.power_unit)
+            derive_factors_after(sheet, (self._outage(key) for key in keys if key.kind == OUTAGE), self.factors)
+        sheet.set_up("unheld", self._unheld())
+        outputs, tags = (
+            [self._quantity(key) for key in self.free],
+            {v.period.tag: p for p, v in self.views.items() if p},
+        )
+        last = [each.name for key, each in prices.items() if key.kind not in (_REFERENCE, *_ON_LINES)]
+        unknowns, wanted = [*outputs, *prices.values()], [each.name for each in outputs]
+        solve_conditions(sheet, list(self._conditions(prices)), unknowns, wanted, last, tags)
+        return {breach: self._excess(sheet, breach) for breach in self.breaches}
+
+    def _excess(self, sheet: Sheet, breach: Bound) -> Number:
+        key, side, limit = breach.key, breach.side, self.search.limit(breach)
+        view = self.views[key.period]
+        if key in self.limits.blocks:
+            return self._beyond(self._term(key), view.power(limit), side)
+        if key.kind in _ON_LINES:
+            found = self._line_symbol("F", key).equal_to(self._flow(key))
+            reason = say("Find the flow on {line} in this round.", line=lines(key.name))
+            aim = "Add up the flows by superposition"
+        elif key.kind == RAMP:
+            found = view.symbol("ΔP", key.name, unit=view.units.power).equal_to(self._links.change(key, self._term))
+            reason = say("Find the change in the output of {unit} in this round.", unit=party(key.name))
+            aim = "Compare each change of output with its ramp limit"
+        else:
+            level = view.symbol(LEVEL.letter, key.name, unit=view.units.energy)
+            found = level.equal_to(self._links.level(key, self._term))
+            reason = say("Find the level of {name} in this round.", name=party(key.name))
+            aim = "Follow the level from period to period"
+        sheet.calculation("flows" if key.kind in _ON_LINES else "reached", reason, found, aim=aim)
+        return self._beyond(found, self.limits.amount(key, limit), side)
+
+    @staticmethod
+    def _beyond(reached: Expr, limit: Number, side: int) -> Number:
+        return figure(reached - limit if side > 0 else limit - reached, limit.unit)
 
 
-def workings_of(limits: Limits, search: Search, rounds: Sequence[Round]) -> list[RoundWorking]:
-    """Those of the rounds between the first and the last. None unless they are few, and each can be worked."""
-    network, between = limits.island, rounds[1:-1]
-    if network is None or network.is_lossy or not (network.chords and network.obeys_kirchhoff):
+def workings_of(limits: Limits, search: Search, rounds: Sequence[Round], first: int) -> list[RoundWorking]:
+    """Those of the rounds from `first` up to the last. None unless they are few, and each can be worked."""
+    networks = [limits.island] if limits.island else [view.period.network for view in limits.views]
+    network = networks[0]
+    if limits.sized or search.programme.curves or len(network.islands) > 1 or len(rounds) - 1 - first > _MOST_WORKED:
         return []
-    found = [RoundWorking(limits, network, search, each, number) for number, each in enumerate(between, 1)]
-    return found if len(found) <= _MOST_WORKED and all(each.is_workable for each in found) else []
+    if len({factors_topic(each, "") for each in networks}) > 1 or network.is_lossy:
+        return []
+    found = [
+        RoundWorking(limits, network, search, rounds[n - 1] if n else None, rounds[n], rounds[n + 1].added, number)
+        for number, n in enumerate(range(first, len(rounds) - 1), 1)
+    ]
+    if len(limits.views) > 1 and sum(len(each.free) for each in found) > _MOST_UNKNOWNS_OVER_TIME:
+        return []
+    return found if all(each.is_workable for each in found) else []

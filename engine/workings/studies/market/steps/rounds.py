@@ -1,6 +1,6 @@
 """Shows how the binding limits are found: hold the worst broken limit, solve again, and release what no longer binds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -147,15 +147,20 @@ class _Story:
 
     @cached_property
     def workings(self) -> list[RoundWorking]:
-        return workings_of(self.limits, self.search, self.rounds)
+        """From the first round, if what is stored ties its periods together and it can be worked; else from the second."""
+        is_tied = self._has_levels and not self.is_started and len(self.limits.views) > 1
+        whole = workings_of(self.limits, self.search, self.rounds, 0) if is_tied else []
+        return whole or workings_of(self.limits, self.search, self.rounds, 1)
 
     def work(self, sheet: Sheet) -> Text:
-        """Writes out each round between the first and the last, and returns the words that lead to the last."""
-        words = self.start() + self._puts(self.rounds[0]) + self._move(self.rounds[0], self.rounds[1])
-        for working, following in zip(self.workings, self.rounds[2:], strict=True):
+        """Writes out the rounds before the last, and returns the words that lead to the last."""
+        words = self.start()
+        if self.workings[0].before:
+            words += self._puts(self.rounds[0]) + self._move(self.rounds[0], self.rounds[1])
+        for working, following in zip(self.workings, self.rounds[-len(self.workings) :], strict=True):
             with sheet.section(f"round {working.number}"):
                 sheet.decision("hold", words, aim="Hold the worst breach at its limit, and solve again")
-                words = self._move(working.round, following, working.work(sheet, following.added[0]))
+                words = self._move(working.round, following, working.work(sheet))
         return words + self.ending()
 
     def start(self) -> Text:
@@ -229,8 +234,8 @@ class _Story:
         outputs = self._outputs(each, is_cell=False)
         return say("That puts {outputs}.", outputs=outputs) if outputs else Text()
 
-    def _move(self, last: Round, each: Round, worked: Number | None = None) -> Text:
-        """`worked` is the excess, if the last round's algebra has found it."""
+    def _move(self, last: Round, each: Round, worked: Mapping[Bound, Number] | None = None) -> Text:
+        """`worked` has the excesses, if the last round's algebra has found them."""
         released = self._released(each)
         if not each.added:
             if released:
@@ -246,7 +251,9 @@ class _Story:
         rows = []
         for number, (last, each) in enumerate(pairwise(self.rounds), 1):
             is_cited = last is self.rounds[0] and self.is_started
-            outputs = self._outputs(last, is_cell=True) or say("as above" if is_cited else "–")
+            outputs = self._outputs(last, is_cell=True) or say(
+                "as above" if is_cited else "no change in any net output"
+            )
             held = listing(self.limits.names(each.added)) or say("nothing: count the losses")
             excess = say("by {excess}", excess=self._excess(last, each)) if each.added else Text()
             released = listing(self._released(each), last="; and ")
@@ -262,13 +269,15 @@ class _Story:
         has_losses = bool(self.search.programme.curves) and each is not self.rounds[0]
         return Trial(self.search, each, has_losses, bounds, amounts)
 
-    def _excess(self, last: Round, each: Round, worked: Number | None = None) -> Text:
+    def _excess(self, last: Round, each: Round, worked: Mapping[Bound, Number] | None = None) -> Text:
         if not each.added:
             return Text()
         periods = [view.period.name for view in self.limits.views]
         bounds = sorted(each.added, key=lambda bound: periods.index(bound.key.period) if bound.key.period else 0)
         excesses = [self.limits.amount(b.key, self.search.excess(b, last.values)) for b in bounds]
-        return BROKEN_BY(self._trial(last, bounds), excesses=excesses if worked is None else [worked])
+        return BROKEN_BY(
+            self._trial(last, bounds), excesses=excesses if worked is None else [worked[b] for b in bounds]
+        )
 
     def needs_relief(self, each: Round) -> bool:
         """Whether one limit had to be released for the new one to be met at all."""

@@ -63,7 +63,7 @@ def side(view: View, limit: Key) -> int:
     return 1 if optimum.values[limit] == optimum.programme.variables[limit].high else -1
 
 
-def _weighted(weight: Fraction, term: Expr, row: Key, is_divided: bool) -> Expr:
+def weighted(weight: Fraction, term: Expr, row: Key, is_divided: bool) -> Expr:
     if is_divided:
         return term / (1 / weight) if weight > 0 else -(term / (-1 / weight))
     return Number(weight, PLAIN if row.kind.is_total else RATIO) * term
@@ -90,7 +90,7 @@ def column(view: View, key: Key, sign: int = 1) -> list[OpportunityCost]:
         if row in bends:
             term = total([way * weight, way * bends[row] * _amount(view.at(key.period), [key], True)]) * price
         else:
-            term = _weighted(way * weight, price, row, key in optimum.programme.rows[row].divided)
+            term = weighted(way * weight, price, row, key in optimum.programme.rows[row].divided)
         costs.append(OpportunityCost(row, term))
     return costs
 
@@ -154,7 +154,7 @@ def _terms(view: View, row: Key, skipped: Iterable[Kind], by_step: bool) -> Iter
 def row_terms(view: View, row: Key, skipped: Iterable[Kind] = (), by_step: bool = True) -> list[Expr]:
     """The terms of a row within one period that are not zero, each as a rate."""
     terms = _terms(view, row, skipped, by_step)
-    return [_weighted(term.weight, term.amount, row, term.is_divided) for term in terms if term.amount.value]
+    return [weighted(term.weight, term.amount, row, term.is_divided) for term in terms if term.amount.value]
 
 
 def limited_sum(view: View, limit: Key, sign: int = 1, by_step: bool = True) -> Expr:
@@ -162,10 +162,10 @@ def limited_sum(view: View, limit: Key, sign: int = 1, by_step: bool = True) -> 
     terms = list(_terms(view, limit, (), by_step))
     if not limit.kind.is_total:
         terms.sort(key=lambda term: sign * term.weight < 0)
-        return total(_weighted(sign * term.weight, term.amount, limit, term.is_divided) for term in terms)
+        return total(weighted(sign * term.weight, term.amount, limit, term.is_divided) for term in terms)
     by_period = groupby((term for term in terms if term.amount.value), lambda term: term.period)
     return total(
-        view.at(period).period.hours * total(_weighted(sign * t.weight, t.amount, limit, t.is_divided) for t in own)
+        view.at(period).period.hours * total(weighted(sign * t.weight, t.amount, limit, t.is_divided) for t in own)
         for period, own in by_period
     )
 
