@@ -10,7 +10,7 @@ from typing import ClassVar
 from workings.derivation.ledger import Topic
 from workings.derivation.mentions import party
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Number, Operation, Relation, Symbol, Value, lift, symbol, total
+from workings.maths.expr import Expr, Number, Relation, Symbol, Value, lift, symbol
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import ZERO, Kind
 from workings.studies.accounts import Known
@@ -59,12 +59,6 @@ def lowest_words(view: View, names: Sequence[str]) -> Text:
     """What these are when they have nothing more to give."""
     stores = [period.scenario.storage.get(name) for period in view.dispatch.system.periods for name in names]
     return say("at its least level" if any(store and store.min_energy for store in stores) else "empty")
-
-
-def _is_one_outflow(rates: Sequence[Expr]) -> bool:
-    """Its minus sign then reads better outside the product with the hours."""
-    rate = total(rates)
-    return isinstance(rate, Operation) and rate.operator == "neg"
 
 
 @dataclass(frozen=True)
@@ -121,8 +115,7 @@ class Levels(Feature, ABC):
         return [view.power(self.inflow(view, name)), *own]
 
     def _change(self, view: View, name: str, by_step: bool = False) -> Expr:
-        rates = self._rates(view, name, by_step)
-        return -(view.period.hours * -total(rates)) if _is_one_outflow(rates) else view.period.hours * total(rates)
+        return rows.over_period(view, self._rates(view, name, by_step))
 
     def _names(self, view: View) -> list[str]:
         return list(self.starts(view.dispatch.system))

@@ -15,7 +15,7 @@ from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.ramps import RAMP
 from workings.optimum.programme import Key, Multiplier
 from workings.studies.market.steps.period_words import periods
-from workings.studies.market.steps.rows import weighted
+from workings.studies.market.steps.rows import over_period, weighted
 from workings.studies.market.view import View
 
 Quantities = Callable[[Key], Expr]  # a symbol for what the round must find, and a bare figure for the rest
@@ -123,7 +123,7 @@ class Links:
         else:
             system = first.dispatch.system
             before = (system.reservoirs.get(name) or system.scenario.storage[name]).start
-        changes = (self._view(row).period.hours * total(self._rates(row, quantity)) for row in rows)
+        changes = (over_period(self._view(row), self._rates(row, quantity)) for row in rows)
         return total([Number(before, first.units.energy), *changes])
 
     def _rates(self, row: Key, quantity: Quantities) -> Iterator[Expr]:

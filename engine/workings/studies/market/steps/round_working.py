@@ -263,7 +263,8 @@ class RoundWorking:
             return self._beyond(self._term(key), view.power(limit), side)
         if key.kind in _ON_LINES:
             found = self._line_symbol("F", key).equal_to(self._flow(key))
-            reason = say("Find the flow on {line} in this round.", line=lines(key.name))
+            out = say(" with {lost} out", lost=lines(key.detail)) if key.kind == OUTAGE else Text()
+            reason = say("Find the flow on {line}{out} in this round.", line=lines(key.name), out=out)
             aim = "Add up the flows by superposition"
         elif key.kind == RAMP:
             found = view.symbol("ΔP", key.name, unit=view.units.power).equal_to(self._links.change(key, self._term))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from workings.derivation.equations import Condition
 from workings.derivation.text import Text
-from workings.maths.expr import Expr, Name, Number, Symbol, Value, lift, magnitude, total
+from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, lift, magnitude, total
 from workings.maths.units import PLAIN, RATIO, Unit
 from workings.optimum.keys import block_key, flow_key
 from workings.optimum.programme import ZERO, Key, Kind, Multiplier
@@ -155,6 +155,12 @@ def row_terms(view: View, row: Key, skipped: Iterable[Kind] = (), by_step: bool 
     """The terms of a row within one period that are not zero, each as a rate."""
     terms = _terms(view, row, skipped, by_step)
     return [weighted(term.weight, term.amount, row, term.is_divided) for term in terms if term.amount.value]
+
+
+def over_period(view: View, rates: Iterable[Expr]) -> Expr:
+    """What these rates add to a level. The minus sign of a lone outflow reads better outside the product with the hours."""
+    rate, hours = total(rates), view.period.hours
+    return -(hours * -rate) if isinstance(rate, Operation) and rate.operator == "neg" else hours * rate
 
 
 def limited_sum(view: View, limit: Key, sign: int = 1, by_step: bool = True) -> Expr:
