@@ -87,7 +87,6 @@ def the_next_best_is_that_much_dearer(statement, place):
     "commitment.not-worth-starting",
     "commitment.worth-stopping",
     "commitment.not-worth-stopping",
-    "commitment.must-start",
 )
 def deciding_otherwise_costs_that_much(statement, place):
     found, name = statement.about
@@ -100,10 +99,7 @@ def deciding_otherwise_costs_that_much(statement, place):
     assert was_off == ("start" in statement.id)
     assert switches([period.off for period in place.part.outcome.market.dispatch.system.periods]) == is_switched
     extras = rival_costs(found, lambda schedule: switches(schedule) != is_switched)
-    if statement.id == "commitment.must-start":
-        assert not extras
-    else:
-        assert min(extras) == near(slot(statement, "saving"))
+    assert min(extras) == near(slot(statement, "saving"))
 
 
 @checks("commitment.no-difference")
@@ -115,6 +111,15 @@ def deciding_otherwise_costs_the_same(statement, place):
         return any((name in off) != was_off for off in schedule)
 
     assert min(rival_costs(found, lambda schedule: switches(schedule) != switches(found.chosen.schedule))) == near(0)
+
+
+@checks("commitment.must-start")
+def no_schedule_does_without_one(statement, place):
+    found, names = statement.about
+    for name in names:
+        assert found.system.committed[name].initially == "off"
+        assert not all(name in off for off in found.chosen.schedule)
+        assert not rival_costs(found, lambda schedule, name=name: all(name in off for off in schedule))
 
 
 @checks("commitment.must-stay-on")

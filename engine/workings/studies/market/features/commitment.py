@@ -64,8 +64,8 @@ NO_DIFFERENCE = Claim(
 )
 MUST_START = Claim(
     "commitment.must-start",
-    "{unit} must be started, since no schedule without it is feasible.",
-    when="the unit is off at first, and there is no solution with it kept off",
+    "{units} must be started, since no schedule without {units:it|any one of them} is feasible.",
+    when="each is off at first, and there is no solution with it kept off",
 )
 MUST_STAY_ON = Claim(
     "commitment.must-stay-on",
@@ -235,7 +235,12 @@ def _verdicts(found: Enumeration, views: Sequence[View], is_asked: bool) -> Text
     stays_on = [name for name, rules in units.items() if rules.initially == "on" and not found.chosen.rests(name)]
     names = [name for name in units if is_asked or name not in stays_on]
     names.sort(key=lambda name: not found.is_switched(name, found.chosen))
-    verdicts = [verdict for name in names if (verdict := _verdict(found, views, name))]
+    started = [name for name in names if units[name].initially == "off" and found.is_switched(name, found.chosen)]
+    forced = [name for name in started if found.alternative(name) is None]
+    verdicts = [
+        _must_start(found, views, forced) if name in forced[:1] else _verdict(found, views, name) for name in names
+    ]
+    verdicts = list(filter(None, verdicts))
     if needed := [name for name in names if name in stays_on and found.alternative(name) is None]:
         verdicts.append(MUST_STAY_ON((found, needed), units=list(map(party, needed))))
     if is_asked:
@@ -255,18 +260,22 @@ def _tie(found: Enumeration, views: Sequence[View], name: str) -> Text:
     return tie + say("In the one taken, {state}.", state=state)
 
 
+def _must_start(found: Enumeration, views: Sequence[View], names: Sequence[str]) -> Text:
+    alike: dict[tuple[bool, ...], list[str]] = {}
+    for name in names:
+        alike.setdefault(tuple(name not in view.period.off for view in views), []).append(name)
+    verdict = MUST_START((found, names), units=list(map(party, names)))
+    for states, own in alike.items() if len(views) > 1 else ():
+        running, units = list(compress(views, states)), [say("it")] if len(names) == 1 else list(map(party, own))
+        verdict += say("{runs}.", runs=RUNS((own, running), units=units, when=_when(running, views)))
+    return verdict
+
+
 def _verdict(found: Enumeration, views: Sequence[View], name: str) -> Text:
     """Whether it pays to switch this unit from its initial state. Nothing for a tie."""
     was_off, other = found.system.committed[name].initially == "off", found.alternative(name)
     changed = [view for view in views if (name in view.period.off) != was_off]
-    if other is None:
-        if not was_off or not changed:
-            return Text()
-        verdict = MUST_START((found, name), unit=party(name))
-        if len(views) > 1:
-            verdict += say("{runs}.", runs=RUNS(([name], changed), units=[say("it")], when=_when(changed, views)))
-        return verdict
-    if other.cost <= found.chosen.cost:
+    if other is None or other.cost <= found.chosen.cost:
         return Text()
     if not changed:
         claim = NOT_WORTH_STARTING if was_off else NOT_WORTH_STOPPING
