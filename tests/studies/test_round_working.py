@@ -13,6 +13,14 @@ STORED = {
     "storage": {"cell": {"power": 100, "energy": 200, "charge_efficiency": 0.9, "discharge_efficiency": 0.95}},
     "loads": {"town": {"demand": [250, 100, 150, 300]}},
 }
+STARTED = {
+    "periods": 3,
+    "generators": {
+        "A": {"marginal_cost": "10 + 0.1 P", "ramp": 50, "initial_output": 30},
+        "B": {"marginal_cost": "20 + 0.1 P"},
+    },
+    "loads": {"town": {"demand": [100, 300, 400]}},
+}
 SECURE = {
     "buses": [1, 2, 3],
     "lines": {"1-2": {}, "2-3": {}, "1-3": {"capacity": 200}},
@@ -30,6 +38,7 @@ SECURE = {
     ("case", "words"),
     [
         (RAMPED, "Find the change in the output of A in this round."),
+        (STARTED, "Find the change in the output of A in this round."),
         (STORED, "Find the level of cell in this round."),
         (SECURE, "Hold the capacity of B, which is broken by 20 MW."),
     ],

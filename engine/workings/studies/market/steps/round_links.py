@@ -17,6 +17,7 @@ from workings.optimum.programme import Key, Multiplier
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.rows import over_period, weighted
 from workings.studies.market.view import View
+from workings.system.ramping import output_before
 
 Quantities = Callable[[Key], Expr]  # a symbol for what the round must find, and a bare figure for the rest
 
@@ -89,12 +90,9 @@ class Links:
         if key.kind == RAMP:
             reason, side = say("A unit at its ramp limit changes its output by exactly that limit."), link.bound.side
             rise, aim = self.change(key, quantity, side), "Hold each limit that binds"
-            rate, hours = view.period.scenario.generators[key.name].ramp or 0, view.period.hours
-            most = (
-                Number(rate) * Number(hours)
-                if hours != 1 and rate * hours == side * limit
-                else view.power(side * limit)
-            )
+            ramp, hours = view.period.scenario.generators[key.name].ramps, view.period.hours
+            rate, size = (ramp and (ramp.up if side > 0 else ramp.down)) or 0, side * self.most_change(link.bound)
+            most = Number(rate) * Number(hours) if hours != 1 and rate * hours == size else view.power(size)
             return Condition(f"ramp.{label}", reason, rise, most, aim=aim)
         reason = say(
             "Balance the {contents} of {name} over {periods}: start + in − out = end.",
@@ -108,7 +106,18 @@ class Links:
     def change(self, ramp: Key, quantity: Quantities, sign: int = 1) -> Expr:
         """The rise in output into a period, or with a sign of -1 the fall."""
         terms = {key: sign * weight for key, weight in self.search.programme.rows[ramp].terms.items() if key != ramp}
-        return total(Number(terms[key], RATIO) * quantity(key) for key in sorted(terms, key=lambda key: -terms[key]))
+        parts = [Number(terms[key], RATIO) * quantity(key) for key in sorted(terms, key=lambda key: -terms[key])]
+        before = self._view(ramp).power(self._initial_output(ramp))
+        return total([*parts, -before] if sign > 0 else [before, *parts])
+
+    def most_change(self, ramp: Bound) -> Fraction:
+        """Negative for a fall."""
+        return self.search.limit(ramp) - self._initial_output(ramp.key)
+
+    def _initial_output(self, ramp: Key) -> Fraction:
+        """What the bounds of a first period's ramp have in place of an earlier output."""
+        view = self._view(ramp)
+        return output_before(view.dispatch.system, ramp.name, view.period)
 
     def level(self, key: Key, quantity: Quantities) -> Expr:
         """From the last level before it that is held, or from the start."""

@@ -269,7 +269,7 @@ class RoundWorking:
         elif key.kind == RAMP:
             found = view.symbol("ΔP", key.name, unit=view.units.power).equal_to(self._links.change(key, self._term))
             reason = say("Find the change in the output of {unit} in this round.", unit=party(key.name))
-            aim = "Compare each change of output with its ramp limit"
+            aim, limit = "Compare each change of output with its ramp limit", self._links.most_change(breach)
         else:
             level = view.symbol(LEVEL.letter, key.name, unit=view.units.energy)
             found = level.equal_to(self._links.level(key, self._term))
