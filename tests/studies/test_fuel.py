@@ -27,6 +27,7 @@ STUDIES = {
     "market": {"find": ["output", "price", "profit"]},
     "cournot": {"study": "cournot", "with": ELASTIC, "find": ["output", "price", "profit"]},
     "at_price": {"study": "at_price", "price": 50, "with": ELASTIC, "find": ["output", "profit"]},
+    "price_taker": {"study": "price_taker", "price": 60, "with": {"loads.town": None}, "find": ["output", "profit"]},
     "settlement": {"study": "settlement", "prices": 40, "sold": {"A": 100}, "bought": {}, "find": ["net_profit.A"]},
 }
 OF_LEVEL_COSTS = {
