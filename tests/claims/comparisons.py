@@ -29,6 +29,17 @@ def fixed_in_either(place):
     return {load.name for system in systems for load in system.periods[0].fixed}
 
 
+def beyond_the_pool(place, part):
+    """By party, tariff income less operating cost, if the comparison is of whole positions."""
+    signs, amounts = {"tariff_income": 1, "operating_cost": -1}, Counter()
+    if any(getattr(each.setting.options, "is_of_positions", False) for each in (place.part, place.part.compared_with)):
+        for key, amount in values(part).items():
+            stem, _, name = key.partition(".")
+            if stem in signs and "@" not in key:
+                amounts[name] += signs[stem] * amount
+    return amounts
+
+
 def left_with(part, fixed, heirs):
     """By party and by side, from money in less money out."""
     found, scenario, left = values(part), part.setting.system.scenario, Counter()
@@ -58,6 +69,8 @@ def gains_of(place):
     )
     bought_up = {was[name] for name in was if name in owners} - set(owners.values())
     before, now = (left_with(part, fixed_in_either(place), owners if bought_up else {}) for part in parts)
+    for left, part in zip((before, now), parts, strict=True):
+        left.update(beyond_the_pool(place, part))
     return {name: now[name] - before[name] for name in {*before, *now}}
 
 
@@ -103,7 +116,7 @@ def transfers_cancel(statement, place):
     def real_surplus(part):
         found, scenario = values(part), part.setting.system.scenario
         if "cost" not in found:
-            return -found["pool_surplus"] + found["ftr_payout"]
+            return sum(beyond_the_pool(place, part).values()) - found["pool_surplus"] + found["ftr_payout"]
         worth = sum(found[f"consumer_value.{name}"] for name in scenario.loads if name not in fixed_in_either(place))
         costs = found["cost"] - scenario.carbon_price * found["emissions"] + found["spot_cost"]
         return worth - costs - found["capacity_cost"] - found["line_cost"]

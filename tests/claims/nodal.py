@@ -8,6 +8,7 @@ from checking import checks
 from claims.citations import cited_working
 from nodal import COMPONENTS, random_nodal, ring
 from workings.derivation.graph import finds
+from workings.maths.expr import Name
 
 
 def published(place, stem, name, period=""):
@@ -21,14 +22,10 @@ def words_of(statement, slot):
 @checks("angles.matrix_cited")
 def matrix_cited(statement, place):
     source, grid = statement.about
-    shown = {
-        each.name.sub: each.value
-        for step in cited_working(source, place).steps
-        for each in finds(step)
-        if each.name.letter == "B"
-    }
+    shown = {(each.name, each.value) for step in cited_working(source, place).steps for each in finds(step)}
     for bus in grid.network.buses:
-        assert shown[bus, bus] == sum(1 / line.reactance for line in grid.network.branches if line.leaving([bus]))
+        diagonal = sum(1 / line.reactance for line in grid.network.branches if line.leaving([bus]))
+        assert (Name("B", (bus, bus)), diagonal) in shown
 
 
 @checks("angles.widest")

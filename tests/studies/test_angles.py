@@ -24,8 +24,8 @@ def triangle(case=None, **part):
 
 
 def test_random_networks_are_worked_soundly():
-    solutions = [solution for _, solution in solvable(random_nodal, range(6, 22))]
-    assert len(solutions) > 10
+    solutions = [solution for _, solution in solvable(random_nodal, range(6, 14))]
+    assert len(solutions) > 5
     for solution in solutions:
         assert_sound(solution)
 

@@ -108,6 +108,14 @@ def test_a_long_horizon_is_cut_short_and_still_totalled():
     assert "Shop makes a profit of $136,500" in text
 
 
+def test_a_comparison_counts_each_party_s_net_profit():
+    part = {"study": "settlement", "imbalance": TWO_PRICES, "sold": {"A": 200}, "bought": {"Shop": 310}}
+    parts = [part | {"tariff": {"Shop": 40}}, part | {"tariff": {"Shop": 48}, "sold": {"A": 190}, "compare": "a"}]
+    solution = workings.solve(settling({"parts": parts}))
+    assert "Shop gains $2,480" in text_of(solution)
+    assert_sound(solution)
+
+
 def test_a_new_tariff_cites_the_imbalances():
     part = {"study": "settlement", "imbalance": TWO_PRICES, "bought": {"Shop": [290, 310]}}
     solution = workings.solve(settling({"periods": 2, "parts": [part | {"tariff": {"Shop": n}} for n in (40, 48)]}))

@@ -114,7 +114,7 @@ def _tabulate_periods(sheet: Sheet, periods: dict[str, tuple[View, Network]], sl
         injections = {bus: per_unit(view, bus) for bus in grid.others}
         is_solved = not island.is_lossy and is_inverted(sheet, grid)
         angles = by_inverse(view, grid, injections) if is_solved else angles_from_flows(view, island, slack)
-        for bus in grid.others:
+        for bus in (each for each in angles if each != slack):
             injection = Worked(injections[bus]) if is_solved else None
             rows.append([view.period.name, bus, injection, Worked(angles[bus])])
     if rows:

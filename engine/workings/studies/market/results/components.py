@@ -122,7 +122,7 @@ def _effect(system: System, entries: Sequence[Entry]) -> Text:
     if len(moved) > _MOST_NAMED:
         ends = (pick(moved, key=lambda entry: entry.symbol.value) for pick in (max, min))
         moved = [entry for entry, sign in zip(ends, (1, -1), strict=True) if sign * entry.symbol.value > 0]
-        most = say("At the extremes,")
+        most = say("At the extremes," if len(moved) > 1 else "At the extreme,")
         cause = say(_CAUSES[entries[0].stem].lower())
     clauses: list[Text] = []
     for sign, verb in ((1, "raise"), (-1, "lower")):
