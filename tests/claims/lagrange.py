@@ -8,7 +8,6 @@ from scipy.optimize import linprog
 from checking import SMALL, checks
 from claims.multipliers import EXACT, THREE
 from workings.maths.expr import Number
-from workings.optimum.keys import VOLTAGE_LAW
 from workings.optimum.programme import Infeasible, Programme, Unbounded
 from workings.optimum.solver import find_optimum
 
@@ -131,7 +130,7 @@ def optimal(statement, place):
 
 def rates(problem, each):
     """What easing a constraint saves, and what tightening it costs, for each unit and hour; None if it cannot be done."""
-    whole, found = _whole(problem), []
+    whole, found = _whole(problem) if each.key in _whole(problem).rows or each.bound else problem.programme, []
     for way in (-1, 1):
         variables, rows = dict(whole.variables), dict(whole.rows)
         if each.bound:
@@ -143,8 +142,7 @@ def rates(problem, each):
                 found.append(None)
                 continue
         else:
-            key = each.key if each.key in rows else each.key._replace(kind=VOLTAGE_LAW)
-            rows[key] = rows[key]._replace(right=rows[key].right + way * STEP)
+            rows[each.key] = rows[each.key]._replace(right=rows[each.key].right + way * STEP)
         cost = _least(Programme(variables, rows, whole.curves))
         change = None if cost is None else Fraction(cost - problem.view.dispatch.optimum.cost)
         found.append(change and float(way * change / STEP / each.row.hours))

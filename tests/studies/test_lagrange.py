@@ -46,6 +46,10 @@ OF_EACH_KIND = {
         "flow",
         "shadow_price",
     ),
+    "loops that share a chord": (
+        TRIANGLE | {"lines": TRIANGLE["lines"] | {"twin": {"from": 3, "to": 2, "reactance": 0.3}}},
+        "shadow_price",
+    ),
     "commitment": (
         one_bus(
             120, A=SLOPING["A"] | {"capacity": 100}, B=SLOPING["B"] | {"capacity": 80, "min": 30, "commitment": {}}

@@ -6,9 +6,9 @@ from workings.case.schema.parts import MethodName
 from workings.derivation.sheet import Sheet
 from workings.optimum.limit_values import multiplier_of
 from workings.studies.market.features import features_of
+from workings.studies.market.methods.lagrange.kkt import KktStatement
 from workings.studies.market.methods.lagrange.meaning import explain_multipliers, own_limits, read_results
 from workings.studies.market.methods.lagrange.problem import Problem
-from workings.studies.market.methods.lagrange.statement import Statement
 from workings.studies.market.methods.lagrange.trials import work_cases
 from workings.studies.market.methods.method import Horizon, Method, Solve, Wants
 from workings.studies.market.view import View
@@ -59,7 +59,7 @@ def solved_topic(sheet: Sheet) -> tuple[str, str]:
 def state_kkt(sheet: Sheet, problem: Problem) -> None:
     reason = _CURVED if any(each.curves for each in problem.equations) else _CONVEX
     sheet.principle("lagrange", reason, aim="Form the Lagrangian, with a multiplier for each constraint")
-    statement = Statement(problem)
+    statement = KktStatement(problem)
     statement.state_problem(sheet)
     statement.state_lagrangian(sheet)
     statement.state_conditions(sheet)

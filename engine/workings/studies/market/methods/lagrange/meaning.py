@@ -218,5 +218,5 @@ def _read_own_limits(sheet: Sheet, guess: Guess, wants: Wants) -> None:
         reason = "Relaxing a unit's limit is worth the multipliers of all the constraints that this eases."
         sheet.calculation("own-limits", reason, *sums, aim="Read off the results")
     if zeros:
-        reason = "A limit that does not bind, or that a unit does not have, is worth nothing."
+        reason = "The other limits on units have multipliers of zero, as does a limit that a unit does not have."
         sheet.calculation("own-limits/zero", reason, *in_rows(problem, zeros), aim="Read off the results")

@@ -85,10 +85,20 @@ class Problem:
     def _loops(self) -> Iterator[tuple[Key, Row]]:
         for period in (view.period for view in self.views if view.period.network.obeys_kirchhoff):
             for island in period.network.islands:
-                for chord, loop in zip(island.chords, island.loops(), strict=True):
-                    turn = next(way for line, way in loop if line == chord)
-                    terms = {flow_key(line, period): turn * way * line.reactance for line, way in loop}
-                    yield Key(LOOP, chord.name, period.name), Row(terms, ZERO, period.hours)
+                for loop in island.loops():
+                    terms = {flow_key(line, period): way * line.reactance for line, way in loop}
+                    yield Key(LOOP, loop[0][0].name, period.name), Row(terms, ZERO, period.hours)
+
+    @cached_property
+    def _loop_prices(self) -> dict[Key, Value]:
+        """A line's multiplier in the voltage law is the sum of those of its loops. Only later loops use a loop's chord."""
+        by_line, found = self.view.dispatch.optimum.prices.of_rows, dict[Key, Value]()
+        loops = {key: row for key, row in self.programme.rows.items() if key.kind == LOOP}
+        for key in reversed(loops):
+            chord = key._replace(kind=FLOW)
+            shared = (price * loops[loop].terms.get(chord, ZERO) for loop, price in found.items())
+            found[key] = by_line[key._replace(kind=VOLTAGE_LAW)] - sum(shared, ZERO) / loops[key].terms[chord]
+        return found
 
     @cached_property
     def _slacks(self) -> dict[Key, Key]:
@@ -170,8 +180,8 @@ class Problem:
 
     def _value(self, restriction: Restriction) -> Value:
         prices, key = self.view.dispatch.optimum.prices, restriction.key
-        if key.kind == LOOP:  # the chord is in no other loop
-            return prices.of_rows[key._replace(kind=VOLTAGE_LAW)]
+        if key.kind == LOOP:
+            return self._loop_prices[key]
         value = restriction.multiplier_at(prices)
         return ZERO if restriction.bound and value < 0 else value
 
