@@ -12,6 +12,7 @@ from workings.derivation.text import Text, listing, say, sentences
 from workings.maths.expr import Symbol, symbol
 from workings.studies.market.features import features_of
 from workings.studies.market.steps.conditions import Conditions, open_price_words
+from workings.studies.market.steps.exchanges import fraction_in_use
 from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import View, block_id, subject
@@ -95,7 +96,7 @@ class UnitConditions:
     def _ties(self) -> Iterator[Condition]:
         flat = [block for block in self.marginal if not block.slope and not block.is_store]
         for one, other in combinations(flat, 2):
-            left, right = ((self.view.quantity(b) - b.low) / (b.size or 1) for b in (one, other))
+            left, right = (fraction_in_use(b, self.view.quantity(b)) for b in (one, other))
             is_alike = (one.intercept, one.sign, one.size is None) == (other.intercept, other.sign, other.size is None)
             if is_alike and left.value == right.value:
                 how = say("equally" if one.size is None else "in proportion to their sizes")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from workings.derivation.claims import Claim
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Number, Symbol, total
+from workings.maths.expr import Expr, Number, Symbol, figure, total
 from workings.maths.linear import Echelon
 from workings.maths.units import RATIO
 from workings.optimum.keys import OF_ROLE, block_key
@@ -106,4 +106,10 @@ def _exchange(
 
 
 def _in_use(tied: _Tied, weight: Fraction) -> Expr:
-    return Number(weight, RATIO) * ((tied.quantity - tied.block.low) / (tied.block.size or 1))
+    return Number(weight, RATIO) * fraction_in_use(tied.block, tied.quantity)
+
+
+def fraction_in_use(block: Block, quantity: Symbol) -> Expr:
+    """Of its range. With no upper limit, just the amount above its minimum."""
+    size = 1 if block.high is None else figure(Number(block.high, quantity.unit) - block.low, quantity.unit)
+    return (quantity - block.low) / size
