@@ -128,7 +128,23 @@ class Trellis:
 
 
 @dataclass(frozen=True)
+class Branch:
+    name: str
+    probability: Text
+    lines: tuple[Text, ...]  # what happens at its end
+
+
+@dataclass(frozen=True)
+class Tree:
+    """One decision, and the scenarios that may follow it."""
+
+    stages: tuple[str, str]
+    root: tuple[Text, ...]  # the lines that say what is decided
+    branches: tuple[Branch, ...]
+
+
+@dataclass(frozen=True)
 class Figure:
     caption: Text
     description: Text  # the text alternative
-    panels: tuple[Chart | Diagram | Transfers | Trellis, ...]
+    panels: tuple[Chart | Diagram | Transfers | Trellis | Tree, ...]

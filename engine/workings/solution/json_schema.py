@@ -38,7 +38,9 @@ def case_schema() -> str:
     part["additionalProperties"] = False
     part["properties"]["study"] = {"enum": list(options)}
     for model in dict.fromkeys(options.values()):
-        part["properties"] |= models.pop(model.__name__)["properties"]
+        for key, field in models.pop(model.__name__)["properties"].items():
+            other = part["properties"].get(key, field)  # two studies may each have their own form of a key
+            part["properties"][key] = field if other == field else {"anyOf": [other, field]}
     models["Values"] = {"anyOf": [{"type": "array"}, {"$ref": "#/$defs/Range"}]}
     models["Generator"]["properties"]["max"] = models["Generator"]["properties"]["capacity"]
     models["Line"]["type"] = ["object", "null"]

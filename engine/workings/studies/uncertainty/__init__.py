@@ -1,0 +1,1 @@
+"""Studies of a decision that is taken before it is known which scenario will happen. Each has a package here."""
