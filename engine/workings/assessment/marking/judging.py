@@ -14,7 +14,7 @@ from workings.document.answer_graph import Traced
 from workings.rendering.layout.answers import tolerance
 from workings.rendering.style import Style
 
-_MOST_SUSPECTS = 8  # unreported values, the nearest before a wrong answer, in which its slip is sought
+_MOST_SUSPECTS = 40  # unreported values, the nearest before a wrong answer, in which its slip is sought
 _MOST_SECANT_STEPS = 12
 _NOISE = 1e-9
 
