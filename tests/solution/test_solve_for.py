@@ -79,6 +79,11 @@ def test_a_rational_threshold_takes_few_solves():
     assert len(threshold.unknown.probes) <= 14
 
 
+def test_the_letters_of_a_lifted_sentence_stay_letters():
+    text = text_of(asking(UNITS, "tax", 0, 20, "this[price] >= 24", method="lagrange"))
+    assert "Solve for π." in text
+
+
 def test_a_rate_of_return_has_its_equation_and_a_numerical_root():
     part = {"study": "formula", "let": {"net": "120 - 1000 * b / (1 - (1 + b)^-20)"}}
     case = asking(UNITS, "b", 0.01, 0.5, "this[net] <= 0", **part)
@@ -107,6 +112,14 @@ def test_a_student_sees_neither_the_answer_nor_the_default(tmp_path):
     assert "Town takes $x$ MW" in page
     assert "The load is $x$ MW" in page
     assert not any(figure in page for figure in ("286", "287", "250"))
+
+
+def test_two_thresholds_are_compared():
+    case = asking(UNITS, LOAD, 0, 1000, "impossible")
+    later = {"id": "c", "compare": "a", "with": {"generators.C.capacity": 150}, "find": ["change.threshold"]}
+    case["parts"].append(case["parts"][0] | later)
+    assert results_of(case)["change.threshold"] == 50
+    assert_sound(workings.solve(case))
 
 
 def test_a_later_part_uses_the_threshold():

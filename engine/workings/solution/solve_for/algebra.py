@@ -136,6 +136,4 @@ def _solved(equation: Relation, target: Symbol) -> tuple[Text, Sequence[Item]]:
         words = say("Multiply through to clear the fractions, and solve for {unknown:sym}.", unknown=target)
         equation = Relation(_polynomial_tree(top, target.given(None)), "=", lift(0))
     _, lines = solve_polynomial(equation, target)
-    if len(top) > 2:
-        words += say("Take the root that lies where these formulas hold.")
     return words, [line for line in lines if line != equation or words]

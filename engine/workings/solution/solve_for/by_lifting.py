@@ -57,7 +57,8 @@ def work_by_lifting(sheet: Sheet, event: Event) -> None:
     side, lifter = event.side, event.side.lifter()
     versions, drafts = _workings(sheet, side, [(each.left, each.right) for each in event.equations])
     steps = lifter.steps(versions)
-    if any(step.role is StepRole.DECISION for step in steps):
+    decisions = [[(s.reason, s.items) for s in own if s.role is StepRole.DECISION] for own in versions]
+    if decisions[0] != decisions[-1] or (decisions[0] and not side.reaches_threshold):
         sheet.set_up("side", side.supposition)
     sheet.adopt(steps, drafts)
     solve_equation(sheet, lifter(event.equations), event.reason, side.threshold.entry.symbol)

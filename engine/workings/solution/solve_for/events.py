@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from workings.derivation.claims import Claim
+from workings.derivation.mentions import lines
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Relation, Value, magnitude
 from workings.solution.solve_for.lifting import Lifter, varies
@@ -14,6 +15,7 @@ from workings.solution.solve_for.search import Threshold, nearness
 from workings.solution.solve_for.unknown import Probe
 from workings.solution.solve_for.words import comparison_words
 from workings.studies.base import Outcome
+from workings.studies.standings import LimitKind, Standing
 
 # In steps of `nearness`. They are uneven, so that no figure is nought or one, or equals another, by chance.
 OFFSETS = tuple(Fraction(n, 97) for n in (101, 211, 307, 419))
@@ -55,8 +57,15 @@ class Side:
 
     @property
     def supposition(self) -> Text:
-        side = say("above" if self.sign > 0 else "below")
-        return say("Take {unknown:sym} just {side} the value sought.", unknown=self.threshold.unknown.symbol, side=side)
+        side = "near" if self.reaches_threshold else "just above" if self.sign > 0 else "just below"
+        return say("Take {unknown:sym} {side} the value sought.", unknown=self.threshold.unknown.symbol, side=say(side))
+
+    @property
+    def reaches_threshold(self) -> bool:
+        """Whether the same limits bind at the threshold and on both sides of it."""
+        unknown, value = self.threshold.unknown, self.threshold.value
+        across = unknown.at(value - self.sign * nearness(unknown, value))
+        return self.threshold.probe.regime == self.probes[0].regime == across.regime
 
     def lifter(self) -> Lifter:
         return Lifter(self.threshold.unknown.symbol, [probe.value for probe in self.probes])
@@ -110,4 +119,15 @@ def _of_limits(side: Side) -> Iterator[Event]:
             claim, words = _LAST_LIMIT if unknown.seeks_limit else _TURNING_POINT, limits[0].words
             moving = say("rising" if unknown.direction > 0 else "falling")
             reason = claim((side.threshold, key), subject=unknown.subject, moving=moving, event=words)
-            yield Event(side, [Relation(each.quantity, "=", each.bound) for each in limits], reason, words)
+            equations = [Relation(each.quantity, "=", each.bound) for each in limits]
+            yield Event(side, equations, reason, _with_full_lines(words, side.outcomes[0]))
+
+
+def _with_full_lines(words: Text, outcome: Outcome) -> Text:
+    """A unit's limit stops a transfer only because the network leaves no other way."""
+    full = [
+        thing.name
+        for thing, standing in outcome.standings.items()
+        if thing.limit is LimitKind.LINE and standing is Standing.BINDS and not thing.period
+    ]
+    return say("{words}, with {lines} already full", words=words, lines=lines(*full)) if full else words

@@ -155,6 +155,9 @@ class Lifter:
     def _piece(self, pieces: Sequence[Any]) -> Text:
         first = pieces[0]
         _alike([type(piece) for piece in pieces])
+        if isinstance(first, Maths):  # its symbols are printed as letters, whatever their values
+            shown = {leaf.name for side in _sides(first.content) for leaf in symbols_in(side)}
+            return Text((replace(self, open_names=shown)(pieces),))
         if not isinstance(first, Number | Stated):
             return Text((self(pieces),))
         leaves = [piece.symbol if isinstance(piece, Stated) else piece for piece in pieces]
@@ -210,6 +213,10 @@ def _look(expr: Expr) -> object:
     if isinstance(expr, Operation):
         return expr.operator, *map(_look, expr.operands)
     return expr.name if isinstance(expr, Symbol) else expr.value
+
+
+def _sides(content: Expr | Relation) -> list[Expr]:
+    return [content] if isinstance(content, Expr) else [content.left, content.right, content.then or content.right]
 
 
 def _terms(expr: Expr) -> set[object]:

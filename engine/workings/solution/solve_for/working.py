@@ -7,11 +7,14 @@ from functools import partial
 from workings.derivation.claims import Claim
 from workings.derivation.graph import Quantity, finds
 from workings.derivation.ledger import Entry
+from workings.derivation.roots import leave_roots_unexplained
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import AT_THRESHOLD
+from workings.derivation.steps import AT_THRESHOLD, Step, StepRole
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
+from workings.maths.expr import Expr, Operation
 from workings.solution.closing import completed
+from workings.solution.compare import CHANGE
 from workings.solution.solve_for.by_conditions import work_by_conditions
 from workings.solution.solve_for.by_lifting import work_both_sides, work_by_lifting, work_by_margin
 from workings.solution.solve_for.confirmation import confirm
@@ -63,7 +66,8 @@ def work_backwards(sheet: Sheet, part: SolvedPart, forwards: Callable[[Sheet, So
         confirm(sheet, threshold)
     remember_result(sheet, outcome, threshold.entry)
     conclusion = _conclusion(threshold, limit)
-    if not others and not part.exhibits:
+    if all(entry.key == CHANGE + THRESHOLD for entry in others) and not part.exhibits:
+        work_from_roots(sheet, outcome, others)
         return conclusion
     found = {Quantity.of(line) for step in sheet.steps for line in finds(step)}
     is_found = bool(roots) and all(Quantity.of(entry.symbol) in found for entry in roots)
@@ -116,15 +120,29 @@ def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) 
         draft.principle(
             "unknown", _naming(threshold) + plan, aim="Keep the unknown as a letter, and form an equation for it"
         )
+        leave_roots_unexplained(draft)
         try:
             way(draft)
         except (Unliftable, Disagreement, ValueError, ZeroDivisionError):
             continue  # these equations do not fix the unknown, or are beyond algebra by hand
-        sheet.adopt(draft.steps, [draft])
+        sheet.adopt((_with_choice_of_root(step, threshold) for step in draft.steps), [draft])
         return limit
     words = say("No short equation gives it here, so it is found numerically, by solving the problem at trial values.")
     sheet.principle(STATED, _naming(threshold) + words, threshold.entry.symbol, aim="Find the value by trial")
     return Text()
+
+
+def _has_square_root(tree: Expr | None) -> bool:
+    return isinstance(tree, Operation) and (tree.operator == "sqrt" or any(map(_has_square_root, tree.operands)))
+
+
+def _with_choice_of_root(step: Step, threshold: Threshold) -> Step:
+    if step.role is not StepRole.CALCULATION or not any(_has_square_root(line.definition) for line in finds(step)):
+        return step
+    unknown = threshold.unknown
+    words = "Of the two roots, take the one that gives the {end} {unknown:sym} in the range where this working holds."
+    end = say("lower" if unknown.direction > 0 else "higher")
+    return replace(step, reason=step.reason + say(words, end=end, unknown=unknown.symbol))
 
 
 def _conclusion(threshold: Threshold, limit: Text) -> Text:
