@@ -129,4 +129,12 @@ CASES = [
         asked("this[price] >= 15", start=120),
     ),
     market(STARTING, {"town": 150}, asked("this[output.B] > 0", end=300)),
+    {
+        "periods": 2,
+        "generators": {"B": STARTING["B"]},
+        "parts": [
+            {"study": "price_taker", "price": [25, 30]}
+            | asked("this[output.B@2] == 0", "generators.B.commitment.start_cost", end=3000)
+        ],
+    },
 ]

@@ -25,12 +25,6 @@ _NEARER_ZERO = Claim(
 )
 
 
-def leave_roots_unexplained(sheet: Sheet) -> None:
-    """For a part whose quadratics are not those of a lossy line, and which gives its own reason for a root."""
-    for claim in (_WRONG_SIGN, _NEARER_ZERO):
-        sheet.remember((sheet.label, claim))
-
-
 def root_words(sheet: Sheet, polynomial: Polynomial, target: Symbol) -> Text:
     """How a curved equation is solved, or which root of a quadratic in a power is taken. Each is given once in a part."""
     if polynomial.degree > 2 and sheet.first_time((sheet.label, "multiply out")):

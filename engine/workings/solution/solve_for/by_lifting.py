@@ -65,7 +65,7 @@ def work_by_lifting(sheet: Sheet, event: Event) -> None:
 
 
 def _objectives(side: Side | None) -> tuple[Side, str, list[Symbol]]:
-    key = side and objective_of(side.outcomes[0])
+    key = side and objective_of(side.threshold.unknown, side.outcomes[0])
     if not side or not key or any(key not in outcome.ledger.entries for outcome in side.outcomes):
         raise Unliftable
     return side, key, [outcome.ledger.entries[key].symbol for outcome in side.outcomes]

@@ -10,11 +10,13 @@ from workings.studies.base import Outcome
 
 _MOST_POINTS = 6
 _OBJECTIVES = ("objective", "system_cost", "expected_cost", "expected_profit", "welfare", "cost", "profit")
+_OWN_OBJECTIVES = {"price_taker": ("profit", "consumer_surplus")}  # which has a cost, but does not make it least
 
 
-def objective_of(outcome: Outcome) -> str | None:
+def objective_of(unknown: Unknown, outcome: Outcome) -> str | None:
     """The key of what the study makes least or greatest. It does not jump when the best choice does."""
-    return next((key for key in _OBJECTIVES if key in outcome.ledger.entries), None)
+    keys = _OWN_OBJECTIVES.get(str(unknown.question.part.study_name), _OBJECTIVES)
+    return next((key for key in keys if key in outcome.ledger.entries), None)
 
 
 def _run(unknown: Unknown, edge: Probe, other: Probe) -> list[Probe]:
@@ -57,7 +59,7 @@ def limit_curves(unknown: Unknown, before: Probe, after: Probe) -> Iterator[Rati
     for run in runs:
         for key in run[0].limits:
             yield _curve([(probe.value, distance(probe, key)) for probe in run])
-        if run[0].outcome and (name := objective_of(run[0].outcome)):
+        if run[0].outcome and (name := objective_of(unknown, run[0].outcome)):
             values = ((p.value, p.outcome.ledger.get(name)) for p in run if p.outcome)
             objectives.append(_curve([(x, Fraction(symbol.value)) for x, symbol in values if symbol]))
     if len(objectives) == 2:
