@@ -17,7 +17,7 @@ def by(method, demand, changes=None):
 def test_a_textbook_case_is_worked_by_the_recursion_unasked_and_prices_nothing():
     text = text_of(by(None, DAY))
     assert "5,440 + 700 + 7,070 = 13,210" in text
-    assert "In period 1, running A, C costs $280 more than running A, and switching adds at most $50." in text
+    assert "In period 1, running A + C costs $280 more than running A, and switching adds at most $50." in text
     assert "The trellis" in text
     assert "sets the price" not in text
 
@@ -32,6 +32,10 @@ def test_a_path_that_a_ramp_rules_out_gives_way_to_the_next_best():
     text = text_of(by(None, [280, 480], {"generators.B.ramp": {"start": 60}}))
     assert "not feasible" in text
     assert "so it is the cheapest schedule" in text
+
+
+def test_a_method_for_the_dispatch_is_still_worked_once_the_units_are_chosen():
+    assert "The merit order is" in text_of(by("merit_order", DIP))
 
 
 def test_lost_load_is_a_cost_of_the_state_that_sheds_it():

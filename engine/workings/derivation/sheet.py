@@ -153,6 +153,11 @@ class Sheet:
         finally:
             self._method = named
 
+    @property
+    def method(self) -> MethodName | None:
+        """The one that the author named."""
+        return self._method
+
     def asks_for(self, method: MethodName) -> bool:
         """Whether the author named this method. Call it wherever, and only where, the method would be sound."""
         self._suitable.add(method)

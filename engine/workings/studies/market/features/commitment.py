@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import compress
 
+from workings.case.schema.parts import MethodName
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import party
@@ -173,7 +174,10 @@ class CommitmentFeature(Feature):
 
     def settles(self, sheet: Sheet, views: Sequence[View], wants: Collection[str]) -> bool:
         best = views[0].dispatch
-        if not _FROM_THE_STATES.issuperset(wants) or views[0].sup or not gives_dispatch(road_for(sheet, best), best):
+        if sheet.method not in (None, MethodName.DYNAMIC_PROGRAMMING, MethodName.PRIORITY_LIST) or views[0].sup:
+            return False  # another method is for the dispatch itself
+        is_enough = _FROM_THE_STATES.issuperset(want.removeprefix("change.") for want in wants)
+        if not is_enough or not gives_dispatch(road_for(sheet, best), best):
             return False
         _decide(sheet, views)
         return True

@@ -19,7 +19,7 @@ from workings.studies.market.steps.schedules import Off
 
 _MOST_STATES_IN_A_MATRIX = 5
 _MOST_WAYS = 36  # beyond this, only the best way into most states is written out
-_MOST_NODES = 48  # beyond this, only the cheapest states of each period are
+_MOST_NODES = 36  # beyond this, only the cheapest states of each period are
 _CHEAPEST_FEW = 3
 _WHOLE_ABOVE = 1000  # the trellis drops the pence of larger sums
 
@@ -136,14 +136,18 @@ class Tables:
         return with_choice[:1]
 
     def _rows(self, in_full: Collection[int]) -> Iterator[tuple[Row, bool]]:
-        """Each with whether it is on the best path."""
+        """Each with whether it is on the best path. States that carry hours have long names, so they are numbered."""
+        places = [(position, node) for position, nodes in enumerate(self.shown) for node in nodes]
+        is_numbered = self.found.recursion.carries_hours
+        numbers = {place: f"no.\xa0{n}" for n, place in enumerate(places, 1) if is_numbered}
         for position, (layer, nodes) in enumerate(zip(self.found.layers, self.shown, strict=True)):
             period, before = self.found.system.periods[position], self.least[position - 1]
             for node in nodes:
                 for rank, way in enumerate(layer[node][: None if position in in_full else 1]):
                     line = self._line(position, node, way, before) if rank else self.least[position][node]
-                    where: Row = ["", ""] if rank else [period.name, self.name(node)]
-                    yield [*where, self.name(way.source), Worked(line)], not rank and node == self.path[position]
+                    where: Row = ["", "", ""] if rank else [period.name, numbers.get((position, node)), self.name(node)]
+                    source = numbers.get((position - 1, way.source)) or self.name(way.source)
+                    yield [*where, source, Worked(line)], not rank and node == self.path[position]
 
     def show_recursion(self, sheet: Sheet) -> None:
         system, in_full = self.found.system, self._in_full()
@@ -161,7 +165,7 @@ class Tables:
         else:
             reason += say("The table has only the best way into each.")
         rows = list(self._rows(in_full))
-        head = ["Period", "State", "From", headed("So far + transition + running", system.units.money)]
+        head = ["Period", "", "State", "From", headed("So far + transition + running", system.units.money)]
         grid = table(head, (row for row, _ in rows), (n for n, (_, is_best) in enumerate(rows) if is_best))
         sheet.calculation("commitment/recursion", reason, grid, aim="Find the cheapest way into each state, period by period")  # fmt: skip
 

@@ -37,6 +37,7 @@ _MOST_STATES = 512  # over all the periods, for an author who asks for the metho
 _MOST_UNITS = 6
 _FEW_STATES = 12  # so many are all taken through the recursion, beaten or not
 _MOST_PATHS_TRIED = 12
+_WORTH_A_STEP = 0.7  # the share of the states that a ceiling may leave
 
 
 class Tried(NamedTuple):
@@ -142,12 +143,12 @@ def _search(best: Dispatch) -> Search | None:
 
 
 def _with_ceiling(found: Search) -> Search:
-    """Only where the minimum times have multiplied the states, and it takes some away."""
+    """Only where the minimum times have multiplied the states, and it takes many away."""
     count = sum(map(len, found.layers))
     if not found.recursion.carries_hours or count <= _FEW_STATES:
         return found
     bounded = replace(found, recursion=replace(found.recursion, ceiling=found.recursion.greedy_path()))
-    return bounded if sum(map(len, bounded.layers)) < count else found
+    return bounded if sum(map(len, bounded.layers)) < _WORTH_A_STEP * count else found
 
 
 def _bound(recursion: Recursion, path: Path) -> Symbol:

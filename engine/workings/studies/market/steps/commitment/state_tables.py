@@ -121,8 +121,23 @@ def dispatch_table(sheet: Sheet, found: Search, states: Sequence[Costed], with_r
     rivals = {id(each.state): state_name(system, each.rival.off) for each in found.beaten if with_rivals}
     for state in states:
         sheet.remember(_topic(state))
-    rows = ([each.period.name, state_name(system, each.off), *each.cells, rivals.get(id(each))] for each in states)
-    return table(["Period", "State", *cost_heads(system), "Beaten by"], rows)
+    # The outputs name the state, unless a unit is on and gives nothing, or others give some.
+    is_plain = all(_names_its_state(state) for state in states)
+    rows = (
+        [each.period.name, None if is_plain else state_name(system, each.off), *each.cells, rivals.get(id(each))]
+        for each in states
+    )
+    dispatch, cost = cost_heads(system)
+    dispatch = headed("State, with its dispatch", system.units.power) if is_plain else dispatch
+    return table(["Period", "State", dispatch, cost, "Beaten by"], rows)
+
+
+def _names_its_state(state: Costed) -> bool:
+    units = state.period.scenario.generators.items()
+    return all(
+        bool(state.view.element(name).value) == (bool(unit.commitment) and name not in state.off)
+        for name, unit in units
+    )
 
 
 def _cost_grids(found: Search) -> list[Table]:
@@ -155,7 +170,10 @@ def show_states(sheet: Sheet, found: Search, views: Sequence[View]) -> None:
         on_path = [stage[off] for stage, off in zip(found.feasible, found.best.schedule, strict=True)]
         work_example(sheet, system, [*on_path, *states])
         grids = [dispatch_table(sheet, found, states, with_rivals=True)] if is_listed else _cost_grids(found)
-        sheet.calculation("commitment/running-costs", say("The others follow in the same way.") if len(states) > 1 else Text(), *grids, aim=aim)  # fmt: skip
+        reason = say("The others follow in the same way." if len(states) > 1 else "")
+        if found.beaten and is_listed:
+            reason += say("The last column is explained below.")
+        sheet.calculation("commitment/running-costs", reason, *grids, aim=aim)
     else:
         source = next(filter(None, (sheet.recall(_topic(state)) for state in states)))
         reason = SAME_COSTS((found, new), which=say("some of the" if new else "the"), source=source)

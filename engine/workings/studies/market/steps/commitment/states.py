@@ -8,7 +8,7 @@ from itertools import combinations
 
 from workings.derivation.mentions import party
 from workings.derivation.steps import Worked, headed
-from workings.derivation.text import Text, listing, say
+from workings.derivation.text import Text, joined, plain, say
 from workings.maths.expr import Expr, Number, Symbol, Value, figure, symbol, total
 from workings.optimum.constraints import constraints_of
 from workings.optimum.constraints.base import Constraint
@@ -62,7 +62,9 @@ def units_on(system: System, off: Off) -> list[str]:
 
 
 def state_name(system: System, off: Off) -> Text:
-    return listing(map(party, units_on(system, off)), last=", ") or say("none")
+    """`A + B`."""
+    pieces = [piece for name in units_on(system, off) for piece in (plain(" + "), party(name))]
+    return joined(pieces[1:]) or say("none")
 
 
 def state_symbol(letter: str, system: System, period: Period, off: Off) -> Symbol:
