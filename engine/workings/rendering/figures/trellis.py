@@ -16,7 +16,7 @@ _INK, _FAINT, _FILL = "#1b3a5c", "#8a8a8a", "#d5e2ef"
 
 def sketch_trellis(trellis: Trellis, words: Callable[[Text], str]) -> Sketch:
     names, labels = [words(row) for row in trellis.rows], [words(stop.label) for stop in trellis.stops]
-    left, first = max(map(text_width, [*names, trellis.across])) + 6, text_width(trellis.columns[0]) + 4
+    left, first = 1.08 * max(map(text_width, [*names, trellis.across])) + 8, text_width(trellis.columns[0]) + 4
     column = min(_WIDEST_COLUMN, max(PAGE_WIDTH - left - first, PAGE_WIDTH / 2) / (len(trellis.columns) - 1))
     box = 1.06 * max(map(text_width, labels)) + 3  # bold figures are wider
     has_room = box + _LEAST_GAP <= column

@@ -36,7 +36,8 @@ from workings.system.system import Period, System
 _MOST_NAMED = 8
 _MOST_VERDICTS = 3
 _DECISION_STEMS = {"on", "output", "cost"}
-_FROM_THE_STATES = {*_DECISION_STEMS, "demand", "unserved", "formulation"}  # what a table of their dispatches gives
+# What follows from a table of the states' dispatches.
+_FROM_THE_STATES = {*_DECISION_STEMS, "demand", "unserved", "emissions", "fuel_use", "average_cost", "formulation"}
 
 WORTH_STARTING = Claim(
     "commitment.worth-starting",

@@ -8,6 +8,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Symbol, balance, figure, symbol, total
 from workings.studies.market.steps.commitment.states import Costed, is_sheddable, units_on
+from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.view import State, View, letters, subject
 from workings.system.blocks import Block, Role
@@ -69,10 +70,18 @@ def _dispatch(view: View) -> tuple[Text, list[Symbol]]:
     return say("{unit} gives it all.", unit=subject(_free(view)[0])) if len(lines) == 1 else words, lines
 
 
+def state_curves(sheet: Sheet, system: System, view: View, with_slopes: bool) -> None:
+    """The marginal costs whose figures the question does not give: those with a levy, and if wanted the sloping ones."""
+    blocks = [block for block in system.period(view.period.name).blocks if block.role is Role.GENERATOR]
+    is_levied = bool(system.scenario.tax or system.scenario.carbon_price)
+    state_marginal_costs(sheet, view, [b for b in blocks if is_levied or (with_slopes and b.slope)], cites=False)
+
+
 def work_example(sheet: Sheet, system: System, candidates: Sequence[Costed]) -> None:
     """The first of these that has the most to show."""
     state = max(candidates, key=lambda each: (_is_plain(each.view), min(len(each.terms), 2), len(_free(each.view))))
     view, on = state.view, [party(name) for name in units_on(system, state.off)]
+    state_curves(sheet, system, view, with_slopes=True)
     when = say(" in period {name}", name=state.period.name) if len(system.periods) > 1 else in_periods([view])
     reason = say("For example, take {units} on{when}.", units=on or say("no unit"), when=when)
     words, lines = _dispatch(view) if _is_plain(view) else (Text(), [])

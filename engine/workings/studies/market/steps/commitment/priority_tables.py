@@ -8,13 +8,17 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import listing, say
 from workings.maths.expr import Number, Symbol, figure, symbol, total
-from workings.studies.market.steps.commitment.example import work_example
+from workings.studies.market.steps.commitment.example import state_curves, work_example
 from workings.studies.market.steps.commitment.priority_list import Pick, average_cost, follow_list, need, ranking
 from workings.studies.market.steps.commitment.search import optimal_path
-from workings.studies.market.steps.commitment.state_tables import always_on_words, range_cells, range_heads
+from workings.studies.market.steps.commitment.state_tables import (
+    always_on_words,
+    dispatch_columns,
+    range_cells,
+    range_heads,
+)
 from workings.studies.market.steps.commitment.states import (
     Costed,
-    cost_heads,
     cost_notes,
     initial_state,
     link_words,
@@ -64,7 +68,7 @@ LOSES = Claim(
 
 def work_priority_list(sheet: Sheet, views: Sequence[View]) -> None:
     system, best = views[0].dispatch.undecided, optimal_path(views[0].dispatch)
-    _show_ranking(sheet, system)
+    _show_ranking(sheet, system, views[0])
     picks = list(follow_list(system))
     path = [pick.state for pick in picks if pick.state]
     is_complete = len(path) == len(views)
@@ -82,9 +86,10 @@ def work_priority_list(sheet: Sheet, views: Sequence[View]) -> None:
     _show_best(sheet, system, best, best)
 
 
-def _show_ranking(sheet: Sheet, system: System) -> None:
+def _show_ranking(sheet: Sheet, system: System, view: View) -> None:
     reason = "A priority list ranks the units by full-load average cost: the cost of an hour at capacity, divided by that capacity. Each period then runs as few units from the top of the list as will cover its load."
     sheet.principle("priority", reason, aim="Rank the units by full-load average cost")
+    state_curves(sheet, system, view, with_slopes=False)
     order = ranking(system)
     rows = ([party(name), Worked(average_cost(system, name)), str(order.index(name) + 1)] for name in system.committed)
     grid = table(["Unit", headed("Full-load average cost", system.units.price), "Priority"], rows)
@@ -129,12 +134,13 @@ def _switching(system: System, path: Sequence[Costed]) -> list[Symbol]:
 
 
 def _cost_table(system: System, path: Sequence[Costed], shown: Sequence[Costed]) -> Table:
+    head, cells = dispatch_columns(system, path)
     rows = (
-        [state.period.name, state_name(system, state.off), *state.cells, Worked(switching) if switching.value else None]
-        for state, switching in zip(path, _switching(system, path), strict=True)
+        [*own, Worked(switching) if switching.value else None]
+        for state, own, switching in zip(path, cells, _switching(system, path), strict=True)
         if any(state is each for each in shown)
     )
-    return table(["Period", "On", *cost_heads(system), headed("Starts and stops", system.units.money)], rows)
+    return table([*head, headed("Switching", system.units.money)], rows)
 
 
 def _total(system: System, path: Sequence[Costed], label: str) -> Symbol:

@@ -1,6 +1,6 @@
 """The first half of dynamic programming: which states can serve each period, what they cost, and which are beaten."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from workings.derivation.claims import Claim
@@ -8,7 +8,7 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_COLUMNS, Table, Worked, headed, in_slices, table
 from workings.derivation.text import Text, capitalised, say, sentences
-from workings.maths.expr import Number, figure, symbol, total
+from workings.maths.expr import Number, Symbol, figure, symbol, total
 from workings.studies.market.steps.commitment.example import work_example
 from workings.studies.market.steps.commitment.search import Search
 from workings.studies.market.steps.commitment.states import (
@@ -16,6 +16,7 @@ from workings.studies.market.steps.commitment.states import (
     all_states,
     cost_heads,
     cost_notes,
+    initial_state,
     output_range,
     state_name,
 )
@@ -23,7 +24,7 @@ from workings.studies.market.steps.period_tables import Row
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.schedules import Off
 from workings.studies.market.view import View
-from workings.system.ramping import is_ramp_limited, periods_owed
+from workings.system.ramping import is_ramp_limited, periods_owed, ramp_limits
 from workings.system.system import System
 
 _MOST_WORKED_ROWS = 24
@@ -107,6 +108,20 @@ def _feasibility_words(found: Search, views: Sequence[View]) -> Text:
     return words
 
 
+def _first_limits(system: System) -> Iterator[Symbol]:
+    """The ends of each unit's range in the first period, where its ramps narrow it from an initial output."""
+    first, power = system.periods[0], system.units.power
+    for name, unit in first.scenario.generators.items():
+        if unit.initial_output is None or name in initial_state(system):
+            continue
+        before, limits = Number(unit.initial_output, power), ramp_limits(system, name, first, 0)
+        output = symbol("P", name, unit=power)
+        if limits.fall is not None and unit.initial_output - limits.fall > unit.min:
+            yield output.marked("min").equal_to(before - Number(limits.fall, power))
+        if limits.rise is not None and (unit.limit is None or unit.initial_output + limits.rise < unit.limit):
+            yield output.marked("max").equal_to(before + Number(limits.rise, power))
+
+
 def _topic(state: Costed) -> Hashable:
     return "state cost", state.period.name, state.period.blocks, state.period.fixed, state.hourly.value
 
@@ -121,23 +136,19 @@ def dispatch_table(sheet: Sheet, found: Search, states: Sequence[Costed], with_r
     rivals = {id(each.state): state_name(system, each.rival.off) for each in found.beaten if with_rivals}
     for state in states:
         sheet.remember(_topic(state))
-    # The outputs name the state, unless a unit is on and gives nothing, or others give some.
-    is_plain = all(_names_its_state(state) for state in states)
-    rows = (
-        [each.period.name, None if is_plain else state_name(system, each.off), *each.cells, rivals.get(id(each))]
-        for each in states
+    head, cells = dispatch_columns(system, states)
+    rows = ([*own, rivals.get(id(state))] for state, own in zip(states, cells, strict=True))
+    return table([*head, "Beaten by"], rows)
+
+
+def dispatch_columns(system: System, states: Sequence[Costed]) -> tuple[list[str], list[Row]]:
+    """The headings, and a row for each state. Its name is left out if the outputs always show which units are on."""
+    is_plain = all(
+        bool(state.view.element(name).value) == (name not in state.off) for state in states for name in system.committed
     )
     dispatch, cost = cost_heads(system)
-    dispatch = headed("State, with its dispatch", system.units.power) if is_plain else dispatch
-    return table(["Period", "State", dispatch, cost, "Beaten by"], rows)
-
-
-def _names_its_state(state: Costed) -> bool:
-    units = state.period.scenario.generators.items()
-    return all(
-        bool(state.view.element(name).value) == (bool(unit.commitment) and name not in state.off)
-        for name, unit in units
-    )
+    head = ["Period", "State", headed("Units on", system.units.power) if is_plain else dispatch, cost]
+    return head, [[s.period.name, None if is_plain else state_name(system, s.off), *s.cells] for s in states]
 
 
 def _cost_grids(found: Search) -> list[Table]:
@@ -163,6 +174,9 @@ def show_states(sheet: Sheet, found: Search, views: Sequence[View]) -> None:
     is_listed = len(new) == len(states) <= _MOST_WORKED_ROWS
     grids = [_serving_table(found, views)] if is_listed else []
     sheet.decision("commitment/states", _feasibility_words(found, views), *grids, aim="List the states that can serve each period")  # fmt: skip
+    if narrowed := list(_first_limits(system)):
+        words = "In the first period a running unit must stay within its ramp limits of its initial output."
+        sheet.set_up("commitment/first-limits", words, *narrowed)
     aim = "Dispatch each state at least cost"
     if len(new) == len(states):
         words = "Dispatch each state at least cost: every unit that is on gives at least its minimum, and the rest of the load goes where marginal cost is lowest."
