@@ -35,7 +35,7 @@ def test_a_path_that_a_ramp_rules_out_gives_way_to_the_next_best():
 
 
 def test_a_method_for_the_dispatch_is_still_worked_once_the_units_are_chosen():
-    assert "The merit order is" in text_of(by("merit_order", DIP))
+    assert "Now hold those decisions" in text_of(by("merit_order", DIP))
 
 
 def test_lost_load_is_a_cost_of_the_state_that_sheds_it():
