@@ -78,7 +78,7 @@ class Solution:
 
         rows = [
             (part, key, float(s.value), s.unit.text)
-            for part, results in self._solved.results()
+            for part, results in self._solved.results(in_full=True)
             for key, s in results.items()
         ]
         return pd.DataFrame(rows, columns=["part", "key", "value", "unit"])

@@ -26,3 +26,17 @@ def test_a_part_without_find_answers_what_its_question_names(ask, extra):
 
 def test_find_has_the_last_word():
     assert asked(ask="Find the deadweight loss.", find=["price"]) == {"price"}
+
+
+def test_results_that_no_part_names_are_published_and_leave_the_page_alone():
+    case = {
+        "buses": [1, 2],
+        "lines": {"1-2": {"reactance": 0.1, "capacity": 50}},
+        "generators": {"A": {"bus": 1, "marginal_cost": 10}, "B": {"bus": 2, "marginal_cost": 30, "min": 5}},
+        "loads": {"Town": {"bus": 2, "demand": 100}},
+        "parts": [{"id": "a"}],
+    }
+    solution = workings.solve(case)
+    found = solution["a"]
+    assert (found["angle.1"], found["congestion_component.1"], found["min_multiplier.B"]) == (0.05, -20, 0)
+    assert workings.render(solution) == workings.render(workings.solve(case))

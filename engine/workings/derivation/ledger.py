@@ -1,6 +1,7 @@
 """A study's results, each a symbol that knows how it is worked out from the others."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -88,6 +89,17 @@ class Ledger:
                 del self._first[entry.symbol.name]
         for entry in self.entries.values():
             self._first.setdefault(entry.symbol.name, entry)
+
+    @contextmanager
+    def restored(self) -> Iterator[None]:
+        """Whatever is entered within this is gone again after it."""
+        kept = self.entries, self._by_stem, self._first, self.topics
+        self.entries, self._first, self.topics = dict(self.entries), dict(self._first), dict(self.topics)
+        self._by_stem = {stem: dict(own) for stem, own in self._by_stem.items()}
+        try:
+            yield
+        finally:
+            self.entries, self._by_stem, self._first, self.topics = kept
 
     def get(self, stem: str, name: str = "", period: str = "") -> Symbol | None:
         entry = self.entries.get(result_key(stem, name, period))

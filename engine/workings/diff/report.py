@@ -12,7 +12,7 @@ from workings.diff.inputs import InputChange, InputKind, changed_front, changed_
 from workings.diff.pairing import Pair, changed_questions, paired
 from workings.diff.regime_words import journey
 from workings.diff.regimes import RegimeChange, becomes_impossible, becomes_solvable, changed_regimes
-from workings.diff.results import Gain, ResultChange, Results, changed_gains, changed_results
+from workings.diff.results import Gain, ResultChange, Results, changed_gains, changed_results, is_only_unsaved
 from workings.diff.sides import Side
 from workings.diff.version import Version, solve_version
 from workings.errors import Place, Problem
@@ -134,12 +134,13 @@ def _compare_results(old: Side, new: Side) -> Report:
         found: dict[str, dict[str, Symbol]] = {}
         for prefix, case in cases_of(side.content):
             version = solve_version(case)
-            found |= {prefix + part: results for part, results in version.results.items()}
+            found |= {prefix + part: results for part, results in version.solved.results(in_full=True)}
             asked.update((prefix + part, key) for part, key in version.asked)
             regimes.extend(_impossible(prefix + part, why, side is new) for part, why in version.failures.items())
         return found
 
-    results = list(changed_results(results_of(old), results_of(new), asked))
+    changes = changed_results(results_of(old), results_of(new), asked)
+    results = [change for change in changes if not is_only_unsaved(change)]
     return Report(old.name, new.name, [Comparison(regimes=regimes, results=results)], is_results_only=True)
 
 

@@ -1,5 +1,6 @@
 """The results that moved, and who gains by it."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +13,8 @@ from workings.maths.units import PLAIN, Unit
 Results = Mapping[str, Mapping[str, Symbol]]
 # Relative and absolute. Exact fractions have no noise, save where they stand in for a root.
 _EXACT_NOISE, _FLOAT_NOISE = (1e-12, 1e-12), (1e-7, 1e-6)
+# What a file of results may lack although the market is the same: these came after the first release of format 1.
+_NOT_ALWAYS_SAVED = re.compile(r"(change\.)?(average_cost(@|$)|(max|min)_multiplier\.|angle\.|[a-z]+_component\b)")
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,11 @@ def changed_results(old: Results, new: Results, asked: Collection[tuple[str, str
                 if key.startswith("owner_") and (own := after.get(key.removeprefix("owner_"))):
                     is_echo |= own.value == now
                 yield ResultChange(part, key, was, now, unit, (part, key) in asked, is_echo)
+
+
+def is_only_unsaved(change: ResultChange) -> bool:
+    """Whether it may be missing from one side only because that was saved by an earlier release."""
+    return change.difference is None and bool(_NOT_ALWAYS_SAVED.match(change.key))
 
 
 def _merged(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:

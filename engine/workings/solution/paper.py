@@ -31,9 +31,9 @@ class SolvedPaper:
     def parts(self) -> dict[str, SolvedPart]:
         return {prefix + part_id: part for prefix, case in solved_cases(self) for part_id, part in case.parts.items()}
 
-    def results(self) -> Iterator[tuple[str, dict[str, Symbol]]]:
+    def results(self, in_full: bool = False) -> Iterator[tuple[str, dict[str, Symbol]]]:
         for prefix, case in solved_cases(self):
-            yield from ((prefix + part_id, results) for part_id, results in case.results())
+            yield from ((prefix + part_id, results) for part_id, results in case.results(in_full))
 
 
 Solved = SolvedCase | SolvedPaper
@@ -54,7 +54,10 @@ def cases_as_written(solved: Solved) -> list[tuple[str, SolvedCase]]:
 
 def plain_results(solved: Solved) -> dict[str, dict[str, float]]:
     """Each result as a float, by part and key. Adding zero turns −0.0 into 0.0."""
-    return {part: {key: float(s.value) + 0.0 for key, s in results.items()} for part, results in solved.results()}
+    return {
+        part: {key: float(s.value) + 0.0 for key, s in results.items()}
+        for part, results in solved.results(in_full=True)
+    }
 
 
 def asked_results(solved: Solved) -> Iterator[tuple[str, str, Symbol]]:

@@ -59,9 +59,15 @@ class SolvedCase:
     case: Case
     parts: Mapping[str, SolvedPart] = field(default_factory=dict)
 
-    def results(self) -> Iterator[tuple[str, dict[str, Symbol]]]:
-        """Every part's results by its id, with each point of a sweep as a part `id/value`."""
+    def results(self, in_full: bool = False) -> Iterator[tuple[str, dict[str, Symbol]]]:
+        """Every part's results by its id, with each point of a sweep as a part `id/value`.
+
+        `in_full` adds those that are otherwise found only if the case names them.
+        """
         for part_id, part in self.parts.items():
-            yield part_id, part.results
-            for point in part.sweep:
-                yield f"{part_id}/{point.label}", point.outcome.ledger.results if point.outcome else {}
+            points = ((f"{part_id}/{point.label}", point.outcome) for point in part.sweep)
+            for label, outcome in ((part_id, part.outcome), *points):
+                if outcome is None:
+                    yield label, {}
+                else:
+                    yield label, outcome.every_result() if in_full else outcome.ledger.results

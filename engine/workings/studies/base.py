@@ -110,8 +110,22 @@ class Outcome:
             sums[name] = sums.get(name, 0) + stake.sign * self.ledger.entries[stake.key].symbol.value
         return sums
 
+    @property
+    def on_request(self) -> Collection[str]:
+        """The stems of results that take time to find, and so are left out of the ledger unless the case names them."""
+        return ()
+
     def provide(self, words: Collection[str]) -> None:
-        """Enter any results whose stems are among these words of the case, and that are found only on request."""
+        """Enter those of the results found on request whose stems are among these words."""
+
+    def every_result(self) -> dict[str, Symbol]:
+        """At hand size, with those that nobody requested. The ledger is left as it was, and so is the working."""
+        unrequested = [stem for stem in self.on_request if not self.ledger.select(stem)]
+        if not unrequested or not self.is_hand_sized:
+            return self.ledger.results
+        with self.ledger.restored():
+            self.provide(unrequested)
+            return self.ledger.results
 
     def compare_with(self, earlier: "Outcome", origin: Origin) -> None:
         """Called before the changes since that part are entered."""

@@ -44,7 +44,13 @@ from workings.studies.market.results.costs import enter_costs, enter_quantities,
 from workings.studies.market.results.forced import NO_PRICE, GivenAgainstBest, has_forced_output, withdraw_prices
 from workings.studies.market.results.multiplier_steps import multiplier_remark, work_multipliers
 from workings.studies.market.results.multipliers import SIDES, enter_multipliers
-from workings.studies.market.results.nodal import nodal_conventions, nodal_remarks, provide_nodal, why_no_nodal
+from workings.studies.market.results.nodal import (
+    NODAL_STEMS,
+    nodal_conventions,
+    nodal_remarks,
+    provide_nodal,
+    why_no_nodal,
+)
 from workings.studies.market.results.payments import Money
 from workings.studies.market.results.prices import enter_prices, has_price
 from workings.studies.market.results.regime import standings_of
@@ -99,6 +105,10 @@ class MarketOutcome(Outcome):
         for feature in self.features:
             for stem, note in feature.notes(self.system).items():
                 self.book.explain(stem, f"{self.ledger.topics[stem].reason} {note}")
+
+    @property
+    def on_request(self) -> Collection[str]:
+        return (*SIDES, *NODAL_STEMS) if self.system.scenario.lines else tuple(SIDES)
 
     def provide(self, words: Collection[str]) -> None:
         if any(stem in words for stem in SIDES) and self._has_price:

@@ -89,6 +89,10 @@ class PriceTakerOutcome(Outcome):
         found = self.views[0].dispatch
         return Market(found.undecided, found)
 
+    @property
+    def on_request(self) -> Collection[str]:
+        return SIDES
+
     def provide(self, words: Collection[str]) -> None:
         if any(stem in words for stem in SIDES):
             enter_multipliers(Book(self.ledger, self.views), self._market)

@@ -19,6 +19,7 @@ from workings.studies.market.results.components import (
 from workings.studies.market.view import Book, place
 from workings.system.system import System
 
+NODAL_STEMS = ("angle", *TOPICS)
 _MOST_REFERENCES_NAMED = 8
 
 
