@@ -154,3 +154,14 @@ def test_markets_keep_loads_within_their_limits():
         for name, load in case["loads"].items():
             assert load.get("min", 0) <= solution.results["a"][f"demand.{name}"] <= load.get("max", 1000)
         assert_sound(solution)
+
+
+def test_a_question_can_quote_a_demand_of_constant_elasticity():
+    case = taker(30, loads={"D": {"demand": "500 price^-0.2"}}) | {"intro": "It wants {{ loads.D.demand }}."}
+    assert "It wants 500 / price" in text_of(case)
+
+
+def test_a_limit_that_binds_keeps_the_line_that_shows_it():
+    assert "Read the demand curve" in text_of(
+        taker(0.09, ["demand"], loads={"D": {"demand": "90 / price", "max": 500}})
+    )

@@ -52,7 +52,7 @@ class Placeholders:
         if name in self.scope.parameters:
             return self.scope.named(name)
         value = self._field(name)
-        if isinstance(value, Curve) and not any(value.coefficients[1:]):
+        if isinstance(value, Curve) and value.is_constant:
             value = value[0]
         if not isinstance(value, Fraction):
             raise ValueError(f"{name} is not a number" if value is not None else f"{name} is not set in this part")
@@ -93,7 +93,7 @@ class Placeholders:
             value = self._field(source)
             if isinstance(value, str):
                 return escaped(value)
-            if isinstance(value, Curve) and any(value.coefficients[1:]):
+            if isinstance(value, Curve) and not value.is_constant:
                 return _curve_words(value, source)
             return in_full(self.named(source).value)
         tree = parse_formula(source, self)

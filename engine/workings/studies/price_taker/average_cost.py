@@ -15,7 +15,7 @@ from workings.studies.price_taker.results import Costed
 _IS_LEAST = "no output within its limits has a lower average cost"
 _AT_LIMIT = Claim(
     "taker.efficient-at-limit",
-    "That is {side} its {limit} of {amount}, so average cost is least at that limit.",
+    "But {root} is {side} its {limit} of {amount}, so average cost is least at that limit.",
     when=_IS_LEAST,
 )
 _SPREAD = Claim(
@@ -87,13 +87,14 @@ def work_least_average(sheet: Sheet, costed: Costed, efficient: Symbol, least: S
 
 def _equate_with_marginal(sheet: Sheet, costed: Costed, efficient: Symbol) -> Symbol:
     curve, view, output = costed.curve, costed.view, costed.symbol("P")
-    root = efficient.trial(call("sqrt", curve.fixed_figure / curve.curvature))
+    square = curve.fixed_figure / curve.curvature
+    root = efficient.trial(call("sqrt", figure(square)))
     is_within = root.value == efficient.value
     sheet.calculation(
         "efficient-output",
         "Average cost falls while it is above marginal cost, and rises once it is below. So it is least where the two are equal.",
         Relation(_average(curve, output), "=", view.marginal_at(curve.blocks[0], output)),
-        Relation(curve.fixed_figure / output, "=", curve.curvature * output),
+        Relation(output**2, "=", square, figure(square)),
         root if is_within else root.marked("free"),
         aim="Find where average cost is least",
     )
@@ -101,7 +102,7 @@ def _equate_with_marginal(sheet: Sheet, costed: Costed, efficient: Symbol) -> Sy
         return root
     side, limit = ("above", "capacity") if root.value > efficient.value else ("below", "minimum")
     amount = view.power(efficient.value)
-    words = _AT_LIMIT(costed, side=say(side), limit=say(limit), amount=amount)
+    words = _AT_LIMIT(costed, root=root, side=say(side), limit=say(limit), amount=amount)
     sheet.decision("efficient-limit", words, efficient.equal_to(amount), aim="Check the limits")
     return efficient
 

@@ -22,6 +22,7 @@ _SAMPLES = 80
 _MOST_SERIES = 6
 _WIDTH_PAST_POINTS = Fraction(2)
 _HEADROOM = 1.5
+_MARGIN = 1.05
 _EMPTY_WIDTH = Fraction(100)
 
 _CHOSEN = Claim(
@@ -76,7 +77,7 @@ def cost_chart(view: View, name: str, with_choice: bool) -> Figure:
         variable = _sampled(lambda x: curve.average(x) - curve.fixed / x, curve.low, end, curve.corners)
         series.append(Series(say("Average variable cost"), variable))
     marks, areas = [_chosen(view, name)] if with_choice else [], []
-    heights = [0.0, float(price), *(y for _, y in series[0].points)]
+    heights = [0.0, float(price), *(y / _HEADROOM * _MARGIN for _, y in series[0].points)]
     if efficient is not None:
         least = curve.average(efficient)
         marks.append(Mark((float(efficient), float(least)), _LEAST((view, name), cost=view.rate(least))))
@@ -86,7 +87,7 @@ def cost_chart(view: View, name: str, with_choice: bool) -> Figure:
         label = _PROFIT((view, name), result=say("Profit" if price > average else "Loss"))
         areas.append(Area(label, tuple((float(x), float(y)) for x, y in corners)))
         heights.append(float(average))
-    width = max(end, ZERO) * Fraction(21, 20) or _EMPTY_WIDTH
+    width = max(end, ZERO) * Fraction(_MARGIN) or _EMPTY_WIDTH
     chart = Chart(
         headed("Output", view.units.power),
         headed("Cost or price", view.units.price),

@@ -19,7 +19,7 @@ _IS_THE_RATE = "moving the limit a little changes the party's gain at that rate"
 
 _GAP = Claim(
     "taker.limit-gap",
-    "Relaxing a limit that binds is worth the gap between the price and the {margin} there. Call that {letter:sym}.",
+    "The value {letter:sym} of relaxing a limit that binds is the gap between the price and the {margin} at that limit.",
     when=_IS_THE_RATE,
 )
 _SLACK = Claim("taker.limit-slack", "A limit that holds nothing back is worth nothing.", when=_IS_THE_RATE)

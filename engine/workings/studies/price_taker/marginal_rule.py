@@ -17,15 +17,17 @@ from workings.studies.price_taker.solving import blocks_if_on, price_of
 _MOST_IN_WORDS = 3  # more go in a table
 _IS_BEST = "no other quantity within its limits would suit it better at that price"
 
-_WITHIN = Claim("taker.within", "This is within its limits.", when=f"the quantity is in its range, and {_IS_BEST}")
+_WITHIN = Claim(
+    "taker.within", "That {wanted} is within its limits.", when=f"the quantity is in its range, and {_IS_BEST}"
+)
 _HELD = Claim(
     "taker.held",
-    "That is {side} its {limit} of {amount}, so {who} {does} at that limit.",
+    "But {wanted} is {side} its {limit} of {amount}, so {who} {does} at that limit.",
     when=f"its curve meets the price on that side of the limit, and {_IS_BEST}",
 )
 _NOTHING = Claim(
     "taker.nothing",
-    "That is negative: even the first {energy} {fails} the price, so {who} {trades} nothing.",
+    "But {wanted} is negative: even the first {energy} {fails} the price, so {who} {trades} nothing.",
     when=f"its curve meets the price below zero, and {_IS_BEST}",
 )
 _LEVEL = Claim(
@@ -125,16 +127,24 @@ def _show_on_curve(sheet: Sheet, response: Response, lead: Text) -> None:
     if response.limit is not Limit.NONE:
         sheet.decision(f"limit.{name}", _limit_words(response), response.quantity, aim=aim)
     elif range_of(response.blocks) != (Fraction(0), None):
-        sheet.check(f"limit.{name}", _WITHIN(response), aim=aim)
+        sheet.check(f"limit.{name}", _WITHIN(response, wanted=wanted), aim=aim)
 
 
 def _limit_words(response: Response) -> Text:
-    who, is_seller = party(response.name), response.is_seller
+    who, is_seller, wanted = party(response.name), response.is_seller, response.wanted or response.quantity
     if response.limit is Limit.ZERO:
         fails, trades = ("costs more than", "produces") if is_seller else ("is worth less than", "buys")
-        return _NOTHING(response, energy=response.view.units.energy.text, fails=say(fails), trades=say(trades), who=who)
+        return _NOTHING(
+            response,
+            wanted=wanted,
+            energy=response.view.units.energy.text,
+            fails=say(fails),
+            trades=say(trades),
+            who=who,
+        )
     return _HELD(
         response,
+        wanted=wanted,
         side=say("below" if response.limit is Limit.MINIMUM else "above"),
         limit=say(response.limit.value),
         amount=response.view.power(response.quantity.value),

@@ -53,7 +53,7 @@ class PriceTakerOutcome(Outcome):
 
     def _explain_profit(self, switched: Sequence[str]) -> None:
         topic = self.ledger.topics["profit"]
-        rule = "The profit {symbol} of a unit that may be off is what it earns while on, less any cost of starting, stopping or capacity."
+        rule = "The profit {symbol} of a unit that may be off is what it earns while on, less any other cost, such as that of a start."
         reason = (
             rule
             if len(switched) == sum(not party.is_load for party in self.parties)
@@ -81,7 +81,9 @@ class PriceTakerOutcome(Outcome):
 
     @property
     def standings(self) -> Mapping[Thing, Standing]:
-        return standings_of(self._market, self.views)
+        # Nothing is marginal here, since nobody sets the price.
+        found = standings_of(self._market, self.views).items()
+        return {thing: Standing.BETWEEN_LIMITS if state is Standing.MARGINAL else state for thing, state in found}
 
     @property
     def _market(self) -> Market:

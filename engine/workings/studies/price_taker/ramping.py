@@ -17,6 +17,7 @@ from workings.optimum.constraints.ramps import RAMP
 from workings.optimum.programme import ZERO, Key
 from workings.studies.market.steps.period_words import is_same, periods
 from workings.studies.market.view import View
+from workings.studies.price_taker.cost_curve import CostCurve
 from workings.studies.price_taker.solving import price_of
 from workings.system.ramping import output_before, ramp_limits
 
@@ -152,7 +153,7 @@ class Ramping:
             lines = [_ramped(group[0], outputs[0], before)]
         elif anchor:
             reason += _ANCHORED((self, anchor), where=self._where(anchor), period=periods([anchor]))
-            lines = [outputs[start].equal_to(anchor.power(outputs[start].value))]
+            lines = [outputs[start].equal_to(CostCurve.of(anchor, self.name).in_steps(Fraction(outputs[start].value)))]
         else:
             reason += _BALANCED((self, group))
             lines = self._balance_margins(group, outputs)

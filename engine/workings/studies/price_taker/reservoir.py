@@ -185,7 +185,8 @@ class WaterUse(Holder):
         for view in self.views:
             output, spill = view.element(self.name), self.result("spill", view)
             taken = [each for each in (output, spill) if each.value]
-            change = view.period.hours * balance([view.power(self._water(view).inflow)], taken)
+            inflow, hours = view.power(self._water(view).inflow), view.period.hours
+            change = hours * balance([inflow], taken) if inflow.value or not taken else -(hours * total(taken))
             level = self.result("level", view).equal_to(self.level_before(view) + change)
             shown = output if self.is_part_loaded(view) else Worked(output.equal_to(view.power(output.value)))
             rows.append(

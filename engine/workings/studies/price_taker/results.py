@@ -113,7 +113,7 @@ def _averages(costed: Costed) -> Iterator[Entry]:
     if not curve.has_averages:
         return
     if curve.fixed > 0 and (output := curve.efficient_output) is not None:
-        yield Entry("efficient_output", name, period, costed.symbol("P_eff").given(output))
+        yield Entry("efficient_output", name, period, costed.symbol("P", mark="eff").given(output))
         yield Entry("least_average_cost", name, period, costed.symbol("AC", True, "min").given(curve.average(output)))
     yield Entry("shut_down_price", name, period, costed.symbol("AVC", True, "min").given(curve.shut_down_price))
 
@@ -123,7 +123,7 @@ def _break_even(costed: Costed) -> Iterator[Entry]:
     if curve.has_averages and curve.fixed > 0 and (ends := curve.break_even(Fraction(price_of(view).value))):
         for end, output in zip(("low", "high"), ends, strict=True):
             if output is not None:
-                yield Entry(f"break_even_{end}", name, period, costed.symbol(f"P_{end}").given(output))
+                yield Entry(f"break_even_{end}", name, period, costed.symbol("P", mark=end).given(output))
 
 
 _NO_AVERAGE = "it needs a generator with a range of outputs, none negative, and a fixed cost, as in cost: 800 + 20 P"

@@ -128,14 +128,15 @@ class SelfSchedule:
 
     # The working
 
-    def show(self, sheet: Sheet, has_ramps: bool) -> None:
-        who = party(self.name)
+    def state_principle(self, sheet: Sheet) -> None:
         if sheet.first_time("self-scheduling"):
             words = "Marginal cost cannot say whether to be on at all. For that, find what the unit would earn if it were on, and set this against the costs of starting and stopping."
             sheet.principle(
                 "self-scheduling", words, aim="Set the profit of being on against the costs of starting and stopping"
             )
-        show_responses(sheet, self.responses, say("First suppose that {who} is on.", who=who))
+
+    def show(self, sheet: Sheet, has_ramps: bool) -> None:
+        show_responses(sheet, self.responses, say("First suppose that {who} is on.", who=party(self.name)))
         reason = say(
             "Its profit if it is on, {profit:sym}, is its revenue less its running cost.",
             profit=symbol("Ω").marked(_IF_ON),

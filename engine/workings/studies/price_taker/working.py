@@ -49,6 +49,10 @@ class Writer:
             for p in parties
             if p.road is not Road.GIVEN and (self._own(p, *_OF_THE_PLAN) or any(p is each for each in shown))
         ]
+        if all(party.road is Road.GIVEN for party in parties) and self.sheet.first_time("fixed loads"):
+            self.sheet.principle(
+                "fixed", "A fixed load takes the same whatever the price.", aim="Take the demand as given"
+            )
         new = [party for party in wanted if not self._cite(party)]
         for _, group in groupby(new, self._company):
             self._work_together(list(group), has_headings=len(new) > 1)
@@ -97,6 +101,8 @@ class Writer:
     def _work_margins(self, group: Sequence[Party]) -> None:
         sheet, first = self.sheet, group[0]
         state_principle(sheet, first.views[0], not first.is_load)
+        if first.road is Road.SCHEDULED:
+            first.schedule.state_principle(sheet)
         state_curves(sheet, first.views, [party.name for party in group])
         if first.road is Road.SCHEDULED:
             first.schedule.show(sheet, has_ramps=not first.ramping.is_idle)
