@@ -17,7 +17,7 @@ parts:
     expect: {output.B: 110, price: 26, max_multiplier.A: 6, min_multiplier.A: 0, min_multiplier.C: 8}
   - id: b
     marks: 10
-    ask: Here and in part (c), neither generator has a limit. On this network, find the voltage angles, and split each price into its components.
+    ask: On this network, find the voltage angles, and split each price into its components.
     method: angles
     with: &network
       buses: [1, 2, 3]

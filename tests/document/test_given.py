@@ -199,3 +199,10 @@ def test_a_seller_of_offers_is_not_said_to_have_no_limit():
     text = text_of({"generators": generators, "loads": {"town": {"demand": 80}}})
     assert "as offered" in text
     assert "no limit" not in text
+
+
+def test_a_limit_that_a_part_drops_is_told_though_its_table_has_no_such_column():
+    units = {name: {"marginal_cost": 10 + n, "capacity": 200} for n, name in enumerate("ABCDE")}
+    unlimited = {f"generators.{name}": {"marginal_cost": 20 + n} for n, name in enumerate("ABCDE")}
+    case = {"generators": units, "loads": {"Town": {"demand": 100}}, "parts": [{"with": unlimited}]}
+    assert "The generators have no limits." in text_of(case)

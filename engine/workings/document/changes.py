@@ -97,7 +97,14 @@ class _Change:
     def sentences(self) -> list[Fact]:
         # A table cannot show that an element has left it.
         untabulated = [name for name in self.altered if not (self._needs_table and self.new.row(name))]
-        return [*self._removals(), *self._facts(untabulated)]
+        return [*self._removals(), *self._facts(untabulated), *self._columns_lost()]
+
+    def _columns_lost(self) -> Iterator[Fact]:
+        """What tabulated elements no longer have, where the table has no column in which to show it."""
+        for column in self.new.columns:
+            had = [name for name in self.tabulated if self.new.row(name) and self.old.cell(name, column)]
+            if had and not any(self.new.cell(name, column) for name in self.tabulated):
+                yield from self._values_removed(column, had)
 
     def keys(self, names: Sequence[str], column: Column | None = None) -> tuple[str, ...]:
         """A name for each datum of these elements: in one column, or else in all that have changed."""

@@ -27,6 +27,7 @@ class Phrasing(Enum):
     PLURAL = "The {what} of {names} are {amount}."
     OF_DEMAND = "For {names}, demand {what} {amount}."  # ... falls by 2 MW per $/MWh.
     FORCED = "The output is fixed at {amount} for {names}."
+    PLACE = "Put {names} at {what} {amount}."
     CLAUSE = "For {names}, the {what} {amount}."  # ... flow is the power sent.
 
 
@@ -71,7 +72,9 @@ def _steps(steps: Sequence[tuple[Fraction, Fraction]] | None, units: Units) -> T
 
 
 def _bus(scenario: Scenario) -> Column:
-    return Column("Bus", PLAIN, lambda element: element.bus if len(scenario.buses) > 1 else None)
+    return Column(
+        "Bus", PLAIN, lambda element: element.bus if len(scenario.buses) > 1 else None, phrasing=Phrasing.PLACE
+    )
 
 
 def _capacity(scenario: Scenario) -> Column:
