@@ -9,7 +9,7 @@ from workings.derivation.roots import solve_polynomial
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, Worked, headed, table
 from workings.derivation.text import say
-from workings.maths.expr import Relation, Symbol, figure, lift, size_of
+from workings.maths.expr import Relation, Symbol, figure, lift, size_of, symbol
 from workings.studies.price_taker.average_cost import during, state_fixed_cost
 from workings.studies.price_taker.marginal_rule import state_curves
 from workings.studies.price_taker.results import Costed
@@ -50,7 +50,7 @@ def work_break_even(sheet: Sheet, costed: Costed, ends: Sequence[Symbol]) -> Non
 
 
 def _solve_on_curve(sheet: Sheet, costed: Costed, targets: Sequence[Symbol]) -> None:
-    curve, price, output = costed.curve, price_of(costed.view), costed.symbol("P")
+    curve, price, output = costed.curve, price_of(costed.view), symbol("P", unit=costed.view.units.power)
     equation = Relation(figure(price) * output, "=", curve.cost(output))
     lines: list[Item] = [equation]
     if curve.curvature:

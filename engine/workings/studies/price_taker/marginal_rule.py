@@ -18,7 +18,7 @@ _MOST_IN_WORDS = 3  # more go in a table
 _IS_BEST = "no other quantity within its limits would suit it better at that price"
 
 _WITHIN = Claim(
-    "taker.within", "That {wanted} is within its limits.", when=f"the quantity is in its range, and {_IS_BEST}"
+    "taker.within", "At {wanted} it is within its limits.", when=f"the quantity is in its range, and {_IS_BEST}"
 )
 _HELD = Claim(
     "taker.held",
