@@ -82,7 +82,8 @@ def _box(node: Node) -> str:
         case "fraction":
             return f'<span class="fraction {text}"><span class="top">{inner[0]}</span><span class="bottom">{inner[1]}</span></span>'
         case "root":
-            return f'<span class="surd">√</span><span class="radicand">{inner[0]}</span>'
+            size = " high" if is_tall(node.children[0]) else ""
+            return f'<span class="surd{size}">√</span><span class="radicand{size}">{inner[0]}</span>'
         case "brackets":
             end = '<span class="tall">{}</span>' if is_tall(node) else "{}"
             return end.format(text) + inner[0] + end.format(_closing(text))
