@@ -12,6 +12,7 @@ from workings.document.data import Cell, SectionData
 from workings.document.document import Fact
 from workings.document.rules import SHORT_NAMES, letters_of, rules_of
 from workings.maths.expr import Number
+from workings.studies.market.features.base import Rule
 from workings.system.system import System
 
 _MOST_PERIODS_IN_A_SENTENCE = 8
@@ -47,16 +48,23 @@ def describe_changes(before: System, after: System, is_worded: Callable[[Fact], 
     return [*periods, *data, *rules.values(), *letters]
 
 
+def _is_news(rule: Rule, before: Rule | None) -> bool:
+    return before is None or (before.in_force, before.tables) != (rule.in_force, rule.tables)
+
+
 def _changed_rules(before: System, after: System) -> dict[str, Fact]:
     """The rules that are new, changed or lifted."""
     old, new = rules_of(before), rules_of(after)
-    changed = {key: text for key, (text, _) in new.items() if key not in old or old[key][0] != text}
-    changed |= {key: plain(lifted) for key, (_, lifted) in old.items() if key not in new and lifted}
+    changed = {key: rule.in_force for key, rule in new.items() if _is_news(rule, old.get(key))}
+    changed |= {key: plain(rule.lifted) for key, rule in old.items() if key not in new and rule.lifted}
+    tables = {key: rule.tables for key, rule in new.items()}
     phrases = {"pricing": _RULES.get(after.scenario.pricing, "")}
     if after.periods[0].network.obeys_kirchhoff and any(line.reactance for line in after.scenario.lines.values()):
         phrases["model"] = _KIRCHHOFF
     return {
-        key: Fact(text, is_definition=True) if key in SHORT_NAMES else Fact(text, (key,), phrase=phrases.get(key, ""))
+        key: Fact(text, is_definition=True)
+        if key in SHORT_NAMES
+        else Fact(text, (key,), tables.get(key, ()), phrase=phrases.get(key, ""))
         for key, text in changed.items()
     }
 

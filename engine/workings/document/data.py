@@ -109,4 +109,6 @@ class SectionData:
 
 def describe(system: System) -> tuple[list[Table], Text]:
     tables = [grid for section in SECTIONS for grid in SectionData(system, section).tables()]
-    return tables, sentences([letters_of(system), *(text for text, _ in rules_of(system).values())])
+    rules = rules_of(system).values()
+    tables += (grid for rule in rules for grid in rule.tables)
+    return tables, sentences([letters_of(system), *(rule.in_force for rule in rules)])

@@ -11,7 +11,18 @@ from workings.derivation.steps import Table
 from workings.derivation.text import Maths, Text, listing, plain, say, sentences, split_sentences
 from workings.document.changes import describe_changes
 from workings.document.document import Fact
-from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, substitute, symbols_in, unknowns_in
+from workings.maths.expr import (
+    Expr,
+    Name,
+    Number,
+    Operation,
+    Relation,
+    Symbol,
+    Value,
+    substitute,
+    symbols_in,
+    unknowns_in,
+)
 from workings.maths.polynomial import Polynomial
 from workings.solution.solve_for.search import THRESHOLD
 from workings.solution.solved import SolvedPart
@@ -67,6 +78,8 @@ class Mask:
         if isinstance(item, Table):
             rows = tuple(tuple(self._piece(c) if isinstance(c, Number) else self(c) for c in row) for row in item.rows)
             return replace(item, rows=rows)
+        if isinstance(item, Relation):
+            return replace(item, right=self._by_term(item.right))
         if isinstance(item, Expr):
             return self._formula_of(item) or item
         if isinstance(item, tuple):
@@ -74,6 +87,12 @@ class Mask:
         if is_dataclass(item) and not isinstance(item, type):
             return replace(item, **{each.name: self(getattr(item, each.name)) for each in fields(item)})
         return item
+
+    def _by_term(self, tree: Expr) -> Expr:
+        """For a sum in several unknowns, any of whose coefficients may be derived."""
+        if isinstance(tree, Operation) and tree.operator in ("+", "*") and not self._formula_of(tree):
+            return Operation(tree.operator, tuple(map(self._by_term, tree.operands)))
+        return self._formula_of(tree) or tree
 
     def _piece(self, piece: Any) -> Text:
         formula = self._formula_of(piece) if isinstance(piece, Number) else None

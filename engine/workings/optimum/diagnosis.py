@@ -84,6 +84,7 @@ def _imbalances(period: Period, island: Network, unit: str) -> Iterator[str]:
     load = sum((load.demand for load in period.fixed_at(set(island.buses))), ZERO)
     least_made, most_made = _extent([block for block in blocks if block.sign > 0])
     least_taken, most_taken = _extent([block for block in blocks if block.sign < 0])
+    is_lossy = island.is_lossy or period.scenario.loss_formula is not None
     is_cut_off = len(period.network.islands) > 1
     where = f"at {_named('bus', island.buses)}, which no line joins to the rest, " if is_cut_off else ""
     units = period.scenario.generators
@@ -93,11 +94,11 @@ def _imbalances(period: Period, island: Network, unit: str) -> Iterator[str]:
         fix = "change an output, or leave one unit free" if forced == {True} else "change a forced output"
         if most_made is not None and load + least_taken > most_made:
             yield f"{where}the load exceeds {outputs.format('capacity')} by {gap(load + least_taken, most_made)}; {fix}"
-        if most_taken is not None and not island.is_lossy and least_made > load + most_taken:
+        if most_taken is not None and not is_lossy and least_made > load + most_taken:
             yield f"{where}{outputs.format('minimums')} exceed the load by {gap(least_made, load + most_taken)}; {fix}"
     if most_made is not None and load + least_taken > most_made:
         yield f"{where}load exceeds capacity by {gap(load + least_taken, most_made)}; add capacity, or {_SHED}"
-    if most_taken is not None and not island.is_lossy and least_made > load + most_taken:
+    if most_taken is not None and not is_lossy and least_made > load + most_taken:
         yield f"{where}minimum outputs exceed the load by {gap(least_made, load + most_taken)}; lower a min, or let the rest be sold with spot.sell_at"
 
 

@@ -110,6 +110,14 @@ Price = Annotated[Fraction, number_in("$/MWh"), SCALAR_SCHEMA]
 Energy = Annotated[Fraction, number_in("MWh"), SCALAR_SCHEMA, NOT_NEGATIVE]
 
 
+def _as_real_power(value: Any) -> Any:
+    """A base is usually written in MVA."""
+    return re.sub(r"(?<=[kMG])VA$", "W", value) if isinstance(value, str) and value.endswith("VA") else value
+
+
+BasePower = Annotated[Power, BeforeValidator(_as_real_power)]
+
+
 def _in_this_period(value: object, info: ValidationInfo) -> object:
     if not isinstance(value, list):
         return value

@@ -128,6 +128,7 @@ class MethodName(StrEnum):
     PRIORITY_LIST = auto()
     DYNAMIC_PROGRAMMING = auto()
     LAGRANGE = auto()
+    LAMBDA_ITERATION = auto()
 
 
 class SolveFor(Model):

@@ -15,15 +15,16 @@ from workings.case.schema.fields import (
     NOT_NEGATIVE,
     POSITIVE,
     SCALAR_SCHEMA,
+    BasePower,
     Capacity,
     ElementName,
     Label,
     Model,
-    Power,
     Price,
     Varying,
     number_in,
 )
+from workings.case.schema.loss_formula import LossFormula, ReadLossFormula
 from workings.case.schema.operations import Hours, Store
 from workings.errors import suggest
 from workings.maths.expr import Number
@@ -50,11 +51,6 @@ def named_periods(value: Any) -> Any:
     return value if isinstance(value, dict) else {str(n + 1): "1" for n in range(count)}
 
 
-def _as_real_power(value: Any) -> Any:
-    """A base is usually written in MVA."""
-    return re.sub(r"(?<=[kMG])VA$", "W", value) if isinstance(value, str) and value.endswith("VA") else value
-
-
 class Scenario(Model):
     """The data of one period. Where the source has a list with a value for each period, it holds one of them."""
 
@@ -62,7 +58,7 @@ class Scenario(Model):
     power_unit: Literal["W", "kW", "MW", "GW"] = "MW"
     buses: tuple[Label, ...] = Field((), description="None means one bus")
     slack: Label | None = Field(None, description="The reference bus; by default the bus with the most load")
-    base_power: Annotated[Power, POSITIVE, BeforeValidator(_as_real_power)] | None = Field(
+    base_power: Annotated[BasePower, POSITIVE] | None = Field(
         None, description="The base of the reactances, for angles; 100 by default"
     )
     lines: dict[ElementName, Line] = Field(default_factory=dict)
@@ -75,6 +71,9 @@ class Scenario(Model):
         default_factory=dict, description="A count of one-hour periods, or {name: hours}"
     )
     spot: Spot | None = Field(None, description="An outside market")
+    loss_formula: Annotated[LossFormula | None, ReadLossFormula] = Field(
+        None, description="The transmission loss: a quadratic in the generators' names, or {b, b0, b00, base}"
+    )
     pricing: Literal["marginal", "pay_as_bid", "mean_cost"] = "marginal"
     price_rule: Literal["last", "next"] = Field("last", description="Which end of a range of clearing prices to take")
     carbon_price: Annotated[Fraction, number_in("$/t"), SCALAR_SCHEMA, NOT_NEGATIVE] = Fraction(0)
@@ -145,6 +144,13 @@ class Scenario(Model):
             if (water := generator.reservoir) and water.energy is not None and water.start > water.energy:
                 yield ("generators", name, "reservoir"), "start is above its energy, the most that it holds; lower it"
         yield from self._price_rule_faults()
+        if self.loss_formula and len(self.buses) > 1:
+            yield (
+                ("loss_formula",),
+                "this stands in for the network; remove the buses, or give lines a loss_factor instead",
+            )
+        elif self.loss_formula and not self.generators:
+            yield ("loss_formula",), "this is in the generators' outputs; add generators, or remove it"
 
     def _name_faults(self) -> Iterator[Fault]:
         for name in self.loads:

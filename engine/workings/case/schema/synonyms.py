@@ -21,6 +21,7 @@ _USUAL_WORDS = {
     "periods": "hours snapshots timesteps",
     "carbon_price": "carbon_tax co2_price co2_tax emissions_price emission_price emissions_tax carbon_cost",
     "emissions_cap": "carbon_cap co2_cap co2_limit emission_limit emissions_limit carbon_limit",
+    "loss_formula": "losses loss_coefficients b_coefficients b_matrix loss_function transmission_loss",
     "price_cap": "price_ceiling max_price maximum_price",
     "price_floor": "min_price minimum_price",
     "reserve_requirement": "reserve reserves spinning_reserve",

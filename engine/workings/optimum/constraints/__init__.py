@@ -3,6 +3,7 @@
 from workings.optimum.constraints.base import Constraint
 from workings.optimum.constraints.commitment import Commitment
 from workings.optimum.constraints.emissions_cap import EmissionsCap
+from workings.optimum.constraints.loss_formula import FormulaLosses
 from workings.optimum.constraints.losses import Losses
 from workings.optimum.constraints.ramps import Ramps
 from workings.optimum.constraints.reserve import Reserve
@@ -13,6 +14,7 @@ from workings.system.system import System
 
 CONSTRAINTS: list[Constraint] = [
     Losses(),
+    FormulaLosses(),
     Reservoirs(),
     Storage(),
     Ramps(),

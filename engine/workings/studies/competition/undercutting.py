@@ -156,7 +156,7 @@ class Undercut(BertrandOutcome):
         sold = sum((Fraction(output.value) for output in self.outputs.values()), ZERO)
         if self.game.demand and self._is_at_top:
             return demand_figure(self.game, sold, Fraction(self.price.value))
-        return MarketOutcome(self.competitive.market).curves()
+        return MarketOutcome(self.competitive.market).first_chart()
 
     def verdict(self) -> Text:
         if self._is_at_top:

@@ -85,6 +85,11 @@ def solve_at_price(options: AtPrice, task: Task) -> Outcome:
     system, scenario = task.system, task.system.scenario
     prices = [each.price for each in task.options_by_period]
     check_market(system)
+    if scenario.loss_formula:
+        raise CaseError(
+            "at_price cannot allow for a loss formula; for the outputs at a given λ use study: price_taker, "
+            "or set loss_formula: null for this part"
+        )
     if scenario.pricing != "marginal":
         raise CaseError(
             f"at_price posts the price, so pricing cannot be {scenario.pricing}; set pricing: null for this part"

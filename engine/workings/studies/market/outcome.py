@@ -59,6 +59,7 @@ from workings.studies.market.results.stakes import PRICED, enter_contract_gains,
 from workings.studies.market.results.topics import TOPICS
 from workings.studies.market.results.trades import market_trades
 from workings.studies.market.results.usual import usual_results
+from workings.studies.market.steps.penalty import why_no_penalty
 from workings.studies.market.view import Book, View
 from workings.studies.standings import Standing, Thing
 from workings.system.system import System
@@ -244,7 +245,8 @@ class MarketOutcome(Outcome):
 
     @property
     def exhibits(self) -> Sequence[str]:
-        return [name for name in (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule") if name not in self._withdrawn]
+        withdrawn = self._withdrawn | ({"curves"} if self.system.scenario.loss_formula else set())
+        return [name for name in (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule") if name not in withdrawn]
 
     @property
     def is_hand_sized(self) -> bool:
@@ -276,6 +278,8 @@ class MarketOutcome(Outcome):
 
     def why_missing(self, key: str) -> str:
         stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
+        if why := why_no_penalty(self.system.scenario, stem):
+            return why
         return NO_PRICE if stem in self._withdrawn else why_no_nodal(self.book, self.market, stem)
 
     def stakes(self, other: Outcome) -> Sequence[Stake]:
@@ -310,6 +314,8 @@ class MarketOutcome(Outcome):
             return False
         if entry.period and entry.period not in (self.system.scenario.periods or ()):
             return False
+        if entry.stem in ("penalty_factor", "incremental_loss"):
+            return entry.key in self.ledger.entries
         if entry.stem == "deadweight_loss":
             return entry.key in self.ledger.entries or not (self.market.posted or self.system.scenario.tax)
         is_known = entry.stem in self.ledger.topics or entry.stem in ("contract", "ftr_payout")
@@ -332,7 +338,7 @@ class MarketOutcome(Outcome):
             return
         for view in self.views:
             network = view.period.network
-            if len(network.islands) == 1 and not network.is_lossy:
+            if len(network.islands) == 1 and not network.is_lossy and not self.system.scenario.loss_formula:
                 supply, demand = view.traded_at(network.buses)
                 if total(supply).value == total(demand).value:
                     for output in supply:
@@ -425,7 +431,10 @@ class MarketOutcome(Outcome):
         traded = sum((Fraction(free.quantity(b).value) for b in free.period.blocks if b.sign > 0), Fraction(0))
         return solved_chart(self.market, view, traded)
 
-    def curves(self) -> Figure:
+    def curves(self) -> Figure | None:
+        return None if self.system.scenario.loss_formula else self.first_chart()
+
+    def first_chart(self) -> Figure:
         return self._chart(self.views[0])
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:

@@ -9,7 +9,7 @@ from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Relation, Symbol, balance, call, lift, symbol, total
 from workings.studies.market.features import features_of
 from workings.studies.market.steps.kirchhoff import voltage_law
-from workings.studies.market.steps.statement import bounded, unknown_of
+from workings.studies.market.steps.statement import bounded, unknown_of, unknown_output
 from workings.system.blocks import ZERO
 from workings.system.network import Branch
 from workings.system.system import Period, System
@@ -33,7 +33,8 @@ def state_problem(sheet: Sheet, system: System, is_posted: bool = False) -> None
     balances = [line for period in periods for line in _balances(period)]
     sheet.exhibit(
         "formulation/balance",
-        say("Supply must meet demand.") + _multiplier_words(system, len(balances), len(periods), is_posted),
+        say("Supply, less the loss, must meet demand." if system.scenario.loss_formula else "Supply must meet demand.")
+        + _multiplier_words(system, len(balances), len(periods), is_posted),
         *balances,
         aim="Write down the constraints",
     )
@@ -114,6 +115,8 @@ def _net_supply(period: Period, buses: Sequence[str]) -> Expr:
         for way in (1, -1)
         if line.loss_bus(way > 0) in buses
     ]
+    if formula := period.scenario.loss_formula:
+        losses.append(formula.tree({name: unknown_output(name, period) for name in period.scenario.generators}))
     return balance([*supply, *arriving], [*demand, *leaving, *losses])
 
 

@@ -10,6 +10,7 @@ from workings.optimum.market import Market
 from workings.studies.market.features.base import Feature
 from workings.studies.market.features.commitment import CommitmentFeature
 from workings.studies.market.features.emissions_cap import EmissionsCapFeature
+from workings.studies.market.features.loss_formula import LossFormulaFeature
 from workings.studies.market.features.losses import LossesFeature
 from workings.studies.market.features.ramps import RampsFeature
 from workings.studies.market.features.reserve import ReserveFeature
@@ -23,6 +24,7 @@ from workings.system.system import System
 # In the order in which a solution takes them up.
 FEATURES: list[Feature] = [
     LossesFeature(),
+    LossFormulaFeature(),
     CommitmentFeature(),
     RampsFeature(),
     ReserveFeature(),

@@ -5,6 +5,7 @@ from typing import ClassVar, NamedTuple
 
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.sheet import Sheet
+from workings.derivation.steps import Table
 from workings.derivation.text import Text
 from workings.maths.expr import Expr, Relation, Symbol, Value
 from workings.maths.units import Unit
@@ -28,6 +29,7 @@ class Rule(NamedTuple):
 
     in_force: Text
     lifted: str = ""
+    tables: tuple[Table, ...] = ()  # of its data
 
 
 class Result(NamedTuple):

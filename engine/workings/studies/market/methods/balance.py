@@ -74,6 +74,12 @@ class Balance:
         return [block for block in self.blocks if not block.is_pinned and self.view.is_free(block)]
 
     @property
+    def follows_price(self) -> bool:
+        """Whether every trial price gives finite quantities, and they do not jump at the one that clears."""
+        is_endless = any(block.high is None and not block.slope for block in self.movable)
+        return bool(self.free) and all(block.slope for block in self.free) and not is_endless
+
+    @property
     def need(self) -> Fraction:
         """What the movable blocks must supply between them, net."""
         amount = net(self.fixed).value

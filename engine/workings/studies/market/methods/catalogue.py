@@ -3,6 +3,7 @@
 from typing import Any
 
 from workings.derivation.sheet import Sheet
+from workings.studies.market.methods.coordination import Coordination, LambdaIteration
 from workings.studies.market.methods.curved_cap import CurvedCap
 from workings.studies.market.methods.equal_marginal_cost import EqualMarginalCost
 from workings.studies.market.methods.given_dispatch import GivenDispatch
@@ -26,6 +27,7 @@ from workings.studies.market.view import View
 METHODS: list[Method[Any]] = [
     # A whole market
     Lagrange(),
+    Coordination(),
     LargeSystem(),
     GivenDispatch(),
     LongHorizon(),
@@ -42,6 +44,7 @@ METHODS: list[Method[Any]] = [
     OptimalityConditions(),
     # Buses that share one price
     NothingToChoose(),
+    LambdaIteration(),
     OneUnit(),
     PriceTaker(),
     Shortage(),

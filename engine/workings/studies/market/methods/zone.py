@@ -69,6 +69,8 @@ def _note_method(zone: Balance) -> None:
     sound = [MethodName.MERIT_ORDER] if zone.movable else []
     if has_marginal_curve(zone):
         sound.append(MethodName.EQUAL_MARGINAL_COST)
+    if zone.follows_price and zone.view.dispatch.optimum.is_exact:
+        sound.append(MethodName.LAMBDA_ITERATION)
     for method in sound:
         if zone.sheet.asks_for(method):
             zone.method = method

@@ -95,6 +95,8 @@ def _state_principle(sheet: Sheet, limits: Sequence[OwnLimit]) -> None:
             unit=view.units.power_unit,
         )
     price = say("the system marginal cost" if view.is_posted else "the price")
+    if view.period.scenario.loss_formula:
+        price = say("the price, net of its incremental loss,")
     if 1 in signs and sheet.first_time("generators' multipliers"):
         words += say(
             "For a generator at its capacity it is {price} less its marginal cost, and at its minimum the reverse.",

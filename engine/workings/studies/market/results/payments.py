@@ -11,6 +11,7 @@ from workings.studies.accounts import Known
 from workings.studies.market.features import features_of
 from workings.studies.market.results.annuity import HOURS_IN_A_YEAR, annuity
 from workings.studies.market.results.costs import fixed_cost
+from workings.studies.market.steps.penalty import loss_surplus, surplus_topic
 from workings.studies.market.view import Book, View
 from workings.system.blocks import ZERO, Block, Role
 
@@ -101,7 +102,8 @@ class Money:
         bus = self.scenario.bus_of(self.scenario.generators[name])
         price = self.book.at(view, "_net_price") if self.scenario.tax else self.price(view, bus)
         extras = (term for feature in self.features for term in feature.revenue(view, name, self.book))
-        return total([price * view.element(name), *extras])
+        worth = price / self.book.at(view, "penalty_factor", name) if self.scenario.loss_formula else price
+        return total([worth * view.element(name), *extras])
 
     def _variable_cost(self, view: View, name: str) -> Expr:
         return self.book.at(view, "cost", name) - fixed_cost(view, name, self.features)
@@ -256,6 +258,10 @@ class Money:
     def _rents(self) -> None:
         topics, is_lossy = self.book.ledger.topics, self.book.views[0].period.network.is_lossy
         self.enter("rent", "Rent", self.scenario.lines, self._rent)
+        if self.scenario.loss_formula:
+            self.enter("congestion_surplus", "Surplus", [""], lambda view, _: loss_surplus(view, self.book))
+            topics["congestion_surplus"] = surplus_topic(self.scenario)
+            return
         self.enter("congestion_surplus", "Surplus", [""], self._congestion_surplus)
         if is_lossy:
             reason = "The merchandising surplus, which the market keeps, is the sum of the rents."

@@ -18,6 +18,7 @@ def market_trades(period: Period, result: Result, sign: int, at_its_prices: bool
 
 def _sales(scenario: Scenario, result: Result, at_its_prices: bool) -> Iterator[Trade]:
     is_price_times_output = not (scenario.pricing == "pay_as_bid" or scenario.tax or scenario.reserve_requirement)
+    is_price_times_output &= scenario.loss_formula is None
     signatories = scenario.signatories
     for name, unit in scenario.generators.items():
         output = result("output", name)

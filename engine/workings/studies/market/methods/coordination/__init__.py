@@ -1,0 +1,99 @@
+"""Dispatch by the coordination equations and penalty factors, and lambda iteration with or without losses."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+
+from workings.case.schema.parts import MethodName
+from workings.derivation.claims import Claim
+from workings.derivation.sheet import Sheet
+from workings.derivation.text import say
+from workings.optimum.constraints import constraints_of
+from workings.studies.market.methods.balance import Balance
+from workings.studies.market.methods.coordination.at_price import state_equations
+from workings.studies.market.methods.coordination.direct import setter_of, work_from_setter, work_together
+from workings.studies.market.methods.coordination.iteration import Iteration
+from workings.studies.market.methods.coordination.plant import Plant
+from workings.studies.market.methods.coordination.report import report, tabulate_periods
+from workings.studies.market.methods.long_horizon import tabulate_features
+from workings.studies.market.methods.method import Horizon, Method, Solve
+from workings.studies.market.methods.period_by_period import INDEPENDENT, open_horizon
+from workings.studies.market.steps.offer_steps import add_up_steps
+from workings.studies.market.steps.penalty import MOST_WRITTEN_OUT, state_penalty_factors
+from workings.studies.market.steps.period_words import title_of
+from workings.studies.market.view import View
+
+_MOST_PERIODS_WORKED = 3
+_MOST_SOLVED_TOGETHER = 3  # quantities, by Newton's method
+
+_EQUAL_COST = Claim(
+    "iteration.equal-cost",
+    "At least cost, every unit between its limits runs at the same marginal cost, {price:sym}.",
+    when="each such unit's marginal cost is the price",
+)
+
+
+class Coordination(Method[Horizon]):
+    """Any market with a loss formula."""
+
+    scale = Horizon
+
+    def accepts(self, horizon: Horizon) -> bool:
+        return horizon.system.scenario.loss_formula is not None
+
+    def work(self, horizon: Horizon, solve: Solve) -> None:
+        sheet, views, system = horizon.sheet, horizon.views, horizon.system
+        state_penalty_factors(sheet, views[0])
+        if not open_horizon(horizon):
+            return
+        is_small = system.is_hand_sized and len(system.scenario.generators) <= MOST_WRITTEN_OUT
+        if len(constraints_of(system)) > 1 or not is_small:
+            report(sheet, views)
+            tabulate_features(sheet, views)
+            return
+        if len(views) > 1 and sheet.first_time("independent periods"):
+            sheet.principle("periods", INDEPENDENT(views), aim="Clear each period as a market of its own")
+        worked: Sequence[View] = views if len(views) <= _MOST_PERIODS_WORKED else views[:1]
+        for view in worked:
+            with sheet.section(f"period {view.period.name}", title_of([view])) if len(views) > 1 else nullcontext():
+                _work_period(sheet, view)
+        if worked is not views:
+            with sheet.section("other periods", title_of(views[1:])):
+                tabulate_periods(sheet, views[1:], say("The same method gives the other periods."))
+
+
+def _plant(zone: Balance) -> Plant:
+    return Plant(zone.view, zone.movable, zone.fixed, zone.price)
+
+
+def _work_period(sheet: Sheet, view: View) -> None:
+    """By the shortest road that is sound."""
+    zone = Balance(sheet, view, view.period.network.buses)
+    plant = _plant(zone)
+    iteration = Iteration(plant)
+    if iteration.trials and (sheet.asks_for(MethodName.LAMBDA_ITERATION) or len(plant.blocks) > 1):
+        state_equations(sheet, plant)
+        iteration.work(sheet)
+        add_up_steps(sheet, view, zone.blocks)
+    elif setter := setter_of(plant):
+        work_from_setter(sheet, plant, setter)
+    elif len(plant.free) <= _MOST_SOLVED_TOGETHER and view.dispatch.optimum.is_exact:
+        work_together(sheet, plant)
+    else:
+        report(sheet, [view])
+
+
+class LambdaIteration(Method[Balance]):
+    """Without losses, only if the author names it."""
+
+    scale = Balance
+
+    def accepts(self, zone: Balance) -> bool:
+        return zone.method is MethodName.LAMBDA_ITERATION
+
+    def work(self, zone: Balance, solve: Solve) -> None:
+        sheet, plant = zone.sheet, _plant(zone)
+        if sheet.first_time("equal marginal cost by iteration"):
+            words = _EQUAL_COST(plant, price=zone.price.given(None))
+            sheet.principle("equal-cost", words, aim="Run every unit between its limits at the same marginal cost")
+        state_equations(sheet, plant)
+        Iteration(plant).work(sheet)
