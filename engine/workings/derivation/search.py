@@ -11,7 +11,8 @@ from workings.maths.rounding import round_half_away
 
 _LARGEST_DENOMINATOR = 10**12
 _FIRST_STRIDE = Fraction(1, 10)  # of the first guess
-_GAP_PLACES = 4
+_SMALL_GAP = 0.01
+_GAP_PLACES = 5
 
 
 class Move(StrEnum):
@@ -52,7 +53,7 @@ def search(
     most: int,
     floor: Fraction | None = None,
 ) -> list[Trial]:
-    """The trials up to the root, all above any floor. None if there would be too many, or one has no gap."""
+    """The trials up to the root, all above any floor. Empty if there would be too many, or one has no gap."""
     trials, point, move = list[Trial](), first, Move.GUESS
     while len(trials) < most and (gap := gap_at(point)) is not None:
         trials.append(Trial(point, gap, move))
@@ -103,7 +104,9 @@ def long_figure(value: Symbol) -> Number:
 
 
 def gap_figure(gap: Value, like: Symbol) -> Number:
-    return Number(round_half_away(gap, _GAP_PLACES), like.unit)
+    """With more decimals only where the usual two would show a gap as closed."""
+    is_small = 0 < magnitude(gap) < _SMALL_GAP
+    return Number(round_half_away(gap, _GAP_PLACES)) if is_small else Number(gap, like.unit)
 
 
 def two_figures(value: Value) -> Fraction:

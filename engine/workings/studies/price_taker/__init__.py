@@ -9,6 +9,7 @@ from workings.derivation.text import Text, each_period, say
 from workings.maths.expr import Number
 from workings.studies.base import Outcome, StudyOptions, Task, study
 from workings.studies.price_taker.outcome import PriceTakerOutcome
+from workings.studies.price_taker.with_losses import GivenLambda
 from workings.system.system import System
 
 _MOST_PRICES_ACROSS = 8
@@ -40,4 +41,4 @@ class PriceTaker(StudyOptions):
 def solve(_: PriceTaker, task: Task) -> Outcome:
     periods = task.system.periods
     prices = {period.name: each.price for period, each in zip(periods, task.options_by_period, strict=True)}
-    return PriceTakerOutcome(task.system, prices)
+    return (GivenLambda if task.system.scenario.loss_formula else PriceTakerOutcome)(task.system, prices)

@@ -35,10 +35,7 @@ _ON_THE_CHART = ("least_average_cost", "efficient_output", "shut_down_price")
 class PriceTakerOutcome(Outcome):
     def __init__(self, system: System, prices: Prices) -> None:
         self.system, self.prices, self.views = system, prices, best_for_each(system, prices)
-        scenario = system.scenario
-        self.parties = [
-            Party(system, self.views, name) for name in (*scenario.generators, *scenario.storage, *scenario.loads)
-        ]
+        self.parties = [Party(system, self.views, name) for name in self.acting_alone]
         reworked = {entry.key: entry for party in self.parties for entry in party.reworked()}
         super().__init__(ledger_of(system, self.views, reworked))
         self.source = system
@@ -50,6 +47,11 @@ class PriceTakerOutcome(Outcome):
         self.usual = [word for word in words if self.ledger.select(word)]
         if len(self.views) > _MOST_PERIODS_UNDRAWN:
             self.usual = [*self.usual, "schedule"]
+
+    @property
+    def acting_alone(self) -> Sequence[str]:
+        scenario = self.system.scenario
+        return [*scenario.generators, *scenario.storage, *scenario.loads]
 
     def _explain_profit(self, switched: Sequence[str]) -> None:
         topic = self.ledger.topics["profit"]

@@ -8,9 +8,11 @@ from workings.maths.rounding import brief
 from workings.optimum.constraints import constraints_of
 from workings.optimum.constraints.base import in_period
 from workings.optimum.constraints.commitment import Commitment
+from workings.optimum.constraints.loss_formula import FormulaLosses
 from workings.optimum.constraints.ramps import Ramps
 from workings.optimum.constraints.reservoirs import Reservoirs
 from workings.optimum.constraints.storage import Storage
+from workings.studies.market.steps.penalty import formula_of
 from workings.system.system import System
 
 _OF_ONE_PARTY = (Commitment, Ramps, Reservoirs, Storage)
@@ -42,9 +44,20 @@ def _unused_keys(system: System, prices: Mapping[str, Fraction]) -> Iterator[str
     ):
         if applies:
             yield f"in price_taker {cause}; set {key}: null for this part"
+    if scenario.loss_formula:
+        yield from _loss_formula_faults(system, prices)
+        return
     for constraint in constraints_of(system):
         if not scenario.lines and not isinstance(constraint, _OF_ONE_PARTY):
             yield f"in price_taker each party acts alone, so it cannot allow for {constraint.name}; remove that for this part"
+
+
+def _loss_formula_faults(system: System, prices: Mapping[str, Fraction]) -> Iterator[str]:
+    if min(prices.values()) <= 0:
+        yield "at a price of zero or less a loss costs nothing, so the loss formula cannot be allowed for; raise the price"
+    for constraint in constraints_of(system):
+        if not isinstance(constraint, FormulaLosses):
+            yield f"price_taker cannot allow for both a loss formula and {constraint.name}; remove one of them for this part"
 
 
 def _power_law_faults(system: System, prices: Mapping[str, Fraction]) -> Iterator[str]:
@@ -62,7 +75,9 @@ def check_bounded(system: System, prices: Mapping[str, Fraction]) -> None:
         price = prices[period.name]
         for block in period.blocks:
             is_endless = block.high is None and not block.slope and block.name not in system.reservoirs
-            if is_endless and block.sign * (price - block.intercept) > 0:
+            formula = formula_of(period.scenario)
+            worth = price * (1 - formula.linear(block.name))
+            if is_endless and not formula.bends(block.name) and block.sign * (worth - block.intercept) > 0:
                 opening = f"{in_period(period)}the price of {brief(price)} is"
                 margin = f"of {block.name}, {brief(block.intercept)},"
                 raise NoSolution(

@@ -73,14 +73,20 @@ def _tangent(load: Load, price: Fraction) -> Load:
 
 
 def facing(period: Period, price: Fraction) -> Period:
-    """Each party has a bus to itself, so that the rules for ties cannot make one's choice depend on another's."""
+    """Each party has a bus to itself, so that the rules for ties cannot make one's choice depend on another's.
+
+    Generators that share a loss formula share a bus.
+    """
     scenario = period.scenario
-    names = (*scenario.generators, *scenario.storage, *scenario.loads)
+    buses = {name: name for name in (*scenario.generators, *scenario.storage, *scenario.loads)}
+    if scenario.loss_formula:
+        buses |= dict.fromkeys(scenario.generators, next(iter(scenario.generators)))
+    names = tuple(dict.fromkeys(buses.values()))
     outside = (Block(role, "", name, price, step=name) for name in names for role in (Role.BOUGHT, Role.SOLD))
     return replace(
         period,
         network=Network(names, (), obeys_kirchhoff=False),
-        blocks=(*(replace(block, bus=block.name) for block in period.blocks), *outside),
+        blocks=(*(replace(block, bus=buses[block.name]) for block in period.blocks), *outside),
         fixed=(),
     )
 

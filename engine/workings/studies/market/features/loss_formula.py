@@ -42,7 +42,7 @@ _DISPATCH = Claim(
 )
 _PENALISED = Claim(
     "losses.penalised",
-    "{worst} has the higher penalty factor, so it runs at a lower marginal cost than {best}: more of its next {unit} would be lost.",
+    "{worst} has a higher penalty factor than {best}, so it runs at a lower marginal cost: more of its next {unit} would be lost.",
     when="both are between their limits, and the first delivers less of an extra unit and has the lower marginal cost",
 )
 _KEEPS = Claim(

@@ -31,8 +31,8 @@ class LossesFeature(Feature):
 
     def line_words(self, view: View, line: Branch) -> Text:
         return say(
-            "One more {unit} of flow adds the marginal loss {slope} to what a line loses. At the best flow, the prices at "
-            "its ends differ by just the cost of that loss, priced at the end that bears it.",
+            "One more {unit} of flow adds the marginal loss {slope} to what a line loses. So the price at the "
+            "receiving end is that at the sending end times the penalty factor: the extra sent for each extra received.",
             unit=view.units.power_unit,
             slope=2 * symbol("K") * symbol("F"),
         )

@@ -305,7 +305,12 @@ def _worked_price(move: Move) -> Worked | Symbol | None:
             block: [cost.row for cost in rows.opportunity_costs(view, block) if cost.term.value] for block in free
         }
         for block, own in extras.items():
-            if own == [move.key] and view.has_one_zone and not all(extras.values()):
+            if (
+                own == [move.key]
+                and view.has_one_zone
+                and not view.period.scenario.loss_formula
+                and not all(extras.values())
+            ):
                 gap = view.price(block.bus) - view.marginal_at(block, view.quantity(block))
                 if gap.value < 0:
                     gap = view.marginal_at(block, view.quantity(block)) - view.price(block.bus)

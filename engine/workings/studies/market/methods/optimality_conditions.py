@@ -7,6 +7,7 @@ from workings.derivation.text import Text, say, sentences
 from workings.optimum.programme import Key
 from workings.studies.market.features import features_of
 from workings.studies.market.methods.islands import Stage, is_cited, is_cited_but_for_slack, open_mesh, topic
+from workings.studies.market.methods.line_factors import solve_by_factors
 from workings.studies.market.methods.method import Island, Method, Solve
 from workings.studies.market.methods.regions import Regions
 from workings.studies.market.steps.binding import state_binding
@@ -41,7 +42,9 @@ class OptimalityConditions(Method[Island]):
         if island.network.is_lossy and is_cited_but_for_slack(island):
             return
         regions = Regions(view, island.network)
-        _gather(sheet, [regions], Limits([view], limit_name, island.network)).solve(sheet, view)
+        conditions = _gather(sheet, [regions], Limits([view], limit_name, island.network))
+        if not solve_by_factors(sheet, regions, conditions):
+            conditions.solve(sheet, view)
         regions.finish(sheet)
         check_held(sheet, [(view, regions.blocks)])
         tabulate_ranges(sheet, [view], island.network.buses)

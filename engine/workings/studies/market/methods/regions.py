@@ -47,6 +47,7 @@ class Regions:
         self.cut = list(filter(self._parts_prices, island.branches))
         self.pieces = island.without(self.cut).islands
         self.blocks = [block for block in view.period.blocks_at(island.buses) if is_live(block)]
+        self.loss_conditions: dict[Branch, Condition] = {}  # of the lossy lines that are not full
         self.units = UnitConditions(view, self.blocks, self.price)
         self._prices = {
             bus: view.price(bus if self._is_congested(piece) else piece.buses[0])
@@ -111,10 +112,11 @@ class Regions:
         view, condition_id = self.view, f"loss-factor.{line.name}@{self.view.period.name}"
         if line not in self.full:
             reason = sentences(feature.line_words(view, line) for feature in self.features)
-            again = say("The prices at the ends of a line differ by the cost of its marginal loss.")
-            aim = "Relate the prices at the ends of a line by its marginal loss"
+            again = say("The prices at the ends of a line differ by its penalty factor.")
+            aim = "Relate the prices at the ends of a line by its penalty factor"
             ends = self._worth(line)
-            conditions.physical.append(Condition(condition_id, reason, *ends, is_stated=True, again=again, aim=aim))
+            self.loss_conditions[line] = Condition(condition_id, reason, *ends, is_stated=True, again=again, aim=aim)
+            conditions.physical.append(self.loss_conditions[line])
         elif line.forced is None and line.capacity and not view.shadow_price(line).value:
             conditions.by_rule.append(self._only_just_full(condition_id, line, lines(line.name), *self._worth(line)))
 

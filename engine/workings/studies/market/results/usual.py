@@ -43,6 +43,7 @@ def _quantities(market: Market, views: Sequence[View], ledger: Ledger) -> Iterat
     if market.system.has_responsive_load or market.posted:
         yield "demand"
     skipped = {"flow": skips_flows, "unserved": is_shortage_worked(market)}
+    skipped["congestion_surplus"] = market.system.scenario.loss_formula is not None
     for stem in ("unserved", "spot_bought", "spot_sold", "flow", "loss", "congestion_surplus", "tax_revenue"):
         if any(entry.symbol.value for entry in ledger.select(stem)) and not skipped.get(stem):
             yield stem

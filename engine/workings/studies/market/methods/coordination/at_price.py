@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, say, sentences
+from workings.derivation.steps import Table, Worked, headed, table
+from workings.derivation.text import Text, capitalised, say, sentences
 from workings.maths.expr import Expr, Relation, Symbol, balance, figure, lift, symbol, total
 from workings.maths.units import PLAIN
 from workings.studies.market.methods.coordination.linear import AIM, Equation, solve_linear
 from workings.studies.market.methods.coordination.plant import Plant, Round
 from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.market.steps.penalty import INCREMENTAL, state_incremental_losses
+from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.view import letters, subject
-from workings.system.blocks import ZERO, Block, Role
+from workings.system.blocks import ZERO, Block
 
 _LIMITS = "Hold at its limit any unit that would pass it"
 
@@ -61,7 +63,7 @@ def response(plant: Plant, block: Block, price: Expr, amounts: Mapping[Block, Ex
 
 
 def _equation(plant: Plant, block: Block, price: Expr, amounts: Mapping[Block, Expr]) -> Relation:
-    if not plant.is_coupled or not plant.bends(block):
+    if not plant.is_bound_up(block):
         return Relation(amounts[block], "=", response(plant, block, price, amounts))
     outputs, bends = plant.outputs(amounts), plant.bends(block)
     terms = (
@@ -123,13 +125,21 @@ class AtPrice:
         """Returns the quantities."""
         self._place_level_blocks(sheet, rounds[0])
         for number, each in enumerate(rounds):
-            if not number or self.plant.is_coupled:
-                self._solve(sheet, each, say("Solve again for the others.") if number else lead)
+            moving = [block for block in self.plant.smooth if block not in each.held]
+            if number:
+                before = rounds[number - 1].quantities
+                moving = [b for b in moving if self.plant.is_bound_up(b) or each.quantities[b] != before[b]]
+            self._solve(sheet, each, moving, say("Solve again for the others.") if number else lead)
             if number + 1 < len(rounds):
                 self._change(sheet, each, rounds[number + 1])
         if self.plant.is_coupled and (held := [block for block in self.plant.smooth if block in rounds[-1].held]):
             words = _STAYS((self.plant, self.price, rounds[-1]))
-            sheet.check("held", words, *(self._comparison(b, rounds[-1]) for b in held), aim="Check the limits")
+            sheet.check(
+                "held",
+                words,
+                comparisons(self.plant, held, self.price, self._symbols(rounds[-1])),
+                aim="Check the limits",
+            )
         return self._symbols(rounds[-1])
 
     def _place_level_blocks(self, sheet: Sheet, first: Round) -> None:
@@ -148,9 +158,8 @@ class AtPrice:
         if said:
             sheet.decision("level", sentences(said), aim="Compare each constant marginal cost with the price")
 
-    def _solve(self, sheet: Sheet, each: Round, lead: Text) -> None:
+    def _solve(self, sheet: Sheet, each: Round, moving: Sequence[Block], lead: Text) -> None:
         plant, symbols = self.plant, self._symbols(each)
-        moving = [block for block in plant.smooth if block not in each.held]
         known = {block: own if own.value or block in moving else lift(0) for block, own in symbols.items()}
         names = {block.name for block in moving}
         together = [b for b in moving if names.intersection(plant.bends(b)) - {b.name}]
@@ -173,7 +182,7 @@ class AtPrice:
         solve_linear(sheet, equations, [own for block in blocks if isinstance(own := known[block], Symbol)], lead)
 
     def _change(self, sheet: Sheet, before: Round, after: Round) -> None:
-        symbols, said, lines = self._symbols(before), [], []
+        symbols, said, released = self._symbols(before), [], []
         for block in self.plant.smooth:
             if block in after.held and block not in before.held:
                 limit = after.held[block]
@@ -185,17 +194,25 @@ class AtPrice:
                 )
             elif block in before.held and block not in after.held:
                 said.append(_LEAVES((self.plant, self.price, before, block), who=subject(block)))
-                lines.append(self._comparison(block, before))
-        sheet.decision("limits", sentences(said), *lines, aim=_LIMITS)
-
-    def _comparison(self, block: Block, each: Round) -> Relation:
-        return compared(self.plant, block, self.price, self._symbols(each))
+                released.append(block)
+        grids = [comparisons(self.plant, released, self.price, symbols)] if released else []
+        sheet.decision("limits", sentences(said), *grids, aim=_LIMITS)
 
 
-def compared(plant: Plant, block: Block, price: Expr, amounts: Mapping[Block, Symbol]) -> Relation:
-    """A block's marginal cost or value against what its power is worth, in figures."""
-    figures: dict[Block, Expr] = {b: figure(own) for b, own in amounts.items()}
-    margin = plant.view.marginal_at(block, figures[block])
-    worth = plant.worth(block, figure(price), figures) if block.role is Role.GENERATOR else figure(price)
-    sign = "=" if abs(float(margin.value - worth.value)) < 1e-9 else "<" if margin.value < worth.value else ">"
-    return Relation(margin, sign, worth)
+def margins(plant: Plant, block: Block, price: Symbol, amounts: Mapping[Block, Symbol]) -> tuple[Symbol, Symbol]:
+    """A block's marginal cost or value, and the price net of its incremental loss."""
+    view, figures = plant.view, {other: figure(own) for other, own in amounts.items()}
+    margin = view.marginal(block).marked(price.name.sup).equal_to(view.marginal_at(block, figures[block]))
+    worth = Symbol(price.name._replace(sub=margin.name.sub), None, price.unit)
+    return margin, worth.equal_to(plant.worth(block, figure(price), figures))
+
+
+def comparisons(plant: Plant, blocks: Sequence[Block], price: Symbol, amounts: Mapping[Block, Symbol]) -> Table:
+    rows, units = [], plant.view.units
+    for block in blocks:
+        margin, worth = margins(plant, block, price, amounts)
+        sign = "=" if is_same(margin.value, worth.value) else "<" if margin.value < worth.value else ">"
+        rows.append([capitalised(subject(block)), amounts[block], Worked(margin), sign, Worked(worth)])
+    kind = "Marginal cost" if all(block.sign > 0 for block in blocks) else "Marginal cost or value"
+    head = ["", headed("Held at", units.power), headed(kind, units.price), "", headed("Price net of loss", units.price)]
+    return table(head, rows)

@@ -9,14 +9,14 @@ from workings.derivation.equations import Condition
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import confirm
 from workings.derivation.text import say
-from workings.maths.expr import Expr, Symbol, lift, total
+from workings.maths.expr import Expr, lift, total
 from workings.studies.market.methods.balance import net, remainder_words
-from workings.studies.market.methods.coordination.at_price import AtPrice, compared, state_equations
+from workings.studies.market.methods.coordination.at_price import AtPrice, comparisons, margins, state_equations
 from workings.studies.market.methods.coordination.plant import Plant
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.offer_steps import add_up_steps
-from workings.studies.market.steps.penalty import loss_of, state_incremental_losses
+from workings.studies.market.steps.penalty import state_incremental_losses
 from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.view import block_id, subject
@@ -44,7 +44,7 @@ _ALL_HELD = Claim(
 )
 _CONFIRMED = Claim(
     "coordination.confirmed",
-    "Compare the marginal cost or value of whatever is at a limit with what its power is worth. None would gain by moving.",
+    "At this price nothing that is at a limit would gain by leaving it.",
     when="each is on the side of its worth that keeps it at its limit",
 )
 
@@ -76,13 +76,11 @@ def work_from_setter(sheet: Sheet, plant: Plant, setter: Block) -> None:
     for block, found in AtPrice(rest, price).work(sheet, rest.rounds(Fraction(price.value)), lead).items():
         confirm(found, view.quantity(block))
     others = [(-block.sign, view.quantity(block)) for block in rest.blocks if view.quantity(block).value]
-    # Where the setter has a loss of its own, that is in proportion to its output, and is allowed for by dividing.
-    loss = loss_of(view) if kept == 1 else plant.loss({setter: lift(0)})
-    terms = [*plant.fixed, (1, loss), *others]
+    # Any loss of the setter's own is in proportion to its output, and is allowed for by dividing.
+    terms = [*plant.fixed, (1, plant.loss({setter: lift(0)})), *others]
     quantity = view.quantity(setter).equal_to(net(terms, setter.sign) / kept)
     reason = say("{rest}, once the loss is covered.", rest=remainder_words(setter, terms))
-    lines = [loss, quantity] if isinstance(loss, Symbol) and kept == 1 else [quantity]
-    sheet.calculation("balance", reason, *lines, aim="Balance supply with the demand and the loss")
+    sheet.calculation("balance", reason, quantity, aim="Balance supply with the demand and the loss")
     words = _IN_RANGE((view, setter))
     sheet.decision("setter/verdict", words, aim="Check the limits")
     add_up_steps(sheet, view, plant.blocks)
@@ -108,13 +106,13 @@ def work_together(sheet: Sheet, plant: Plant) -> None:
         return
     known: dict[Block, Expr] = {b: own if own.value or b in free else lift(0) for b, own in amounts.items()}
     unknowns = [*(amounts[block] for block in free), plant.price]
-    on_the_margin = [b for b in held if compared(plant, b, plant.price, amounts).sign == "="]
+    on_the_margin = [b for b in held if is_same(*(own.value for own in margins(plant, b, plant.price, amounts)))]
     equations = [list(_equations(plant, blocks, known)) for blocks in (free, on_the_margin)]
     Conditions(unknowns, equations[0], [_balance(plant, known)] if free else [], equations[1]).solve(sheet, view)
     add_up_steps(sheet, view, plant.blocks)
     if held:
-        lines = (compared(plant, block, plant.price, amounts) for block in held)
-        sheet.check("check-held", _CONFIRMED(plant), *lines, aim="Check that nothing at a limit would rather leave it")
+        grid = comparisons(plant, held, plant.price, amounts)
+        sheet.check("check-held", _CONFIRMED(plant), grid, aim="Check that nothing at a limit would rather leave it")
     tabulate_ranges(sheet, [view], view.period.network.buses)
 
 

@@ -66,7 +66,7 @@ class Iteration:
 
     @cached_property
     def trials(self) -> list[Trial]:
-        """None if the method does not suit."""
+        """Empty if the method does not suit."""
         plant, answer = self.plant, Fraction(self.plant.price.value)
         if not is_smooth(plant) or (plant.has_losses and answer <= 0):
             return []
@@ -173,7 +173,7 @@ class Iteration:
         reason = _MUST_MOVE((plant, first), amount=say(amount), price=letter, way=say(way))
         divisor = "the factor of its own output in its equation" if plant.is_coupled else "the divisor in its equation"
         reason += say(
-            "If {price:sym} rises by 1, a unit between its limits closes the gap by {about}{rate}, where "
+            "If {price:sym} rises by 1, a unit between its limits cuts the shortfall by {about}{rate}, where "
             "{factor:sym} is {divisor}. So add to {price:sym} the shortfall divided by the sum of these rates.",
             price=letter,
             about=say("about " if plant.has_losses else ""),

@@ -59,11 +59,13 @@ class Plant:
     def smooth(self) -> list[Block]:
         return [block for block in self.blocks if not self.is_level(block)]
 
+    def is_bound_up(self, block: Block) -> bool:
+        """Whether its incremental loss depends on the output of another unit that can move."""
+        return any(other.name != block.name and other.name in self.bends(block) for other in self.smooth)
+
     @cached_property
     def is_coupled(self) -> bool:
-        """Whether one unit's incremental loss depends on the output of another that can move."""
-        names = {block.name for block in self.smooth}
-        return any(names.intersection(self.bends(block)) - {block.name} for block in self.smooth)
+        return any(map(self.is_bound_up, self.smooth))
 
     def outputs(self, amounts: Mapping[Block, Expr]) -> dict[str, Expr]:
         """Each generator's, from these amounts and the optimum's for the blocks that cannot move."""
@@ -99,7 +101,7 @@ class Plant:
     def rounds(self, price: Fraction) -> list[Round]:
         """Solves with no limits, holds what breaks one, releases what would leave one, and so on until nothing does.
 
-        None if some quantity has no end, or is not fixed by the price.
+        Empty if some quantity has no end, or is not fixed by the price.
         """
         held = self._level_ends(price)
         if held is None or any(block.step and self.bends(block) for block in self.blocks):
