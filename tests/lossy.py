@@ -60,7 +60,7 @@ def with_a_twist(seed):
             units["B"] = {"marginal_cost": 0, "capacity": 200, "reservoir": {"energy": 900, "start": 900}}
         case 9:
             case["reserve_requirement"] = 40
-            units["B"] |= {"capacity": 120, "reserve": {"price": 2}}
+            units["B"] |= {"capacity": 90, "reserve": {"price": 2}}
         case 10:
             case["emissions_cap"] = 60
             units["A"]["emissions"] = 0.9

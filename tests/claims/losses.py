@@ -5,11 +5,41 @@ from fractions import Fraction
 from pytest import approx
 
 from checking import checks
+from lossy import random_chain, random_plants, with_a_twist
 from workings.studies.market.steps.rows import full_margin
 from workings.system.blocks import Role
 
 STEP = Fraction(1, 1000)
 TINY = 1e-6
+TWO = {
+    "generators": {"A": {"marginal_cost": "10 + 0.02 P"}, "B": {"marginal_cost": "12 + 0.03 P"}},
+    "loads": {"D": {"demand": 300}},
+    "loss_formula": "0.0004 A^2 + 0.0003 A B + 0.0002 B^2",
+}
+AT_CAPACITY = {"generators.*.capacity": 100, "loads.D.demand": 191}
+# Both break a limit at first, but once A is held B is worth running.
+RELEASED = {
+    "generators.A": {"marginal_cost": "2 + 0.001 P", "capacity": 100},
+    "generators.B.marginal_cost": "18 + 0.03 P",
+}
+CASES = [
+    TWO
+    | {
+        "parts": [
+            {"find": ["output", "loss", "penalty_factor"]},
+            {"find": ["congestion_surplus"]},
+            {"with": {"loss_formula": "0.00001 A^2 + 9"}, "find": ["congestion_surplus"]},
+            {"with": AT_CAPACITY},
+            {"with": {"generators.B": {"offers": [[50, 11], [300, 15]]}}},
+            {"with": {"generators.C": {"marginal_cost": 14}}},
+        ]
+    },
+    TWO | {"parts": [{"study": "price_taker", "price": 20, "with": RELEASED}]},
+    random_plants(1, losses=False) | {"parts": [{"method": "lambda_iteration"}]},
+    with_a_twist(3),
+    with_a_twist(8),
+    random_chain(5),
+]
 
 
 def outputs_of(view, quantities=()):

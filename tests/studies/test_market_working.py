@@ -208,7 +208,7 @@ def test_the_author_may_choose_the_method(generators, load, method, step_id):
     ("generators", "method", "advice"),
     [
         (STEPS, "equal_marginal_cost", "use merit_order or lagrange, or leave it out"),
-        (TWO_CURVES, "ptdf", "use equal_marginal_cost or merit_order or lagrange, or leave it out"),
+        (TWO_CURVES, "ptdf", "use equal_marginal_cost or merit_order or lagrange or lambda_iteration, or leave it out"),
     ],
 )
 def test_a_method_that_does_not_suit_is_refused_with_those_that_do(generators, method, advice):

@@ -31,6 +31,7 @@ from workings.optimum.programme import Key
 from workings.studies.market.features.base import Feature, Rule
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
+from workings.studies.market.steps.penalty import local_price
 from workings.studies.market.steps.period_tables import Row
 from workings.studies.market.steps.statement import unknown_output
 from workings.studies.market.view import Book, View
@@ -133,7 +134,7 @@ def _check_priced(views: Sequence[View]) -> None:
         return
     for view in views:
         for block in filter(view.is_free, view.period.blocks):
-            if magnitude(rows.full_margin(view, block).value - view.price(block.bus).value) > _SAME_PRICE:
+            if magnitude(rows.full_margin(view, block).value - local_price(view, block).value) > _SAME_PRICE:
                 raise NoSolution(
                     "the cap is exactly the least that can be emitted, where a permit has no finite price; "
                     "raise emissions_cap slightly"

@@ -20,6 +20,7 @@ from workings.studies.market.features.base import Feature
 from workings.studies.market.features.stated_switching import stated_ramps
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
+from workings.studies.market.steps.penalty import local_price
 from workings.studies.market.steps.period_words import is_same, periods
 from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.steps.relaxation import same_dispatch
@@ -305,15 +306,10 @@ def _worked_price(move: Move) -> Worked | Symbol | None:
             block: [cost.row for cost in rows.opportunity_costs(view, block) if cost.term.value] for block in free
         }
         for block, own in extras.items():
-            if (
-                own == [move.key]
-                and view.has_one_zone
-                and not view.period.scenario.loss_formula
-                and not all(extras.values())
-            ):
-                gap = view.price(block.bus) - view.marginal_at(block, view.quantity(block))
+            if own == [move.key] and view.has_one_zone and not all(extras.values()):
+                gap = local_price(view, block) - view.marginal_at(block, view.quantity(block))
                 if gap.value < 0:
-                    gap = view.marginal_at(block, view.quantity(block)) - view.price(block.bus)
+                    gap = view.marginal_at(block, view.quantity(block)) - local_price(view, block)
                 if gap.value == move.price.value:
                     return Worked(move.price.equal_to(gap))
     return move.price
@@ -323,7 +319,7 @@ def _price_gap(move: Move, view: View) -> Text:
     """Why the price at one end of a move is not the unit's marginal cost, if this ramp limit is the whole cause."""
     for block in filter(view.is_free, view.period.blocks_of(move.name)):
         extras = [cost for cost in rows.opportunity_costs(view, block) if cost.term.value]
-        if [cost.row for cost in extras] == [move.key]:
+        if [cost.row for cost in extras] == [move.key] and not view.period.scenario.loss_formula:
             gap = total(cost.term for cost in extras)
             other = move.earlier if view is move.view and move.earlier else move.view
             return (PRICE_ABOVE if gap.value > 0 else PRICE_BELOW)(

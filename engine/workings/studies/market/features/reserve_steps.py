@@ -14,6 +14,7 @@ from workings.optimum.constraints.reserve import HEADROOM, RESERVE, SPARE, requi
 from workings.optimum.programme import ZERO
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
+from workings.studies.market.steps.penalty import local_price
 from workings.studies.market.steps.period_tables import Row, by_period, in_full
 from workings.studies.market.steps.period_words import in_periods, is_same
 from workings.studies.market.view import View, is_live
@@ -104,7 +105,7 @@ def _forgone(view: View, name: str) -> Expr | None:
     if costs or not view.dispatch.optimum.is_held(rows.key_in(view, HEADROOM, name)):
         return total(cost.term for cost in costs)
     blocks = [block for block in view.period.blocks_of(name) if is_live(block) and not block.is_pinned]
-    return view.price(blocks[-1].bus) - rows.full_margin(view, blocks[-1]) if blocks else None
+    return local_price(view, blocks[-1]) - rows.full_margin(view, blocks[-1]) if blocks else None
 
 
 def _costs(view: View) -> dict[str, Symbol]:

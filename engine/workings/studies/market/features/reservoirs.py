@@ -20,6 +20,7 @@ from workings.studies.market.features.base import Result
 from workings.studies.market.features.holding import Holding
 from workings.studies.market.features.levels import LEVEL_TOPIC, Stretch
 from workings.studies.market.steps import rows
+from workings.studies.market.steps.penalty import local_price
 from workings.studies.market.steps.period_words import in_periods, is_same, over_time, periods
 from workings.studies.market.steps.statement import unknown_output
 from workings.studies.market.view import Book, View
@@ -118,7 +119,7 @@ class ReservoirsFeature(Holding):
 
     def read_value(self, view: View, block: Block) -> Expr:
         others = [cost.term for cost in rows.opportunity_costs(view, block) if cost.row.kind != WATER]
-        return view.price(block.bus) - total([view.marginal_at(block, view.quantity(block)), *others])
+        return local_price(view, block) - total([view.marginal_at(block, view.quantity(block)), *others])
 
     def holder(self, name: str) -> Text:
         return say("the reservoir of {unit}", unit=party(name))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from workings.derivation.claims import Claim
@@ -13,7 +14,22 @@ from workings.derivation.search import Move, Trial, by_secant, gap_figure, long_
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, table
 from workings.derivation.text import say
-from workings.maths.expr import Expr, Name, Relation, Symbol, figure, substitute, symbol, symbols_in, unknowns_in
+from workings.maths.expr import (
+    Expr,
+    Name,
+    Operation,
+    Relation,
+    Symbol,
+    call,
+    figure,
+    operands_of,
+    substitute,
+    symbol,
+    symbols_in,
+    total,
+    unknowns_in,
+)
+from workings.maths.polynomial import Polynomial
 from workings.maths.units import RATIO
 from workings.studies.market.methods.regions import Regions
 from workings.studies.market.steps.conditions import Conditions
@@ -73,7 +89,7 @@ class _Chain:
     def _starts(self) -> tuple[Fraction, Fraction]:
         """Round values on either side."""
         digits = 2 if self.tried.unit.kind == "price" else 1
-        step = Fraction(10) ** (math.floor(math.log10(abs(self.tried.value))) + 1 - digits)
+        step = Fraction(10) ** (math.floor(math.log10(abs(float(self.tried.value)))) + 1 - digits)
         low = step * math.floor(self.tried.value / step)
         return low, low + step
 
@@ -93,15 +109,39 @@ class _Chain:
                 lambda point: abs(point - answer) <= _CLOSE * abs(answer),
                 _MOST_TRIALS,
             )
-        except ZeroDivisionError:
+        except (ZeroDivisionError, ValueError):  # a trial has left the range in which the formulas hold
             return []
 
 
-def _next_formula(pending: Sequence[Condition], known: set[Name]) -> tuple[Condition, Name, Expr] | None:
+def _nearer_root(condition: Condition, unknown: Symbol) -> Expr | None:
+    """Of a balance that holds a flow and its loss: the root nearer zero, since the other sends more only to lose it."""
+    terms = [*operands_of(condition.left, "+"), *(-term for term in operands_of(condition.right, "+"))]
+    own = [term for term in terms if unknown.name in unknowns_in(term)]
+    if unknown.unit.kind != "power" or unknowns_in(total(own)).keys() != {unknown.name}:
+        return None
+    factors = Polynomial.of(total(own)).coefficients()
+    if len(factors) != 3 or not factors[1]:
+        return None
+    sign = 1 if factors[2] > 0 else -1
+    a, b = sign * factors[2], sign * factors[1]
+    rest = sorted((-sign * term for term in terms if term not in own), key=_is_subtracted)
+    spread = call("sqrt", b**2 + 4 * a * total(rest))
+    return (spread - b if b > 0 else -b - spread) / (2 * a)
+
+
+def _is_subtracted(term: Expr) -> bool:
+    return isinstance(term, Operation) and term.operator == "neg"
+
+
+def _next_formula(
+    pending: Sequence[Condition], known: set[Name], takes_roots: bool
+) -> tuple[Condition, Name, Expr] | None:
     for condition in pending:
-        names = unknowns_in(condition.left - condition.right).keys() - known
-        if len(names) == 1 and (formula := condition.isolated(name := names.pop())) is not None:
-            return condition, name, formula
+        left = [own for name, own in unknowns_in(condition.left - condition.right).items() if name not in known]
+        if len(left) == 1:
+            formula = condition.isolated(left[0].name) or (_nearer_root(condition, left[0]) if takes_roots else None)
+            if formula is not None:
+                return condition, left[0].name, formula
     return None
 
 
@@ -110,9 +150,9 @@ def _chains(
 ) -> Iterator[_Chain]:
     blank = {name: own.given(None) for name, own in unknowns.items()}
     every = [condition.with_values(blank) for condition in conditions]
-    for start in tried:
+    for takes_roots, start in product((False, True), tried):
         pending, known, formulas = list(every), {start.name}, list[tuple[Symbol, Expr]]()
-        while found := _next_formula(pending, known):
+        while found := _next_formula(pending, known, takes_roots):
             condition, name, formula = found
             pending.remove(condition)
             known.add(name)
@@ -175,11 +215,13 @@ def _work(sheet: Sheet, chain: _Chain, columns: Sequence[Symbol], links: Sequenc
     )
     formulas = (Relation(own.given(None), "=", in_figures(f)) for own, f in chain.formulas if own.name not in factors)
     reason = say(
-        "A trial value of {tried:sym} gives the rest in turn, from supply equal to demand in each area and from price "
-        "equal to marginal cost. One condition is left, whose gap {gap:sym} must be zero.",
+        "A trial value of {tried:sym} gives the rest in turn, from the balance of each area and the marginal curves. "
+        "One condition is left, whose gap {gap:sym} must be zero.",
         tried=tried,
         gap=gap,
     )
+    if any(_has_root(formula) for _, formula in chain.formulas):
+        reason += say("Where a balance holds both a flow and its loss, take the root of that quadratic nearer zero.")
     left_over = Relation(gap, "=", in_figures(chain.spare.left - chain.spare.right))
     sheet.set_up("line-factors/chain", reason, *formulas, left_over, aim="Write everything in terms of one unknown")
     reason = say("Start from any two round values, and find each later trial by linear interpolation in the last two.")
@@ -190,6 +232,10 @@ def _work(sheet: Sheet, chain: _Chain, columns: Sequence[Symbol], links: Sequenc
         found[own.name] = own.equal_to(substitute(formula, found))
     words = _CLOSED(chain, root=tried)
     sheet.calculation("line-factors/back", words, *list(found.values())[1:], aim="Solve the equations")
+
+
+def _has_root(tree: Expr) -> bool:
+    return isinstance(tree, Operation) and (tree.operator == "sqrt" or any(map(_has_root, tree.operands)))
 
 
 def _table(chain: _Chain, shown: Sequence[Symbol], gap: Symbol) -> Table:

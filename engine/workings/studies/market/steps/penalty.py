@@ -7,9 +7,10 @@ from workings.case.schema.scenario import Scenario
 from workings.derivation.ledger import Topic
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import listing, say
-from workings.maths.expr import Expr, Number, Relation, Symbol, balance, lift, symbol, total
+from workings.maths.expr import Expr, Number, Relation, Symbol, balance, figure, lift, symbol, total
 from workings.maths.units import RATIO
 from workings.studies.market.view import Book, View
+from workings.system.blocks import Block, Role
 
 LOSS, INCREMENTAL, FACTOR = "P_loss", "ITL", "PF"
 MOST_WRITTEN_OUT = 6  # generators
@@ -40,6 +41,14 @@ def incremental_loss(view: View, name: str) -> Symbol:
 
 def penalty_factor(view: View, name: str) -> Symbol:
     return view.symbol(FACTOR, name, unit=RATIO).equal_to(1 / (1 - incremental_loss(view, name)))
+
+
+def local_price(view: View, block: Block) -> Expr:
+    """What a block's power is worth: the price at its bus, which a loss formula divides by its penalty factor."""
+    price = view.price(block.bus)
+    if view.period.scenario.loss_formula and block.role is Role.GENERATOR:
+        return price / figure(penalty_factor(view, block.name))
+    return price
 
 
 def _has_only_loads_and_generators(scenario: Scenario) -> bool:

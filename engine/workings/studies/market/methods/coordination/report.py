@@ -7,6 +7,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, Worked, headed, left_out, table
 from workings.derivation.text import Text, capitalised, say
 from workings.maths.expr import figure, symbol
+from workings.optimum.constraints import constraints_of
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.penalty import FACTOR, loss_of, penalty_factor, state_incremental_losses
 from workings.studies.market.steps.price_range import tabulate_ranges
@@ -36,6 +37,8 @@ def report(sheet: Sheet, views: Sequence[View]) -> None:
     reason = _CHECKED(shown, when=when)
     if any(cost.term.value for v in shown for block in v.period.blocks for cost in opportunity_costs(v, block)):
         reason += say("The marginal costs include opportunity costs, which come from the other limits that bind.")
+    if len(constraints_of(views[0].dispatch.system)) > 1:
+        reason += say("Below, the price that a generator sees is the price at the load divided by its penalty factor.")
     rows = [row for view in shown for row in _rows(view, is_hand_sized)]
     units = views[0].units
     head = [
