@@ -57,7 +57,7 @@ def left_with(part, fixed, heirs):
     for name in scenario.signatories:
         left[heirs.get(name) or owners.get(name) or name] += found[f"contract_gain.{name}"]
     left["the government"] = scenario.tax * found["demand"] + scenario.carbon_price * found["emissions"]
-    left["the network"] = found["rent"] - found["line_cost"] - found["ftr_payout"]
+    left["the network"] = (found["rent"] or found["congestion_surplus"]) - found["line_cost"] - found["ftr_payout"]
     left["the system operator"], left["the pool"] = -found["reserve_payment"], found["trading_margin"]
     return left
 

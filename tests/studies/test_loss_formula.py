@@ -82,6 +82,13 @@ def test_a_flat_cost_at_the_load_sets_the_price_without_a_search():
     assert "Trial" not in text_of(case)
 
 
+def test_forced_outputs_that_just_balance_leave_no_price():
+    changes = {"generators.*.output": 100, "loads.D.demand": 192}
+    results = solved(TWO, **{"with": changes})
+    assert results["loss"] == 8
+    assert "price" not in results
+
+
 def test_the_last_trial_is_the_price_that_the_working_goes_on_with():
     text = words(html_of(TWO))
     last = re.findall(r"^\d (\d+\.\d+) .* 0\.00$", text, re.MULTILINE)[-1]
@@ -104,9 +111,9 @@ def test_a_coefficient_from_an_earlier_answer_is_not_given_away(tmp_path):
     solution = workings.solve(TWO | {"loss_formula": None, "parts": parts})
     pages = {
         edition: workings.render(solution, tmp_path / "page.html", edition=edition).decode()
-        for edition in ("questions", "solutions")
+        for edition in ("questions", "solution")
     }
-    assert "0.00073" in pages["solutions"]
+    assert "0.00073" in pages["solution"]
     assert "0.00073" not in pages["questions"]
 
 

@@ -7,7 +7,7 @@ from workings.errors import NoSolution
 from workings.maths.rounding import brief
 from workings.optimum.constraints.base import NEGLIGIBLE, Constraint, Values
 from workings.optimum.constraints.losses import WASTE
-from workings.optimum.keys import balance_key, output_keys
+from workings.optimum.keys import balance_key, block_key, output_keys
 from workings.optimum.programme import MINUS_ONE, ZERO, Curve, Key, Product, Programme, Variable
 from workings.system.system import Period, System
 
@@ -34,8 +34,14 @@ class FormulaLosses(Constraint):
                 row.terms[output] -= formula.linear(name)
         if products := tuple(_products(period)):
             programme.curves.append(Curve(key, products))
-            programme.variables[waste] = Variable(ZERO, hours=period.hours)
-            row.terms[waste] = MINUS_ONE
+            # Where the minimums just balance, waste would make a price of zero seem to clear the market.
+            lows = {block_key(block, period): block.low for block in period.blocks}
+            if (
+                sum(c * lows.get(own, ZERO) for own, c in row.terms.items()) - programme.curves[-1].amount(lows)
+                != row.right
+            ):
+                programme.variables[waste] = Variable(ZERO, hours=period.hours)
+                row.terms[waste] = MINUS_ONE
 
     def lifted(self, system: System) -> System:
         return system.with_scenario(loss_formula=None)

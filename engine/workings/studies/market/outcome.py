@@ -245,7 +245,7 @@ class MarketOutcome(Outcome):
 
     @property
     def exhibits(self) -> Sequence[str]:
-        withdrawn = self._withdrawn | ({"curves"} if self.system.scenario.loss_formula else set())
+        withdrawn = self._withdrawn | ({"curves", "merit_order"} if self.system.scenario.loss_formula else set())
         return [name for name in (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule") if name not in withdrawn]
 
     @property

@@ -74,7 +74,7 @@ def surplus_topic(scenario: Scenario) -> Topic:
 
 def why_no_penalty(scenario: Scenario, stem: str) -> str:
     """Why a result or an exhibit is missing, if a loss formula or the lack of one is the cause."""
-    if scenario.loss_formula and stem == "curves":
+    if scenario.loss_formula and stem in ("curves", "merit_order"):
         return "with a loss formula the units' curves do not add up to one supply curve; leave it out"
     if not scenario.loss_formula and stem in ("penalty_factor", "incremental_loss"):
         return "it comes from a loss formula; give a loss_formula, or for a line ask for loss or price"
