@@ -5,10 +5,11 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
-from workings.case.schema.elements import Generator
+from workings.case.schema.elements import Generator, Line
 from workings.case.schema.fields import Curve
 from workings.case.schema.fuel import Fuel
 from workings.case.schema.operations import Ramp
+from workings.case.schema.planning import Build
 from workings.case.schema.scenario import Scenario
 from workings.derivation.mentions import contracts, lines, parties
 from workings.derivation.text import Sayable, Text, listing, say
@@ -77,8 +78,25 @@ def _bus(scenario: Scenario) -> Column:
     )
 
 
+def _stated_capacity(element: Generator | Line) -> Sayable | None:
+    return _to_build(element.build) if isinstance(element, Generator) and element.build else element.capacity
+
+
+def _to_build(build: Build) -> Text:
+    return say("to be chosen") if build.max is None else say("to be chosen, up to {most}", most=build.max)
+
+
+def _capacity_costs(units: Units) -> list[Column]:
+    per_unit = f"{units.currency}/{units.power.text}"
+    return [
+        Column("Capacity cost", Unit("price", f"{per_unit} per hour"), lambda plant: plant.capacity_cost or None),
+        Column("Cost of building", PLAIN, lambda plant: plant.investment and annuity(plant.investment, units).terms),
+        Column("Fixed cost", Unit("other", f"{per_unit}/year"), lambda plant: plant.fixed_cost or None),
+    ]
+
+
 def _capacity(scenario: Scenario) -> Column:
-    return Column("Capacity", scenario.units.power, lambda element: element.capacity, "no limit", is_capacity=True)
+    return Column("Capacity", scenario.units.power, _stated_capacity, "no limit", is_capacity=True)
 
 
 _OWNER = Column("Owner", PLAIN, lambda element: element.owner)
@@ -86,7 +104,6 @@ _OWNER = Column("Owner", PLAIN, lambda element: element.owner)
 
 def _generators(scenario: Scenario) -> list[Column]:
     units = scenario.units
-    per_capacity = Unit("price", f"{units.currency}/{units.power.text} per hour")
     return [
         _bus(scenario),
         _OWNER,
@@ -101,7 +118,8 @@ def _generators(scenario: Scenario) -> list[Column]:
         Column("Offers", units.price, lambda g: _steps(g.offers, units), phrasing=Phrasing.PLURAL),
         Column("Minimum", units.power, lambda g: g.min or None),
         _capacity(scenario),
-        Column("Capacity cost", per_capacity, lambda g: g.capacity_cost or None),
+        Column("Availability", PLAIN, lambda g: None if g.availability == 1 else g.availability, "1"),
+        *_capacity_costs(units),
         Column("Emissions", EMISSION_FACTOR, lambda g: _of_kind(g.emissions, Fraction), phrasing=Phrasing.PLURAL),
         Column("Emission curve", EMISSION_RATE, lambda g: _curve(_of_kind(g.emissions, Curve), "P")),
         Column("Given output", units.power, lambda g: g.output, phrasing=Phrasing.FORCED),
@@ -238,12 +256,22 @@ def _storage(scenario: Scenario) -> list[Column]:
     by_direction = any((each.charge_power, each.discharge_power) != (None, None) for each in scenario.storage.values())
     return [
         _bus(scenario),
-        Column("Power", units.power, lambda store: None if by_direction else store.power),
-        Column("Charging power", units.power, lambda store: store.most_charge if by_direction else None),
-        Column("Discharging power", units.power, lambda store: store.most_discharge if by_direction else None),
-        Column("Size", units.energy, lambda store: store.energy),
+        Column("Power", units.power, lambda s: _to_build(s.build) if s.build else None if by_direction else s.power),
+        Column(
+            "Charging power", units.power, lambda store: store.most_charge if by_direction and not store.build else None
+        ),
+        Column(
+            "Discharging power",
+            units.power,
+            lambda store: store.most_discharge if by_direction and not store.build else None,
+        ),
+        Column("Size", units.energy, lambda store: None if store.build else store.energy),
+        Column("Duration", HOURS, lambda store: store.build and store.build.hours),
+        *_capacity_costs(units),
         Column("Least level", units.energy, lambda store: store.min_energy or None),
-        Column("Starting level", units.energy, lambda store: store.start),
+        Column(
+            "Starting level", units.energy, lambda store: say("as at the end") if store.chooses_start else store.start
+        ),
         Column("Final level", units.energy, lambda store: store.end, "free"),
         Column("Charging efficiency", PLAIN, lambda store: store.charge_efficiency),
         Column("Discharging efficiency", PLAIN, lambda store: store.discharge_efficiency),

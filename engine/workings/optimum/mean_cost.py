@@ -22,7 +22,9 @@ _MOST_STEPS = 80
 def standing_cost(period: Period) -> Fraction:
     """Per hour, what is paid whatever the output: constant terms and capacity costs."""
     units = period.scenario.generators
-    return sum((period.fixed_cost(name) + unit.capacity_cost * (unit.limit or 0) for name, unit in units.items()), ZERO)
+    return sum(
+        (period.fixed_cost(name) + unit.hourly_capacity_cost * (unit.rating or 0) for name, unit in units.items()), ZERO
+    )
 
 
 def clear_at_mean_cost(system: System) -> Market:

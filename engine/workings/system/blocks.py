@@ -93,8 +93,8 @@ def blocks_of(scenario: Scenario) -> Iterator[Block]:
     for name, load in scenario.loads.items():
         yield from _load_blocks(name, scenario.bus_of(load), load)
     for name, store in scenario.storage.items():
-        yield Block(Role.DISCHARGE, name, scenario.bus_of(store), ZERO, high=store.most_discharge)
-        yield Block(Role.CHARGE, name, scenario.bus_of(store), ZERO, high=store.most_charge)
+        for role, most in ((Role.DISCHARGE, store.most_discharge), (Role.CHARGE, store.most_charge)):
+            yield Block(role, name, scenario.bus_of(store), ZERO, high=None if store.build else most)
     if spot := scenario.spot:
         if spot.buy_at is not None:
             yield Block(Role.BOUGHT, "", scenario.bus_of(spot), spot.buy_at + scenario.tax)
@@ -111,7 +111,7 @@ def free_blocks(scenario: Scenario) -> Iterator[Block]:
 def _generator_blocks(scenario: Scenario, name: str, generator: Generator) -> Iterator[Block]:
     bus, curve = scenario.bus_of(generator), cost_with_carbon(scenario, generator)
     intercept = curve[1] + scenario.tax
-    least, most = (generator.min, generator.capacity) if generator.output is None else (generator.output,) * 2
+    least, most = (generator.min, generator.limit) if generator.output is None else (generator.output,) * 2
     if not generator.offers:
         yield Block(Role.GENERATOR, name, bus, intercept, 2 * curve[2], least, most)
         return

@@ -9,6 +9,7 @@ from operator import attrgetter
 from typing import TypeVar
 
 from workings.case.schema.operations import Commitment, ReserveOffer, Reservoir
+from workings.case.schema.planning import Build
 from workings.case.schema.scenario import Scenario
 from workings.maths.units import Units
 from workings.system.blocks import ZERO, Block, Role, blocks_of, fixed_demand
@@ -130,7 +131,7 @@ class System:
     def units(self) -> Units:
         return self.scenario.units
 
-    @property
+    @cached_property
     def hours(self) -> Fraction:
         return sum((period.hours for period in self.periods), ZERO)
 
@@ -152,6 +153,12 @@ class System:
     @cached_property
     def reservoirs(self) -> dict[str, Reservoir]:
         return {name: unit.reservoir for name, unit in self.scenario.generators.items() if unit.reservoir}
+
+    @cached_property
+    def candidates(self) -> dict[str, Build]:
+        """The generators and stores whose capacity is a choice."""
+        plants = self.scenario.generators | self.scenario.storage
+        return {name: plant.build for name, plant in plants.items() if plant.build}
 
     def before(self, period: Period) -> Period | None:
         return self._previous.get(period.name)

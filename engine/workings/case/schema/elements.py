@@ -23,6 +23,15 @@ from workings.case.schema.fields import (
 from workings.case.schema.fuel import Emissions, Fuel
 from workings.case.schema.investment import Investment
 from workings.case.schema.operations import MaybeCommitment, Ramp, RateOrRamp, ReserveOffer, Reservoir
+from workings.case.schema.planning import (
+    YES_OR_NO,
+    Availability,
+    Build,
+    PlantInvestment,
+    YearlyCost,
+    check_one_cost,
+    hourly_cost,
+)
 from workings.case.schema.wording import ProseName
 from workings.maths.rounding import in_full
 
@@ -74,6 +83,10 @@ class Generator(Model):
     capacity_cost: Varying[Annotated[Price, NOT_NEGATIVE]] = Field(
         Fraction(0), description="Per MW of capacity per hour"
     )
+    investment: PlantInvestment | None = Field(None, description="What a unit of its capacity costs to build")
+    fixed_cost: YearlyCost = Field(Fraction(0), description="Per MW of capacity per year")
+    build: Annotated[Build | None, YES_OR_NO] = Field(None, description="true or {max}: its capacity is a choice")
+    availability: Varying[Availability] = Field(Fraction(1), description="The usable share of its capacity")
     emissions: Varying[Emissions] = Field(Fraction(0), description="t/MWh, or a curve in P in t/h")
     reservoir: Reservoir | None = None
     ramp: RateOrRamp | None = Field(None, description="MW per hour, or {up, down, start, stop}")
@@ -92,15 +105,45 @@ class Generator(Model):
         return {"capacity" if key == "max" else key: value for key, value in data.items()}
 
     @property
-    def limit(self) -> Fraction | None:
-        """The most it can produce: its capacity, or all that it offers if that is less."""
+    def rating(self) -> Fraction | None:
+        """Its capacity, or all that it offers if that is less."""
         limits = [self.capacity, sum(size for size, _ in self.offers) if self.offers else None]
         return min((Fraction(limit) for limit in limits if limit is not None), default=None)
+
+    @property
+    def limit(self) -> Fraction | None:
+        """The most it can produce: the available share of its rating."""
+        if not self.availability:
+            return Fraction(0)
+        rating = self.rating
+        return rating if rating is None or self.availability == 1 else rating * self.availability
+
+    @property
+    def hourly_capacity_cost(self) -> Fraction:
+        return hourly_cost(self.capacity_cost, self.investment, self.fixed_cost)
 
     @property
     def ramps(self) -> Ramp | None:
         """Its `ramp`, with one figure standing for both directions."""
         return Ramp.model_construct(up=self.ramp, down=self.ramp) if isinstance(self.ramp, Fraction) else self.ramp
+
+    @model_validator(mode="after")
+    def _check_planning(self) -> Self:
+        check_one_cost(self.capacity_cost, self.investment)
+        if not self.build:
+            if self.availability != 1 and self.rating is None:
+                raise ValueError("availability is a share of its capacity; give it a capacity, or build: true")
+            return self
+        for applies, fault in (
+            (self.capacity is not None, "it cannot have a capacity too; limit it with build: {max: ...}, or list what exists as a generator of its own"),
+            (self.offers, "it cannot have offers of fixed sizes; give it a marginal_cost"),
+            (self.commitment, "there is no unit of known size to switch on and off; remove commitment"),
+            (self.output is not None, "its output cannot be forced; remove output"),
+            (self.min, "it may not be built, and cannot have a min; remove min"),
+        ):  # fmt: skip
+            if applies:
+                raise ValueError(f"build makes its capacity a choice, so {fault}")
+        return self
 
     @model_validator(mode="after")
     def _check_ramp(self) -> Self:
@@ -170,7 +213,8 @@ class Generator(Model):
         if self.offers and self.min < 0:
             raise ValueError("min cannot be negative with offers; model the buying side as a load with bids")
         if self.limit is not None and self.min > self.limit:
-            raise ValueError(f"min ({in_full(self.min)}) is above its capacity ({in_full(self.limit)}); lower min")
+            what = "capacity" if self.availability == 1 else "available capacity"
+            raise ValueError(f"min ({in_full(self.min)}) is above its {what} ({in_full(self.limit)}); lower min")
         if self.commitment and self.limit is None:
             raise ValueError("a unit that can be switched off needs a capacity; add one")
         if self.reservoir and self.min < 0:

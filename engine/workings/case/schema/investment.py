@@ -1,4 +1,4 @@
-"""What it costs to build a line, per unit of its capacity."""
+"""What it costs to build a line or a plant, per unit of its capacity."""
 
 from fractions import Fraction
 from typing import Annotated, Self
@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from workings.case.schema.fields import NOT_NEGATIVE, POSITIVE, SCALAR_SCHEMA, Model, Plain, number_in
 
+HOURS_IN_A_YEAR = 8760
 _FORMS = (("per_km_year", "length"), ("per_year",), ("capital", "annuity_factor"), ("capital", "rate", "years"))
 
 
@@ -18,6 +19,17 @@ class Investment(Model):
     annuity_factor: Annotated[Plain, POSITIVE] | None = None
     rate: Annotated[Plain, NOT_NEGATIVE] | None = None
     years: Annotated[Fraction, number_in("years"), SCALAR_SCHEMA, POSITIVE] | None = None
+
+    @property
+    def yearly(self) -> Fraction:
+        """The cost of a unit of capacity for a year."""
+        if self.capital is None:
+            return (self.per_year or Fraction(0)) + (self.per_km_year or 0) * (self.length or 0)
+        if self.years is None:
+            return self.capital * (self.annuity_factor or 0)
+        if not self.rate:
+            return self.capital / self.years
+        return self.capital * self.rate / (1 - Fraction((1 + self.rate) ** -self.years))
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -29,6 +29,14 @@ from workings.case.schema.fields import (
     number_in,
     scope_of,
 )
+from workings.case.schema.planning import (
+    YES_OR_NO,
+    PlantInvestment,
+    StoreBuild,
+    YearlyCost,
+    check_one_cost,
+    hourly_cost,
+)
 from workings.case.schema.wording import ProseName
 
 Money = Annotated[Fraction, number_in("$"), SCALAR_SCHEMA, NOT_NEGATIVE]
@@ -108,12 +116,8 @@ class Commitment(Model):
         return Fraction(0) if self.initial_hours is None else max(least - self.initial_hours, Fraction(0))
 
 
-def _yes_or_no(value: object) -> object:
-    return {"true": {}, "false": None}.get(str(value).lower(), value) if isinstance(value, str | bool) else value
-
-
 # `commitment: true` takes every default.
-MaybeCommitment = Annotated[Commitment | None, BeforeValidator(_yes_or_no)]
+MaybeCommitment = Annotated[Commitment | None, YES_OR_NO]
 
 
 class Store(Model):
@@ -121,20 +125,44 @@ class Store(Model):
     power: Varying[Capacity | None] = Field(None, description="The most that it can take from the grid, or give to it")
     charge_power: Varying[Capacity | None] = Field(None, description="The most that it can take; `power` by default")
     discharge_power: Varying[Capacity | None] = Field(None, description="The most that it can give; `power` by default")
-    energy: Varying[Energy]
+    energy: Varying[Energy] = Field(Fraction(0), description="The most that it holds. Required, unless it has build")
     min_energy: Varying[Energy] = Field(Fraction(0), description="The least that it may hold")
     start: Energy = Field(Fraction(0), description="Its min_energy by default")
     end: Energy | None = Field(None, description="The level at which it must finish; free by default")
     charge_efficiency: Efficiency = Fraction(1)
     discharge_efficiency: Efficiency = Fraction(1)
+    cyclic: bool = Field(False, description="It ends at the level where it starts, which is a choice unless given")
+    build: Annotated[StoreBuild | None, YES_OR_NO] = Field(None, description="{hours, max}: its power is a choice")
+    capacity_cost: Annotated[Price, NOT_NEGATIVE] = Field(Fraction(0), description="Per MW of power per hour")
+    investment: PlantInvestment | None = Field(None, description="What a unit of its power costs to build")
+    fixed_cost: YearlyCost = Field(Fraction(0), description="Per MW of power per year")
     label: ProseName = None
 
     @model_validator(mode="before")
     @classmethod
-    def _starts_at_its_least(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or data.get("start") is not None or not (least := data.get("min_energy")):
+    def _fill_in_levels(cls, data: Any) -> Any:
+        """It starts at its least, or if it is cyclic, at whichever of its two ends is given."""
+        if not isinstance(data, dict):
+            return data
+        start, end, least = (data.get(key) for key in ("start", "end", "min_energy"))
+        if str(data.get("cyclic")).lower() in ("true", "yes", "on", "y", "t", "1") and (start, end) != (None, None):
+            return data | {"start": end if start is None else start, "end": start if end is None else end}
+        if start is not None or not least:
             return data
         return data | {"start": least[0] if isinstance(least, list) else least}
+
+    @property
+    def chooses_start(self) -> bool:
+        """Whether it starts at whatever level it ends at."""
+        return self.cyclic and self.end is None
+
+    @property
+    def hourly_capacity_cost(self) -> Fraction:
+        return hourly_cost(self.capacity_cost, self.investment, self.fixed_cost)
+
+    @property
+    def rating(self) -> Fraction:
+        return max(self.most_charge, self.most_discharge)
 
     @property
     def most_charge(self) -> Fraction:
@@ -145,7 +173,25 @@ class Store(Model):
         return (self.power if self.discharge_power is None else self.discharge_power) or Fraction(0)
 
     @model_validator(mode="after")
+    def _check_planning(self) -> Self:
+        check_one_cost(self.capacity_cost, self.investment)
+        if self.cyclic and self.end not in (None, self.start):
+            raise ValueError("it is cyclic, so it ends where it starts; remove end, or cyclic")
+        if not self.build:
+            return self
+        for key in ("power", "charge_power", "discharge_power", "energy"):
+            if key in self.model_fields_set:
+                raise ValueError(f"build makes its size a choice; remove {key}, and limit it with build.max if need be")
+        if self.min_energy or self.start or self.end:
+            raise ValueError("it may not be built, so it cannot be given a level; remove start, end and min_energy")
+        return self
+
+    @model_validator(mode="after")
     def _check(self, info: ValidationInfo) -> Self:
+        if self.build:
+            return self
+        if "energy" not in self.model_fields_set:
+            raise ValueError("it needs an energy, the most that it holds; add one, or build: {hours: 4}")
         if self.power is None and None in (self.charge_power, self.discharge_power):
             raise ValueError("it needs a power, or else both charge_power and discharge_power; add what is missing")
         for key in ("min_energy", "start", "end"):

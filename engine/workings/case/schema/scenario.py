@@ -113,6 +113,9 @@ class Scenario(Model):
         """The element's bus. In a case that names no buses it is the empty string."""
         return element.bus or (self.buses[0] if self.buses else "")
 
+    def plant(self, name: str) -> Generator | Store:
+        return self.generators.get(name) or self.storage[name]
+
     def ends(self, name: str) -> tuple[str, str]:
         [pair] = self._possible_ends(name)
         return pair

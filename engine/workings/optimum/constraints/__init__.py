@@ -1,6 +1,7 @@
 """The rows that each market feature adds to the Programme, one module each."""
 
 from workings.optimum.constraints.base import Constraint
+from workings.optimum.constraints.build import Building
 from workings.optimum.constraints.commitment import Commitment
 from workings.optimum.constraints.emissions_cap import EmissionsCap
 from workings.optimum.constraints.loss_formula import FormulaLosses
@@ -19,6 +20,7 @@ CONSTRAINTS: list[Constraint] = [
     Storage(),
     Ramps(),
     Reserve(),
+    Building(),
     Security(),
     EmissionsCap(),
     Commitment(),

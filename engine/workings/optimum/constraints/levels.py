@@ -15,4 +15,6 @@ def level_row(
     terms = changes | {level: -ONE}
     if earlier is None:
         return Row(terms, -inflow - start)
+    if earlier.name == level.period:  # a cycle of one period
+        return Row(changes, -inflow)
     return Row(terms | {level._replace(period=earlier.name): ONE}, -inflow)

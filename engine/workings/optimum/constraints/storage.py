@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from workings.errors import NoSolution
 from workings.maths.expr import Value
 from workings.maths.rounding import brief
 from workings.optimum.constraints.base import Constraint, Values, in_period
@@ -33,13 +34,14 @@ class Storage(Constraint):
         for name, store in period.scenario.storage.items():
             level, (charge, discharge) = Key(LEVEL, name, period.name), _directions(name, period)
             is_set = system.after(period) is None and store.end is not None
-            ends = (store.end, store.end) if is_set else (store.min_energy, store.energy)
+            ends = (store.end, store.end) if is_set else (store.min_energy, None if store.build else store.energy)
             programme.variables[level] = Variable(*ends)
             changes = {
                 charge: period.hours * store.charge_efficiency,
                 discharge: -period.hours / store.discharge_efficiency,
             }
-            row = level_row(level, system.before(period), store.start, changes, ZERO)
+            earlier = system.before(period) or (system.periods[-1] if store.chooses_start else None)
+            row = level_row(level, earlier, store.start, changes, ZERO)
             programme.rows[Key(STORED, name, period.name)] = row._replace(divided=(discharge,))
 
     def tightened(self, system: System, values: Values, is_exact: bool) -> System:
@@ -70,6 +72,8 @@ class Storage(Constraint):
     def impossibilities(self, system: System) -> Iterator[str]:
         unit = system.units.energy.text
         for name, store in system.scenario.storage.items():
+            if store.build or store.chooses_start:
+                continue
             least = most = store.start
             for period in system.periods:
                 now = period.scenario.storage[name]
@@ -93,8 +97,12 @@ class Storage(Constraint):
 def _add_direction(programme: Programme, name: str, period: Period) -> Switch:
     charging, (charge, discharge) = Key(_CHARGING, name, period.name), _directions(name, period)
     store = period.scenario.storage[name]
+    most_in, most = store.most_charge, store.most_discharge
+    if store.build:
+        if store.build.max is None:
+            raise NoSolution(f"{in_period(period)}{name} would gain by wasting energy, so its direction must be chosen, which needs a limit on its size; give it build.max")  # fmt: skip
+        most_in = most = store.build.max
     programme.variables[charging] = Variable(ZERO, ONE)
-    programme.add_limit(charge._replace(kind=_MAY_CHARGE), {charge: ONE, charging: -store.most_charge}, None, ZERO)
-    most = store.most_discharge
+    programme.add_limit(charge._replace(kind=_MAY_CHARGE), {charge: ONE, charging: -most_in}, None, ZERO)
     programme.add_limit(charge._replace(kind=_MAY_DISCHARGE), {discharge: ONE, charging: most}, None, most)
     return Switch(charging, {})

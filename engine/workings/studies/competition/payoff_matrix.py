@@ -39,7 +39,8 @@ class PayoffMatrix:
         """The firm's whole cost at this output, with its fixed costs and any tax."""
         period = self.game.period
         standing = sum(
-            period.fixed_cost(name) + (unit := period.scenario.generators[name]).capacity_cost * (unit.limit or 0)
+            period.fixed_cost(name)
+            + (unit := period.scenario.generators[name]).hourly_capacity_cost * (unit.rating or 0)
             for name in firm.units
         )
         return (

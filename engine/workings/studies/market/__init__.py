@@ -44,7 +44,7 @@ def check_market(system: System) -> None:
     if not scenario.generators and not scenario.spot:
         raise CaseError("a market needs something to supply it; add generators, or name another study")
     for name, generator in scenario.generators.items():
-        if generator.capacity_cost and generator.limit is None:
+        if generator.hourly_capacity_cost and generator.rating is None and not generator.build:
             raise CaseError(f"generator {name} has a capacity_cost but no capacity to charge it on; give it a capacity")
     if scenario.pricing == "mean_cost" and (scenario.price_cap is not None or scenario.price_floor is not None):
         raise CaseError("mean_cost pricing and a price cap or floor both set the price; keep one")

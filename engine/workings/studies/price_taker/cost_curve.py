@@ -27,7 +27,7 @@ class CostCurve:
         period = view.dispatch.undecided.period(view.period.name)
         unit = period.scenario.generators[name]
         blocks = tuple(block for block in blocks_if_on(view, name) if block.high != 0 or not block.step)
-        return cls(period.fixed_cost(name), unit.capacity_cost, unit.limit or ZERO, blocks)
+        return cls(period.fixed_cost(name), unit.hourly_capacity_cost, unit.rating or ZERO, blocks)
 
     @property
     def capacity_cost(self) -> Expr:

@@ -8,6 +8,7 @@ from workings.derivation.mentions import party
 from workings.derivation.text import Text, say
 from workings.errors import NoSolution
 from workings.optimum.constraints import operating_constraints
+from workings.optimum.constraints.build import Building
 from workings.optimum.programme import ONE, ZERO
 from workings.system.blocks import emission_factor
 from workings.system.curves import emission_curve
@@ -54,7 +55,13 @@ def plants_of(system: System, lost_load_value: Fraction | None) -> list[Plant]:
             "screening needs plant to choose from; add generators, each with a marginal_cost and a capacity_cost"
         )
     obstacles = {
-        **{constraint.name: True for constraint in operating_constraints(system)},
+        **{
+            constraint.name: True
+            for constraint in operating_constraints(system)
+            if not isinstance(constraint, Building)
+        },
+        "availability": any(unit.availability != 1 for unit in scenario.generators.values()),
+        "a max on what is built": any(build.max is not None for build in system.candidates.values()),
         "periods": bool(scenario.periods),
         "a spot market": bool(scenario.spot),
     }
@@ -76,7 +83,9 @@ def plants_of(system: System, lost_load_value: Fraction | None) -> list[Plant]:
             raise NoSolution(
                 f"screening needs one level marginal cost for {name}, with no min and no constant cost; give it a marginal_cost that is a number"
             )
-        plants.append(Plant(name, unit.capacity_cost, block.intercept - scenario.tax, emission_factor(scenario, unit)))
+        plants.append(
+            Plant(name, unit.hourly_capacity_cost, block.intercept - scenario.tax, emission_factor(scenario, unit))
+        )
     return plants + ([] if lost_load_value is None else [Plant("", ZERO, lost_load_value)])
 
 

@@ -118,7 +118,7 @@ def _profit_rules(firms: Businesses, names: Sequence[str]) -> Iterator[str]:
         yield _INTEGRATED
     if scenario.carbon_price and any(unit.emissions for unit in units):
         yield _CARBON
-    if any(unit.capacity_cost for unit in units):
+    if any(unit.hourly_capacity_cost for unit in units):
         yield _NO_CAPACITY
 
 

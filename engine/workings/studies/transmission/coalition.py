@@ -112,7 +112,7 @@ class Members:
 def _profit(view: View, name: str) -> Expr:
     scenario = view.period.scenario
     generator, output = scenario.generators[name], view.element(name)
-    standing = fixed_cost(view, name) + generator.capacity_cost * (generator.limit or 0)
+    standing = fixed_cost(view, name) + generator.hourly_capacity_cost * (generator.rating or 0)
     _, linear, square = (emission_curve(scenario, generator).scaled(scenario.carbon_price)[n] for n in range(3))
     levies = [linear * output, square * output**2, scenario.tax * output]
     return view.price(scenario.bus_of(generator)) * output - total([variable_cost(view, name), *levies, standing])

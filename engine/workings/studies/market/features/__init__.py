@@ -8,6 +8,7 @@ from workings.derivation.text import Text
 from workings.maths.expr import Number
 from workings.optimum.market import Market
 from workings.studies.market.features.base import Feature
+from workings.studies.market.features.build import BuildFeature
 from workings.studies.market.features.commitment import CommitmentFeature
 from workings.studies.market.features.emissions_cap import EmissionsCapFeature
 from workings.studies.market.features.loss_formula import LossFormulaFeature
@@ -23,6 +24,7 @@ from workings.system.system import System
 
 # In the order in which a solution takes them up.
 FEATURES: list[Feature] = [
+    BuildFeature(),
     LossesFeature(),
     LossFormulaFeature(),
     CommitmentFeature(),

@@ -3,12 +3,11 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from workings.case.schema.investment import HOURS_IN_A_YEAR as HOURS_IN_A_YEAR
 from workings.case.schema.investment import Investment
 from workings.derivation.text import Text, plain, say
 from workings.maths.expr import Expr, Number, Symbol, lift, symbol
 from workings.maths.units import RATIO, Unit, Units
-
-HOURS_IN_A_YEAR = 8760
 
 
 class Annuity(NamedTuple):

@@ -12,6 +12,7 @@ from workings.studies.accounts import Known
 from workings.studies.fuel import has_hourly_cost
 from workings.studies.market.features import FEATURES, features_of
 from workings.studies.market.features.base import Feature, Result
+from workings.studies.market.results.capacity import enter_capacity_costs
 from workings.studies.market.results.fuel_use import enter_emissions, enter_fuel_use
 from workings.studies.market.view import Book, View
 from workings.system.blocks import Block, Role, marginal_line
@@ -156,6 +157,8 @@ def enter_costs(book: Book, market: Market) -> None:
     _explain_cost(book, market)
     if scenario.spot:
         book.enter("spot_cost", "C_spot", units.money_rate, [""], spot_cost)
+    if market.system.candidates:
+        enter_capacity_costs(book)
 
 
 def _explain_cost(book: Book, market: Market) -> None:
@@ -182,7 +185,9 @@ def _welfare_reason(book: Book, market: Market) -> str:
     scenario, reasons = market.system.scenario, [book.ledger.topics["welfare"].reason]
     if scenario.carbon_price:
         reasons.append("The carbon price counts as a real cost here: it stands for the harm that emissions do.")
-    if any(generator.capacity_cost for generator in scenario.generators.values()):
+    if market.system.candidates:
+        reasons.append("That includes the cost of capacity.")
+    elif any(generator.hourly_capacity_cost for generator in scenario.generators.values()):
         reasons.append("Capacity costs are left out.")
     return " ".join(reasons)
 
@@ -210,7 +215,8 @@ def enter_values(book: Book, market: Market) -> None:
     scenario, units, features = market.system.scenario, market.system.units, features_of(market.system)
 
     def supply_costs(view: View) -> list[Expr]:
-        return [*book.some(view, "cost", [""]), *book.some(view, "spot_cost", [""])]
+        built = book.some(view, "capacity_cost", [""]) if market.system.candidates else []
+        return [*book.some(view, "cost", [""]), *book.some(view, "spot_cost", [""]), *built]
 
     def welfare(view: View, _: str) -> Expr:
         return balance([book.at(view, "consumer_value")], supply_costs(view))

@@ -110,7 +110,8 @@ class Money:
 
     def _profit(self, view: View, name: str) -> Expr:
         if store := self.scenario.storage.get(name):
-            return self.price(view, self.scenario.bus_of(store)) * view.element(name)
+            earned = self.price(view, self.scenario.bus_of(store)) * view.element(name)
+            return balance([earned], (cost for cost in self.book.some(view, "capacity_cost", [name]) if cost.value))
         revenue, cost, standing = (self.book.at(view, stem, name) for stem in ("revenue", "cost", "capacity_cost"))
         return balance([revenue], [cost, standing] if standing.value else [cost])
 
@@ -138,7 +139,7 @@ class Money:
         elif len(scenario.buses) <= 1 or scenario.tax:
             book.explain("revenue", _REVENUE_AFTER_TAX if scenario.tax else "Revenue {symbol} is price times output.")
             book.explain("payment", "A load pays the price for all that it takes.")
-        if any(generator.capacity_cost for generator in scenario.generators.values()):
+        if any(generator.hourly_capacity_cost for generator in scenario.generators.values()):
             book.explain("profit", "Profit {symbol} is revenue less operating cost and capacity cost.")
 
     def _average_price(self, view: View, _: str) -> Known | None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from workings.maths.expr import Expr, Name, Symbol, magnitude, symbol, total
 from workings.optimum.market import Market, PostedBy
+from workings.studies.market.results.capacity import enter_capacity_costs
 from workings.studies.market.steps.price_range import range_ends
 from workings.studies.market.view import Book, View
 
@@ -26,16 +27,13 @@ def recoverable(book: Book) -> Expr:
 def enter_prices(book: Book, market: Market) -> None:
     scenario, units = market.system.scenario, market.system.units
 
-    def capacity_cost(view: View, name: str) -> Expr:
-        generator = view.period.scenario.generators[name]
-        return generator.capacity_cost * view.power(generator.limit or 0)
-
     def average_cost(view: View, name: str) -> Expr | None:
         return book.at(view, "cost", name) / view.element(name) if view.element(name).value else None
 
     book.enter("average_cost", "AC", units.price, scenario.generators, average_cost)
     _enter_overall_averages(book)
-    book.enter("capacity_cost", "K", units.money_rate, scenario.generators, capacity_cost)
+    if not market.system.candidates:
+        enter_capacity_costs(book)
     for view in book.views:
         _enter_period(book, view, _bus_prices(book, market, view))
     for end, stem in enumerate(("price_low", "price_high")):

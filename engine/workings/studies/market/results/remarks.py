@@ -178,7 +178,7 @@ class Remarks:
         units = self.market.system.scenario.generators
         is_new = self.earlier is not None and self.earlier.ledger.get("output", name) is None
         is_picked = len(self._each("profit")) == 1 < len(units)
-        return name in units and sum([bool(units[name].capacity_cost), is_new, is_picked]) > 1
+        return name in units and sum([bool(units[name].hourly_capacity_cost), is_new, is_picked]) > 1
 
     def _on_price(self) -> Iterator[Text]:
         view, scenario = self.views[0], self.market.system.scenario

@@ -50,6 +50,9 @@ TOPICS = {
         "The capacity cost {symbol} is the capacity times its unit cost, whether or not it is used.",
         "Generator",
     ),
+    "system_cost": Topic(
+        "System cost", "The system cost {symbol} is the cost of operating plus the cost of capacity.", best=-1
+    ),
     "price": Topic("Price", "One price holds everywhere.", "Bus", noun="price"),
     "price_low": Topic("Lowest clearing price", of="Bus"),
     "price_high": Topic("Highest clearing price", of="Bus"),

@@ -1,0 +1,54 @@
+"""What a generator and a store share for planning: whether capacity is a choice, and what a unit of it costs."""
+
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from workings.case.schema.fields import NOT_NEGATIVE, POSITIVE, SCALAR_SCHEMA, Capacity, Model, Plain, number_in
+from workings.case.schema.investment import HOURS_IN_A_YEAR, Investment
+
+
+def _yes_or_no(value: object) -> object:
+    return {"true": {}, "false": None}.get(str(value).lower(), value) if isinstance(value, str | bool) else value
+
+
+def _share(value: Fraction) -> Fraction:
+    if not 0 <= value <= 1:
+        raise ValueError("availability is a share of capacity, from 0 to 1, as in 0.6 or 60%")
+    return value
+
+
+def _of_plant(investment: Investment) -> Investment:
+    if investment.length is not None:
+        raise ValueError("per_km_year and length are for a line; give per_year, or capital with rate and years")
+    return investment
+
+
+# `true` takes every default, and `false` leaves the key out.
+YES_OR_NO = BeforeValidator(_yes_or_no)
+Availability = Annotated[Plain, AfterValidator(_share)]
+YearlyCost = Annotated[Fraction, number_in("$/MW/year"), SCALAR_SCHEMA, NOT_NEGATIVE]
+PlantInvestment = Annotated[Investment, AfterValidator(_of_plant)]
+
+
+class Build(Model):
+    max: Capacity | None = Field(None, description="The most that can be built; unlimited by default")
+
+
+class StoreBuild(Build):
+    hours: Annotated[Fraction, number_in("h"), SCALAR_SCHEMA, POSITIVE] = Field(
+        description="The energy that it holds for each unit of power"
+    )
+
+
+def hourly_cost(stated: Fraction, investment: Investment | None, fixed_cost: Fraction) -> Fraction:
+    """What a unit of capacity costs for an hour, with the yearly costs spread over the hours of a year."""
+    if not investment and not fixed_cost:
+        return stated
+    return stated + ((investment.yearly if investment else 0) + fixed_cost) / HOURS_IN_A_YEAR
+
+
+def check_one_cost(stated: Fraction, investment: Investment | None) -> None:
+    if stated and investment:
+        raise ValueError("capacity_cost and investment both give the cost of its capacity; keep one")
