@@ -167,7 +167,7 @@ class Tables:
         rows = list(self._rows(in_full))
         head = ["Period", "", "State", "From", headed("So far + transition + running", system.units.money)]
         grid = table(head, (row for row, _ in rows), (n for n, (_, is_best) in enumerate(rows) if is_best))
-        sheet.calculation("commitment/recursion", reason, grid, aim="Find the cheapest way into each state, period by period")  # fmt: skip
+        sheet.decision("commitment/recursion", reason, grid, aim="Find the cheapest way into each state, period by period")  # fmt: skip
 
     # The trellis
 

@@ -226,4 +226,4 @@ def _show_beaten(sheet: Sheet, found: Search, is_listed: bool) -> None:
         switching=figure(total(Number(cost, money) for cost in example.switches), money),
     )
     reason += say("No cheapest schedule uses a beaten state, so drop them all." if is_listed else "No cheapest schedule uses a beaten state, so keep only those in bold.")  # fmt: skip
-    sheet.decision("commitment/beaten", reason, aim="Drop the states that another plainly beats")
+    sheet.set_up("commitment/beaten", reason)

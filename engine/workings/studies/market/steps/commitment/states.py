@@ -6,10 +6,12 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 
+from workings.case.schema.elements import Generator
 from workings.derivation.mentions import party
 from workings.derivation.steps import Worked, headed
 from workings.derivation.text import Text, joined, plain, say
 from workings.maths.expr import Expr, Number, Symbol, Value, figure, symbol, total
+from workings.maths.units import Unit
 from workings.optimum.constraints import constraints_of
 from workings.optimum.constraints.base import Constraint
 from workings.optimum.constraints.ramps import Ramps
@@ -235,14 +237,22 @@ def schedule_cost(system: System, path: Sequence[Costed], label: str) -> Symbol:
     return symbol("C", label, unit=money).equal_to(figure(running, money) + figure(switching, money))
 
 
+def _ends(unit: Generator, power: Unit) -> tuple[Number, Number] | None:
+    if unit.output is not None:
+        return Number(unit.output, power), Number(unit.output, power)
+    if unit.limit is None:
+        return None
+    offered = total(Number(size, power) for size, _ in unit.offers or ())
+    return Number(unit.min, power), Number(unit.limit, power) if unit.limit == unit.capacity else figure(offered, power)
+
+
 def output_range(system: System, off: Off) -> tuple[Expr, Expr] | None:
     """The least and the most that the generators can give. None if that is unlimited, or differs between periods."""
-
-    def ends(period: Period) -> list[tuple[Fraction, Fraction | None]]:
-        units = (unit for name, unit in period.scenario.generators.items() if name not in off)
-        return [(unit.min, unit.limit) if unit.output is None else (unit.output, unit.output) for unit in units]
-
-    first, power = ends(system.periods[0]), system.units.power
-    if any(ends(period) != first for period in system.periods) or any(most is None for _, most in first):
+    first, *later = (
+        [_ends(unit, system.units.power) for name, unit in period.scenario.generators.items() if name not in off]
+        for period in system.periods
+    )
+    if None in first or any(each != first for each in later):
         return None
-    return total(Number(least, power) for least, _ in first), total(Number(most or ZERO, power) for _, most in first)
+    ends = list(filter(None, first))
+    return total(least for least, _ in ends), total(most for _, most in ends)
