@@ -35,6 +35,17 @@ class _PrincipleOf:
     topic: Hashable
 
 
+@dataclass(frozen=True)
+class Lasting:
+    """A topic that holds whatever the method, so that a part which is worked afresh need not state it again."""
+
+    topic: Hashable
+
+
+def _lasts(topic: Hashable) -> bool:
+    return isinstance(topic.topic if isinstance(topic, _PrincipleOf) else topic, Lasting)
+
+
 class Sheet:
     """There is one method for each role of step. A step's id says what it does, so it stays when the numbers change.
 
@@ -133,7 +144,8 @@ class Sheet:
         if method is None:
             yield
             return
-        shared, self._memory, self._method = self._memory, {}, method
+        shared, self._method = self._memory, method
+        self._memory = {topic: label for topic, label in shared.items() if _lasts(topic)}
         try:
             yield
         finally:

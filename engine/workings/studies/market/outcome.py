@@ -59,7 +59,7 @@ from workings.studies.market.results.stakes import PRICED, enter_contract_gains,
 from workings.studies.market.results.topics import TOPICS
 from workings.studies.market.results.trades import market_trades
 from workings.studies.market.results.usual import usual_results
-from workings.studies.market.steps.penalty import why_no_penalty
+from workings.studies.market.steps.penalty import prices_by_each_unit, why_no_penalty
 from workings.studies.market.view import Book, View
 from workings.studies.standings import Standing, Thing
 from workings.system.system import System
@@ -338,7 +338,9 @@ class MarketOutcome(Outcome):
             return
         for view in self.views:
             network = view.period.network
-            if len(network.islands) == 1 and not network.is_lossy and not self.system.scenario.loss_formula:
+            if self.system.scenario.loss_formula:
+                yield from prices_by_each_unit(view)
+            elif len(network.islands) == 1 and not network.is_lossy:
                 supply, demand = view.traded_at(network.buses)
                 if total(supply).value == total(demand).value:
                     for output in supply:

@@ -85,7 +85,7 @@ class GivenLambda(PriceTakerOutcome):
         book.enter("delivered", "Q", units.power, names, delivered)
         book.enter("revenue", "R", units.money_rate, names, lambda v, n: price_of(v) * book.at(v, "delivered", n))
         book.enter("profit", "Ω", units.money_rate, names, profit)
-        reason = "The power delivered, {symbol}, is the output less the loss."
+        reason = "The power delivered {symbol} is the output less the loss."
         self.ledger.topics["delivered"] = Topic("Delivered", reason, "Generator", noun="power delivered")
         book.explain("revenue", "Revenue {symbol} is the price times the power delivered.")
 
@@ -102,7 +102,8 @@ class GivenLambda(PriceTakerOutcome):
         if exhibits or any(entry.stem == "output" or entry.name for entry in own):
             self._work_outputs(sheet)
         work_multipliers(sheet, self.views, own)
-        super().derive(sheet, [entry for entry in needed if entry.name in self.acting_alone], exhibits)
+        if of_loads := [entry for entry in needed if entry.name in self.acting_alone]:
+            super().derive(sheet, of_loads, exhibits)
 
     def _work_outputs(self, sheet: Sheet) -> None:
         views, names = self.views, self.system.scenario.generators

@@ -1,14 +1,15 @@
 """The symbols of a loss formula, and the steps that turn it into incremental losses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from workings.case.schema.loss_formula import LossFormula
 from workings.case.schema.scenario import Scenario
 from workings.derivation.ledger import Topic
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.text import listing, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, balance, figure, lift, symbol, total
 from workings.maths.units import RATIO
+from workings.studies.market.steps.rows import full_margin
 from workings.studies.market.view import Book, View
 from workings.system.blocks import Block, Role
 
@@ -51,6 +52,13 @@ def local_price(view: View, block: Block) -> Expr:
     return price
 
 
+def prices_by_each_unit(view: View) -> Iterator[Symbol]:
+    """The price from the coordination equation of each generator that is between its limits."""
+    for block in view.period.blocks:
+        if block.role is Role.GENERATOR and view.is_free(block):
+            yield view.price(block.bus).equal_to(full_margin(view, block) * penalty_factor(view, block.name))
+
+
 def _has_only_loads_and_generators(scenario: Scenario) -> bool:
     return bool(scenario.loads) and not (scenario.storage or scenario.spot or scenario.reserve_requirement is not None)
 
@@ -83,7 +91,7 @@ def why_no_penalty(scenario: Scenario, stem: str) -> str:
 
 def state_penalty_factors(sheet: Sheet, view: View, is_price_given: bool = False) -> None:
     """The principle, once in a document."""
-    if not sheet.first_time("penalty factors"):
+    if not sheet.first_time(Lasting("penalty factors")):
         return
     slope, factor, price = symbol(INCREMENTAL), symbol(FACTOR), symbol(view.price_letter)
     reason = say(
@@ -112,14 +120,14 @@ def state_incremental_losses(sheet: Sheet, view: View, names: Sequence[str]) -> 
     formula, outputs = formula_of(scenario), plain_outputs(scenario)
     if len(outputs) > MOST_WRITTEN_OUT:
         return
-    if formula.coefficients and sheet.first_time(("loss formula", formula)):
+    if formula.coefficients and sheet.first_time(Lasting(("loss formula", formula))):
         _write_out(sheet, view)
     slopes = [
         Relation(
             symbol(INCREMENTAL, name), "=", symbol("∂P", "loss") / symbol("∂P", name), formula.slope(name, outputs)
         )
         for name in names
-        if sheet.first_time(("incremental loss", formula, name))
+        if sheet.first_time(Lasting(("incremental loss", formula, name)))
     ]
     if slopes:
         reason = "Differentiate the loss formula to get the incremental losses."

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from workings.derivation.claims import Claim
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import Text, capitalised, say, sentences
 from workings.maths.expr import Expr, Relation, Symbol, balance, figure, lift, symbol, total
@@ -83,10 +83,10 @@ def state_equations(sheet: Sheet, plant: Plant) -> None:
     arranged = [_equation(plant, block, price, amounts) for block in plant.smooth]
     if not arranged:
         return
-    topic = ("coordination equations", tuple(arranged))
+    topic = Lasting(("coordination equations", tuple(arranged)))
     if source := sheet.recall(topic):
         if not source.is_above:
-            sheet.set_up("equations", say("The equations are those of {source}.", source=source), *arranged)
+            sheet.set_up("equations", say("Use the equations of {source}.", source=source), *arranged)
         return
     sheet.remember(topic)
     if not plant.has_losses:

@@ -172,7 +172,7 @@ class Iteration:
         amount, way = ("little", "rise") if first.gap > 0 else ("much", "fall")
         reason = _MUST_MOVE((plant, first), amount=say(amount), price=letter, way=say(way))
         divisor = "the factor of its own output in its equation" if plant.is_coupled else "the divisor in its equation"
-        reason += say(
+        rule = say(
             "If {price:sym} rises by 1, a unit between its limits cuts the shortfall by {about}{rate}, where "
             "{factor:sym} is {divisor}. So add to {price:sym} the shortfall divided by the sum of these rates.",
             price=letter,
@@ -181,6 +181,7 @@ class Iteration:
             factor=symbol("k"),
             divisor=say(divisor if plant.has_losses else "the size of the slope of its marginal curve"),
         )
+        reason += rule if sheet.first_time(rule) else say("Correct it as before.")
         lines = []
         if self.trials[1].move is Move.RULE:
             price = self._price(1)
@@ -190,7 +191,7 @@ class Iteration:
     def _tabulate(self, sheet: Sheet, is_new: bool) -> None:
         reason = say("Repeat until the shortfall is gone." if is_new else "Iterate as before.")
         example = None
-        if is_new and self.plant.has_losses and len(self.trials) > 2:
+        if self.plant.has_losses and len(self.trials) > 2 and sheet.first_time("secant rule"):
             reason += say(
                 "From the third trial on, the rule is to interpolate between the last two (the secant method)."
             )
