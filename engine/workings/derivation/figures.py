@@ -73,11 +73,20 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Region:
+    """Buses that are drawn inside one boundary."""
+
+    label: Text
+    buses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Diagram:
     """A one-line diagram."""
 
     buses: tuple[Busbar, ...]
     links: tuple[Link, ...]
+    regions: tuple[Region, ...] = ()  # if there are any, each bus is in one
 
 
 @dataclass(frozen=True)

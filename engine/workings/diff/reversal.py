@@ -54,6 +54,8 @@ OPPOSITES = (
     Opposites(("screening.build",), ("screening.build-nothing",)),
     Opposites(("screening.prices-pay",), ("screening.missing-money",)),
     Opposites(("screening.sheds",), ("screening.never-sheds",)),
+    Opposites(("zonal.fits",), ("zonal.does-not-fit",)),
+    Opposites(("zonal.costs",), ("zonal.saves",)),
     Opposites(("taker.profit",), ("taker.loss",)),
     Opposites(("taker.produces", "taker.runs", "taker.cycles"), ("taker.idle",), "who"),
     Opposites(("taker.stops",), ("taker.stays-on", "taker.kept-on"), "periods"),

@@ -9,6 +9,7 @@ from workings.case.reading.case import Case, Question
 from workings.case.reading.paper import Paper
 from workings.case.schema.scenario import Scenario
 from workings.case.scope import Scope
+from workings.derivation.figures import Region
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Working
 from workings.derivation.text import Text, plain, sentences, split_sentences
@@ -32,6 +33,7 @@ from workings.errors import CaseError, Problem
 from workings.solution.explain import explain
 from workings.solution.paper import Solved, solved_cases
 from workings.solution.solved import SolvedCase, SolvedPart
+from workings.studies.base import StudyOptions
 from workings.studies.market.exhibits.one_line import question_diagram
 from workings.studies.market.exhibits.question import show_exhibit
 from workings.system.system import System
@@ -66,7 +68,7 @@ def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> Questio
     wording = Wording.of(solved)
     composer = _Composer(solved, base, wording, decimal_comma)
     read = composer.reader(base, scope)
-    data = _data_in_unknown(posed) if posed else _data_of(base)
+    data = _data_in_unknown(posed) if posed else _data_of(base, _shared_regions(solved, base))
     parts, problems = [], list[Problem]()
     for part_id, part in solved.parts.items():
         try:
@@ -83,10 +85,20 @@ def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> Questio
     return wording(QuestionText(read.text(case.title), intro, data, tuple(parts), marks))
 
 
-def _data_of(system: System) -> Data:
+def _shared_regions(solved: SolvedCase, base: System) -> tuple[Region, ...]:
+    """The zones, if every part that has any has the same, on the case's own buses."""
+    options = (part.setting.options for part in solved.parts.values())
+    found = {each.regions for each in options if isinstance(each, StudyOptions) and each.regions}
+    regions = found.pop() if len(found) == 1 else ()
+    return regions if {bus for region in regions for bus in region.buses} == base.scenario.bus_names else ()
+
+
+def _data_of(system: System, regions: tuple[Region, ...] = ()) -> Data:
     tables, notes = describe(system)
     has_diagram = len(system.scenario.buses) > 1 and system.is_hand_sized
-    return Data(tuple(tables), notes, (question_diagram(system.periods[0], system.units),) if has_diagram else ())
+    return Data(
+        tuple(tables), notes, (question_diagram(system.periods[0], system.units, regions),) if has_diagram else ()
+    )
 
 
 def _data_in_unknown(posed: Posed) -> Data:

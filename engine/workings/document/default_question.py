@@ -21,6 +21,7 @@ _EXHIBITS = {
     "ptdf": "Find the power transfer distribution factors.",
     "schedule": "Chart the outputs and prices over time.",
     "money_flows": "Show who pays whom.",
+    "nodal": "Compare the outcome with nodal pricing.",
     "recovery": "Say whether prices equal to marginal cost would pay for the plant.",
     "payoff": "Draw the payoffs against the price.",
 }

@@ -9,6 +9,7 @@ BALANCE = Kind("balance", "π", Multiplier.PRICE, has_range=True)
 FLOW = Kind("flow", "F", Multiplier.LINE_PRICE)
 ANGLE = Kind("angle")
 VOLTAGE_LAW = Kind("voltage law")
+MOVE = Kind("move")  # how far a block is turned up, or down, from a schedule
 OF_ROLE = {role: Kind(role.value) for role in Role}
 
 

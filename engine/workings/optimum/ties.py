@@ -6,7 +6,7 @@ from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.losses import WASTE
 from workings.optimum.constraints.reserve import RESERVE, SPARE
 from workings.optimum.constraints.reservoirs import SPILL
-from workings.optimum.keys import FLOW, OF_ROLE
+from workings.optimum.keys import FLOW, MOVE, OF_ROLE
 from workings.optimum.programme import ONE, Face, Key, Kind, Objective, Programme, Variable
 from workings.system.blocks import Role
 
@@ -28,6 +28,7 @@ def tie_rules(programme: Programme) -> Iterator[Objective]:
         return {key: v for key, v in programme.variables.items() if key.kind in kinds and not v.is_fixed}
 
     stores = of(OF_ROLE[Role.CHARGE], OF_ROLE[Role.DISCHARGE])
+    yield _least(of(MOVE))
     yield _least(of(WASTE))
     line_losses = (curve.products[0] for curve in programme.curves if curve.backward)
     yield Objective(curvature={loss.one: loss.factor for loss in line_losses})

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 from workings.case.schema.fields import Model
 from workings.case.schema.parts import MethodName
 from workings.case.scope import Scope
-from workings.derivation.figures import Figure
+from workings.derivation.figures import Figure, Region
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table
@@ -213,6 +213,11 @@ class StudyOptions(Model):
     def given(self, system: System, by_period: Sequence[Self]) -> tuple[Sequence[Table], Text]:
         """What a student must be told of these options, beside the question. It must give away no answer."""
         return (), Text()
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        """Any groups of buses that it sets, for the question's diagram."""
+        return ()
 
 
 @dataclass(frozen=True)

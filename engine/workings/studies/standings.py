@@ -9,6 +9,11 @@ class Standing(StrEnum):
 
     BINDS = "binds"
     SLACK = "does not bind"
+    OVERLOADED = "is overloaded by the schedule"
+    NOT_OVERLOADED = "is not overloaded by the schedule"
+    TURNED_UP = "is turned up"
+    TURNED_DOWN = "is turned down"
+    AS_SCHEDULED = "is left as scheduled"
     MARGINAL = "is marginal"
     AT_MAXIMUM = "is at its maximum"
     AT_CAPACITY = "is at its capacity"

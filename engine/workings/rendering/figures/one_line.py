@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, groupby
 
 from workings.derivation.figures import Attachment, Busbar, Diagram, Link, Point
 from workings.derivation.text import Text
 from workings.rendering.figures.labels import Box, Placer, text_width
+from workings.rendering.figures.regions import REGION_ROOM, Patch, draw_region
 from workings.rendering.figures.sketch import Label, Sketch, Stroke
 
 _PITCH = 19  # between neighbouring connections on a bar
@@ -21,16 +22,23 @@ _LABEL_POSITIONS = (0.5, 0.38, 0.62, 0.27, 0.73, 0.16, 0.84)  # along a line, be
 
 
 @lru_cache(maxsize=64)
-def _ring_order(buses: tuple[str, ...], pairs: tuple[tuple[str, str], ...]) -> tuple[str, ...]:
-    """An order down the left column and up the right one, improved by moves until no move removes a crossing."""
-    left = (len(buses) + 1) // 2
+def _ring_order(
+    buses: tuple[str, ...], pairs: tuple[tuple[str, str], ...], groups: tuple[tuple[str, ...], ...]
+) -> tuple[str, ...]:
+    """An order down the left column and up the right one, improved by moves until no move removes a crossing.
 
-    def cost(order: Sequence[str]) -> tuple[int, int]:
+    The buses of each group stay together.
+    """
+    left = (len(buses) + 1) // 2
+    group_of = {bus: group for group in groups for bus in group}
+
+    def cost(order: Sequence[str]) -> tuple[int, int, int]:
+        runs = len(list(groupby(order, group_of.get)))
         spans = [sorted((order.index(start), order.index(end))) for start, end in pairs]
         crossings = sum(a < c < b < d or c < a < d < b for (a, b), (c, d) in combinations(spans, 2))
-        return crossings, sum(b - a - 1 for a, b in spans if (a < left) == (b < left))
+        return runs, crossings, sum(b - a - 1 for a, b in spans if (a < left) == (b < left))
 
-    order = list(buses)
+    order = list(group_of or buses)
     while True:
         moves = (
             [*rest[:to], bus, *rest[to:]]
@@ -51,13 +59,15 @@ class OneLine:
 
     def __post_init__(self) -> None:
         buses, links = {bus.name: bus for bus in self.diagram.buses}, self.diagram.links
-        self.order = _ring_order(tuple(buses), tuple((link.start, link.end) for link in links))
+        groups = tuple(region.buses for region in self.diagram.regions)
+        self.order = _ring_order(tuple(buses), tuple((link.start, link.end) for link in links), groups)
+        self.above = _NAME_HEIGHT + (REGION_ROOM if groups else 0)
         split = (len(buses) + 1) // 2
         columns = [list(self.order[:split]), list(reversed(self.order[split:]))]
         self.side = {name: side for side, column in zip((_LEFT, _RIGHT), columns, strict=True) for name in column}
         self.length = {name: self._bar_length(bus) for name, bus in buses.items()}
         self.below = _NOTE_HEIGHT if any(bus.note for bus in buses.values()) else 0
-        between = _NAME_HEIGHT + self.below + (_PITCH if len(links) > _FEW_LINES else 0)
+        between = self.above + self.below + (_PITCH if len(links) > _FEW_LINES else 0)
         self.height = max(sum(self.length[name] + between for name in column) for column in columns)
         self.y = self._bar_centres(columns[0]) | self._bar_centres(columns[1])
         left = self._reach(_LEFT) + 6
@@ -65,6 +75,7 @@ class OneLine:
         self.width = self.x[_RIGHT] + max(self._reach(_RIGHT), 34)
         self.placer = Placer(Box(self.x[_LEFT] + 2, 0, self.x[_RIGHT] - 2, self.height))
         self.sketch = Sketch(self.width, self.height)
+        self._draw_regions(columns)
         self._draw()
 
     def _bar_length(self, bus: Busbar) -> int:
@@ -74,7 +85,7 @@ class OneLine:
     def _bar_centres(self, column: Sequence[str]) -> dict[str, float]:
         """The height of each bar's middle, with the bars spaced evenly down the column."""
         gap = (self.height - sum(self.length[name] for name in column)) / max(len(column), 1)
-        top, centres = self.height - (gap + _NAME_HEIGHT - self.below) / 2 + 3, {}
+        top, centres = self.height - (gap + self.above - self.below) / 2 + 3, {}
         for name in column:
             centres[name] = top - self.length[name] / 2
             top -= self.length[name] + gap
@@ -83,7 +94,9 @@ class OneLine:
     def _reach(self, side: int) -> float:
         """How far a column's attachments and their labels stick out."""
         attached = (each for bus in self.diagram.buses if self.side[bus.name] == side for each in bus.attachments)
-        return max((_ARM + 6 + text_width(self.words(each.label)) for each in attached), default=24)
+        reach = max((_ARM + 6 + text_width(self.words(each.label)) for each in attached), default=24)
+        regions = (each for each in self.diagram.regions if any(self.side[bus] == side for bus in each.buses))
+        return max([reach, *(max(reach + 6, text_width(self.words(each.label)) + 12) for each in regions)])
 
     def _column_gap(self) -> float:
         """The room between the columns, which grows with the number of lines to label."""
@@ -96,6 +109,19 @@ class OneLine:
         if len(links) <= _FEW_LINES:
             return min(190, _LEAST_GAP + longest)
         return 190 if len(links) == _FEW_LINES + 1 else 250
+
+    def _draw_regions(self, columns: Sequence[Sequence[str]]) -> None:
+        for number, region in enumerate(self.diagram.regions):
+            patches = [self._patch(column, region.buses) for column in columns if set(column) & set(region.buses)]
+            draw_region(self.sketch, number, self.words(region.label), patches)
+
+    def _patch(self, column: Sequence[str], buses: Sequence[str]) -> Patch:
+        """The part of a column that these buses take up."""
+        own, side = [name for name in column if name in buses], self.side[column[0]]
+        gap = (self.height - sum(self.length[name] for name in column)) / len(column)
+        top = self.height - sum(self.length[name] + gap for name in column[: column.index(own[0])])
+        bottom = top - sum(self.length[name] + gap for name in own)
+        return Patch(0 if side == _LEFT else self.width, self.x[side] - side * 13, bottom, top)
 
     def _draw(self) -> None:
         for bus in self.diagram.buses:

@@ -6,10 +6,10 @@ from typing import Literal
 from workings.case.schema.elements import Generator, Load
 from workings.case.schema.operations import Store
 from workings.derivation.claims import Claim
-from workings.derivation.figures import Attachment, Busbar, Diagram, Figure, Link
+from workings.derivation.figures import Attachment, Busbar, Diagram, Figure, Link, Region
 from workings.derivation.mentions import lines, refer_to
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, by_count, listing, plain, say, sentences
+from workings.derivation.text import Text, by_count, listing, named, plain, say, sentences
 from workings.maths.expr import Number, Symbol, figure, total
 from workings.maths.units import Units
 from workings.studies.market.steps.flows import carried
@@ -27,7 +27,7 @@ _HEAVY = Claim(
 )
 
 
-def _busbar(
+def busbar(
     period: Period, bus: str, note: Text, amount: Callable[[Sequence[str]], Text], left_out: Collection[str] = ()
 ) -> Busbar:
     """`amount` gives the figure for a group of elements by their names, and for the spot market given none."""
@@ -47,7 +47,7 @@ def _busbar(
     return Busbar(bus, note, tuple(attachments))
 
 
-def _describe(diagram: Diagram, with_idle: Collection[str] = ()) -> Text:
+def described(diagram: Diagram, with_idle: Collection[str] = ()) -> Text:
     """The diagram in words, as its alternative text. The buses `with_idle` have generators that are not drawn."""
     buses = (
         say(
@@ -63,10 +63,13 @@ def _describe(diagram: Diagram, with_idle: Collection[str] = ()) -> Text:
         say("A line joins buses {start} and {end} ({label}).", start=link.start, end=link.end, label=link.label)
         for link in diagram.links
     )
-    return sentences([say("A one-line diagram."), *buses, *links])
+    regions = (
+        say("{region} takes in {buses}.", region=each.label, buses=named("bus", each.buses)) for each in diagram.regions
+    )
+    return sentences([say("A one-line diagram."), *regions, *buses, *links])
 
 
-def question_diagram(period: Period, units: Units) -> Figure:
+def question_diagram(period: Period, units: Units, regions: tuple[Region, ...] = ()) -> Figure:
     demands = {load.name: load.demand for load in period.fixed} if not period.name else {}
 
     def amount(names: Sequence[str]) -> Text:
@@ -76,9 +79,10 @@ def question_diagram(period: Period, units: Units) -> Figure:
             else Text()
         )
 
-    buses = tuple(_busbar(period, bus, Text(), amount) for bus in period.network.buses)
-    diagram = Diagram(buses, tuple(Link(line.start, line.end, plain(line.name)) for line in period.network.branches))
-    return Figure(say("The network."), _describe(diagram), (diagram,))
+    buses = tuple(busbar(period, bus, Text(), amount) for bus in period.network.buses)
+    links = tuple(Link(line.start, line.end, plain(line.name)) for line in period.network.branches)
+    diagram = Diagram(buses, links, regions)
+    return Figure(say("The network and its zones." if regions else "The network."), described(diagram), (diagram,))
 
 
 def show_solved_diagram(sheet: Sheet, view: View, price: Callable[[str], Symbol]) -> None:
@@ -103,11 +107,11 @@ def _solved_diagram(view: View, price: Callable[[str], Symbol]) -> Figure:
 
     network, generators = view.period.network, view.period.scenario.generators
     idle = [name for name in generators if len(generators) > _MOST_DRAWN_WITH_IDLE and not view.element(name).value]
-    buses = tuple(_busbar(view.period, bus, plain(price(bus)), amount, idle) for bus in network.buses)
+    buses = tuple(busbar(view.period, bus, plain(price(bus)), amount, idle) for bus in network.buses)
     diagram = Diagram(buses, tuple(_solved_link(view, line) for line in network.branches))
     note = say("Generators that do not run are left out.") if idle else Text()
     with_idle = {view.period.scenario.bus_of(generators[name]) for name in idle}
-    return Figure(_solved_caption(view) + note, _describe(diagram, with_idle), (diagram,))
+    return Figure(_solved_caption(view) + note, described(diagram, with_idle), (diagram,))
 
 
 def _solved_link(view: View, line: Branch) -> Link:

@@ -15,15 +15,16 @@ _ASIDE = Claim(
     when="the part cited shows each of these values, and marks that market's results with a superscript",
 )
 _TRIAL, _COMPARISON = "trial", "comparison"
+DAY_AHEAD = "DA"  # marks a schedule, which is a stage of its part's own answer
 
 
 def is_trial(view: View) -> bool:
-    """A star marks perfect competition, and brackets another part. Any other mark is of a market with limits left out."""
-    return bool(view.sup) and not view.sup.startswith(("*", "("))
+    """A star marks perfect competition, and brackets another part. Any mark but these and a schedule's leaves limits out."""
+    return view.sup not in ("", DAY_AHEAD) and not view.sup.startswith(("*", "("))
 
 
 def remember_worked(sheet: Sheet, topic: Hashable, view: View) -> None:
-    if sheet.first_time(topic) and view.sup:
+    if sheet.first_time(topic) and view.sup not in ("", DAY_AHEAD):
         sheet.remember((topic, _TRIAL if is_trial(view) else _COMPARISON))
 
 

@@ -1,0 +1,122 @@
+"""The nodal prices that support the final dispatch, from its marginal units and its full lines."""
+
+from collections.abc import Sequence
+
+from workings.derivation.claims import Claim
+from workings.derivation.condition import Condition
+from workings.derivation.equations import solve_conditions
+from workings.derivation.graph import finds
+from workings.derivation.sheet import Sheet
+from workings.derivation.text import say
+from workings.maths.expr import Expr, symbol, total
+from workings.maths.linear import Echelon
+from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.price_range import explain_zone_price, tabulate_ranges
+from workings.studies.market.steps.transfer_factors import Factors, derive_factors
+from workings.studies.market.view import View, place, subject
+from workings.studies.zonal.stages import Hour
+from workings.system.blocks import Block
+from workings.system.network import Branch, Network
+
+_SAME_DISPATCH = Claim(
+    "zonal.same-dispatch",
+    "A nodal market minimises cost on the real network, just as the redispatch does, so the final dispatch clears it too.",
+    when="the nodal market's dispatch costs the same as the final one",
+)
+_MARGINAL = Claim(
+    "zonal.marginal",
+    "{units} {units:is between its limits, so it|are between their limits, so each} sets the price at its own bus.",
+    when="each is strictly inside its range, and the nodal price at its bus is its marginal cost or value",
+)
+_ONE_PRICE = Claim(
+    "zonal.one-price",
+    "No line's limit adds to the cost, so {buses} share one price.",
+    when="the nodal market has the same price at each of these buses",
+)
+
+
+def work_nodal_prices(sheet: Sheet, hour: Hour) -> None:
+    view = hour.final
+    if sheet.first_time("nodal comparison"):
+        sheet.principle("nodal", _SAME_DISPATCH(hour), aim="Price the final dispatch bus by bus")
+    found = {(line.name, line.value) for step in sheet.steps for line in finds(step)}
+    for island in view.period.network.islands:
+        if any((price.name, price.value) not in found for price in map(view.price, island.buses)):
+            with sheet.section(f"prices {island.buses[0]}"):
+                _work_island(sheet, view, island)
+
+
+def _work_island(sheet: Sheet, view: View, island: Network) -> None:
+    marginal = {block.bus: block for block in reversed(view.period.blocks_at(island.buses)) if view.is_free(block)}
+    setters = [bus for bus in island.buses if bus in marginal]
+    full = [line for line in view.full_lines if line in island.branches]
+    if setters:
+        _price_at_margins(sheet, view, [marginal[bus] for bus in (setters[:1] if view.has_one_zone else setters)])
+    elif not full:
+        explain_zone_price(sheet, view, island.buses)
+        setters = [island.buses[0]]
+    others = [bus for bus in island.buses if bus not in setters]
+    if not others or view.has_one_zone:
+        return
+    binding = [line for line in full if view.shadow_price(line).value]
+    is_open = bool(full) and any(view.dispatch.price_range(bus, view.period) for bus in others)
+    factors = Factors.of(island, view.dispatch.system.slack(island.buses))
+    if is_open or not _fix_the_prices(factors, setters, binding):
+        tabulate_ranges(sheet, [view], island.buses)
+        reason = "These prices leave no unit wishing to move, and differ only by the shadow prices of full lines."
+        sheet.decision("supporting", reason, *map(view.price, others), aim="Find prices that support the dispatch")
+    elif binding:
+        _by_shadow_prices(sheet, view, factors, setters, binding)
+    else:
+        same = (view.price(bus).equal_to(view.price(setters[0])) for bus in others)
+        sheet.calculation("one-price", _ONE_PRICE((view, island.buses), buses=place(island.buses)), *same)
+
+
+def _price_at_margins(sheet: Sheet, view: View, marginal: Sequence[Block]) -> None:
+    state_marginal_costs(sheet, view, marginal, cites=False)
+    state_marginal_values(sheet, view, marginal)
+    own = [view.price(block.bus).equal_to(view.marginal_at(block, view.quantity(block))) for block in marginal]
+    reason = _MARGINAL((view, marginal), units=list(map(subject, marginal)))
+    if view.has_one_zone and len(buses := view.period.network.buses) > 1:
+        reason += _ONE_PRICE((view, buses), buses=say("all the buses"))
+    sheet.decision("marginal-prices", reason, *own, aim="Let each marginal unit set the price at its own bus")
+
+
+def _fix_the_prices(factors: Factors, known: Sequence[str], binding: Sequence[Branch]) -> bool:
+    """Whether the prices at these buses give every shadow price."""
+    equations = Echelon[str]()
+    for bus in known[1:]:
+        gaps = {line.name: factors.values[line.name][known[0]] - factors.values[line.name][bus] for line in binding}
+        equations.add({name: gap for name, gap in gaps.items() if gap})
+    return bool(known) and len(equations.rows) == len(binding)
+
+
+def _by_shadow_prices(
+    sheet: Sheet, view: View, factors: Factors, known: Sequence[str], binding: Sequence[Branch]
+) -> None:
+    derive_factors(sheet, factors.network, factors.slack, view.units.power_unit)
+    base = factors.slack if factors.slack in known else known[0]
+
+    def price_at(bus: str) -> Expr:
+        gaps = (
+            (factors(line, base, view.direction(line)) - factors(line, bus, view.direction(line)), line)
+            for line in binding
+        )
+        return view.price(base) + total(gap * view.shadow_price(line) for gap, line in gaps if gap.value)
+
+    why = say(
+        "Sending 1 {unit} from bus {base} to another bus adds the difference between their factors to a full line's flow, "
+        "counted the way that it runs. The price there is higher by that times the line's shadow price {shadow:sym}.",
+        unit=view.units.power_unit,
+        base=base,
+        shadow=symbol("μ"),
+    )
+    aim = "Find the shadow prices from the marginal units' prices"
+    conditions = [
+        Condition(f"price.{bus}", why, view.price(bus), price_at(bus), is_stated=True, aim=aim)
+        for bus in known
+        if bus != base
+    ]
+    solve_conditions(sheet, conditions, [view.shadow_price(line) for line in binding])
+    others = [view.price(bus).equal_to(price_at(bus)) for bus in factors.network.buses if bus not in known]
+    sheet.calculation("prices", "The same rule gives the other prices.", *others, aim="Find the other nodal prices")

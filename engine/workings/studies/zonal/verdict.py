@@ -1,0 +1,174 @@
+"""The closing words: whether the schedule fits, what the redispatch costs, who pays, and what nodal pricing changes."""
+
+from collections.abc import Collection, Iterator, Set
+from dataclasses import dataclass
+
+from workings.derivation.claims import Claim
+from workings.derivation.ledger import Ledger
+from workings.derivation.mentions import lines, party
+from workings.derivation.text import Text, named, say, sentences
+from workings.maths.expr import figure, size_of
+from workings.studies.zonal.stages import Stages, cleaned
+
+_MOST_NAMED = 5
+_FLOWS = {"scheduled_flow", "overload"}
+_CHANGES = {"redispatch", "output", "flow", "redispatch_payment", "redispatch_cost"}
+_BILL = {"uplift", "redispatch_share", "payment", "operator_income", "money_flows"}
+_COMPARISON = {"nodal", "nodal_gain", "nodal_operator_gain"}
+
+_PRICES = Claim("zonal.prices", "The zonal price is {prices}.", when="those are the zones' prices")
+_SAME_PRICE = Claim("zonal.same-price", "Every zone clears at {price}.", when="that is the price of every zone")
+_FITS = Claim("zonal.fits", "The network can carry the schedule.", when="it overloads no line in any period")
+_DOES_NOT_FIT = Claim(
+    "zonal.does-not-fit",
+    "The network cannot carry the schedule, which overloads {lines}.",
+    when="the schedule overloads these lines, and no others",
+)
+_NONE = Claim("zonal.no-redispatch", "No redispatch is needed.", when="every final quantity is as scheduled")
+_TURNS = Claim("zonal.turns", "The operator turns {moves}.", when="those are all the changes from the schedule")
+_COSTS = Claim(
+    "zonal.costs", "The redispatch costs {cost}.", when="the nodal market costs that much more than the schedule"
+)
+_SAVES = Claim(
+    "zonal.saves",
+    "The redispatch saves {cost}, because a limit on trade kept out cheaper power that the lines can carry.",
+    when="the nodal market costs that much less than the schedule, and more trade would lower the schedule's cost",
+)
+_FREE = Claim(
+    "zonal.free", "The redispatch costs nothing in all.", when="the nodal market costs what the schedule does"
+)
+_CONSUMERS = Claim(
+    "zonal.consumers-bear",
+    "Consumers {verb} {cost}{uplift}.",
+    when="their shares of the redispatch cost add up to that",
+)
+_OPERATOR = Claim(
+    "zonal.operator-bears",
+    "The operator {verb} {cost}, beside a congestion rent of {rent}.",
+    when="its net income is the rent less the redispatch cost",
+)
+_UNHARMED = Claim(
+    "zonal.unharmed",
+    "Settled at cost, the redispatch leaves each generator with the profit that the schedule gave it.",
+    when="each one's revenue less cost is its day-ahead revenue less its scheduled cost",
+)
+_IN_ONE_STEP = Claim(
+    "zonal.in-one-step",
+    "Nodal pricing would reach {same} in one step.",
+    when="the nodal market's dispatch fits the network, and costs what the final one does",
+)
+_MOVES_MONEY = Claim(
+    "zonal.moves-money",
+    "Nodal pricing costs the same in all, and only moves money: {changes}.",
+    when="the cost is the same, and each side's money changes by that much",
+)
+_MOVES_NOTHING = Claim(
+    "zonal.moves-nothing",
+    "Nodal pricing costs the same in all, and leaves consumers, generators and the operator with the same totals.",
+    when="the cost is the same, and no side's money changes",
+)
+
+
+@dataclass
+class Verdict:
+    stages: Stages
+    ledger: Ledger
+    words: Set[str]  # the stems and exhibits that are asked for
+
+    def _asks(self, words: Collection[str]) -> bool:
+        return any(word in self.words for word in words)
+
+    def conclusion(self) -> Text:
+        said = [
+            self._comparison() if self._asks(_COMPARISON) else Text(),
+            self._fit() if self._asks(_FLOWS) else Text(),
+            self._redispatch() if self._asks(_CHANGES) else Text(),
+            self._bill() if self._asks(_BILL) else Text(),
+        ]
+        if self._asks(_CHANGES) and not self._asks(_COMPARISON) and any(hour.moved for hour in self.stages.hours):
+            same = say("the same dispatch" if self.stages.is_as_nodal else "a dispatch of the same cost")
+            said.append(_IN_ONE_STEP(self.stages, same=same))
+        return sentences(said) or (
+            self._prices()
+            if self.words <= {"zone_price", "scheduled", "exchange", "diagram"} and "zone_price" in self.words
+            else Text()
+        )
+
+    def _prices(self) -> Text:
+        [hour, *later] = self.stages.hours
+        prices = {zone: hour.market.price(zone) for zone in hour.options.zones}
+        if later or not 1 < len(prices) <= _MOST_NAMED:
+            return Text()
+        if len({price.value for price in prices.values()}) == 1:
+            return _SAME_PRICE(hour, price=next(iter(prices.values())))
+        return _PRICES(
+            hour, prices=[say("{price} in {zone}", price=price, zone=zone) for zone, price in prices.items()]
+        )
+
+    def _fit(self) -> Text:
+        hours = [hour for hour in self.stages.hours if hour.overloaded]
+        if not hours:
+            return _FITS(self.stages)
+        names = list(dict.fromkeys(line.name for hour in hours for line in hour.overloaded))
+        which = lines(*names) if len(names) <= _MOST_NAMED else say("{count} lines", count=str(len(names)))
+        if len(self.stages.hours) == 1 and len(names) <= _MOST_NAMED:
+            which += say("by {excesses}", excesses=list(map(hours[0].overload, hours[0].overloaded)))
+        elif len(self.stages.hours) > 1 and len(hours) <= _MOST_NAMED:
+            which += say("in {periods}", periods=named("period", (hour.period.name for hour in hours)))
+        return _DOES_NOT_FIT((self.stages, names), lines=which)
+
+    def _redispatch(self) -> Text:
+        [hour, *later] = hours = self.stages.hours
+        if not any(each.moved for each in hours):
+            return _NONE(self.stages)
+        said = Text()
+        if not later and len(hour.moved) <= _MOST_NAMED:
+            changes = {name: hour.change(name) for name in sorted(hour.moved, key=lambda n: hour.change(n).value > 0)}
+            moves = [
+                say(
+                    "{name} up by {size}" if change.value > 0 else "{name} down by {size}",
+                    name=party(name),
+                    size=size_of(change),
+                )
+                for name, change in changes.items()
+            ]
+            said = _TURNS((hour, changes), moves=moves)
+        if "redispatch_cost" not in self.words:
+            return said
+        cost = self.ledger("redispatch_cost")
+        if not cleaned(cost.value):
+            return said + _FREE(self.stages)
+        return said + (_COSTS if cost.value > 0 else _SAVES)(self.stages, cost=size_of(cost))
+
+    def _bill(self) -> Text:
+        cost, shares = self.ledger("redispatch_cost"), self.ledger.get("redispatch_share")
+        if not cleaned(cost.value):
+            return Text()
+        said = Text()
+        if shares and not cleaned(shares.value - cost.value):
+            rate = self.ledger.get("uplift") if "operator_income" not in self.words else None
+            words = ", through an uplift of {rate}" if cost.value > 0 else ", through a rebate of {rate}"
+            verb = say("bear the bill of" if cost.value > 0 else "get the saving of")
+            said = _CONSUMERS(
+                self.stages, verb=verb, cost=size_of(cost), uplift=say(words, rate=size_of(rate)) if rate else Text()
+            )
+        elif not shares and self._asks({"operator_income", "money_flows"}):
+            verb = say("bears the bill of" if cost.value > 0 else "keeps the saving of")
+            said = _OPERATOR(self.stages, verb=verb, cost=size_of(cost), rent=self.ledger("congestion_surplus"))
+        return said + (_UNHARMED(self.stages) if self._asks({"profit", "money_flows"}) else Text())
+
+    def _comparison(self) -> Text:
+        changes = list(self._changes())
+        return _MOVES_MONEY(self.stages, changes=changes) if changes else _MOVES_NOTHING(self.stages)
+
+    def _changes(self) -> Iterator[Text]:
+        for words, zonal, nodal in (
+            ("consumers pay {size} {more}", "payment", "nodal_payment"),
+            ("generators receive {size} {more}", "revenue", "nodal_revenue"),
+            ("the operator keeps {size} {more}", "operator_income", "nodal_congestion_surplus"),
+        ):
+            before, after = self.ledger.get(zonal), self.ledger.get(nodal)
+            if before and after and cleaned(after.value - before.value):
+                is_more = after.value > before.value
+                size = figure(after - before if is_more else before - after, after.unit)
+                yield say(words, size=size, more=say("more" if is_more else "less"))
