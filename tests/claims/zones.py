@@ -312,7 +312,9 @@ def the_joint_curve_is_their_sum(statement, place):
     assert any(
         sorted(Polynomial.of(each.then or each.right).terms.values()) == sorted(Polynomial.of(curve).terms.values())
         for each in printed
-        if each.sign == "=" and getattr(each.left, "operator", "+") == "+"
+        if each.sign == "="
+        and getattr(each.left, "operator", "+") == "+"
+        and getattr(each.right, "operator", "") != "min"
     )
 
 
