@@ -59,6 +59,8 @@ OPPOSITES = (
     Opposites(("taker.profit",), ("taker.loss",)),
     Opposites(("taker.produces", "taker.runs", "taker.cycles"), ("taker.idle",), "who"),
     Opposites(("taker.stops",), ("taker.stays-on", "taker.kept-on"), "periods"),
+    Opposites(("offer.offers", "offer.offers-all"), ("offer.offers-nothing",)),
+    Opposites(("offer.worth",), ("offer.worthless",)),
     Opposites(("store.earns", "store.cycles"), ("store.idle",), "store"),
 )
 # Claims that are their own opposites, when the payer and the payee change places.

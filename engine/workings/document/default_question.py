@@ -23,6 +23,7 @@ _EXHIBITS = {
     "money_flows": "Show who pays whom.",
     "nodal": "Compare the outcome with nodal pricing.",
     "recovery": "Say whether prices equal to marginal cost would pay for the plant.",
+    "tree": "Draw the scenario tree.",
     "payoff": "Draw the payoffs against the price.",
 }
 _OTHER_CHARTS = "Show the answer on a chart."
@@ -94,6 +95,8 @@ def _whose(part: SolvedPart, kind: str, names: Sequence[str], is_all: bool) -> T
         return say("at each bus") if is_each else say("at {buses}", buses=named("bus", names))
     if kind == "line":
         return say("on each line") if is_each else say("on {lines}", lines=lines(*names))
+    if kind == "scenario":
+        return say("in each scenario") if is_each else say("in {scenarios}", scenarios=named("scenario", names))
     if kind == "contract":
         return say("under each contract") if is_each else say("under {contracts}", contracts=contracts(*names))
     if not is_each:

@@ -76,7 +76,7 @@ class Mask:
         if isinstance(item, Text):
             return Text(tuple(piece for each in item.pieces for piece in self._piece(each).pieces))
         if isinstance(item, Table):
-            rows = tuple(tuple(self._piece(c) if isinstance(c, Number) else self(c) for c in row) for row in item.rows)
+            rows = tuple(tuple(self._cell(c) for c in row) for row in item.rows)
             return replace(item, rows=rows)
         if isinstance(item, Relation):
             return replace(item, right=self._by_term(item.right))
@@ -93,6 +93,9 @@ class Mask:
         if isinstance(tree, Operation) and tree.operator in ("+", "*") and not self._formula_of(tree):
             return Operation(tree.operator, tuple(map(self._by_term, tree.operands)))
         return self._formula_of(tree) or tree
+
+    def _cell(self, cell: Any) -> Any:
+        return self._piece(cell) if isinstance(cell, Number) and self._formula_of(cell) else self(cell)
 
     def _piece(self, piece: Any) -> Text:
         formula = self._formula_of(piece) if isinstance(piece, Number) else None
@@ -115,9 +118,9 @@ def part_data(
     """The data that a part adds or changes. `quoted` has the value that the wording last gave to each parameter."""
     setting = part.setting
     data = describe_changes(around, setting.system, is_worded)
-    swept = [path.split(".")[0] for path in part.question.part.sweep or ()]
-    if isinstance(setting.options, StudyOptions) and not set(swept) & setting.options.model_fields_set:
-        tables, words = setting.options.given(setting.system, setting.options_by_period)
+    if isinstance(setting.options, StudyOptions):
+        swept = next(iter(part.question.part.sweep or ()), "")
+        tables, words = setting.options.given_in_sweep(setting.system, setting.options_by_period, swept)
         first, *rest = split_sentences(words) or [Text()]
         data += [Fact(first, tables=tuple(tables)), *map(Fact, rest)]
     if outcome := part.outcome or next((point.outcome for point in part.sweep if point.outcome), None):

@@ -14,7 +14,7 @@ from workings.derivation.steps import Answer, Step
 from workings.derivation.text import Inline, Text, Words, upper_first
 from workings.document.blocks import Asked
 from workings.errors import CaseError, Problem, suggest
-from workings.maths.expr import Name, Number, Symbol
+from workings.maths.expr import EXPECTATION, Name, Number, Symbol
 from workings.solution.solved import SolvedCase
 from workings.studies.base import Outcome
 
@@ -124,6 +124,9 @@ class Wording:
             if name.letter.startswith(operator) and (theirs := self.letters.get(name.letter[len(operator) :])):
                 letter, _, subscript = theirs.partition("_")
                 return Name(operator + letter, (subscript, *name.sub) if subscript else name.sub, name.sup)
+        if mean := EXPECTATION.fullmatch(name.letter):
+            inner = self._name(name._replace(letter=mean["letter"]))
+            return inner._replace(letter=f"{mean['operator']}[{inner.letter}]")
         return name
 
     def _pieces(self, pieces: Sequence[Inline]) -> Iterator[Inline]:

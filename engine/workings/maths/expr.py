@@ -1,6 +1,7 @@
 """Expression trees. One tree gives a line's symbolic form, its substituted form and its value."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -13,6 +14,7 @@ Value = Fraction | float
 _LARGEST_EXACT_POWER_BITS = 20_000
 # Between the working and the solver, relative to the value.
 _EXACT_AGREEMENT, _FLOATING_AGREEMENT = 1e-8, 1e-6
+EXPECTATION = re.compile(r"(?P<operator>Δ?E)\[(?P<letter>.+)\]")  # a letter such as E[P], for an expected value
 
 
 class Name(NamedTuple):

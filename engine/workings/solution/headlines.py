@@ -62,6 +62,8 @@ def _words(topic: Topic, entry: Entry, noun: str) -> Text:
             return say("the {noun} at bus {bus}", noun=noun, bus=entry.name)
         case "Line":
             return say("the {noun} on {line}", noun=noun, line=lines(entry.name))
+        case "Scenario":
+            return say("the {noun} in scenario {name}", noun=noun, name=party(entry.name))
         case "Contract":
             return say("the {noun} under {contract}", noun=noun, contract=contracts(entry.name))
     return say("the {noun} of {name}", noun=noun, name=party(entry.name))

@@ -52,6 +52,7 @@ def case_schema() -> str:
         models["Load"]["properties"]["bids"],
     ):
         field["anyOf"] += [table, {"$ref": "#/$defs/MappedTable"}]
+    part["properties"]["scenarios"] = {"anyOf": [part["properties"]["scenarios"], table]}
     columns = {"type": "object", "additionalProperties": {"type": ["string", "null"]}}
     models["MappedTable"] = {
         "type": "object",

@@ -25,6 +25,12 @@ _FIELD_WORDS = {
     "min": "minimum output",
     "max": "maximum output",
     "strike": "strike price",
+    "day_ahead": "day-ahead price",
+    "balancing": "balancing price",
+    "imbalance.short": "price for a shortage",
+    "imbalance.long": "price for a surplus",
+    "risk.weight": "weight of CVaR",
+    "risk.level": "level of CVaR",
     "spot.buy_at": "spot buying price",
     "spot.sell_at": "spot selling price",
 }
@@ -35,6 +41,9 @@ _FIRST_TO_RANK = ("objective", "welfare", "cost")
 def swept_noun(path: str) -> Text:
     """The swept field in words: `lines.1-2.flow` as `flow on line 1-2`, and `loads.*.demand` as `demand of every load`."""
     section, name, field = (*path.split(".", 2), "", "")[:3]
+    if section == "scenarios" and field:
+        where = say("every scenario") if name == "*" else say("scenario {name}", name=party(name))
+        return say("{field} in {where}", field=_field_words(field), where=where)
     if section not in _ELEMENTS or not field:
         return say("{field}", field=_field_words(path.removeprefix("parameters.")))
     if name == "*":

@@ -219,6 +219,10 @@ class StudyOptions(Model):
         """Any groups of buses that it sets, for the question's diagram."""
         return ()
 
+    def given_in_sweep(self, system: System, by_period: Sequence[Self], path: str) -> tuple[Sequence[Table], Text]:
+        """The same where the datum at this path is swept, and so must not be stated."""
+        return ((), Text()) if path.split(".")[0] in self.model_fields_set else self.given(system, by_period)
+
 
 @dataclass(frozen=True)
 class Task:

@@ -9,6 +9,7 @@ from typing import Any
 from workings.case.importers.graphs import GRAPH_SUFFIXES, read_graph
 from workings.case.importers.headings import STEPS
 from workings.case.importers.request import Request
+from workings.case.importers.scenarios import read_scenarios
 from workings.case.importers.spreadsheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from workings.case.importers.tables import read_table
 from workings.case.schema.scenario import SECTIONS
@@ -68,11 +69,16 @@ class Expander:
             new = dict(old)
             if isinstance(old.get("with"), dict):
                 new["with"] = self.expanded(old["with"])
+            if isinstance(written := old.get("scenarios"), str) and _is_file(written):
+                new["scenarios"] = self._attempt(["scenarios"], written, lambda: self._scenarios(written), "scenarios")
             if isinstance(old.get("parts"), list):
                 new["parts"] = self._parts(old["parts"])
             return placed(new, place_of(old))
 
         return placed([part(each) for each in parts], place_of(parts))
+
+    def _scenarios(self, written: str) -> Section:
+        return read_scenarios(*self._file(written, _TABLE_SUFFIXES))
 
     def _value(self, path: list[str], value: Any) -> Any:
         if path[0] not in SECTIONS or (len(path) == 1 and path[0] in self.scope.parameters and not _is_file(value)):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from workings.maths.expr import FUNCTIONS, Expr, Leaf, Name, Operation, Relation, Symbol, operands_of
+from workings.maths.expr import EXPECTATION, FUNCTIONS, Expr, Leaf, Name, Operation, Relation, Symbol, operands_of
 from workings.maths.units import Unit
 from workings.rendering.style import Style
 
@@ -104,6 +104,9 @@ def linear(node: Node) -> str:
 
 
 def name_node(name: Name) -> Node:
+    if mean := EXPECTATION.fullmatch(name.letter):
+        inner = name_node(name._replace(letter=mean["letter"]))
+        return row(Node("word", mean["operator"]), Node("sign", "["), inner, Node("sign", "]"))
     head, _, tail = name.letter.partition("_")
     letter, sub = (head, (tail, *name.sub)) if len(head) == 1 and tail else (name.letter.replace("_", " "), name.sub)
     prefix = letter[0] if letter[:1] == "∂" or (letter[:1] in ("Δ", "d") and len(letter) == 2) else ""
