@@ -57,10 +57,10 @@ def test_a_price_gap_owed_to_losses_does_not_deny_that_a_unit_is_at_its_limit():
     assert "No line is congested, so marginal losses alone" in text_of(case)
 
 
-def test_the_direction_of_a_lossy_flow_and_its_cubic_are_explained():
+def test_the_direction_of_a_lossy_flow_and_its_penalty_factor_are_explained():
     text = text_of(LOSSY)
     assert "Power flows from bus 2, where it is cheaper, to bus 1" in text
-    assert "Multiply out, and collect the terms on the left." in text
+    assert "The price at the receiving end is that times the price at the sending end." in text
 
 
 def test_a_fixed_flow_is_not_put_down_to_prices():
