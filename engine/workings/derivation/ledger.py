@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from workings.maths.expr import Name, Symbol, symbols_behind
 
+_OF_RESERVOIRS = ("level", "water_value")
+
 
 class Topic(NamedTuple):
     """A kind of result."""
@@ -45,9 +47,9 @@ class Entry(NamedTuple):
 
     @property
     def kind(self) -> tuple[str, str]:
-        """Equal for those that can share a heading. Fuels may each have a unit of their own."""
+        """Equal for those that can share a heading. Fuels and reservoirs may each have a unit of their own."""
         unit = self.symbol.unit
-        return self.stem, unit.text.removesuffix("/h") if unit.kind == "mass" else ""
+        return self.stem, unit.text.removesuffix("/h") if unit.kind == "mass" or self.stem in _OF_RESERVOIRS else ""
 
 
 def result_key(stem: str, name: str = "", period: str = "") -> str:

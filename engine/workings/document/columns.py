@@ -10,11 +10,13 @@ from workings.case.schema.fields import Curve
 from workings.case.schema.fuel import Fuel
 from workings.case.schema.operations import Ramp
 from workings.case.schema.planning import Build
+from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.scenario import Scenario
 from workings.derivation.mentions import contracts, lines, parties
 from workings.derivation.text import Sayable, Text, listing, say
 from workings.maths.expr import Number, symbol
 from workings.maths.units import EMISSION_FACTOR, EMISSION_RATE, HOURS, PLAIN, Unit, Units
+from workings.maths.water_units import StockUnits
 from workings.studies.fuel import has_priced_fuel
 from workings.studies.market.results.annuity import annuity
 
@@ -206,16 +208,31 @@ def _lines(scenario: Scenario) -> list[Column]:
 
 
 def _reservoirs(scenario: Scenario) -> list[Column]:
-    units = scenario.units
+    """Reservoirs whose water is measured in different units give theirs in each cell."""
+    waters = (unit.reservoir for unit in scenario.generators.values() if unit.reservoir)
+    measures = {water.measure for water in waters} or {None}
+
+    def column(label: str, kind: str, read: Callable[[Reservoir], Sayable | None], absent: str = "") -> Column:
+        def unit_of(measure: str | None) -> Unit:
+            unit: Unit = getattr(StockUnits.of(scenario.units, measure), kind)
+            return unit
+
+        def cell(generator: Generator) -> Sayable | None:
+            value = read(generator.reservoir) if generator.reservoir else None
+            if value is None or isinstance(value, str) or not generator.reservoir or len(measures) == 1:
+                return value
+            return say("{value} {unit}", value=value, unit=unit_of(generator.reservoir.measure).text)
+
+        return Column(label, unit_of(*measures) if len(measures) == 1 else PLAIN, cell, absent)
+
     return [
-        Column(
-            "Size of reservoir",
-            units.energy,
-            lambda g: g.reservoir and ("no limit" if g.reservoir.energy is None else g.reservoir.energy),
-        ),
-        Column("Starting level", units.energy, lambda g: g.reservoir and g.reservoir.start),
-        Column("Inflow", units.power, lambda g: g.reservoir and g.reservoir.inflow),
-        Column("Value of water left", units.price, lambda g: g.reservoir and g.reservoir.water_value),
+        column("Discharge", "rate", lambda water: _curve(water.discharge, "P")),
+        column("Size of reservoir", "amount", lambda water: "no limit" if water.size is None else water.size),
+        column("Least level", "amount", lambda water: water.least or None),
+        column("Starting level", "amount", lambda water: water.start),
+        column("Least final level", "amount", lambda water: water.end, "free"),
+        column("Inflow", "rate", lambda water: water.inflow),
+        column("Value of water left", "value", lambda water: water.water_value),
     ]
 
 

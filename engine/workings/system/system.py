@@ -8,10 +8,12 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import TypeVar
 
-from workings.case.schema.operations import Commitment, ReserveOffer, Reservoir
 from workings.case.schema.planning import Build
+from workings.case.schema.operations import Commitment, ReserveOffer
+from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.scenario import Scenario
 from workings.maths.units import Units
+from workings.maths.water_units import StockUnits
 from workings.system.blocks import ZERO, Block, Role, blocks_of, fixed_demand
 from workings.system.curves import cost_with_carbon
 from workings.system.network import Network
@@ -159,6 +161,10 @@ class System:
         """The generators and stores whose capacity is a choice."""
         plants = self.scenario.generators | self.scenario.storage
         return {name: plant.build for name, plant in plants.items() if plant.build}
+
+    def stock_units(self, name: str) -> StockUnits:
+        """Of what a store, or a generator's reservoir, holds."""
+        return StockUnits.of(self.units, self.reservoirs[name].measure if name in self.reservoirs else None)
 
     def before(self, period: Period) -> Period | None:
         return self._previous.get(period.name)

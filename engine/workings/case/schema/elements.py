@@ -22,7 +22,6 @@ from workings.case.schema.fields import (
 )
 from workings.case.schema.fuel import Emissions, Fuel
 from workings.case.schema.investment import Investment
-from workings.case.schema.operations import MaybeCommitment, Ramp, RateOrRamp, ReserveOffer, Reservoir
 from workings.case.schema.planning import (
     YES_OR_NO,
     Availability,
@@ -32,6 +31,8 @@ from workings.case.schema.planning import (
     check_one_cost,
     hourly_cost,
 )
+from workings.case.schema.operations import MaybeCommitment, Ramp, RateOrRamp, ReserveOffer
+from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.wording import ProseName
 from workings.maths.rounding import in_full
 
@@ -219,6 +220,10 @@ class Generator(Model):
             raise ValueError("a unit that can be switched off needs a capacity; add one")
         if self.reservoir and self.min < 0:
             raise ValueError("min cannot be negative with a reservoir; model pumping under storage")
+        if self.reservoir and self.reservoir.use[2] and len(self.offers or ()) > 1:
+            raise ValueError(
+                "offers are level steps, so their discharge cannot be curved; give a marginal_cost instead"
+            )
         return self
 
 

@@ -134,14 +134,14 @@ T = TypeVar("T")
 Varying = Annotated[T, BeforeValidator(_in_this_period), WithJsonSchema({"type": ["number", "string", "array"]})]
 
 
-def _hourly_amount(value: object, info: ValidationInfo) -> Fraction:
+def read_hourly(value: object, info: ValidationInfo) -> Fraction:
+    """Energy in each hour, which may be written as a power."""
     scope, text = scope_of(info), _single(value, "a number")
     is_power = scope.units.factor(scope.split_unit(text)[1] or "h", "MW") is not None
     return scope.number(text, "MW" if is_power else "MWh", info.field_name or "")
 
 
-# Energy in each hour, which may be written as a power.
-Hourly = Annotated[Fraction, PlainValidator(_hourly_amount), SCALAR_SCHEMA]
+Hourly = Annotated[Fraction, PlainValidator(read_hourly), SCALAR_SCHEMA]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What ties one period to the next, or one product to another: reservoirs, stores, reserve and commitment."""
+"""What ties one period to the next, or one product to another: stores, reserve and commitment."""
 
 from fractions import Fraction
 from functools import cache
@@ -20,7 +20,6 @@ from workings.case.schema.fields import (
     SCALAR_SCHEMA,
     Capacity,
     Energy,
-    Hourly,
     Label,
     Model,
     Plain,
@@ -52,21 +51,6 @@ def _share(value: Fraction) -> Fraction:
 Efficiency = Annotated[Plain, AfterValidator(_share)]
 # Tools that write YAML 1.1 turn a bare on or off into true or false.
 _AS_STATE = BeforeValidator(lambda value: {"true": "on", "false": "off"}.get(str(value).lower(), str(value).lower()))
-
-
-class Reservoir(Model):
-    energy: Varying[Energy | None] = Field(None, description="The most that it holds; unlimited by default")
-    start: Energy = Field(Fraction(0), description="Full by default, or empty if it is unlimited")
-    inflow: Varying[Annotated[Hourly, NOT_NEGATIVE]] = Field(Fraction(0), description="In each hour")
-    water_value: Annotated[Price, NOT_NEGATIVE] = Field(Fraction(0), description="Of water left at the end")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _starts_full(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or data.get("start") is not None:
-            return data
-        size = data.get("energy")
-        return data | {"start": size[0] if isinstance(size, list) and size else size}
 
 
 class ReserveOffer(Model):

@@ -144,8 +144,9 @@ class Scenario(Model):
         yield from self._contract_faults()
         yield from self._name_faults()
         for name, generator in self.generators.items():
-            if (water := generator.reservoir) and water.energy is not None and water.start > water.energy:
-                yield ("generators", name, "reservoir"), "start is above its energy, the most that it holds; lower it"
+            if (water := generator.reservoir) and water.size is not None and water.start > water.size:
+                fault = f"start is above its {water.size_key}, the most that it holds; lower it"
+                yield ("generators", name, "reservoir"), fault
         yield from self._price_rule_faults()
         if self.loss_formula and len(self.buses) > 1:
             yield (

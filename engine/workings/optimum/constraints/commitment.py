@@ -8,6 +8,7 @@ from workings.optimum.constraints.base import Constraint, Values
 from workings.optimum.constraints.ramps import RAMP, rise_terms
 from workings.optimum.constraints.reach import out_of_reach
 from workings.optimum.constraints.reserve import RESERVE
+from workings.optimum.constraints.reservoirs import pay_when_on
 from workings.optimum.keys import block_key, output_keys
 from workings.optimum.programme import ONE, ZERO, Key, Kind, Programme, Row, Switch, Variable
 from workings.system.blocks import Block
@@ -50,6 +51,7 @@ class Commitment(Constraint):
                 _add_states(programme, system, name, period)
                 switches.append(_tie_output_to_state(programme, name, period))
                 _ramp_by_state(programme, system, name, period)
+                pay_when_on(programme, name, period, on)
                 weights[on] = 1 + (position + Fraction(n, len(system.periods))) / count**2
                 weights[start] = weights[stop] = Fraction(2 * count)
             _keep_initial_state(programme, system, name)

@@ -23,7 +23,9 @@ class Holder:
         return self.ledger(stem, self.name, view.period.name)
 
     def level_before(self, view: View) -> Expr:
-        return self.result("level", view.earlier) if view.earlier else Number(self.start, view.units.energy)
+        return (
+            self.result("level", view.earlier) if view.earlier else Number(self.start, self.result("level", view).unit)
+        )
 
     def level_limits(self, view: View) -> Variable:
         return view.dispatch.optimum.programme.variables[Key(LEVEL, self.name, view.period.name)]
@@ -37,7 +39,7 @@ class Holder:
     def limits_around(self, stretch: Sequence[View]) -> tuple[Number, Number]:
         """The levels before and after a stretch that ends at a limit. Both are data."""
         levels = self.level_before(stretch[0]), self.result("level", stretch[-1])
-        before, after = (Number(level.value, stretch[0].units.energy) for level in levels)
+        before, after = (Number(level.value, self.result("level", stretch[0]).unit) for level in levels)
         return before, after
 
     @cached_property

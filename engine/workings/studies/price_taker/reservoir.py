@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
-from workings.case.schema.operations import Reservoir
+from workings.case.schema.fields import Curve
+from workings.case.schema.reservoir import Reservoir
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.roots import solve_polynomial
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, Worked, headed, table
 from workings.derivation.text import Text, listing, say
-from workings.maths.expr import Expr, Relation, Symbol, balance, figure, symbol, total
-from workings.optimum.constraints.reservoirs import WATER
-from workings.optimum.keys import output_keys
-from workings.optimum.programme import Key
+from workings.maths.expr import Expr, Number, Relation, Symbol, Value, balance, figure, symbol, total
 from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.water import inflow, level_table, state_coordination
+from workings.studies.market.steps.water_search import search_for_water
 from workings.studies.market.view import View
 from workings.studies.price_taker.holding import Holder
 from workings.studies.price_taker.response import range_of
@@ -60,24 +61,30 @@ class WaterUse(Holder):
 
     @property
     def can_be_worked(self) -> bool:
-        """For a few stretches, and water that is counted as the energy that it gives."""
-        programme = self.views[0].dispatch.optimum.programme
-        is_energy = all(
-            programme.rows[Key(WATER, self.name, view.period.name)].terms.get(key) == -view.period.hours
-            for view in self.views
-            for key in output_keys(self.name, view.period)
-        )
-        return is_energy and not programme.curves and len(self.stretches) <= _MOST_STRETCHES
+        return len(self.stretches) <= _MOST_STRETCHES
+
+    @property
+    def _use(self) -> Curve:
+        return self._water(self.views[0]).use
+
+    def _is_level(self, view: View) -> bool:
+        """Whether every part of its marginal step earns the same for its water."""
+        is_curved = self._use[2] and self.result("water_value", view).value
+        return not self._marginal_block(view).slope and not is_curved
 
     def _marginal_block(self, view: View) -> Block:
         return next(filter(view.is_free, view.period.blocks_of(self.name)))
 
     def _output_at(self, view: View, value: Expr) -> Expr:
         block = self._marginal_block(view)
-        return (figure(price_of(view)) - block.intercept - value) / block.slope
+        return (figure(price_of(view)) - block.intercept - self._use[1] * value) / (
+            block.slope + 2 * self._use[2] * value
+        )
 
     def state_principle(self, sheet: Sheet) -> None:
-        if sheet.first_time("water value at given prices"):
+        if self._water(self.views[0]).discharge:
+            state_coordination(sheet, self.views, [self.name], is_price_given=True)
+        elif sheet.first_time("water value at given prices"):
             words = "Water used now cannot be sold later, so it has an opportunity cost: the water value {value:sym}. The unit produces until marginal cost plus water value equals the price {price:sym}, or as near to that as its limits allow."
             sheet.principle(
                 "water-value", say(words, value=symbol("w"), price=symbol("π")), aim="Count the water value as a cost"
@@ -91,7 +98,10 @@ class WaterUse(Holder):
             )
         for stretch in self.stretches:
             self._show_stretch(sheet, stretch)
-        self._show_levels(sheet)
+        if self._water(self.views[0]).discharge:
+            self._show_water(sheet)
+        else:
+            self._show_levels(sheet)
 
     def _show_stretch(self, sheet: Sheet, stretch: Sequence[View]) -> None:
         value, last, when = self.result("water_value", stretch[0]), stretch[-1], periods(stretch)
@@ -101,13 +111,13 @@ class WaterUse(Holder):
             words = _SPILLED((self, stretch, spilling), spilling=periods(spilling), periods=when)
             sheet.decision("water-value", words, value.equal_to(0), aim=_AIM)
         elif not self.ends_at_limit(last):
-            found = value.equal_to(last.rate(self._water(last).water_value))
+            found = value.equal_to(Number(self._water(last).water_value, value.unit))
             sheet.decision("water-value", _LEFT_OVER((self, stretch), periods=when), found, aim=_AIM)
         else:
             before, after = self.limits_around(stretch)
-            inflows = (view.period.hours * view.power(self._water(view).inflow) for view in stretch)
+            inflows = (view.period.hours * inflow(view, self.name) for view in stretch)
             water = symbol(
-                "W", self.name, last.period.tag if len(self.stretches) > 1 else "", unit=last.units.energy
+                "W", self.name, last.period.tag if len(self.stretches) > 1 else "", unit=before.unit
             ).equal_to(balance([before, *inflows], [after]))
             words = _SCARCE(
                 (self, stretch),
@@ -126,9 +136,11 @@ class WaterUse(Holder):
         partial = [view for view in stretch if self.is_part_loaded(view)]
         if water:
             self._share(sheet, stretch, partial, water, value)
-        if curved := [view for view in partial if self._marginal_block(view).slope]:
+        if curved := [view for view in partial if not self._is_level(view)]:
             lines = (view.element(self.name).equal_to(self._output_at(view, value)) for view in curved)
             reason = "Where it is part-loaded, marginal cost plus water value equals the price."
+            if self._water(last).discharge:
+                reason = "Where it is part-loaded, the marginal cost with the water equals the price."
             sheet.calculation("outputs", reason, *lines, aim="Find the outputs from the water value")
 
     def _loading(self, stretch: Sequence[View]) -> Text:
@@ -152,15 +164,17 @@ class WaterUse(Holder):
     ) -> None:
         """Finds the water value from the water that the other periods leave."""
         others = [view for view in stretch if not self.is_part_loaded(view)]
-        used = [view.period.hours * view.power(view.element(self.name).value) for view in others]
-        level = [view for view in partial if not self._marginal_block(view).slope]
+        used = [view.period.hours * self._use.tree(view.power(view.element(self.name).value)) for view in others]
+        level = [view for view in partial if self._is_level(view)]
         if not partial:
             reason = say(
                 "No period has only a part of a step, so a range of water values fits this schedule. The lowest is taken."
             )
             sheet.calculation("water-value", reason, value, aim=_AIM)
+        elif self._use[2] and value.value:
+            self._search(sheet, stretch, partial[0], water, value)
         elif not level:
-            outputs = (view.period.hours * self._output_at(view, value.given(None)) for view in partial)
+            outputs = (view.period.hours * self._use.tree(self._output_at(view, value.given(None))) for view in partial)
             equation = Relation(total([*used, *outputs]), "=", figure(water))
             reason = say(
                 "Write each part-loaded output in terms of the water value. Together the outputs must use just that water."
@@ -169,15 +183,42 @@ class WaterUse(Holder):
         else:
             lines: list[Item] = []
             outputs_alike = len(level) == len(partial) and len({view.element(self.name).value for view in level}) == 1
-            if outputs_alike:
-                rest = balance([water], used) / total(view.period.hours for view in level)
+            if outputs_alike and not self._use[2]:
+                hourly = balance([water], used) / total(view.period.hours for view in level)
+                rest = (hourly - self._use[0]) / self._use[1]
                 lines += (view.element(self.name).equal_to(rest) for view in level)
-            lines.append(value.equal_to(price_of(level[0]) - level[0].rate(self._marginal_block(level[0]).intercept)))
+            margin = price_of(level[0]) - level[0].rate(self._marginal_block(level[0]).intercept)
+            lines.append(value.equal_to(margin / self._use.slope.tree(level[0].element(self.name))))
             reason = say(
                 "The last of the water goes to {periods}, where the price less the marginal cost sets the water value.",
                 periods=periods(level),
             )
             sheet.calculation("water-value", reason, *lines, aim=_AIM)
+
+    def _search(self, sheet: Sheet, stretch: Sequence[View], example: View, water: Symbol, value: Symbol) -> None:
+        def best(view: View, worth: Fraction) -> Value:
+            [block] = view.period.blocks_of(self.name)
+            output = (price_of(view).value - block.intercept - self._use[1] * worth) / (
+                block.slope + 2 * self._use[2] * worth
+            )
+            return max(block.low, output if block.high is None else min(output, block.high))
+
+        formula = Relation(example.element(self.name).given(None), "=", self._output_at(example, value.given(None)))
+        words = "The discharge is curved, so find {value:sym} by trial. Each output follows from its price, as in {formula}, and is kept within its limits."
+        how = say(words, value=value, formula=formula)
+        search_for_water(sheet, stretch, self.name, value, water, lambda w: [best(view, w) for view in stretch], how)
+
+    def _show_water(self, sheet: Sheet) -> None:
+        held = [view.element(self.name) for view in self.views if not self.is_part_loaded(view)]
+        if held:
+            lines = (output.equal_to(Number(output.value, output.unit)) for output in held)
+            sheet.calculation(
+                "held", "The other outputs are at their limits.", *lines, aim="Hold the outputs at their limits"
+            )
+        values = [self.result("water_value", view) for view in self.views]
+        sheet.set_up(
+            "levels", "Check the water used.", level_table(self.views, self.name, values), aim="Check the water used"
+        )
 
     def _show_levels(self, sheet: Sheet) -> None:
         units, rows = self.views[0].units, []

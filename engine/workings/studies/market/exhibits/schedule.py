@@ -12,6 +12,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import headed
 from workings.derivation.text import Text, say
 from workings.maths.expr import Value
+from workings.maths.units import Unit
 from workings.optimum.market import Market
 from workings.studies.market.features import features_of
 from workings.studies.market.steps.period_words import is_same, periods
@@ -89,7 +90,7 @@ def _figure(market: Market, views: Sequence[View]) -> Figure:
     ]
     caption = say("Outputs and prices over time.")
     if levels := _levels(market, axis):
-        panels.append(axis.chart(headed("Level", units.energy), levels))
+        panels += (axis.chart(headed("Level", unit), own) for unit, own in levels.items())
         caption = say("Outputs, prices and levels over time.")
     if any(sources[0].sign < 0 for sources in layers):
         caption += say("Power that is taken, other than by the loads, is drawn below the axis.")
@@ -128,13 +129,13 @@ def _prices(market: Market, axis: TimeAxis) -> list[Series]:
     return [*prices[:_MOST_SERIES], *others[:_MOST_SERIES]][:_MOST_IN_A_PANEL]
 
 
-def _levels(market: Market, axis: TimeAxis) -> list[Series]:
+def _levels(market: Market, axis: TimeAxis) -> dict[Unit, list[Series]]:
     paths = [path for feature in features_of(market.system) for path in feature.level_paths(axis.views)]
-    is_dotted = len(axis.views) <= _MOST_DOTTED
-    return [
-        Series(label, tuple(zip(axis.edges, map(float, levels), strict=True)), dotted=is_dotted)
-        for label, levels in paths[:_MOST_SERIES]
-    ]
+    is_dotted, by_unit = len(axis.views) <= _MOST_DOTTED, dict[Unit, list[Series]]()
+    for name, levels in paths[:_MOST_SERIES]:
+        series = Series(party(name), tuple(zip(axis.edges, map(float, levels), strict=True)), dotted=is_dotted)
+        by_unit.setdefault(market.system.stock_units(name).amount, []).append(series)
+    return by_unit
 
 
 def _label(view: View, sources: Sequence[Source]) -> Text:

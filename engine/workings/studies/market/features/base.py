@@ -128,8 +128,8 @@ class Feature:
         """For the `schedule` exhibit: each price or value, by period."""
         return ()
 
-    def level_paths(self, views: Sequence[View]) -> Iterable[tuple[Text, list[Value]]]:
-        """For the `schedule` exhibit: each level, at the start and after each period."""
+    def level_paths(self, views: Sequence[View]) -> Iterable[tuple[str, list[Value]]]:
+        """For the `schedule` exhibit: each holder's name, and its level at the start and after each period."""
         return ()
 
     # The working, in the order written

@@ -9,18 +9,19 @@ from workings.derivation.claims import Claim
 from workings.derivation.equations import Condition
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import MOST_COLUMNS, MOST_ROWS, Worked, headed, left_out, table
+from workings.derivation.steps import MOST_COLUMNS, MOST_ROWS, Table, Worked, headed, left_out, table
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Number, Operation, Symbol, figure, lift, total
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import Key
-from workings.studies.market.features.levels import Ending, Levels, Stretch, ending_of, level, lowest_words
+from workings.studies.market.features.levels import Ending, Levels, Stretch, ending_of, lowest_words
 from workings.studies.market.features.saving_rule import follow_demand
 from workings.studies.market.features.value_search import bracket_value
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.period_tables import Row, in_full
 from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.water import level
 from workings.studies.market.view import View
 from workings.system.blocks import Block
 
@@ -80,6 +81,9 @@ class Holding(Levels):
     def read_value(self, view: View, block: Block) -> Expr:
         """The value of what is held, from the price in a period in which this block is between its limits."""
 
+    def how_to_read(self, view: View) -> Text:
+        return say(self.how_to_read_value)
+
     def holder(self, name: str) -> Text:
         return party(name)
 
@@ -110,7 +114,7 @@ class Holding(Levels):
 
     def _bracket(self, sheet: Sheet, views: Sequence[View], name: str) -> bool:
         start = self.starts(views[0].dispatch.system)[name]
-        longest = max(self._stretches(views, name), key=lambda stretch: len(stretch.views))
+        longest = max(self.stretches(views, name), key=lambda stretch: len(stretch.views))
         is_fixed_by_balance = Ending.FREE not in (longest.ending, ending_of(views[-1], name))
         return is_fixed_by_balance and bracket_value(sheet, views, longest.views, self.balance, name, start)
 
@@ -166,7 +170,7 @@ class Holding(Levels):
         changes = (self._change(view, name, by_step=True) for view in stretch.views)
         # A stretch opens and ends on a limit, which is one of the case's own numbers.
         before, after = (
-            Number(x.value, last.units.energy) for x in (self._level_before(first, name), level(last, name))
+            Number(x.value, level(last, name).unit) for x in (self._level_before(first, name), level(last, name))
         )
         shared = say("Balance the {contents} up to each limit: start + in − out = end.", contents=say(self.contents))
         return Condition(
@@ -198,13 +202,30 @@ class Holding(Levels):
         view = stretch.views[0]
         key = rows.key_in(view, self.balance, stretch.name)
         claim = SEVERAL_VALUES if key in view.dispatch.optimum.prices.ranges else ONLY_VALUE
-        rule = claim((view, key), contents=say(self.contents), unit=view.units.energy.text)
+        rule = claim((view, key), contents=say(self.contents), unit=level(view, stretch.name).unit.text)
         if stretch.value.value == (later := self._next_value(stretch)).value:
             yield Condition(f"same-value.{label}", rule, stretch.value, later)
         elif not stretch.value.value:
             yield Condition(f"no-value.{label}", rule, stretch.value, lift(0))
 
     def check(self, sheet: Sheet, views: Sequence[View]) -> None:
+        for name in self._names(views[0]):
+            reason, grid = self.level_words(sheet, views, name), self.level_table(views, name)
+            sheet.calculation(f"levels.{name}", reason, grid, aim="Follow the level from period to period")
+            self.explain_trade(sheet, views, name)
+
+    def level_words(self, sheet: Sheet, views: Sequence[View], name: str) -> Text:
+        """What the table of its levels shows."""
+        if len(views) == 1:
+            claim = STAYS_IN_RANGE
+        elif len({self.value(view, name).value for view in views}) == 1:
+            claim = ONE_VALUE
+        else:
+            claim = IN_ORDER if sheet.first_time("levels in order") else IN_ORDER_AGAIN
+        empty = lowest_words(views[0], [name])
+        return claim((self, views, name), holder=self.holder(name), contents=say(self.contents), empty=empty)
+
+    def level_table(self, views: Sequence[View], name: str) -> Table:
         units = views[0].units
         head = [
             "Period",
@@ -213,24 +234,10 @@ class Holding(Levels):
             "",
             headed("Value", units.price),
         ]
-        for name in self._names(views[0]):
-            cells = [row for stretch in self._stretches(views, name) for row in self._level_rows(stretch)]
-            if ending_of(views[-1], name) is not Ending.SET:
-                cells.append(
-                    [say("Left at the end"), None, None, None, views[-1].rate(self.final_value(views[-1], name))]
-                )
-            if len(views) == 1:
-                claim = STAYS_IN_RANGE
-            elif len({self.value(view, name).value for view in views}) == 1:
-                claim = ONE_VALUE
-            else:
-                claim = IN_ORDER if sheet.first_time("levels in order") else IN_ORDER_AGAIN
-            empty = lowest_words(views[0], [name])
-            reason = claim((self, views, name), holder=self.holder(name), contents=say(self.contents), empty=empty)
-            sheet.calculation(
-                f"levels.{name}", reason, table(head, cells), aim="Follow the level from period to period"
-            )
-            self.explain_trade(sheet, views, name)
+        cells = [row for stretch in self.stretches(views, name) for row in self._level_rows(stretch)]
+        if ending_of(views[-1], name) is not Ending.SET:
+            cells.append([say("Left at the end"), None, None, None, self._worth_at_end(views[-1], name)])
+        return table(head, cells)
 
     def _level_rows(self, stretch: Stretch) -> Iterator[Row]:
         name = stretch.name
@@ -249,17 +256,17 @@ class Holding(Levels):
     # By tables
 
     def tabulate(self, sheet: Sheet, views: Sequence[View]) -> None:
-        units = views[0].units
-        head = ["Periods", headed("Start + in − out", units.energy), "Ends", "Value read from"]
         for position, name in enumerate(self._names(views[0])[:MOST_COLUMNS]):
+            units = views[0].dispatch.system.stock_units(name)
+            head = ["Periods", headed("Start + in − out", units.amount), "Ends", "Value read from"]
             reason = STAYS_IN_RANGE((self, views, name), holder=self.holder(name))
             if not position:
-                reason += say("Each row is a run of periods with one value.") + say(self.how_to_read_value)
-            stretches = self._stretches(views, name)
+                reason += say("Each row is a run of periods with one value.") + self.how_to_read(views[0])
+            stretches = self.stretches(views, name)
             if cells := list(self._stretch_rows(stretches)):
                 if len(cells) < len(list(_merged(stretches))):
                     reason += say("Runs in which nothing goes in or out are left out.")
-                grid = table([*head, headed("Value", units.price)], cells[:MOST_ROWS], caption=left_out(len(cells)))
+                grid = table([*head, headed("Value", units.value)], cells[:MOST_ROWS], caption=left_out(len(cells)))
                 sheet.calculation(f"horizon/levels.{name}", reason, grid, aim="Follow the level from period to period")
             self.explain_trade(sheet, views, name)
 
@@ -268,7 +275,7 @@ class Holding(Levels):
             name, first, last = stretch.name, stretch.views[0], stretch.views[-1]
             changes = [view.period.hours * rate for view in stretch.views for rate in self._rates(view, name)]
             added, drawn = (
-                figure(total(sign * each for each in changes if sign * each.value > 0), first.units.energy)
+                figure(total(sign * each for each in changes if sign * each.value > 0), level(first, name).unit)
                 for sign in (1, -1)
             )
             if len(stretches) > _MOST_STRETCHES_WITH_IDLE and not added.value and not drawn.value:

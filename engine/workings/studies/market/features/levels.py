@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import ClassVar
 
 from workings.derivation.ledger import Topic
-from workings.derivation.mentions import party
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, Value, lift, symbol
 from workings.optimum.constraints.levels import LEVEL
@@ -18,6 +17,7 @@ from workings.studies.market.features.base import Feature, Result
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.statement import bounded
+from workings.studies.market.steps.water import level, reservoir_of
 from workings.studies.market.view import View
 from workings.studies.standings import LimitKind, Standing, Thing
 from workings.system.system import Period, System
@@ -35,30 +35,36 @@ class Ending(StrEnum):
     FREE = "free"
 
 
-def level(view: View, name: str) -> Symbol:
-    return rows.variable(view, rows.key_in(view, LEVEL, name), view.units.energy)
-
-
 def ending_of(view: View, name: str) -> Ending:
     key, optimum = rows.key_in(view, LEVEL, name), view.dispatch.optimum
     if not optimum.is_held(key):
         return Ending.FREE
-    if optimum.programme.variables[key].is_fixed:
+    if optimum.programme.variables[key].is_fixed or _is_as_required(view, name):
         return Ending.SET
     if optimum.values[key] and optimum.programme.variables[key].low:
         return Ending.LEAST if is_at_least_level(view, name) else Ending.FULL
     return Ending.FULL if optimum.values[key] else Ending.EMPTY
 
 
+def _is_as_required(view: View, name: str) -> bool:
+    water = view.dispatch.system.reservoirs.get(name)
+    return bool(water and water.end and not view.later and is_same(level(view, name).value, water.end))
+
+
+def _least(period: Period, name: str) -> Fraction:
+    store = period.scenario.storage.get(name)
+    return store.min_energy if store else reservoir_of(period, name).least
+
+
 def is_at_least_level(view: View, name: str) -> bool:
-    """Whether a store has nothing more to give."""
-    return is_same(level(view, name).value, view.period.scenario.storage[name].min_energy)
+    """Whether a store or a reservoir has nothing more to give."""
+    return is_same(level(view, name).value, _least(view.period, name))
 
 
 def lowest_words(view: View, names: Sequence[str]) -> Text:
     """What these are when they have nothing more to give."""
-    stores = [period.scenario.storage.get(name) for period in view.dispatch.system.periods for name in names]
-    return say("at its least level" if any(store and store.min_energy for store in stores) else "empty")
+    has_least = any(_least(period, name) for period in view.dispatch.system.periods for name in names)
+    return say("at its least level" if has_least else "empty")
 
 
 @dataclass(frozen=True)
@@ -88,8 +94,9 @@ class Levels(Feature, ABC):
     def stated_level(self, system: System, period: Period, name: str) -> tuple[Expr, Fraction, Fraction | None]:
         """In unknowns, the rate at which a level rises; and the least and the most that it may then be."""
 
-    def inflow(self, view: View, name: str) -> Fraction:
-        return ZERO
+    def inflow(self, view: View, name: str) -> Expr:
+        """What comes in each hour, less whatever goes out and is no term of its row."""
+        return lift(0)
 
     def final_value(self, view: View, name: str) -> Fraction:
         """Of a unit that is left after the last period."""
@@ -103,16 +110,19 @@ class Levels(Feature, ABC):
 
     def _next_value(self, stretch: Stretch) -> Expr:
         last = stretch.views[-1]
-        return self.value(last.later, stretch.name) if last.later else last.rate(self.final_value(last, stretch.name))
+        return self.value(last.later, stretch.name) if last.later else self._worth_at_end(last, stretch.name)
+
+    def _worth_at_end(self, view: View, name: str) -> Number:
+        return Number(self.final_value(view, name), self.value(view, name).unit)
 
     def _level_before(self, view: View, name: str) -> Expr:
         if view.earlier:
             return level(view.earlier, name)
-        return Number(self.starts(view.dispatch.system)[name], view.units.energy)
+        return Number(self.starts(view.dispatch.system)[name], level(view, name).unit)
 
     def _rates(self, view: View, name: str, by_step: bool = False) -> list[Expr]:
         own = rows.row_terms(view, rows.key_in(view, self.balance, name), [LEVEL], by_step)
-        return [view.power(self.inflow(view, name)), *own]
+        return [self.inflow(view, name), *own]
 
     def _change(self, view: View, name: str, by_step: bool = False) -> Expr:
         return rows.over_period(view, self._rates(view, name, by_step))
@@ -120,7 +130,7 @@ class Levels(Feature, ABC):
     def _names(self, view: View) -> list[str]:
         return list(self.starts(view.dispatch.system))
 
-    def _stretches(self, views: Sequence[View], name: str) -> list[Stretch]:
+    def stretches(self, views: Sequence[View], name: str) -> list[Stretch]:
         found, start = [], 0
         for n, view in enumerate(views, 1):
             if ending_of(view, name) is not Ending.FREE or n == len(views):
@@ -129,7 +139,7 @@ class Levels(Feature, ABC):
         return found
 
     def _all_stretches(self, views: Sequence[View]) -> list[Stretch]:
-        return [stretch for name in self._names(views[0]) for stretch in self._stretches(views, name)]
+        return [stretch for name in self._names(views[0]) for stretch in self.stretches(views, name)]
 
     # The question and the results
 
@@ -143,13 +153,15 @@ class Levels(Feature, ABC):
                 yield Relation(after, "=", before + period.hours * rate)
                 yield bounded(after, least, most)
 
-    def level_result(self, system: System) -> Result:
-        names = list(self.starts(system))
-        return Result("level", LEVEL.letter, system.units.energy, names, lambda view, name: Known(level(view, name)))
+    def level_results(self, system: System) -> Iterator[Result]:
+        for name in self.starts(system):
+            unit = system.stock_units(name).amount
+            yield Result("level", LEVEL.letter, unit, [name], lambda view, name: Known(level(view, name)))
 
-    def value_result(self, system: System, stem: str) -> Result:
-        names, letter = list(self.starts(system)), self.balance.letter
-        return Result(stem, letter, system.units.price, names, lambda view, name: Known(self.value(view, name)))
+    def value_results(self, system: System, stem: str) -> Iterator[Result]:
+        for name in self.starts(system):
+            unit = system.stock_units(name).value
+            yield Result(stem, self.balance.letter, unit, [name], lambda view, name: Known(self.value(view, name)))
 
     def states(self, view: View) -> Iterator[tuple[Thing, Standing]]:
         for name in self._names(view):
@@ -161,6 +173,6 @@ class Levels(Feature, ABC):
             standing = at_limits.get(ending_of(view, name), Standing.BETWEEN_LIMITS)
             yield Thing(f"the level of {name}", LimitKind.LEVEL, name), standing
 
-    def level_paths(self, views: Sequence[View]) -> Iterator[tuple[Text, list[Value]]]:
+    def level_paths(self, views: Sequence[View]) -> Iterator[tuple[str, list[Value]]]:
         for name, start in self.starts(views[0].dispatch.system).items():
-            yield party(name), [start, *(level(view, name).value for view in views)]
+            yield name, [start, *(level(view, name).value for view in views)]

@@ -4,25 +4,37 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from workings.case.schema.operations import Reservoir
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
+from workings.derivation.steps import Table, Worked
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Symbol, Value, balance, symbol, total
+from workings.maths.expr import Expr, Symbol, Value, balance, lift, symbol, total
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import SPILL, WATER, Reservoirs
 from workings.optimum.market import Market
-from workings.optimum.programme import ZERO, Key
+from workings.optimum.programme import Key
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Result
 from workings.studies.market.features.holding import Holding
-from workings.studies.market.features.levels import LEVEL_TOPIC, Stretch
+from workings.studies.market.features.levels import LEVEL_TOPIC, Stretch, lowest_words
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.penalty import local_price
 from workings.studies.market.steps.period_words import in_periods, is_same, over_time, periods
 from workings.studies.market.steps.statement import unknown_output
+from workings.studies.market.steps.water import (
+    DISCHARGE,
+    discharge,
+    in_water,
+    inflow,
+    level_table,
+    released,
+    reservoir_of,
+    spill,
+    state_coordination,
+    water_value,
+)
 from workings.studies.market.view import Book, View
 from workings.system.blocks import Block
 from workings.system.system import Period, System
@@ -51,28 +63,14 @@ RISES = Claim(
 )
 FALLS = Claim(
     "water.falls",
-    "Its value falls after {period} because the reservoir is then empty, and any water added later could not be used earlier.",
+    "Its value falls after {period} because the reservoir is then {empty}, and any water added later could not be used earlier.",
     when="the reservoir is empty after that period, and water is worth less in the next",
 )
 
 
-def _spill(view: View, name: str) -> Symbol:
-    return rows.variable(view, rows.key_in(view, SPILL, name), view.units.power)
-
-
-def _reservoir(period: Period, name: str) -> Reservoir:
-    reservoir = period.scenario.generators[name].reservoir
-    assert reservoir is not None
-    return reservoir
-
-
-def _water_value(view: View, name: str) -> Symbol:
-    return rows.multiplier(view, rows.key_in(view, WATER, name))
-
-
 def _worth_of_water(views: Sequence[View], name: str) -> Text:
     """With the cause, if the value changes just once."""
-    values = [_water_value(view, name) for view in views]
+    values = [water_value(view, name) for view in views]
     if not any(value.value for value in values):
         return IS_WORTHLESS((views, name), unit=party(name))
     verdict = IS_WORTH((views, name), unit=party(name), values=over_time(views, values))
@@ -80,7 +78,7 @@ def _worth_of_water(views: Sequence[View], name: str) -> Text:
     changes = [(view, RISES if later > now else FALLS) for view, (now, later) in steps if not is_same(now, later)]
     if len(changes) == 1:
         [(view, claim)] = changes
-        verdict += claim((view, name), period=periods([view]))
+        verdict += claim((view, name), period=periods([view]), empty=lowest_words(view, [name]))
     return verdict
 
 
@@ -88,11 +86,20 @@ def _use_of_water(views: Sequence[View], name: str) -> Text:
     """Nothing unless the unit runs in the dearest periods alone, and for want of water."""
     bus = views[0].period.blocks_of(name)[0].bus
     running, idle = ([v for v in views if bool(v.element(name).value) is runs] for runs in (True, False))
-    if not running or not idle or not _water_value(running[0], name).value:
+    if not running or not idle or not water_value(running[0], name).value:
         return Text()
     if min(view.price(bus).value for view in running) <= max(view.price(bus).value for view in idle):
         return Text()
     return KEPT_FOR((running, name), unit=party(name), periods=periods(running))
+
+
+def water_table(stretches: Sequence[Stretch]) -> Table:
+    """Of one reservoir with a discharge curve."""
+    name, values = stretches[0].name, []
+    for stretch in stretches:
+        each = (water_value(view, name) for view in stretch.views)
+        values += [Worked(x if x.name == stretch.value.name else x.equal_to(stretch.value), True) for x in each]
+    return level_table([view for stretch in stretches for view in stretch.views], name, values)
 
 
 class ReservoirsFeature(Holding):
@@ -106,6 +113,7 @@ class ReservoirsFeature(Holding):
     topics = {
         "level": LEVEL_TOPIC,
         "spill": Topic("Spill", "Add up the spill.", "Generator", with_total=False, is_sum=True),
+        "discharge": Topic("Discharge", "The discharge {symbol} is the curve's value at the output.", "Generator"),
         "water_value": Topic("Water value", of="Generator"),
     }
 
@@ -113,25 +121,48 @@ class ReservoirsFeature(Holding):
         return {name: reservoir.start for name, reservoir in system.reservoirs.items()}
 
     def stated_level(self, system: System, period: Period, name: str) -> tuple[Expr, Fraction, Fraction | None]:
-        water = _reservoir(period, name)
-        used = [unknown_output(name, period), symbol(SPILL.letter, name, period.tag)]
-        return balance([water.inflow], used), ZERO, water.energy
+        water = reservoir_of(period, name)
+        used = [water.use.tree(unknown_output(name, period)), symbol(SPILL.letter, name, period.tag)]
+        return balance([water.inflow], used), water.least_after(system.after(period) is None), water.size
 
     def read_value(self, view: View, block: Block) -> Expr:
         others = [cost.term for cost in rows.opportunity_costs(view, block) if cost.row.kind != WATER]
-        return local_price(view, block) - total([view.marginal_at(block, view.quantity(block)), *others])
+        net = local_price(view, block) - total([view.marginal_at(block, view.quantity(block)), *others])
+        return net / reservoir_of(view.period, block.name).use.slope.tree(view.quantity(block))
+
+    def how_to_read(self, view: View) -> Text:
+        per_unit = "With a discharge curve, divide that by the incremental discharge."
+        return super().how_to_read(view) + say(per_unit if in_water(view.dispatch.system) else "")
+
+    def margin_words(self, view: View, block: Block) -> Text:
+        kinds = {cost.row.kind for cost in rows.opportunity_costs(view, block)}
+        if kinds == {WATER} and block.name in in_water(view.dispatch.system):
+            return say("Price equals marginal cost plus the water value times the incremental discharge.")
+        return Text()
+
+    def level_table(self, views: Sequence[View], name: str) -> Table:
+        if name not in in_water(views[0].dispatch.system):
+            return super().level_table(views, name)
+        return water_table(self.stretches(views, name))
 
     def holder(self, name: str) -> Text:
         return say("the reservoir of {unit}", unit=party(name))
 
-    def inflow(self, view: View, name: str) -> Fraction:
-        return _reservoir(view.period, name).inflow
+    def inflow(self, view: View, name: str) -> Expr:
+        return inflow(view, name)
+
+    def _rates(self, view: View, name: str, by_step: bool = False) -> list[Expr]:
+        """With the terms of its discharge that are not in proportion to its output."""
+        coming, *going = super()._rates(view, name, by_step)
+        use, output = reservoir_of(view.period, name).use, view.element(name)
+        squared = [-(use[2] * output**2)] if use[2] and output.value else []
+        return [coming, -lift(released(view, name, lift(0)).value), *going, *squared]
 
     def final_value(self, view: View, name: str) -> Fraction:
-        return _reservoir(view.period, name).water_value
+        return reservoir_of(view.period, name).water_value
 
     def spills(self, stretch: Stretch) -> list[Symbol]:
-        return [spill for view in stretch.views if (spill := _spill(view, stretch.name)).value]
+        return [each for view in stretch.views if (each := spill(view, stretch.name)).value]
 
     def objective_terms(self, system: System, period: Period) -> Iterator[Expr]:
         if system.after(period) is None:
@@ -139,15 +170,18 @@ class ReservoirsFeature(Holding):
                 yield -(water.water_value * symbol(LEVEL.letter, name, period.tag))
 
     def results(self, system: System) -> Iterator[Result]:
-        names = list(system.reservoirs)
-        yield self.level_result(system)
-        yield Result("spill", SPILL.letter, system.units.power, names, lambda view, name: Known(_spill(view, name)))
-        yield self.value_result(system, "water_value")
+        yield from self.level_results(system)
+        for name in system.reservoirs:
+            unit = system.stock_units(name).rate
+            yield Result("spill", SPILL.letter, unit, [name], lambda view, name: Known(spill(view, name)))
+            if name in in_water(system):
+                yield Result("discharge", DISCHARGE, unit, [name], lambda view, name: discharge(view, name).definition)
+        yield from self.value_results(system, "water_value")
 
     def value_left(self, view: View, book: Book) -> Iterator[Expr]:
         for name, water in view.dispatch.system.reservoirs.items():
             if water.water_value:
-                yield view.rate(water.water_value) * book.at(view, "level", name) / view.period.hours
+                yield self._worth_at_end(view, name) * book.at(view, "level", name) / view.period.hours
 
     def notes(self, system: System) -> Mapping[str, str]:
         is_valued = any(water.water_value for water in system.reservoirs.values())
@@ -168,7 +202,8 @@ class ReservoirsFeature(Holding):
 
     def price_paths(self, views: Sequence[View]) -> Iterator[tuple[Text, list[Value]]]:
         for name in views[0].dispatch.system.reservoirs:
-            yield say("Water value, {unit}", unit=party(name)), [self.value(view, name).value for view in views]
+            if name not in in_water(views[0].dispatch.system):  # or else it is no price of energy
+                yield say("Water value, {unit}", unit=party(name)), [self.value(view, name).value for view in views]
 
     def limit_name(self, view: View, key: Key, side: int) -> Text:
         if key.kind == SPILL:
@@ -176,7 +211,10 @@ class ReservoirsFeature(Holding):
         return super().limit_name(view, key, side)
 
     def open(self, sheet: Sheet, views: Sequence[View]) -> None:
-        if sheet.first_time("water value"):
+        system = views[0].dispatch.system
+        if names := in_water(system):
+            state_coordination(sheet, views, names)
+        elif sheet.first_time("water value"):
             reason = say(
                 "Water used now cannot be used later, so it has an opportunity cost: the water value {value:sym}, what one more {unit} in the reservoir would save. "
                 "The unit runs as if {value:sym} were part of its marginal cost.",

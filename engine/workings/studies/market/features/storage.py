@@ -75,8 +75,8 @@ class StorageFeature(Holding):
         return price * store.discharge_efficiency if block.sign > 0 else price / store.charge_efficiency
 
     def results(self, system: System) -> Iterator[Result]:
-        yield self.level_result(system)
-        yield self.value_result(system, "stored_value")
+        yield from self.level_results(system)
+        yield from self.value_results(system, "stored_value")
 
     def notes(self, system: System) -> Mapping[str, str]:
         return {"profit": "A store's profit is the price times its output, which is negative while it charges."}

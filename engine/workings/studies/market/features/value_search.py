@@ -12,6 +12,7 @@ from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import listing, say
 from workings.maths.expr import Number, Operation, Symbol, Value, symbol
 from workings.maths.units import Units
+from workings.maths.water_units import StockUnits
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.exact import ExactFace
 from workings.optimum.keys import block_key
@@ -54,7 +55,11 @@ def _priced(programme: Programme, balances: Sequence[Key], value: Fraction) -> P
 
 
 def _attempt(views: Sequence[View], balances: Sequence[Key], start: Fraction, value: Fraction) -> Attempt:
-    optimum, name, energy = views[0].dispatch.optimum, balances[0].name, views[0].units.energy
+    optimum, name, energy = (
+        views[0].dispatch.optimum,
+        balances[0].name,
+        views[0].dispatch.system.stock_units(balances[0].name).amount,
+    )
     priced = _priced(optimum.programme, balances, value)
     face = ExactFace(priced, {key: optimum.values[key] for key in priced.variables})
     face.minimise(priced.objective)
@@ -62,16 +67,17 @@ def _attempt(views: Sequence[View], balances: Sequence[Key], start: Fraction, va
     found: Mapping[Key, Value] = face.values
     rows = [optimum.programme.rows[key] for key in balances]
     changes = [weight * found[key] for row in rows for key, weight in row.terms.items() if key.kind != LEVEL]
-    added = sum((change for change in changes if change > 0), -start - sum(row.right for row in rows))
+    changes.append(-start - sum(row.right for row in rows))
+    added = sum((change for change in changes if change > 0), ZERO)
     drawn = -sum((change for change in changes if change < 0), ZERO)
     level = in_full(Number(start, energy), Number(added, energy), Operation("neg", (Number(drawn, energy),)))
     outputs = [sum((b.sign * found[block_key(b, v.period)] for b in v.period.blocks_of(name)), ZERO) for v in views]
     return Attempt(value, outputs, symbol(LEVEL.letter, name, "trial", unit=energy).equal_to(level))
 
 
-def _row(attempt: Attempt, units: Units) -> Row:
+def _row(attempt: Attempt, units: Units, stock: StockUnits) -> Row:
     outputs = listing((Number(x, units.power._replace(text="")) for x in attempt.outputs), last=", ")
-    return [Number(attempt.value, units.price), outputs, Worked(attempt.level)]
+    return [Number(attempt.value, stock.value), outputs, Worked(attempt.level)]
 
 
 def bracket_value(
@@ -91,20 +97,21 @@ def bracket_value(
         return False
 
     outputs = say("Output of {name} by period ({unit})", name=party(name), unit=units.power.text)
-    head = [headed("Value tried", units.price), outputs, headed("Start + in − out", units.energy)]
+    stock = views[0].dispatch.system.stock_units(name)
+    head = [headed("Value tried", stock.value), outputs, headed("Start + in − out", stock.amount)]
     reason = say(
         "Try one value for all the periods, and put {name} in each merit order at that value.", name=party(name)
     )
     sheet.calculation(
         "value-search",
         reason,
-        table(head, [_row(low, units), _row(high, units)]),
+        table(head, [_row(low, units, stock), _row(high, units, stock)]),
         aim="Try values, and see how much is used at each",
     )
-    slots = {"low": Number(low.value, units.price), "high": Number(high.value, units.price)}
+    slots = {"low": Number(low.value, stock.value), "high": Number(high.value, stock.value)}
     sheet.decision(
         "value-search/verdict",
-        BETWEEN((views, own, low, high), level=Number(end, units.energy), **slots),
+        BETWEEN((views, own, low, high), level=Number(end, stock.amount), **slots),
         aim="Find the value at which just enough is used",
     )
     return True

@@ -7,6 +7,7 @@ from workings.studies.market.methods.coordination import Coordination, LambdaIte
 from workings.studies.market.methods.curved_cap import CurvedCap
 from workings.studies.market.methods.equal_marginal_cost import EqualMarginalCost
 from workings.studies.market.methods.given_dispatch import GivenDispatch
+from workings.studies.market.methods.hydrothermal import Hydrothermal
 from workings.studies.market.methods.islands import work_islands
 from workings.studies.market.methods.lagrange import Lagrange
 from workings.studies.market.methods.large_system import LargeSystem
@@ -30,6 +31,7 @@ METHODS: list[Method[Any]] = [
     Coordination(),
     LargeSystem(),
     GivenDispatch(),
+    Hydrothermal(),
     LongHorizon(),
     CurvedCap(),
     PeriodByPeriod(),

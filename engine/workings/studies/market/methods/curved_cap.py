@@ -8,11 +8,10 @@ from workings.derivation.roots import leave_roots_unexplained
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import say
 from workings.errors import NoSolution
-from workings.maths.expr import Relation, Symbol, magnitude, symbol
+from workings.maths.expr import Relation, Symbol, symbol
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.optimum.dispatch import Dispatch, dispatch
-from workings.optimum.keys import balance_key, block_key
 from workings.optimum.market import Market
 from workings.studies.market.features import features_of
 from workings.studies.market.methods.linked_periods import solve_together, work_trial
@@ -21,9 +20,8 @@ from workings.studies.market.methods.period_by_period import open_horizon, work_
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_emissions
 from workings.studies.market.steps.permit_search import Trial, search_for_permit, try_price
+from workings.studies.market.steps.relaxation import has_same_dispatch
 from workings.studies.market.view import View
-
-_SAME = 1e-9
 
 
 class CurvedCap(Method[Horizon]):
@@ -95,12 +93,7 @@ def _as_carbon_price(horizon: Horizon, permit: Symbol) -> Trial | None:
         trial = try_price(own.system, Fraction(permit.value))
     except NoSolution:
         return None
-    blocks = (block_key(block, period) for period in own.system.periods for block in period.blocks)
-    buses = (balance_key(bus, period) for period in own.system.periods for bus in period.network.buses)
-    mine, theirs = own.optimum, trial.found.optimum
-    gaps = [mine.values[key] - theirs.values[key] for key in blocks]
-    gaps += (mine.prices.of_rows[key] - theirs.prices.of_rows[key] for key in buses)
-    return trial if max(map(magnitude, gaps)) < _SAME else None
+    return trial if has_same_dispatch(own, trial.found) else None
 
 
 def _taxed(horizon: Horizon, found: Dispatch, permit: Symbol) -> Horizon:

@@ -53,14 +53,18 @@ class LongHorizon(Method[Horizon]):
     def work(self, horizon: Horizon, solve: Solve) -> None:
         if not open_horizon(horizon):
             return
-        sheet, views = horizon.sheet, horizon.views
         _work_example(horizon, solve)
-        _tabulate_dispatch(sheet, views)
-        if cleared := [view for view in views if not view.is_posted]:
-            _tabulate_prices(sheet, cleared)
-        _tabulate_full_lines(sheet, views)
-        tabulate_features(sheet, views)
-        check_optimality(sheet, horizon.market.dispatch)
+        tabulate_horizon(horizon.sheet, horizon.views)
+
+
+def tabulate_horizon(sheet: Sheet, views: Sequence[View]) -> None:
+    """The dispatch as the solver found it, with what sets each price, and the check that it is the best."""
+    _tabulate_dispatch(sheet, views)
+    if cleared := [view for view in views if not view.is_posted]:
+        _tabulate_prices(sheet, cleared)
+    _tabulate_full_lines(sheet, views)
+    tabulate_features(sheet, views)
+    check_optimality(sheet, views[0].dispatch)
 
 
 def _work_example(horizon: Horizon, solve: Solve) -> None:

@@ -7,6 +7,7 @@ from workings.case.schema.elements import Generator
 from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Expr, Number, balance, lift, total
 from workings.maths.rounding import exact_places
+from workings.maths.units import Unit
 from workings.optimum.market import Market, PostedBy, demanded
 from workings.studies.accounts import Known
 from workings.studies.fuel import has_hourly_cost
@@ -68,14 +69,16 @@ def _spot_trade(role: Role, view: View, _: str) -> Known:
 
 
 def _enter_features(book: Book, system: System) -> None:
-    """Two features may share a stem, as reservoirs and stores do `level`. It is entered once, to have one total."""
-    by_stem: dict[str, dict[str, Result]] = {}
+    """Two features may share a stem, as reservoirs and stores do `level`. It has a total if it has one unit."""
+    by_stem: dict[str, dict[Unit, dict[str, Result]]] = {}
     for feature in FEATURES:
         for result in feature.results(system):
-            by_stem.setdefault(result.stem, {}).update(dict.fromkeys(result.names, result))
-    for stem, by_name in by_stem.items():
-        if first := next(iter(by_name.values()), None):
-            book.enter(stem, first.letter, first.unit, by_name, partial(_find, by_name))
+            for name in result.names:
+                by_stem.setdefault(result.stem, {}).setdefault(result.unit, {})[name] = result
+    for stem, by_unit in by_stem.items():
+        for unit, by_name in by_unit.items():
+            letter = next(iter(by_name.values())).letter
+            book.enter(stem, letter, unit, by_name, partial(_find, by_name), adds=len(by_unit) == 1)
 
 
 def _find(by_name: Mapping[str, Result], view: View, name: str) -> Expr | Known | None:

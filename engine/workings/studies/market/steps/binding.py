@@ -60,6 +60,15 @@ def state_binding(sheet: Sheet, limits: Limits, opening: Text, named: Collection
         )
 
 
+def state_units(sheet: Sheet, limits: Limits, opening: Text) -> None:
+    """The same for the units' own limits alone."""
+    if len(limits.views) > 1:
+        units = say("The table gives the state of each unit that is in use and can move.")
+        sheet.decision("regime", opening + units, _table(limits), aim="Say which limits bind")
+    else:
+        sheet.decision("regime", opening + _unit_words(limits), aim="Say which limits bind")
+
+
 def _in_state(limits: Limits, view: View, state: State) -> InState:
     own = (block for key, block in limits.blocks.items() if key.period == view.period.name)
     return InState(view, [block for block in own if view.state(block) is state], state)

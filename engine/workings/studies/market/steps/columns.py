@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 
 from workings.maths.expr import Expr, Number, Symbol, lift, total
 from workings.maths.units import PLAIN, RATIO, Unit
-from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.keys import FLOW, block_key
 from workings.optimum.programme import Curve, Key, Product
 from workings.studies.market.steps import rows
@@ -27,7 +26,7 @@ def unit_of(view: View, key: Key) -> Unit:
     """Of a variable, or of the sum in a row."""
     if key.kind.per:
         return Unit("power", key.kind.per)
-    return view.units.energy if key.kind == LEVEL or key.kind.is_total else view.units.power
+    return rows.stock_unit(view, key) or (view.units.energy if key.kind.is_total else view.units.power)
 
 
 def quantity_of(view: View, key: Key) -> Symbol:

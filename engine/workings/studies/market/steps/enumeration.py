@@ -136,7 +136,7 @@ def _hourly_cost(view: View) -> Symbol:
 def _water_left(view: View) -> Iterator[Expr]:
     for name, water in view.dispatch.system.reservoirs.items():
         left = rows.variable(view, rows.key_in(view, LEVEL, name), view.units.energy)
-        yield -(view.rate(water.water_value) * figure(left))
+        yield -(Number(water.water_value, view.dispatch.system.stock_units(name).value) * figure(left))
 
 
 def _running_cost(candidate: Candidate) -> Symbol:

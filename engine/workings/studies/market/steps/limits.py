@@ -7,7 +7,6 @@ from functools import cached_property
 from workings.derivation.mentions import lines, party
 from workings.derivation.text import Text, named, say
 from workings.maths.expr import Number, Value
-from workings.maths.units import Unit
 from workings.optimum.active_set import Bound, Round, Search, part_of
 from workings.optimum.constraints import constraints_of
 from workings.optimum.constraints.levels import LEVEL
@@ -15,6 +14,7 @@ from workings.optimum.constraints.losses import WASTE
 from workings.optimum.formulation import formulate
 from workings.optimum.keys import ANGLE, FLOW, block_key
 from workings.optimum.programme import Key, Programme
+from workings.studies.market.steps.columns import unit_of
 from workings.studies.market.view import View, subject
 from workings.system.blocks import Block, Role
 from workings.system.network import Network
@@ -98,10 +98,7 @@ class Limits:
 
     def amount(self, key: Key, value: Value) -> Number:
         """In the unit of this variable."""
-        units = self.views[0].units
-        if key.kind.per:
-            return Number(value, Unit("power", key.kind.per))
-        return Number(value, units.energy if key.kind == LEVEL or key.kind.is_total else units.power)
+        return Number(value, unit_of(self.views[0], key))
 
     def names(self, bounds: Collection[Bound]) -> list[Text]:
         """Noun phrases. Each limit is named once, with all its periods."""

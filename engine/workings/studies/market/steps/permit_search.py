@@ -1,9 +1,9 @@
 """The search for the price of a permit: dispatch at a trial price, add up the emissions, and interpolate."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from workings.derivation.claims import Claim
@@ -11,19 +11,16 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, headed, table
 from workings.derivation.text import say
-from workings.maths.expr import Number, Symbol, Value, magnitude
-from workings.maths.rounding import round_half_away
+from workings.maths.expr import Number, Symbol, Value
 from workings.maths.units import TONNES
 from workings.optimum.dispatch import Dispatch, dispatch
+from workings.studies.market.steps.multiplier_search import rounded, search_for
 from workings.studies.market.view import View
 from workings.system.blocks import ZERO, Block, Role
 from workings.system.curves import emission_curve
 from workings.system.system import Period, System
 
-_MOST_TRIALS = 7
 _MOST_OUTPUTS = 5
-_FIGURES = 4  # significant, of a trial price
-_CLOSE = Fraction(1, 200)  # a trial price this near the answer, relatively, leaves one last interpolation
 
 _TRIALS = Claim(
     "permit.trials",
@@ -37,7 +34,7 @@ class Trial(NamedTuple):
     found: Dispatch
 
     @property
-    def emitted(self) -> Value:
+    def amount(self) -> Value:
         return sum(
             period.hours * emission_curve(period.scenario, unit).at(View(self.found, period).element(name).value)
             for period in self.found.system.periods
@@ -60,51 +57,17 @@ def try_price(system: System, price: Fraction) -> Trial:
     )
 
 
-def _places(value: Fraction, figures: int) -> int:
-    return figures - 1 - math.floor(math.log10(value))
-
-
-def _rounded(value: Fraction, figures: int, way: int) -> Fraction:
-    """Up for 1 and down for -1, to so many significant figures."""
-    step = Fraction(10) ** -_places(value, figures)
-    return way * math.ceil(way * value / step) * step
-
-
-def _by_secants(system: System, answer: Trial) -> list[Trial]:
-    """From no price and a round guess. Empty if a limit makes the method stray or crawl."""
-    trials = [try_price(system, ZERO), try_price(system, _rounded(answer.price, 1, 1))]
-    while len(trials) < _MOST_TRIALS:
-        before, last = trials[-2:]
-        if abs(last.price - answer.price) <= _CLOSE * answer.price:
-            return trials
-        if last.emitted == before.emitted:
-            break
-        share = (answer.emitted - last.emitted) / (last.emitted - before.emitted)
-        price = last.price + Fraction(share) * (last.price - before.price)
-        if price <= 0:
-            break
-        trials.append(try_price(system, round_half_away(price, _places(price, _FIGURES))))
-    return []
-
-
-def _by_brackets(system: System, answer: Trial) -> list[Trial]:
-    prices = (_rounded(answer.price, figures, way) for figures in (1, 2) for way in (1, -1))
-    return [try_price(system, price) for price in dict.fromkeys([ZERO, *prices])]
-
-
 def search_for_permit(sheet: Sheet, views: Sequence[View], permit: Symbol, answer: Trial) -> None:
     """`answer` is the dispatch at the permit's price."""
     system = views[0].dispatch.system
-    secants = _by_secants(system, answer)
-    trials = [each for each in secants or _by_brackets(system, answer) if magnitude(each.price - answer.price) > 1e-9]
-    trials.append(answer)
+    search = search_for(partial(try_price, system), [ZERO, rounded(answer.price, 1, 1)], answer)
+    trials = search.trials
     words = say(
         "For a trial value of {permit:sym} this is an ordinary dispatch, worked as the one below is. "
         "Raise the value if the emissions are over the cap, and lower it if they are under.",
         permit=permit,
     )
-    if len(secants) > 2:
-        words += say("After a first guess, take each value from the straight line through the last two trials.")
+    words += search.rule
     words += _TRIALS((system, trials), cap=Number(system.scenario.emissions_cap or ZERO, TONNES))
     sheet.decision(
         "permit/search",
@@ -126,7 +89,7 @@ def _tabulated(trials: Sequence[Trial], views: Sequence[View], permit: Symbol) -
         view = View(trial.found, trial.found.system.periods[0])
         price = view.rate(view.price(period.network.buses[0]).value) if has_price else None
         outputs = (view.power(view.element(name).value) for name in names)
-        rows.append([Number(trial.price, permit.unit), price, *outputs, Number(trial.emitted, TONNES)])
+        rows.append([Number(trial.price, permit.unit), price, *outputs, Number(trial.amount, TONNES)])
     head = [
         say("{permit:sym} ({unit})", permit=permit, unit=permit.unit.text),
         headed("Price", units.price),

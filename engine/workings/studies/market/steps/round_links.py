@@ -8,14 +8,15 @@ from typing import NamedTuple
 from workings.derivation.equations import Condition
 from workings.derivation.mentions import party
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Number, Symbol, symbol, total
+from workings.maths.expr import Expr, Number, Symbol, lift, symbol, total
 from workings.maths.units import RATIO
 from workings.optimum.active_set import Bound, Round, Search
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.ramps import RAMP
 from workings.optimum.programme import Key, Multiplier
 from workings.studies.market.steps.period_words import periods
-from workings.studies.market.steps.rows import over_period, weighted
+from workings.studies.market.steps.rows import multiplier, over_period, weighted
+from workings.studies.market.steps.water import inflow, released
 from workings.studies.market.view import View
 from workings.system.ramping import output_before
 
@@ -64,7 +65,7 @@ class Links:
         """Still to be found."""
         first = link.rows[0]
         view = self._view(first)
-        return view.symbol(first.kind.letter, first.name, unit=view.units.price)
+        return view.symbol(first.kind.letter, first.name, unit=multiplier(view, first).unit)
 
     def final_value(self, link: Link) -> Fraction:
         return -self.search.programme.variables[link.rows[-1]._replace(kind=LEVEL)].cost
@@ -100,7 +101,7 @@ class Links:
             name=party(key.name),
             periods=periods([self._view(row) for row in link.rows]),
         )
-        after, aim = Number(limit, view.units.energy), "Balance what is stored"
+        after, aim = Number(limit, view.dispatch.system.stock_units(key.name).amount), "Balance what is stored"
         return Condition(f"level.{label}", reason, self._level(link.rows, quantity), after, is_stated=True, aim=aim)
 
     def change(self, ramp: Key, quantity: Quantities, sign: int = 1) -> Expr:
@@ -133,13 +134,13 @@ class Links:
             system = first.dispatch.system
             before = (system.reservoirs.get(name) or system.scenario.storage[name]).start
         changes = (over_period(self._view(row), self._rates(row, quantity)) for row in rows)
-        return total([Number(before, first.units.energy), *changes])
+        return total([Number(before, first.dispatch.system.stock_units(name).amount), *changes])
 
     def _rates(self, row: Key, quantity: Quantities) -> Iterator[Expr]:
         """What comes in and goes out in each hour."""
         view, definition = self._view(row), self.search.programme.rows[row]
         if (unit := view.period.scenario.generators.get(row.name)) and unit.reservoir:
-            yield view.power(unit.reservoir.inflow)
+            yield inflow(view, row.name) - released(view, row.name, lift(0)).value
         for key, weight in definition.terms.items():
             if key.kind != LEVEL and (isinstance(quantity(key), Symbol) or quantity(key).value):
                 yield weighted(weight / view.period.hours, quantity(key), row, key in definition.divided)

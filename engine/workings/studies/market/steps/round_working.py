@@ -271,7 +271,7 @@ class RoundWorking:
             reason = say("Find the change in the output of {unit} in this round.", unit=party(key.name))
             aim, limit = "Compare each change of output with its ramp limit", self._links.most_change(breach)
         else:
-            level = view.symbol(LEVEL.letter, key.name, unit=view.units.energy)
+            level = view.symbol(LEVEL.letter, key.name, unit=view.dispatch.system.stock_units(key.name).amount)
             found = level.equal_to(self._links.level(key, self._term))
             reason = say("Find the level of {name} in this round.", name=party(key.name))
             aim = "Follow the level from period to period"

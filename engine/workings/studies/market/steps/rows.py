@@ -13,6 +13,8 @@ from workings.derivation.equations import Condition
 from workings.derivation.text import Text
 from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, lift, magnitude, total
 from workings.maths.units import PLAIN, RATIO, Unit
+from workings.optimum.constraints.levels import LEVEL
+from workings.optimum.constraints.reservoirs import SPILL, WATER
 from workings.optimum.keys import block_key, flow_key
 from workings.optimum.programme import ZERO, Key, Kind, Multiplier
 from workings.studies.market.steps.conditions import Conditions
@@ -30,9 +32,17 @@ def _symbol(view: View, key: Key, unit: Unit, value: Value) -> Symbol:
     return Symbol(Name(key.kind.letter, tuple(filter(None, (key.name, tag))), view.sup), value, unit)
 
 
+def stock_unit(view: View, key: Key) -> Unit | None:
+    """Of a level, a spill or a reservoir's balance, which may be in water. None for anything else."""
+    if key.kind not in (LEVEL, WATER, SPILL):
+        return None
+    units = view.dispatch.system.stock_units(key.name)
+    return units.rate if key.kind == SPILL else units.amount
+
+
 def variable(view: View, key: Key, unit: Unit) -> Symbol:
     """A variable other than a block or a flow. One that the programme does not have is zero."""
-    return _symbol(view, key, unit, view.dispatch.optimum.values.get(key, ZERO))
+    return _symbol(view, key, stock_unit(view, key) or unit, view.dispatch.optimum.values.get(key, ZERO))
 
 
 def _is_limit(view: View, row: Key) -> bool:
@@ -43,6 +53,7 @@ def multiplier(view: View, row: Key) -> Symbol:
     """A row's multiplier, or zero if there is no such row. That of a limit is its shadow price, never negative."""
     value = view.dispatch.optimum.prices.of_rows.get(row, ZERO)
     unit = Unit("price", f"{view.units.currency}/{row.kind.per}") if row.kind.per else view.units.price
+    unit = view.dispatch.system.stock_units(row.name).value if row.kind == WATER else unit
     return _symbol(view, row, unit, magnitude(value) if _is_limit(view, row) else value)
 
 

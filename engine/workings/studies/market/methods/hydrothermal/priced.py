@@ -1,0 +1,125 @@
+"""Reservoirs on a network, with losses, or side by side: find the water values, and clear each period with water at those."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from workings.derivation.claims import Claim
+from workings.derivation.mentions import party
+from workings.derivation.sheet import Sheet
+from workings.derivation.text import say
+from workings.errors import NoSolution
+from workings.maths.expr import Relation, figure, symbol
+from workings.optimum.constraints import constraints_of, operating_constraints
+from workings.optimum.constraints.reservoirs import WATER, Reservoirs
+from workings.optimum.dispatch import Dispatch, dispatch
+from workings.optimum.market import Market
+from workings.studies.market.features.levels import Stretch
+from workings.studies.market.methods.hydrothermal.stretches import (
+    check_water,
+    is_scarce,
+    show_cuts,
+    state_plain_value,
+    state_water,
+    stretches_of,
+)
+from workings.studies.market.methods.method import Horizon, Solve
+from workings.studies.market.steps.relaxation import has_same_dispatch
+from workings.studies.market.steps.water import water_value
+from workings.studies.market.steps.water_search import dispatched_outputs, search_for_water, with_water_priced
+from workings.studies.market.view import View
+
+_TOGETHER = Claim(
+    "water.together",
+    "Each water value affects what the other reservoirs use, so adjust them in turn, raising one while its reservoir uses too much, "
+    "until each uses just its water. That is a search for a computer. It ends at these values, which the last tables check.",
+    when="with water at these values, the best schedule uses just the water that each has",
+)
+
+
+def priced_market(horizon: Horizon) -> Dispatch | None:
+    """None if anything else links the periods; or if those values leave a tie, which only the volume can settle."""
+    own, system = horizon.market.dispatch, horizon.market.dispatch.system
+    is_linked = any(each.links_dispatch and not isinstance(each, Reservoirs) for each in constraints_of(system))
+    if is_linked or system.committed or any(key.kind == WATER for key in own.optimum.prices.ranges):
+        return None
+    values = {(name, v.period.name): water_value(v, name).value for name in system.reservoirs for v in horizon.views}
+    try:
+        found = dispatch(with_water_priced(system, values))
+    except NoSolution:
+        return None
+    return found if has_same_dispatch(own, found) else None
+
+
+def work_priced(horizon: Horizon, priced: Dispatch, solve: Solve) -> None:
+    sheet, views = horizon.sheet, horizon.views
+    by_name = {name: stretches_of(views, name) for name in horizon.system.reservoirs}
+    stretches = [stretch for own in by_name.values() for stretch in own]
+    show_cuts(sheet, views, by_name)
+    _find_values(sheet, stretches, is_alone=len(by_name) == 1)
+    _state_costs(sheet, stretches)
+    sheet.remember("independent periods")  # the water links them
+    solve(_as_horizon(horizon, priced))
+    sheet.heading("Checks")
+    for own in by_name.values():
+        check_water(sheet, views, own)
+
+
+def _find_values(sheet: Sheet, stretches: Sequence[Stretch], is_alone: bool) -> None:
+    unsearched = []
+    for stretch in stretches:
+        if not is_scarce(stretch):
+            state_plain_value(sheet, stretch)
+            continue
+        water = state_water(sheet, stretch)
+        if is_alone and stretch.value.value:
+            how = say(
+                "At a trial {value:sym}, each period is an ordinary dispatch, worked as below.", value=stretch.value
+            )
+            outputs = dispatched_outputs(stretch.views, stretch.name)
+            search_for_water(sheet, stretch.views, stretch.name, stretch.value, water, outputs, how)
+        else:
+            unsearched.append(stretch)
+    if unsearched:
+        values = (stretch.value for stretch in unsearched)
+        sheet.decision(
+            "water-values", _TOGETHER(unsearched), *values, aim="Adjust the water values until the volumes come out"
+        )
+
+
+def _state_costs(sheet: Sheet, stretches: Sequence[Stretch]) -> None:
+    lines = {}
+    for stretch in stretches:
+        use = stretch.views[0].dispatch.system.reservoirs[stretch.name].use
+        for view, block in ((v, b) for v in stretch.views for b in v.period.blocks_of(stretch.name)):
+            output, charge = symbol("P", block.name, block.step), use.slope
+            own = view.marginal_at(block, output) + figure(stretch.value) * charge.tree(output)
+            intercept = figure(block.intercept + figure(stretch.value) * charge[0], view.units.price)
+            collected = intercept + figure(block.slope + figure(stretch.value) * charge[1]) * output
+            left = symbol("MC", *stretch.value.name.sub, block.step)
+            lines[left, block.intercept, block.slope] = Relation(left, "=", own, collected)
+    names = [party(name) for name in dict.fromkeys(stretch.name for stretch in stretches)]
+    reason = say(
+        "From here on, count the water in the marginal {names:cost|costs} of {names}, and clear each period.",
+        names=names,
+    )
+    sheet.set_up("water-costs", reason, *lines.values(), aim="Add the cost of the water to the marginal cost")
+
+
+def _as_horizon(horizon: Horizon, priced: Dispatch) -> Horizon:
+    def views_of(solved: Dispatch, sup: str) -> Mapping[str, View]:
+        return {period.name: View(solved, period, sup) for period in solved.system.periods}
+
+    def unlimited() -> Mapping[str, View]:
+        freed = priced.system.without_line_limits()
+        for constraint in operating_constraints(freed):
+            freed = constraint.lifted(freed)
+        try:
+            return views_of(dispatch(freed), f"{horizon.views[0].sup}w0")
+        except NoSolution:
+            return {}
+
+    views = list(views_of(priced, horizon.views[0].sup).values())
+    market, identity = Market(priced.system, priced, {}), (horizon.identity, "water priced")
+    return replace(
+        horizon, market=market, views=views, identity=identity, unlimited=unlimited, wants=horizon.wants | {"price"}
+    )
