@@ -289,13 +289,15 @@ def levels_of(views, name):
                 for key, x in view.dispatch.optimum.values.items()
                 if (key.kind.name, *key[1:3]) == ("spill", name, view.period.name)
             )
-            level += view.period.hours * (water.inflow - power - spill)
-            yield float(level), float("inf") if water.energy is None else float(water.energy)
+            level += view.period.hours * (
+                water.inflow - (0 if name in view.period.off else water.use.at(power)) - spill
+            )
+            yield float(level), float("inf") if water.size is None else float(water.size)
 
 
 def least_level(view, name):
     store = view.period.scenario.storage.get(name)
-    return float(store.min_energy) if store else 0
+    return float(store.min_energy if store else view.period.scenario.generators[name].reservoir.least)
 
 
 @checks("holding.in-range")
@@ -380,7 +382,9 @@ def the_reservoir_is_at_that_limit(statement, place):
         zip((v.period.name for v in place.part.outcome.views), levels_of(place.part.outcome.views, name), strict=True)
     )[view.period.name]
     rise = published(place, "water_value", name, view.later) - published(place, "water_value", name, view)
-    assert (rise > 0, level) == ((True, near(most)) if statement.id == "water.rises" else (False, near(0)))
+    assert (rise > 0, level) == (
+        (True, near(most)) if statement.id == "water.rises" else (False, near(least_level(view, name)))
+    )
 
 
 @checks("store.best-trade", "store.no-trade")

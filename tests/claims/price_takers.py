@@ -388,14 +388,15 @@ def water(statement, place):
 @checks("taker.water-split")
 def it_is_full_or_empty(statement, place):
     facts, reservoir, ends = water(statement, place)
-    assert all(facts.series("level")[n] in (0, reservoir.energy) for n in ends)
+    assert all(facts.series("level")[n] in (reservoir.least, reservoir.size) for n in ends)
 
 
 @checks("taker.water-used")
 def it_uses_that_water(statement, place):
-    facts, _, stretch = water(statement, place)
+    facts, reservoir, stretch = water(statement, place)
     assert_levels(facts, *statement.about)
-    assert sum(float(facts.periods[n].hours) * facts.quantities[n] for n in stretch) == approx(facts.number("water"))
+    used = sum(facts.periods[n].hours * reservoir.use.at(facts.quantities[n]) for n in stretch)
+    assert used == approx(facts.number("water"))
 
 
 @checks("taker.water-left")
@@ -414,9 +415,10 @@ def water_is_spilled(statement, place):
 
 @checks("taker.water-ranked")
 def each_output_is_best_at_the_water_value(statement, place):
-    facts, _, stretch = water(statement, place)
+    facts, reservoir, stretch = water(statement, place)
     for n in stretch:
-        period, net = facts.periods[n], float(facts.prices[n]) - facts.series("water_value")[n]
+        charge = facts.series("water_value")[n] * float(reservoir.use.slope.at(facts.quantities[n]))
+        period, net = facts.periods[n], float(facts.prices[n]) - charge
         assert gain(period, facts.name, net, facts.quantities[n]) >= best_gain(period, facts.name, net) - CLOSE
     at_capacity = any(0 < facts.quantities[n] == limits(facts.periods[n], facts.name)[1] for n in stretch)
     assert ("at capacity" in facts.words("does")) == at_capacity

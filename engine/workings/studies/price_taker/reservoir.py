@@ -14,7 +14,7 @@ from workings.derivation.steps import Item, Worked, headed, table
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, Value, balance, figure, symbol, total
 from workings.studies.market.steps.period_words import periods
-from workings.studies.market.steps.water import inflow, level_table, state_coordination
+from workings.studies.market.steps.water import inflow, level_table, state_coordination, timeless_value, value_cell
 from workings.studies.market.steps.water_search import search_for_water
 from workings.studies.market.view import View
 from workings.studies.price_taker.holding import Holder
@@ -103,8 +103,13 @@ class WaterUse(Holder):
         else:
             self._show_levels(sheet)
 
+    def _value_in(self, stretch: Sequence[View]) -> Symbol:
+        first = self.result("water_value", stretch[0])
+        is_timeless = len(self.stretches) == 1 and self._water(stretch[0]).discharge
+        return timeless_value(stretch[0], self.name) if is_timeless else first
+
     def _show_stretch(self, sheet: Sheet, stretch: Sequence[View]) -> None:
-        value, last, when = self.result("water_value", stretch[0]), stretch[-1], periods(stretch)
+        value, last, when = self._value_in(stretch), stretch[-1], periods(stretch)
         spilling = [view for view in stretch if self.result("spill", view).value]
         water = None
         if spilling:
@@ -215,7 +220,7 @@ class WaterUse(Holder):
             sheet.calculation(
                 "held", "The other outputs are at their limits.", *lines, aim="Hold the outputs at their limits"
             )
-        values = [self.result("water_value", view) for view in self.views]
+        values = [value_cell(view, self.name, self._value_in(own)) for own in self.stretches for view in own]
         sheet.set_up(
             "levels", "Check the water used.", level_table(self.views, self.name, values), aim="Check the water used"
         )

@@ -8,7 +8,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Table, Worked
+from workings.derivation.steps import Table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Symbol, Value, balance, lift, symbol, total
 from workings.optimum.constraints.levels import LEVEL
@@ -33,6 +33,7 @@ from workings.studies.market.steps.water import (
     reservoir_of,
     spill,
     state_coordination,
+    value_cell,
     water_value,
 )
 from workings.studies.market.view import Book, View
@@ -51,6 +52,7 @@ IS_WORTHLESS = Claim(
     "More water would be worth nothing to {unit}.",
     when="in no period would one more MWh save anything",
 )
+GIVES = Claim("water.gives", "{unit} gives {outputs}.", when="those are its outputs")
 KEPT_FOR = Claim(
     "water.kept",
     "{unit} keeps its water for {periods}, when the price is highest.",
@@ -82,6 +84,14 @@ def _worth_of_water(views: Sequence[View], name: str) -> Text:
     return verdict
 
 
+def _schedule(views: Sequence[View], name: str, asked: Sequence[Entry]) -> Text:
+    """Of a unit with a discharge curve, if it is asked for."""
+    outputs = [entry.symbol for entry in asked if (entry.stem, entry.name) == ("output", name) and entry.period]
+    if len(outputs) != len(views) or name not in in_water(views[0].dispatch.system):
+        return Text()
+    return GIVES((views, name), unit=party(name), outputs=over_time(views, outputs))
+
+
 def _use_of_water(views: Sequence[View], name: str) -> Text:
     """Nothing unless the unit runs in the dearest periods alone, and for want of water."""
     bus = views[0].period.blocks_of(name)[0].bus
@@ -95,10 +105,8 @@ def _use_of_water(views: Sequence[View], name: str) -> Text:
 
 def water_table(stretches: Sequence[Stretch]) -> Table:
     """Of one reservoir with a discharge curve."""
-    name, values = stretches[0].name, []
-    for stretch in stretches:
-        each = (water_value(view, name) for view in stretch.views)
-        values += [Worked(x if x.name == stretch.value.name else x.equal_to(stretch.value), True) for x in each]
+    name = stretches[0].name
+    values = [value_cell(view, name, stretch.value) for stretch in stretches for view in stretch.views]
     return level_table([view for stretch in stretches for view in stretch.views], name, values)
 
 
@@ -196,9 +204,10 @@ class ReservoirsFeature(Holding):
 
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         names = list(dict.fromkeys(entry.name for entry in asked if entry.stem == "water_value"))
-        yield from (_worth_of_water(views, name) for name in names[:_MOST_REMARKED_ON])
+        yield from (_schedule(views, name, asked) + _worth_of_water(views, name) for name in names[:_MOST_REMARKED_ON])
         if not names and any(entry.stem == "output" for entry in asked):
-            yield from (_use_of_water(views, name) for name in list(market.system.reservoirs)[:_MOST_REMARKED_ON])
+            for name in list(market.system.reservoirs)[:_MOST_REMARKED_ON]:
+                yield _schedule(views, name, asked) + _use_of_water(views, name)
 
     def price_paths(self, views: Sequence[View]) -> Iterator[tuple[Text, list[Value]]]:
         for name in views[0].dispatch.system.reservoirs:

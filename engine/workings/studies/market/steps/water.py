@@ -43,6 +43,18 @@ def water_value(view: View, name: str) -> Symbol:
     return rows.multiplier(view, rows.key_in(view, WATER, name))
 
 
+def timeless_value(view: View, name: str) -> Symbol:
+    """The water value with no period in its subscript, for where it is the same in all."""
+    value = water_value(view, name)
+    return Symbol(value.name._replace(sub=(name,)), value.amount, value.unit)
+
+
+def value_cell(view: View, name: str, shared: Symbol) -> Worked:
+    """A period's water value, as the one that its stretch shares."""
+    own = water_value(view, name)
+    return Worked(own if own.name == shared.name else own.equal_to(shared), is_bare=True)
+
+
 def spill(view: View, name: str) -> Symbol:
     return rows.variable(view, rows.key_in(view, SPILL, name), view.units.power)
 
@@ -116,7 +128,7 @@ def _state_incremental_discharges(sheet: Sheet, system: System, names: Iterable[
         sheet.set_up("incremental-discharge", reason, *lines, aim="Differentiate the discharge curve")
 
 
-def level_table(views: Sequence[View], name: str, values: Sequence[Symbol | Worked | None]) -> Table:
+def level_table(views: Sequence[View], name: str, values: Sequence[Worked]) -> Table:
     """The discharge and the level in each period with their arithmetic, beside these water values."""
     units = views[0].dispatch.system.stock_units(name)
     head = [

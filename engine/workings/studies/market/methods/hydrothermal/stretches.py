@@ -17,7 +17,7 @@ from workings.studies.market.features.holding import ENDS_FREE
 from workings.studies.market.features.levels import Ending, Stretch
 from workings.studies.market.features.reservoirs import ReservoirsFeature, water_table
 from workings.studies.market.steps.period_words import is_same, periods
-from workings.studies.market.steps.water import inflow, level, reservoir_of, spill
+from workings.studies.market.steps.water import inflow, level, reservoir_of, spill, timeless_value
 from workings.studies.market.view import View
 
 _MOST_ROUNDS = 4
@@ -56,10 +56,7 @@ class Breach(NamedTuple):
 def stretches_of(views: Sequence[View], name: str) -> list[Stretch]:
     """One that spans the whole horizon has a value with no period in its subscript."""
     found = _FEATURE.stretches(views, name)
-    if len(found) > 1:
-        return found
-    value = found[0].value
-    return [Stretch(name, views, Symbol(value.name._replace(sub=(name,)), value.amount, value.unit))]
+    return found if len(found) > 1 else [Stretch(name, views, timeless_value(views[0], name))]
 
 
 def is_scarce(stretch: Stretch) -> bool:
@@ -127,14 +124,14 @@ def state_water(sheet: Sheet, stretch: Stretch) -> Symbol:
     before, after = Number(start, unit), Number(level(last, name).value, unit)
     inflows = [view.period.hours * inflow(view, name) for view in stretch.views if inflow(view, name).value]
     water = symbol("W", *stretch.value.name.sub, unit=unit).equal_to(balance([before, *inflows], [after]))
-    is_used_up = not last.later and stretch.ending in (Ending.EMPTY, Ending.LEAST) and stretch.value.value
+    is_used_up = not last.later and stretch.value.value > reservoir_of(last.period, name).water_value
     words = _AVAILABLE(
         stretch,
         periods=periods(stretch.views),
         unit=party(name),
         before=before,
         after=after,
-        why=say(", since no water is worth keeping beyond the end") if is_used_up else Text(),
+        why=say(", the lowest allowed, since the water is worth more used than kept") if is_used_up else Text(),
         inflow=say(", with the inflow,") if inflows else Text(),
         water=water,
     )
