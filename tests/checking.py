@@ -59,6 +59,15 @@ def texts_in(item, holder=None):
             yield from texts_in(getattr(item, each.name), item)
 
 
+def played(part, working, statement):
+    """For a claim made within one period of a game by period, the part as that period's own game."""
+    for period, outcome in getattr(part.outcome, "plays", ()):
+        steps = [step for step in working.steps if f"period {period.name}" in step.id.split("/")]
+        if any(statement is each for text, _ in texts_in(steps) for each in text.statements):
+            return replace(part, outcome=outcome)
+    return part
+
+
 def assert_claims_hold(solution):
     """Runs the check of every claim that the solution prints, and returns their ids."""
     check_modules()
@@ -70,7 +79,7 @@ def assert_claims_hold(solution):
             for text, holder in texts_in((part.working, part.exhibits)):
                 for statement in text.statements:
                     try:
-                        CHECKS[statement.id](statement, Place(solved, solved.parts[part.id], own, holder))
+                        CHECKS[statement.id](statement, Place(solved, played(solved.parts[part.id], part.working, statement), own, holder))
                     except AssertionError as error:
                         raise AssertionError(f"{statement.id} is false in part {part.id}: {error}") from error
                     seen.add(statement.id)

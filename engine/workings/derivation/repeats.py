@@ -63,15 +63,9 @@ def merged(lines: Sequence[Line], periods: Periods) -> tuple[list[Line], Text]:
 
 def tabulated(found: Sequence[Symbol], periods: Periods) -> list[Item]:
     """Results in order, with the kinds that recur in many periods in tables after the others."""
-    kinds: dict[Name, dict[str, Symbol]] = {}
-    for each in found:
-        if period := _period_of(each.name, periods):
-            kinds.setdefault(each.name._replace(sub=each.name.sub[:-1]), {})[period] = each
-    kinds = {kind: own for kind, own in kinds.items() if len(own) >= _FEWEST_PERIODS_IN_A_TABLE}
-    in_tables = {each.name for own in kinds.values() for each in own.values()}
-    tables = [
-        _table({kind: kinds[kind] for kind in some}, periods) for some in in_slices([*kinds], _MOST_WORKED_COLUMNS)
-    ]
+    recurring = [own for own in _by_kind(found, periods).values() if len(own) >= _FEWEST_PERIODS_IN_A_TABLE]
+    in_tables = {each.name for own in recurring for each in own.values()}
+    tables = worked_by_period([each for own in recurring for each in own.values()], periods)
     before, after = list[Item](), list[Item]()
     for each in found:
         if each.name in in_tables:
@@ -82,6 +76,20 @@ def tabulated(found: Sequence[Symbol], periods: Periods) -> list[Item]:
         else:
             before.append(each)
     return [*before, *tables, *after]
+
+
+def worked_by_period(found: Sequence[Symbol], periods: Periods) -> list[Table]:
+    """A row for each period and a column for each kind of result, however few the periods."""
+    kinds = _by_kind(found, periods)
+    return [_table({kind: kinds[kind] for kind in some}, periods) for some in in_slices([*kinds], _MOST_WORKED_COLUMNS)]
+
+
+def _by_kind(found: Sequence[Symbol], periods: Periods) -> dict[Name, dict[str, Symbol]]:
+    kinds: dict[Name, dict[str, Symbol]] = {}
+    for each in found:
+        if period := _period_of(each.name, periods):
+            kinds.setdefault(each.name._replace(sub=each.name.sub[:-1]), {})[period] = each
+    return kinds
 
 
 def _table(kinds: Mapping[Name, Mapping[str, Symbol]], periods: Periods) -> Table:

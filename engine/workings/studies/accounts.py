@@ -102,20 +102,29 @@ class Accounts(Generic[M]):
         self, stem: str, letter: str, unit: Unit, by_name: dict[str, list[tuple[M, Symbol]]], prefix: str
     ) -> None:
         """Enters each name's total over the periods, weighted by their hours, and last the total of those."""
-        units = self.views[0].units
-        summed = {units.power: units.energy, units.money_rate: units.money}.get(unit)
-        if unit.kind == "mass":  # which may be fuel, in a unit of its own
-            summed = unit._replace(text=unit.text.removesuffix("/h"))
+        summed = summed_unit(unit, self.views[0].units)
         if summed is None:
             return
         parts: list[Symbol] = []
         for name in sorted(by_name, key=lambda name: not name):
             symbol = Symbol(Name(letter, (prefix + name,) if name else (), self.views[0].sup), None, summed)
             if name or not parts:
-                symbol = symbol.equal_to(_weighted(_counted([(v.period.hours, each) for v, each in by_name[name]])))
+                symbol = symbol.equal_to(over_the_hours([(v.period.hours, each) for v, each in by_name[name]]))
             else:
                 symbol = _sum(symbol, parts)
             parts.append(self.ledger.add(stem, symbol, name))
+
+
+def summed_unit(rate: Unit, units: Units) -> Unit | None:
+    """Of a total over time. None if it has no such total."""
+    if rate.kind == "mass":  # which may be fuel or water, in a unit of its own
+        return rate._replace(text=rate.text.removesuffix("/h"))
+    return {units.power: units.energy, units.money_rate: units.money}.get(rate)
+
+
+def over_the_hours(rates: Sequence[tuple[Value, Symbol]]) -> Expr:
+    """The total of some hourly figures, each with its hours."""
+    return _weighted(_counted(rates))
 
 
 def _counted(rates: Sequence[tuple[Value, Symbol]]) -> list[tuple[Value, Symbol]]:

@@ -55,18 +55,25 @@ class Cournot(Rivalry):
 
 @study("cournot", Cournot)
 def solve_cournot(options: Cournot, task: Task) -> Outcome:
-    from workings.studies.competition.cournot import CournotOutcome  # imports cvxpy
+    from workings.studies.competition.by_period import in_each_period  # imports cvxpy
+    from workings.studies.competition.cournot import CournotOutcome
     from workings.studies.competition.discrete_cournot import solve_discrete
     from workings.studies.competition.game import Game, Rules
 
-    if options.levels:
-        return solve_discrete(Game.of(task.system, options.price_takers, Rules.DISCRETE_COURNOT), options.levels)
-    return CournotOutcome(Game.of(task.system, options.price_takers, Rules.COURNOT))
+    def solve(system: System) -> Outcome:
+        if options.levels:
+            return solve_discrete(Game.of(system, options.price_takers, Rules.DISCRETE_COURNOT), options.levels)
+        return CournotOutcome(Game.of(system, options.price_takers, Rules.COURNOT))
+
+    return in_each_period(task.system, "cournot", solve)
 
 
 @study("bertrand", Rivalry)
 def solve_bertrand(options: Rivalry, task: Task) -> Outcome:
     from workings.studies.competition.bertrand import solve_prices
+    from workings.studies.competition.by_period import in_each_period
     from workings.studies.competition.game import Game, Rules
 
-    return solve_prices(Game.of(task.system, options.price_takers, Rules.BERTRAND))
+    return in_each_period(
+        task.system, "bertrand", lambda own: solve_prices(Game.of(own, options.price_takers, Rules.BERTRAND))
+    )

@@ -112,7 +112,6 @@ def _check_fit(system: System, rules: Rules) -> None:
     scenario, network = system.scenario, system.periods[0].network
     owners = {unit.owner or name for name, unit in scenario.generators.items()}
     obstacles = {
-        "periods": bool(scenario.periods),
         **{constraint.name: True for constraint in operating_constraints(system)},
         "line limits, losses or islands": len(network.islands) > 1
         or any(line.loss_factor or line.bounds != (None, None) for line in network.branches),

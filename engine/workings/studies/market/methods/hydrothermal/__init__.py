@@ -35,7 +35,7 @@ class Hydrothermal(Method[Horizon]):
         for view in views:
             state_marginal_costs(sheet, view, view.period.blocks)
         dam = OneDam.of(views)
-        if dam and not (not horizon.is_long and _asks_for_iteration(horizon)):
+        if dam and not _asks_for_iteration(horizon):
             dam.work(sheet)
         elif priced := priced_market(horizon):
             work_priced(horizon, priced, solve)
@@ -44,4 +44,5 @@ class Hydrothermal(Method[Horizon]):
 
 
 def _asks_for_iteration(horizon: Horizon) -> bool:
-    return priced_market(horizon) is not None and horizon.sheet.asks_for(MethodName.LAMBDA_ITERATION)
+    is_sound = not horizon.is_long and priced_market(horizon) is not None
+    return is_sound and horizon.sheet.asks_for(MethodName.LAMBDA_ITERATION)

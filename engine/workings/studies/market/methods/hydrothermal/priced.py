@@ -1,14 +1,14 @@
 """Reservoirs on a network, with losses, or side by side: find the water values, and clear each period with water at those."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import say
 from workings.errors import NoSolution
-from workings.maths.expr import Relation, figure, symbol
+from workings.maths.expr import Number, Relation, Value, figure, symbol
 from workings.optimum.constraints import constraints_of, operating_constraints
 from workings.optimum.constraints.reservoirs import WATER, Reservoirs
 from workings.optimum.dispatch import Dispatch, dispatch
@@ -23,6 +23,7 @@ from workings.studies.market.methods.hydrothermal.stretches import (
     stretches_of,
 )
 from workings.studies.market.methods.method import Horizon, Solve
+from workings.studies.market.steps.penalty import state_penalty_factors
 from workings.studies.market.steps.relaxation import has_same_dispatch
 from workings.studies.market.steps.water import water_value
 from workings.studies.market.steps.water_search import dispatched_outputs, search_for_water, with_water_priced
@@ -34,6 +35,16 @@ _TOGETHER = Claim(
     "until each uses just its water. That is a search for a computer. It ends at these values, which the last tables check.",
     when="with water at these values, the best schedule uses just the water that each has",
 )
+
+
+@dataclass(frozen=True)
+class PricedView(View):
+    """A period in which some marginal costs include water."""
+
+    costs: Mapping[Value, Number] = field(default_factory=dict)  # their intercepts, which rest on the water values
+
+    def rate(self, amount: Value) -> Number:
+        return self.costs.get(amount) or super().rate(amount)
 
 
 def priced_market(horizon: Horizon) -> Dispatch | None:
@@ -54,11 +65,13 @@ def work_priced(horizon: Horizon, priced: Dispatch, solve: Solve) -> None:
     sheet, views = horizon.sheet, horizon.views
     by_name = {name: stretches_of(views, name) for name in horizon.system.reservoirs}
     stretches = [stretch for own in by_name.values() for stretch in own]
+    if horizon.system.scenario.loss_formula:
+        state_penalty_factors(sheet, views[0])
     show_cuts(sheet, views, by_name)
     _find_values(sheet, stretches, is_alone=len(by_name) == 1)
-    _state_costs(sheet, stretches)
+    costs = _state_costs(sheet, stretches)
     sheet.remember("independent periods")  # the water links them
-    solve(_as_horizon(horizon, priced))
+    solve(_as_horizon(horizon, priced, costs))
     sheet.heading("Checks")
     for own in by_name.values():
         check_water(sheet, views, own)
@@ -86,14 +99,17 @@ def _find_values(sheet: Sheet, stretches: Sequence[Stretch], is_alone: bool) -> 
         )
 
 
-def _state_costs(sheet: Sheet, stretches: Sequence[Stretch]) -> None:
-    lines = {}
+def _state_costs(sheet: Sheet, stretches: Sequence[Stretch]) -> dict[Value, Number]:
+    """Writes each marginal cost with its water, and returns the intercepts that the water adds to."""
+    lines, intercepts = {}, {}
     for stretch in stretches:
         use = stretch.views[0].dispatch.system.reservoirs[stretch.name].use
         for view, block in ((v, b) for v in stretch.views for b in v.period.blocks_of(stretch.name)):
             output, charge = symbol("P", block.name, block.step), use.slope
             own = view.marginal_at(block, output) + figure(stretch.value) * charge.tree(output)
             intercept = figure(block.intercept + figure(stretch.value) * charge[0], view.units.price)
+            if intercept.value != block.intercept:
+                intercepts[intercept.value] = intercept
             collected = intercept + figure(block.slope + figure(stretch.value) * charge[1]) * output
             left = symbol("MC", *stretch.value.name.sub, block.step)
             lines[left, block.intercept, block.slope] = Relation(left, "=", own, collected)
@@ -103,11 +119,12 @@ def _state_costs(sheet: Sheet, stretches: Sequence[Stretch]) -> None:
         names=names,
     )
     sheet.set_up("water-costs", reason, *lines.values(), aim="Add the cost of the water to the marginal cost")
+    return intercepts
 
 
-def _as_horizon(horizon: Horizon, priced: Dispatch) -> Horizon:
+def _as_horizon(horizon: Horizon, priced: Dispatch, costs: Mapping[Value, Number]) -> Horizon:
     def views_of(solved: Dispatch, sup: str) -> Mapping[str, View]:
-        return {period.name: View(solved, period, sup) for period in solved.system.periods}
+        return {period.name: PricedView(solved, period, sup, costs=costs) for period in solved.system.periods}
 
     def unlimited() -> Mapping[str, View]:
         freed = priced.system.without_line_limits()
