@@ -79,7 +79,10 @@ def assert_claims_hold(solution):
             for text, holder in texts_in((part.working, part.exhibits)):
                 for statement in text.statements:
                     try:
-                        CHECKS[statement.id](statement, Place(solved, played(solved.parts[part.id], part.working, statement), own, holder))
+                        CHECKS[statement.id](
+                            statement,
+                            Place(solved, played(solved.parts[part.id], part.working, statement), own, holder),
+                        )
                     except AssertionError as error:
                         raise AssertionError(f"{statement.id} is false in part {part.id}: {error}") from error
                     seen.add(statement.id)

@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-
 from checking import checks
 from operating import near
 from workings.optimum.constraints import operating_constraints

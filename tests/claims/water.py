@@ -151,6 +151,12 @@ CASES = [
     hydro(),
     hydro((200, 900), others={"Gas": {"marginal_cost": "18 + 0.1 P"}}, start=10000, volume=15000, inflow=1000),
     hydro(dam={"capacity": 200}, volume=30000, inflow=[3000, 0], discharge=STRAIGHT),
-    hydro((400, 900), steam={"marginal_cost": 20, "capacity": 500}, others={"Gas": {"marginal_cost": 50}}, start=20000),
+    hydro(
+        (400, 900),
+        steam={"marginal_cost": 20, "capacity": 500},
+        others={"Gas": {"marginal_cost": 50}},
+        start=28000,
+        discharge=STRAIGHT,
+    ),
     hydro(others={"Weir": SECOND}),
 ]

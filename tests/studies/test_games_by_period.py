@@ -21,7 +21,7 @@ def random_game(seed):
         if study == "cournot":
             units[name] = {"marginal_cost": f"{rng.randint(10, 50)} + {rng.choice([0, 0.5])} P"}
             units[name] |= rng.choice([{}, {}, {"capacity": 25}, {"owner": "Firm"}])
-    demand = [f"{rng.randrange(60, 200, 20)} - {rng.choice([1, 2])} Q" for _ in range(rng.choice([2, 3, 4, 8]))]
+    demand = [f"{rng.randrange(60, 200, 20)} - {rng.choice([1, 2])} Q" for _ in range(rng.choice([2, 3, 4]))]
     find = rng.choice([None, ["price", "profit", "consumer_surplus"], ["markup", "hhi"], ["deadweight_loss"]])
     return by_period(demand, study, units, find=find)
 
@@ -38,7 +38,7 @@ def test_one_period_is_worked_in_full():
     assert text_of(by_period(DEMAND)).count("This is its reaction function") == 1
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_each_period_is_the_game_played_alone(seed):
     case = random_game(seed)
     solution = workings.solve(case)

@@ -8,8 +8,8 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import TypeVar
 
-from workings.case.schema.planning import Build
 from workings.case.schema.operations import Commitment, ReserveOffer
+from workings.case.schema.planning import Build
 from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.scenario import Scenario
 from workings.maths.units import Units

@@ -22,6 +22,7 @@ from workings.case.schema.fields import (
 )
 from workings.case.schema.fuel import Emissions, Fuel
 from workings.case.schema.investment import Investment
+from workings.case.schema.operations import MaybeCommitment, Ramp, RateOrRamp, ReserveOffer
 from workings.case.schema.planning import (
     YES_OR_NO,
     Availability,
@@ -31,7 +32,6 @@ from workings.case.schema.planning import (
     check_one_cost,
     hourly_cost,
 )
-from workings.case.schema.operations import MaybeCommitment, Ramp, RateOrRamp, ReserveOffer
 from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.wording import ProseName
 from workings.maths.rounding import in_full

@@ -95,12 +95,9 @@ class Reservoir(Model):
                 raise ValueError(
                     f"{key} needs a curve that turns output into water; add one, as in discharge: 330 + 5 P"
                 )
-        scope = scope_of(info)
-        is_last = scope.period >= len(scope.periods) - 1
-        if self.size is not None and self.least_after(is_last) > self.size:
-            key = f"min_{self.size_key}" if self.least > self.size else "end"
-            raise ValueError(f"{key} is above its {self.size_key}, the most that it holds; lower it")
-        if not scope.period and self.start < self.least:
+        if self.size is not None and self.least > self.size:
+            raise ValueError(f"min_{self.size_key} is above its {self.size_key}, the most that it holds; lower it")
+        if not scope_of(info).period and self.start < self.least:
             raise ValueError(f"start is below its min_{self.size_key}, the least that it may hold; raise it")
         return self
 

@@ -75,7 +75,9 @@ class Reservoirs(Constraint):
                 least = water.least_after(system.after(period) is None)
                 used = water.use.at(sum((block.low for block in period.blocks_of(name)), ZERO))
                 level += period.hours * (water.inflow - Fraction(used - water.use[0] * (name in system.committed)))
-                if level < least:
+                if water.size is not None and least > water.size:
+                    yield f"for {name}, end is above its {water.size_key}, the most that it holds; lower it"
+                elif level < least:
                     yield f"{in_period(period)}{name} is {brief(least - level)} {unit} short of {_needs(water, least)}, or give it more water"
                 if water.size is not None:
                     level = min(level, water.size)

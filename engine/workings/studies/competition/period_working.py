@@ -11,12 +11,10 @@ from workings.derivation.graph import finds
 from workings.derivation.ledger import Entry
 from workings.derivation.repeats import worked_by_period
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Table, period_tables, table
+from workings.derivation.steps import Table, period_tables
 from workings.derivation.text import named, say, upper_first
-from workings.maths.expr import Expr, Relation, Symbol, symbol, total
-from workings.studies.competition.cournot import CournotOutcome
+from workings.maths.expr import Symbol
 from workings.studies.competition.game_outcome import GameOutcome
-from workings.studies.competition.segments import ratio
 from workings.studies.competition.smooth_periods import is_smooth, tabulate_smooth
 from workings.studies.competition.undercutting import BertrandOutcome
 from workings.studies.worked_results import work_out

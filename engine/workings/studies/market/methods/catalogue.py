@@ -28,10 +28,10 @@ from workings.studies.market.view import View
 METHODS: list[Method[Any]] = [
     # A whole market
     Lagrange(),
+    Hydrothermal(),
     Coordination(),
     LargeSystem(),
     GivenDispatch(),
-    Hydrothermal(),
     LongHorizon(),
     CurvedCap(),
     PeriodByPeriod(),

@@ -18,7 +18,7 @@ from workings.system.system import Period, System
 
 DISCHARGE = "q"
 _AT_LEAST_COST = (
-    "At least cost, every unit between its limits has the same marginal cost, MC, which is the price {price:sym}: "
+    "At least cost, every unit between its limits runs where its marginal cost, MC, equals the price {price:sym}{where}: "
     "this is the coordination equation."
 )
 _AT_A_PRICE = "The unit produces until that equals the price {price:sym}, or as near to that as its limits allow."
@@ -98,16 +98,26 @@ def state_coordination(sheet: Sheet, views: Sequence[View], names: Sequence[str]
             q=symbol(DISCHARGE),
             besides=say(", on top of any other marginal cost") if _has_other_costs(system, names) else Text(),
         )
-        cost = (symbol("MC", "hydro") if _has_other_costs(system, names) else lift(0)) + value * incremental()
-        equation = Relation(price, "=", cost) if is_price_given else Relation(symbol("MC"), "=", price, cost)
-        reason += say(_AT_A_PRICE if is_price_given else _AT_LEAST_COST, price=price)
-        if system.scenario.lines or system.scenario.loss_formula:
-            reason += say("That is the price of power where each unit stands.")
+        rule, equation = _rule(system, names, price, is_price_given)
+        reason += rule
         if len(views) > 1:
             reason += say(_ONE_VALUE, value=value)
         aim = "Use the coordination equation: the water value times the incremental discharge is a marginal cost"
         sheet.principle("water-value", reason, equation, aim=aim)
     _state_incremental_discharges(sheet, system, names)
+
+
+def _rule(system: System, names: Sequence[str], price: Symbol, is_price_given: bool) -> tuple[Text, Relation]:
+    cost = (symbol("MC", "other") if _has_other_costs(system, names) else lift(0)) + symbol(
+        WATER.letter
+    ) * incremental()
+    if is_price_given:
+        return say(_AT_A_PRICE, price=price), Relation(price, "=", cost)
+    if system.scenario.loss_formula:
+        words = "That is its marginal cost, MC, in the coordination equations."
+        return say(words), Relation(symbol("MC", "hydro"), "=", cost)
+    where = say(" at its bus" if system.scenario.lines else "")
+    return say(_AT_LEAST_COST, price=price, where=where), Relation(symbol("MC"), "=", price, cost)
 
 
 def _has_other_costs(system: System, names: Sequence[str]) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
+from workings.derivation.search import long_figure
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, headed, table
 from workings.derivation.text import Text, listing, say
@@ -18,6 +19,7 @@ from workings.system.blocks import Block
 from workings.system.system import Period, System
 
 _MOST_COLUMNS = 6  # of outputs
+_NEAR = Fraction(1, 4)  # how far out a guess may be, relatively
 
 _TRIALS = Claim(
     "water.trials",
@@ -91,7 +93,7 @@ def search_for_water(
 def _guesses(answer: Fraction) -> list[Fraction]:
     """A round value on each side, with two figures if one would be far out or would be the answer itself."""
     low, high = (rounded(answer, 1, way) for way in (-1, 1))
-    if low < high < 2 * low:
+    if answer * (1 - _NEAR) <= low < high <= answer * (1 + _NEAR):
         return [low, high]
     return [rounded(answer * (1 + Fraction(way, 20)), 2, way) for way in (-1, 1)]
 
@@ -108,5 +110,5 @@ def _tabulated(trials: Sequence[Trial], views: Sequence[View], name: str, value:
         ends = listing((Number(end(each.outputs), power._replace(text="")) for end in (min, max)), last=" to ")
         outputs = [Number(x, power) for x in each.outputs] if is_narrow else [ends]
         used = figure(water) if each is trials[-1] else Number(each.amount, water.unit)
-        cells.append([Number(each.price, value.unit), *outputs, used])
+        cells.append([long_figure(value) if each is trials[-1] else Number(each.price, value.unit), *outputs, used])
     return table([*head, headed("Water used", water.unit)], cells, marked_rows=[len(cells) - 1])

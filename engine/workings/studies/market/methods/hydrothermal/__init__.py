@@ -8,6 +8,7 @@ from workings.studies.market.methods.long_horizon import tabulate_horizon
 from workings.studies.market.methods.method import Horizon, Method, Solve
 from workings.studies.market.methods.period_by_period import open_horizon
 from workings.studies.market.steps.marginal_curves import state_marginal_costs
+from workings.studies.market.steps.penalty import state_penalty_factors
 from workings.studies.market.steps.water import in_water
 
 
@@ -29,6 +30,8 @@ class Hydrothermal(Method[Horizon]):
         return any(curve.row.kind == WATER for curve in curves) or bool(curves and priced_market(horizon))
 
     def work(self, horizon: Horizon, solve: Solve) -> None:
+        if horizon.system.scenario.loss_formula:
+            state_penalty_factors(horizon.sheet, horizon.views[0])
         if not open_horizon(horizon):
             return
         sheet, views = horizon.sheet, horizon.views

@@ -23,7 +23,6 @@ from workings.studies.market.methods.hydrothermal.stretches import (
     stretches_of,
 )
 from workings.studies.market.methods.method import Horizon, Solve
-from workings.studies.market.steps.penalty import state_penalty_factors
 from workings.studies.market.steps.relaxation import has_same_dispatch
 from workings.studies.market.steps.water import water_value
 from workings.studies.market.steps.water_search import dispatched_outputs, search_for_water, with_water_priced
@@ -65,8 +64,6 @@ def work_priced(horizon: Horizon, priced: Dispatch, solve: Solve) -> None:
     sheet, views = horizon.sheet, horizon.views
     by_name = {name: stretches_of(views, name) for name in horizon.system.reservoirs}
     stretches = [stretch for own in by_name.values() for stretch in own]
-    if horizon.system.scenario.loss_formula:
-        state_penalty_factors(sheet, views[0])
     show_cuts(sheet, views, by_name)
     _find_values(sheet, stretches, is_alone=len(by_name) == 1)
     costs = _state_costs(sheet, stretches)
