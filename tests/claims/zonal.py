@@ -32,7 +32,8 @@ CASES = [
         },
         200,
     ),
-    triangle({"periods": 3, "loads.City.demand": [150, 400, 300]}),
+    triangle({"periods": 4, "loads.City.demand": [150, 400, 300, 100]}),
+    triangle({"generators.B.capacity": 150}, find=["nodal_price"]),
 ]
 
 
@@ -211,6 +212,23 @@ def _(statement, place):
         assert nodal.price(block.bus, view.period) == block.marginal(amount)
 
 
+@checks("zonal.supporting")
+def _(statement, place):
+    view, buses = statement.about
+    for block in view.period.blocks_at(buses):
+        least, most = block.wanted(view.price(block.bus).value)
+        assert least <= view.quantity(block).value
+        assert most is None or view.quantity(block).value <= most
+
+
+@checks("zonal.other-prices", "zonal.equal-prices")
+def _(statement, place):
+    hour, apart = statement.about
+    nodal = alone(hour).dispatch
+    for bus, zone in hour.options.zone_of.items():
+        assert (nodal.price(bus, hour.period) != approx(result(place, f"zone_price.{zone}"))) == (bus in apart)
+
+
 @checks("zonal.one-price")
 def _(statement, place):
     view, buses = statement.about
@@ -301,7 +319,6 @@ def result(place, key):
 @checks("zonal.consumers-bear")
 def _(statement, place):
     assert result(place, "redispatch_share") == approx(extra(statement.about))
-    assert abs(result(place, "redispatch_share")) == approx(statement.slots["cost"].value)
 
 
 @checks("zonal.operator-bears")

@@ -28,6 +28,11 @@ _MARGINAL = Claim(
     "{units} {units:is between its limits, so it|are between their limits, so each} sets the price at its own bus.",
     when="each is strictly inside its range, and the nodal price at its bus is its marginal cost or value",
 )
+_SUPPORTING = Claim(
+    "zonal.supporting",
+    "At the following prices no unit would gain by changing its output.",
+    when="each unit's final quantity is one that it would choose at the nodal price of its bus",
+)
 _ONE_PRICE = Claim(
     "zonal.one-price",
     "No line's limit adds to the cost, so {buses} share one price.",
@@ -63,7 +68,7 @@ def _work_island(sheet: Sheet, view: View, island: Network) -> None:
     factors = Factors.of(island, view.dispatch.system.slack(island.buses))
     if is_open or not _fix_the_prices(factors, setters, binding):
         tabulate_ranges(sheet, [view], island.buses)
-        reason = "These prices leave no unit wishing to move, and differ only by the shadow prices of full lines."
+        reason = _SUPPORTING((view, island.buses))
         sheet.decision("supporting", reason, *map(view.price, others), aim="Find prices that support the dispatch")
     elif binding:
         _by_shadow_prices(sheet, view, factors, setters, binding)

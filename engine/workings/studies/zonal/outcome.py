@@ -130,6 +130,8 @@ class ZonalOutcome(Outcome):
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         grounds = [entry for name in exhibits for stem in _GROUNDS[name] for entry in self.ledger.select(stem)]
+        if any(entry.stem == "nodal_price" for entry in needed):
+            grounds += self.ledger.select("zone_price")  # which the conclusion sets beside them
         roots = [entry for entry in (*needed, *grounds) if entry.symbol.definition is None and not self.is_data(entry)]
         Outline(sheet, self.stages, self.ledger, self.identity, roots).work()
 

@@ -70,7 +70,7 @@ def _work_island(sheet: Sheet, stages: Stages, hour: Hour, island: Network) -> N
         _by_optimal_power_flow(sheet, stages, hour, island)
         return
     if turns:
-        if any(turn.target or turn.stop in island.branches for turn in turns) or island.chords:
+        if island.chords:
             derive_factors(sheet, island, slack, hour.units.power_unit)
         TurnWriter(sheet, hour, turns).work()
     work_flows(sheet, view, island, by_factors=True)

@@ -26,7 +26,7 @@ _AT_COST = (
 _LOADS_AT_VALUE = " A load is paid the value of what it gives up, and pays the value of any more that it gets."
 
 TOPICS = {
-    "zone_price": Topic("Zonal price", of="Zone"),
+    "zone_price": Topic("Zonal price", of="Zone", noun="day-ahead price"),
     "exchange": Topic("Scheduled trade", "Add up the trade over the hours.", "Link", with_total=False, is_sum=True),
     "scheduled": Topic("Scheduled output", "Add up the schedule.", "Generator", with_total=False, is_sum=True),
     "scheduled_demand": Topic("Scheduled demand", "Add up the demand.", "Load", with_total=False, is_sum=True),

@@ -44,7 +44,7 @@ _UNIT_STOPS = Claim(
 )
 _LINE_STOPS = Claim(
     "zonal.line-stops",
-    "The move adds {loading:sym} to the flow on {line} for each {unit}, and stops when that line is full.",
+    "Each {unit} of the move changes the flow on {line} by {loading:sym}, and the move stops when that line is full.",
     when="the line is at its limit after the move, and no other limit is passed before",
 )
 
@@ -125,6 +125,8 @@ class TurnWriter:
 
     def _on_line(self, line: Branch, shares: Shares, way: int = 1) -> Expr:
         """What a move adds to a line's flow, counted in one direction."""
+        if not self.factors.network.chords:
+            return lift(way * sum(self.factors(line, block.bus).value * x.value for block, x in shares.items()))
         return _plus_first([(share * way, self.factors(line, block.bus)) for block, share in shares.items()])
 
     def _cost(self, shares: Shares, sign: int = 1) -> Expr:
@@ -133,7 +135,24 @@ class TurnWriter:
     def _relief(self, turn: Turn, line: Branch, shares: Shares) -> Symbol:
         return self.view.symbol("r", unit=RATIO).equal_to(self._on_line(line, shares, -turn.start.way(line)))
 
-    def _choose_relief(self, turn: Turn, line: Branch, shares: Shares) -> Symbol:
+    def _choose_across(self, turn: Turn, line: Branch) -> None:
+        """With no loops, every move that helps relieves the line one for one."""
+        reason = Text()
+        if self.sheet.first_time("zonal radial relief"):
+            reason = say(
+                "With no loops, each {unit} moved from the sending side of a line to its other side takes 1 {unit} off it.",
+                unit=self.unit,
+            )
+        reason += _CHEAPEST(turn, line=lines(line.name), move=_in_words(turn.move))
+        cost, listed = self.view.symbol("c", unit=self.hour.units.price), turn.moves[:_MOST_MOVES_LISTED]
+        rows = [[capitalised(_in_words(m, ", ")), Worked(cost.equal_to(self._cost(_plain_shares(m))))] for m in listed]
+        shown = [table(["Move", headed("Extra cost", cost.unit)], rows, [0], _caption(turn))] if len(rows) > 1 else []
+        self.sheet.decision("cheapest", reason, *shown, aim="Choose the cheapest relief")
+
+    def _choose_relief(self, turn: Turn, line: Branch, shares: Shares) -> Expr:
+        if not self.factors.network.chords:
+            self._choose_across(turn, line)
+            return lift(1)
         relief, aim = self._relief(turn, line, shares), "Choose the cheapest relief"
         if turn.move.held:
             reason = say(
@@ -153,9 +172,10 @@ class TurnWriter:
         reason += _CHEAPEST(turn, line=lines(line.name), move=_in_words(turn.move))
         listed = turn.moves[:_MOST_MOVES_LISTED]
         head = ["Move", say("Relief {r:sym}", r=symbol("r")), headed("Cost of relief", self.hour.units.price)]
-        caption = say("The first few moves, in order of cost.") if len(listed) < len(turn.moves) else ""
         rows = [self._row(turn, line, move) for move in listed]
-        self.sheet.decision("cheapest", reason, table(head, rows, [0] if len(rows) > 1 else [], caption), aim=aim)
+        self.sheet.decision(
+            "cheapest", reason, table(head, rows, [0] if len(rows) > 1 else [], _caption(turn)), aim=aim
+        )
         return relief
 
     def _row(self, turn: Turn, line: Branch, move: Move) -> list[object]:
@@ -232,6 +252,10 @@ class TurnWriter:
             else "Make the move."
         )
         self.sheet.calculation("move", say(words, mark=mark), *found, aim="Find the outputs after the move")
+
+
+def _caption(turn: Turn) -> str:
+    return "The first few moves, in order of cost." if len(turn.moves) > _MOST_MOVES_LISTED else ""
 
 
 def _plain_shares(move: Move) -> Shares:

@@ -11,6 +11,7 @@ from workings.maths.expr import figure, size_of
 from workings.studies.zonal.stages import Stages, cleaned
 
 _MOST_NAMED = 5
+_OF_THE_MARKET = {"zone_price", "scheduled", "scheduled_demand", "exchange", "diagram"}
 _FLOWS = {"scheduled_flow", "overload"}
 _CHANGES = {"redispatch", "output", "flow", "redispatch_payment", "redispatch_cost"}
 _BILL = {"uplift", "redispatch_share", "payment", "operator_income", "money_flows"}
@@ -39,12 +40,12 @@ _FREE = Claim(
 )
 _CONSUMERS = Claim(
     "zonal.consumers-bear",
-    "Consumers {verb} {cost}{uplift}.",
+    "Consumers {verb}{amount}{uplift}.",
     when="their shares of the redispatch cost add up to that",
 )
 _OPERATOR = Claim(
     "zonal.operator-bears",
-    "The operator {verb} {cost}, beside a congestion rent of {rent}.",
+    "The operator {verb}{amount}, and its congestion rent is {rent}.",
     when="its net income is the rent less the redispatch cost",
 )
 _UNHARMED = Claim(
@@ -56,6 +57,14 @@ _IN_ONE_STEP = Claim(
     "zonal.in-one-step",
     "Nodal pricing would reach {same} in one step.",
     when="the nodal market's dispatch fits the network, and costs what the final one does",
+)
+_OTHER_PRICES = Claim(
+    "zonal.other-prices",
+    "The nodal price differs from the zonal one at {buses}.",
+    when="those are the buses at which the two differ",
+)
+_EQUAL_PRICES = Claim(
+    "zonal.equal-prices", "At every bus the nodal price equals the zonal one.", when="the two are equal at every bus"
 )
 _MOVES_MONEY = Claim(
     "zonal.moves-money",
@@ -84,15 +93,13 @@ class Verdict:
             self._fit() if self._asks(_FLOWS) else Text(),
             self._redispatch() if self._asks(_CHANGES) else Text(),
             self._bill() if self._asks(_BILL) else Text(),
+            self._nodal_prices() if self._asks({"nodal_price", "nodal"}) else Text(),
         ]
         if self._asks(_CHANGES) and not self._asks(_COMPARISON) and any(hour.moved for hour in self.stages.hours):
             same = say("the same dispatch" if self.stages.is_as_nodal else "a dispatch of the same cost")
             said.append(_IN_ONE_STEP(self.stages, same=same))
-        return sentences(said) or (
-            self._prices()
-            if self.words <= {"zone_price", "scheduled", "exchange", "diagram"} and "zone_price" in self.words
-            else Text()
-        )
+        is_of_prices = "zone_price" in self.words and self.words <= _OF_THE_MARKET
+        return self._prices() if is_of_prices else sentences(said)
 
     def _prices(self) -> Text:
         [hour, *later] = self.stages.hours
@@ -104,6 +111,15 @@ class Verdict:
         return _PRICES(
             hour, prices=[say("{price} in {zone}", price=price, zone=zone) for zone, price in prices.items()]
         )
+
+    def _nodal_prices(self) -> Text:
+        [hour, *later] = self.stages.hours
+        pairs = {bus: (hour.final.price(bus), hour.zone_price(bus)) for bus in hour.period.network.buses}
+        apart = {bus: pair for bus, pair in pairs.items() if cleaned(pair[0].value - pair[1].value)}
+        if later or len(apart) > _MOST_NAMED or not self.stages.system.is_hand_sized:
+            return Text()
+        buses = [say("bus {bus} ({nodal} against {zonal})", bus=bus, nodal=n, zonal=z) for bus, (n, z) in apart.items()]
+        return _OTHER_PRICES((hour, list(apart)), buses=buses) if apart else _EQUAL_PRICES((hour, []))
 
     def _fit(self) -> Text:
         hours = [hour for hour in self.stages.hours if hour.overloaded]
@@ -144,17 +160,17 @@ class Verdict:
         cost, shares = self.ledger("redispatch_cost"), self.ledger.get("redispatch_share")
         if not cleaned(cost.value):
             return Text()
-        said = Text()
+        said, amount = Text(), Text() if "redispatch_cost" in self.words else say(" of {cost}", cost=size_of(cost))
         if shares and not cleaned(shares.value - cost.value):
             rate = self.ledger.get("uplift") if "operator_income" not in self.words else None
             words = ", through an uplift of {rate}" if cost.value > 0 else ", through a rebate of {rate}"
-            verb = say("bear the bill of" if cost.value > 0 else "get the saving of")
+            verb = say("bear the bill" if cost.value > 0 else "get the saving")
             said = _CONSUMERS(
-                self.stages, verb=verb, cost=size_of(cost), uplift=say(words, rate=size_of(rate)) if rate else Text()
+                self.stages, verb=verb, amount=amount, uplift=say(words, rate=size_of(rate)) if rate else Text()
             )
         elif not shares and self._asks({"operator_income", "money_flows"}):
-            verb = say("bears the bill of" if cost.value > 0 else "keeps the saving of")
-            said = _OPERATOR(self.stages, verb=verb, cost=size_of(cost), rent=self.ledger("congestion_surplus"))
+            verb = say("bears the bill" if cost.value > 0 else "keeps the saving")
+            said = _OPERATOR(self.stages, verb=verb, amount=amount, rent=self.ledger("congestion_surplus"))
         return said + (_UNHARMED(self.stages) if self._asks({"profit", "money_flows"}) else Text())
 
     def _comparison(self) -> Text:

@@ -20,9 +20,9 @@ from workings.studies.zonal.redispatch import work_redispatch
 from workings.studies.zonal.report import tabulate
 from workings.studies.zonal.stages import Hour, Stages
 
-_MOST_PERIODS_IN_FULL = 2
+_MOST_PERIODS_IN_FULL = 3
 _MOST_QUOTED = 12
-_ALWAYS_TABULATED = ("zone_price", "scheduled", "overload", "redispatch", "nodal_price")
+_ALWAYS_TABULATED = ("zone_price", "scheduled", "scheduled_flow", "overload", "redispatch", "nodal_price")
 
 _EXAMPLE = Claim(
     "zonal.example",
@@ -99,7 +99,8 @@ class Outline:
 
     def _cite(self, stages: Sequence[Stage], source: Source) -> None:
         stems = {stem for stage in stages for stem in stage.stems}
-        symbols = list(dict.fromkeys(e.symbol for e in self.needed if e.stem in stems and e.symbol.value))
+        found = dict.fromkeys(entry.symbol for entry in self.needed if entry.stem in stems)
+        symbols = [each for each in found if each.value or each.unit != self.stages.system.units.power]
         if source.is_above or not symbols:
             return
         if len(symbols) <= _MOST_QUOTED and hours_in_full(self.stages):
