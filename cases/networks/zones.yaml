@@ -36,3 +36,11 @@ parts:
     limits: {North-South: 270}
     find: [nodal_price, nodal]
     expect: {nodal_price.1: 10, nodal_price.2: 25, nodal_price.3: 50, nodal_congestion_surplus: 9750, nodal_gain.City: 1050}
+  - id: d
+    ask: To be safe, the operator offers the market only 200 MW of trade. Is any line now overloaded, and is a redispatch still worth making?
+    marks: 5
+    study: zonal
+    zones: {North: [1, 2], South: [3]}
+    limits: {North-South: 200}
+    find: [overload, redispatch, redispatch_cost]
+    expect: {overload.1-3: 0, redispatch.C: -100, redispatch_cost: -1750}

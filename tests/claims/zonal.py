@@ -21,17 +21,8 @@ CASES = [
     triangle(find=["zone_price"]),
     triangle({"lines.*.capacity": None}, None),
     triangle({"generators.B.capacity": 40}),
-    triangle({"generators.B.marginal_cost": 10, "generators.B.capacity": 100, "loads.City.demand": 280}, 280),
-    triangle({"generators.B.marginal_cost": 50, "generators.B.bus": 3, "generators.B.capacity": 100}, 200),
-    triangle(
-        {
-            "generators.A.capacity": 225,
-            "generators.C.marginal_cost": 25,
-            "generators.B.bus": 3,
-            "generators.D": {"bus": 2, "marginal_cost": 25, "capacity": 50},
-        },
-        200,
-    ),
+    triangle({"generators.B.marginal_cost": 10, "lines.1-3.capacity": 140}),
+    triangle({"generators.B.marginal_cost": 30, "lines.2-3.capacity": None}),
     triangle({"periods": 4, "loads.City.demand": [150, 400, 300, 100]}),
     triangle({"generators.B.capacity": 150}, find=["nodal_price"]),
 ]

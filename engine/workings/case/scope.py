@@ -151,7 +151,8 @@ class Scope:
 
     def unit_of_field(self, path: str) -> str:
         """The unit of a field or parameter that has been read."""
-        return self.field_units.get(path.rpartition(".")[2], "")
+        # In a table of figures by name, such as `limits`, the table is the field.
+        return self.field_units.get(path.rpartition(".")[2], self.field_units.get(path.partition(".")[0], ""))
 
     def number(self, text: str, pattern: str = "", name: str = "") -> Fraction:
         """The value of a number or formula in the unit `pattern`, which is written with `$` and `MW`."""

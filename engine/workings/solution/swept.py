@@ -44,6 +44,8 @@ def swept_noun(path: str) -> Text:
     if section == "scenarios" and field:
         where = say("every scenario") if name == "*" else say("scenario {name}", name=party(name))
         return say("{field} in {where}", field=_field_words(field), where=where)
+    if section == "limits" and name:
+        return say("limit on trade {link}", link=name)
     if section not in _ELEMENTS or not field:
         return say("{field}", field=_field_words(path.removeprefix("parameters.")))
     if name == "*":

@@ -16,6 +16,8 @@ _PITCH = 19  # between neighbouring connections on a bar
 _NAME_HEIGHT, _NOTE_HEIGHT = 21, 15  # above a bar, and below it
 _LEAST_GAP = 80  # between the columns
 _ARM = 32  # from a bar to the label of what is attached
+_PAST_THE_BAR = 26  # how far a zone reaches, so as to hold the lines between its own buses
+_INSIDE_A_ZONE = 9  # more room below a bar, and beside a line that runs along a zone's edge
 _FEW_LINES = 3
 _LEFT, _RIGHT = -1, 1  # a column's side, which is also the direction in which its attachments point
 _LABEL_POSITIONS = (0.5, 0.38, 0.62, 0.27, 0.73, 0.16, 0.84)  # along a line, best first
@@ -67,11 +69,12 @@ class OneLine:
         self.side = {name: side for side, column in zip((_LEFT, _RIGHT), columns, strict=True) for name in column}
         self.length = {name: self._bar_length(bus) for name, bus in buses.items()}
         self.below = _NOTE_HEIGHT if any(bus.note for bus in buses.values()) else 0
+        self.below += _INSIDE_A_ZONE if groups else 0
         between = self.above + self.below + (_PITCH if len(links) > _FEW_LINES else 0)
         self.height = max(sum(self.length[name] + between for name in column) for column in columns)
         self.y = self._bar_centres(columns[0]) | self._bar_centres(columns[1])
         left = self._reach(_LEFT) + 6
-        self.x = {_LEFT: left, _RIGHT: left + self._column_gap()}
+        self.x = {_LEFT: left, _RIGHT: left + self._column_gap() + (_PAST_THE_BAR if groups else 0)}
         self.width = self.x[_RIGHT] + max(self._reach(_RIGHT), 34)
         self.placer = Placer(Box(self.x[_LEFT] + 2, 0, self.x[_RIGHT] - 2, self.height))
         self.sketch = Sketch(self.width, self.height)
@@ -121,7 +124,7 @@ class OneLine:
         gap = (self.height - sum(self.length[name] for name in column)) / len(column)
         top = self.height - sum(self.length[name] + gap for name in column[: column.index(own[0])])
         bottom = top - sum(self.length[name] + gap for name in own)
-        return Patch(0 if side == _LEFT else self.width, self.x[side] - side * 13, bottom, top)
+        return Patch(0 if side == _LEFT else self.width, self.x[side] - side * _PAST_THE_BAR, bottom, top)
 
     def _draw(self) -> None:
         for bus in self.diagram.buses:
@@ -181,6 +184,7 @@ class OneLine:
             spots: dict[Point, Point] = {}  # the point of the line that each is beside
             box = Box.around((0, 0), label)
             clear = abs(normal[0]) * box.right + abs(normal[1]) * box.top + 3.5
+            clear += _INSIDE_A_ZONE if self.diagram.regions and x0 == x1 else 0
             for share in _LABEL_POSITIONS:
                 anchor = (x0 + share * (x1 - x0), y0 + share * (y1 - y0))
                 spots |= {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from workings.derivation.figures import Point
 from workings.rendering.figures.sketch import Label, Sketch, Stroke
 
-REGION_ROOM = 26  # the height that a zone's name and edges add to each bus
+REGION_ROOM = 16  # the height that a zone's name and edges add to each bus
 _TINTS = ("#e8f0f8", "#fbf0e0", "#e8f4e8", "#f3eaf5", "#f0f0f0")
 _EDGE = "#666666"
 _MARGIN = 2.5  # between neighbouring zones

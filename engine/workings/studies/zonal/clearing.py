@@ -21,6 +21,7 @@ from workings.studies.zonal.stages import Hour, Stages
 _ZONAL_WORDS = {
     "at bus": "in zone",
     "at buses": "in zones",
+    "at a bus": "in a zone",
     "at each bus": "in each zone",
     "at every bus": "in every zone",
     "bus": "zone",

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from workings.derivation.citations import citation
 from workings.derivation.claims import Claim
 from workings.derivation.condition import Condition
 from workings.derivation.equations import solve_conditions
 from workings.derivation.graph import finds
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import ABOVE, Sheet
 from workings.derivation.text import say
 from workings.maths.expr import Expr, symbol, total
 from workings.maths.linear import Echelon
@@ -46,8 +47,11 @@ def work_nodal_prices(sheet: Sheet, hour: Hour) -> None:
         sheet.principle("nodal", _SAME_DISPATCH(hour), aim="Price the final dispatch bus by bus")
     found = {(line.name, line.value) for step in sheet.steps for line in finds(step)}
     for island in view.period.network.islands:
-        if any((price.name, price.value) not in found for price in map(view.price, island.buses)):
-            with sheet.section(f"prices {island.buses[0]}"):
+        prices = list(dict.fromkeys(map(view.price, island.buses)))
+        with sheet.section(f"prices {island.buses[0]}"):
+            if all((price.name, price.value) in found for price in prices):
+                sheet.set_up("found", citation(ABOVE, prices))
+            else:
                 _work_island(sheet, view, island)
 
 

@@ -85,6 +85,9 @@ class Zonal(StudyOptions):
         return borders
 
     def given(self, system: System, by_period: Sequence[Self]) -> tuple[Sequence[Table], Text]:
+        return self.given_in_sweep(system, by_period, "")
+
+    def given_in_sweep(self, system: System, by_period: Sequence[Self], path: str) -> tuple[Sequence[Table], Text]:
         tables, words = list[Table](), Text()
         if len(self.zones) > _MOST_IN_A_SENTENCE:
             rows = ([zone, listing(buses, last=", ")] for zone, buses in self.zones.items())
@@ -93,14 +96,15 @@ class Zonal(StudyOptions):
             zones = [say("{zone} ({buses})", zone=zone, buses=named("bus", own)) for zone, own in self.zones.items()]
             words = say("The day-ahead market has {zones:one zone,|the zones} {zones}.", zones=zones)
         limits = {name: [Number(each.limits[name], system.units.power) for each in by_period] for name in self.limits}
+        limits.pop(path.removeprefix("limits."), None)
         if len(by_period) > _MOST_PERIODS_IN_A_SENTENCE and any(len(set(each)) > 1 for each in limits.values()):
             head = ["Period", *(f"Limit {name} ({system.units.power.text})" for name in limits)]
             tables.append(table(head, zip(system.scenario.periods, *limits.values(), strict=True), is_given=True))
         else:
             words += sentences(self._limit_words(name, values) for name, values in limits.items())
         if any(border.stated is None for border in self.borders(system.periods[0].network)):
-            zones_words = "two other zones" if self.limits else "two zones"
-            words += say(f"Trade between {zones_words} may use the whole capacity of the lines that join them.")
+            which = say("any other two zones" if self.limits else "two zones")
+            words += say("Trade between {which} may use the whole capacity of the lines that join them.", which=which)
         return tables, words
 
     def _limit_words(self, name: str, values: Sequence[Number]) -> Text:

@@ -133,7 +133,7 @@ class ZonalOutcome(Outcome):
         if any(entry.stem == "nodal_price" for entry in needed):
             grounds += self.ledger.select("zone_price")  # which the conclusion sets beside them
         roots = [entry for entry in (*needed, *grounds) if entry.symbol.definition is None and not self.is_data(entry)]
-        Outline(sheet, self.stages, self.ledger, self.identity, roots).work()
+        Outline(sheet, self.stages, self.ledger, self.identity, roots).work(_last_stage(needed))
 
     @property
     def later_stems(self) -> Collection[str]:
@@ -172,6 +172,13 @@ class ZonalOutcome(Outcome):
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         return Verdict(self.stages, self.ledger, {*(entry.stem for entry in asked), *self._exhibited}).conclusion()
+
+
+def _last_stage(needed: Sequence[Entry]) -> Stage | None:
+    stems = {entry.stem for entry in needed}
+    if any(stem not in _BY_THE_MARKET and not stem.startswith("scheduled") for stem in stems):
+        return Stage.REDISPATCH
+    return Stage.MARKET if stems else None
 
 
 def _standings(hour: Hour) -> Iterator[tuple[Thing, Standing]]:

@@ -29,7 +29,7 @@ _CHEAPEST = Claim(
 )
 _SAVES = Claim(
     "zonal.move-saves",
-    "The network has room for cheaper power. Turning {move} saves {saving:sym} for each {unit} moved.",
+    "The lines {still}have room for cheaper power: turning {move} saves {saving:sym} for each {unit} moved.",
     when="no line is overloaded, and a little of this move keeps to every limit and lowers the cost",
 )
 _NEEDS_THREE = Claim(
@@ -60,10 +60,10 @@ def _in_words(move: Move, last: str = " and ") -> Text:
     return listing((turned(block, 1 if share > 0 else -1) for block, share in move.shares.items()), last=last)
 
 
-def _plus_first(terms: Sequence[tuple[Expr, Expr]]) -> Expr:
-    """The sum of products, each of a share and something else, with a share of −1 written as a subtraction."""
-    ordered = sorted(terms, key=lambda term: isinstance(term[0], Number) and term[0].value < 0)
-    return total(other * share for share, other in ordered)
+def _weighted(terms: Sequence[tuple[Expr, Expr]], sign: int) -> Expr:
+    """The sum of each figure times its share, or with a `sign` of −1 its negative. What is plainly taken off comes last."""
+    ordered = sorted(terms, key=lambda term: sign * (term[0].value if isinstance(term[0], Number) else 1) < 0)
+    return total(sign * (figure * share) for share, figure in ordered)
 
 
 class TurnWriter:
@@ -127,10 +127,10 @@ class TurnWriter:
         """What a move adds to a line's flow, counted in one direction."""
         if not self.factors.network.chords:
             return lift(way * sum(self.factors(line, block.bus).value * x.value for block, x in shares.items()))
-        return _plus_first([(share * way, self.factors(line, block.bus)) for block, share in shares.items()])
+        return _weighted([(share, self.factors(line, block.bus)) for block, share in shares.items()], way)
 
     def _cost(self, shares: Shares, sign: int = 1) -> Expr:
-        return _plus_first([(x * sign, self.view.marginal_at(block, self.now[block])) for block, x in shares.items()])
+        return _weighted([(x, self.view.marginal_at(block, self.now[block])) for block, x in shares.items()], sign)
 
     def _relief(self, turn: Turn, line: Branch, shares: Shares) -> Symbol:
         return self.view.symbol("r", unit=RATIO).equal_to(self._on_line(line, shares, -turn.start.way(line)))
@@ -186,7 +186,8 @@ class TurnWriter:
 
     def _show_saving(self, turn: Turn, shares: Shares) -> Symbol:
         saving = self.view.symbol("s", unit=self.hour.units.price).equal_to(self._cost(shares, -1))
-        reason = _SAVES(turn, move=_in_words(turn.move), saving=saving, unit=self.unit)
+        still = say("" if turn is self.turns[0] else "still ")
+        reason = _SAVES(turn, move=_in_words(turn.move), saving=saving, unit=self.unit, still=still)
         self.sheet.decision("saving", reason, saving, aim="Look for a move that saves money within the limits")
         return saving
 

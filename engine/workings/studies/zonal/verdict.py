@@ -93,11 +93,12 @@ class Verdict:
             self._fit() if self._asks(_FLOWS) else Text(),
             self._redispatch() if self._asks(_CHANGES) else Text(),
             self._bill() if self._asks(_BILL) else Text(),
-            self._nodal_prices() if self._asks({"nodal_price", "nodal"}) else Text(),
         ]
         if self._asks(_CHANGES) and not self._asks(_COMPARISON) and any(hour.moved for hour in self.stages.hours):
             same = say("the same dispatch" if self.stages.is_as_nodal else "a dispatch of the same cost")
             said.append(_IN_ONE_STEP(self.stages, same=same))
+        if self._asks({"nodal_price", "nodal"}):
+            said.append(self._nodal_prices())
         is_of_prices = "zone_price" in self.words and self.words <= _OF_THE_MARKET
         return self._prices() if is_of_prices else sentences(said)
 

@@ -71,9 +71,10 @@ class Outline:
     identity: Hashable
     needed: Sequence[Entry]  # the results that no formula gives
 
-    def work(self) -> None:
+    def work(self, least: Stage | None) -> None:
+        """It goes at least as far as `least`, on which even a result of zero rests."""
         stems = {entry.stem for entry in self.needed}
-        reached = [number for number, stage in enumerate(Stage) if stems.intersection(stage.stems)]
+        reached = [number for number, stage in enumerate(Stage) if stage is least or stems.intersection(stage.stems)]
         new, known = [], dict[Source, list[Stage]]()
         for stage in list(Stage)[: max(reached, default=-1) + 1]:
             if source := self.sheet.recall((self.identity, stage)):
