@@ -59,6 +59,7 @@ def left_with(part, fixed, heirs):
     left["the government"] = scenario.tax * found["demand"] + scenario.carbon_price * found["emissions"]
     left["the network"] = (found["rent"] or found["congestion_surplus"]) - found["line_cost"] - found["ftr_payout"]
     left["the system operator"], left["the pool"] = -found["reserve_payment"], found["trading_margin"]
+    left["the system operator"] += found["operator_income"]
     return left
 
 

@@ -21,7 +21,7 @@ CASES = [
     triangle(find=["zone_price"]),
     triangle({"lines.*.capacity": None}, None),
     triangle({"generators.B.capacity": 40}),
-    triangle({"generators.B.marginal_cost": 10, "lines.1-3.capacity": 140}),
+    triangle({"generators.B.marginal_cost": 10, "lines.1-3.capacity": 140, "loads.City.demand": 270}),
     triangle({"generators.B.marginal_cost": 30, "lines.2-3.capacity": None}),
     triangle({"periods": 4, "loads.City.demand": [150, 400, 300, 100]}),
     triangle({"generators.B.capacity": 150}, find=["nodal_price"]),

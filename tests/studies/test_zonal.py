@@ -99,6 +99,14 @@ def test_impossible_stages(case, message):
         workings.solve(case)
 
 
+def test_a_comparison_tells_the_stages_of_the_earlier_part_apart():
+    case = triangle({"carbon_price": 10, "generators.C.emissions": 0.5})
+    case["parts"].append(case["parts"][0] | {"id": "b", "limits": {"North-South": 200}, "compare": "a"})
+    solution = workings.solve(case)
+    assert "City gains 3,150" in text_of(solution).replace("\xa0", " ")
+    assert_sound(solution)
+
+
 def test_a_large_network_is_tabulated():
     buses = list(range(1, 15))
     case = {

@@ -197,12 +197,18 @@ class Outcome:
         """Its chart, for overlaying on another outcome's."""
         return None
 
+    @property
+    def stage_marks(self) -> Collection[str]:
+        """The superscripts that tell its own results apart, and that these keep when they are borrowed."""
+        return ()
+
     def borrow(self, lender: "Outcome", key: str, sup: str, origin: Origin) -> Symbol:
         """Another outcome's result under a superscript. The working shows where it comes from."""
         name = f"{sup} {key}"
         if (known := self.ledger.get(LOAN, name)) is None:
             theirs = lender.ledger.entries[key].symbol
-            known = self.ledger.add(LOAN, theirs.given(theirs.value).marked(sup), name)
+            mark = f"{theirs.name.sup},{sup}" if theirs.name.sup in lender.stage_marks else sup
+            known = self.ledger.add(LOAN, theirs.given(theirs.value).marked(mark), name)
             self.loans[name] = Loan(lender, key, origin)
         return known
 

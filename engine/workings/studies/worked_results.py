@@ -254,6 +254,8 @@ def _quote(sheet: Sheet, source: Source, symbols: Sequence[Symbol], origin: Orig
 def _work_for_borrower(sheet: Sheet, lender: Outcome, wanted: dict[Entry, Symbol], origin: Origin) -> None:
     """The lender's own derivation is gone through only if the document does not yet have what is needed from it."""
     sup = next(iter(wanted.values())).name.sup
+    for mark in lender.stage_marks:
+        sup = sup.removeprefix(f"{mark},")
     needed, _ = _trace(sheet, lender, list(wanted))
     own = [entry for entry in needed if entry.stem != LOAN]
     roots = [entry for entry in own if entry.symbol.definition is None and not lender.is_data(entry)]

@@ -5,17 +5,18 @@ from functools import cached_property
 
 from workings.derivation.ledger import Entry
 from workings.derivation.sheet import ABOVE, Sheet
-from workings.derivation.text import Text, Words, say
+from workings.derivation.text import Text, say
 from workings.maths.units import Unit
 from workings.studies.base import Outcome, Stake
 from workings.studies.market.exhibits.question import show_exhibit
-from workings.studies.market.results.stakes import fixed_loads
+from workings.studies.market.results.stakes import GOVERNMENT, OPERATOR, fixed_loads
+from workings.studies.market.steps.earlier_work import DAY_AHEAD
 from workings.studies.standings import Standing, Thing
 from workings.studies.worked_results import remember_result, source_of, work_from_roots
 from workings.studies.zonal.exhibits import MONEY_STEMS, NODAL_STEMS, show_comparison, show_diagram, show_money
 from workings.studies.zonal.options import Payer
 from workings.studies.zonal.real_flows import limited_lines
-from workings.studies.zonal.results import results_of
+from workings.studies.zonal.results import NODAL, results_of
 from workings.studies.zonal.stages import Hour, Stages
 from workings.studies.zonal.verdict import Verdict
 from workings.studies.zonal.working import Outline, Stage, drawn_topic, hours_in_full
@@ -101,15 +102,18 @@ class ZonalOutcome(Outcome):
         if not isinstance(other, ZonalOutcome):
             return ()
         scenario = self.system.scenario
-        stakes = [Stake(name, f"profit.{name}") for name in scenario.generators]
-        for name in scenario.loads:
-            is_valued = all(each.ledger.get("consumer_surplus", name) for each in (self, other))
-            stakes.append(
-                Stake(name, f"consumer_surplus.{name}")
-                if is_valued
-                else Stake(name, f"payment.{name}", -1, f"demand.{name}")
-            )
-        return [*stakes, Stake(Words("the operator"), "operator_income")]
+        stakes = [Stake(unit.owner or name, f"profit.{name}") for name, unit in scenario.generators.items()]
+        for name, load in scenario.loads.items():
+            if name in fixed_loads(self.system) | fixed_loads(other.system):
+                stakes.append(Stake(load.owner or name, f"payment.{name}", -1, f"demand.{name}"))
+            else:
+                stakes.append(Stake(load.owner or name, f"consumer_surplus.{name}"))
+        stakes += [Stake(OPERATOR, "operator_income"), Stake(GOVERNMENT, "carbon_revenue")]
+        return [stake for stake in stakes if stake.key in self.ledger.entries]
+
+    @property
+    def stage_marks(self) -> Collection[str]:
+        return DAY_AHEAD, NODAL
 
     @property
     def gains_unit(self) -> Unit:

@@ -18,6 +18,7 @@ from workings.system.blocks import ZERO
 from workings.system.network import Branch
 
 NODAL = "N"  # marks the money under nodal prices
+_AS_IN_A_MARKET = ("output", "demand", "flow", "carbon_revenue")
 _SCHEDULED = {"fuel_use": "fuel use", "emissions": "emissions", "cost": "cost", "consumer_value": "value"}
 _AT_COST = (
     "The operator settles each change at cost. Its payment {symbol} covers the extra cost of a unit that is turned up, "
@@ -67,6 +68,7 @@ TOPICS = {
     "operator_income": Topic(
         "Operator's net income",
         "The operator's net income {symbol} is the congestion rent, less any redispatch cost that it does not pass on.",
+        noun="net income of the operator",
     ),
     "nodal_price": Topic("Nodal price", of="Bus"),
     "nodal_revenue": Topic(
@@ -111,7 +113,7 @@ class _Results:
         self.stages, self.units, scenario = stages, stages.system.units, stages.system.scenario
         self.generators, self.loads = list(scenario.generators), list(scenario.loads)
         self.movable = list(dict.fromkeys(name for hour in stages.hours for name in hour.movable))
-        self.ledger = Ledger(TOPICS | {stem: MARKET_TOPICS[stem] for stem in ("output", "demand", "flow")})
+        self.ledger = Ledger(TOPICS | {stem: MARKET_TOPICS[stem] for stem in _AS_IN_A_MARKET})
         self.books = {
             sup: Accounts(self.ledger, [replace(hour, sup=sup) for hour in stages.hours])
             for sup in ("", DAY_AHEAD, NODAL)
@@ -230,6 +232,8 @@ class _Results:
         self._money("payment", "Pay", self.loads, payment)
         self._money("consumer_surplus", "CS", self.loads, surplus)
         self._money("operator_income", "I", [""], income)
+        if carbon_price := self.stages.system.scenario.carbon_price:
+            self._money("carbon_revenue", "T_carbon", [""], lambda hour, _: carbon_price * self.at(hour, "emissions"))
         if any(unit.capacity_cost for unit in self.stages.system.scenario.generators.values()):
             for stem in ("profit", "nodal_profit"):
                 self.books[""].explain(stem, f"{TOPICS[stem].reason} Take off the cost of capacity too.")

@@ -18,11 +18,13 @@ from workings.studies.market.results.prices import has_price
 from workings.studies.market.steps.earlier_work import DAY_AHEAD
 from workings.studies.market.view import View
 from workings.studies.zonal.options import Border, Zonal
+from workings.studies.zonal.rewording import reworded
 from workings.system.blocks import ZERO
 from workings.system.network import Branch
 from workings.system.system import Period, System
 
 _NOISE = 1e-6  # in a power that is in floating point
+_ROUNDING, _SIMPLE_DENOMINATOR = 1e-10, 1000
 
 
 def cleaned(value: Value) -> Value:
@@ -129,7 +131,7 @@ def solve_stages(system: System, by_period: Sequence[Zonal]) -> Stages:
     keys = (block_key(block, period) for period in system.periods for block in period.blocks)
     planned = {key: market.optimum.values[key] for key in keys}
     is_kept = all(nodal.optimum.values[key] == value for key, value in planned.items())
-    final = nodal if is_kept else nearest_to(planned, nodal)
+    final = _denoised(nodal if is_kept else nearest_to(planned, nodal))
     hours = [
         Hour(
             period, options, ZoneView(market, zoned, DAY_AHEAD), View(schedule, period, DAY_AHEAD), View(final, period)
@@ -158,12 +160,24 @@ def _on_zones(period: Period, options: Zonal) -> Period:
 
 def _clear_zones(zoned: System) -> Dispatch:
     try:
-        return dispatch(zoned)
+        return _denoised(dispatch(zoned))
     except NoSolution as error:
-        cause = error.problems[0].message
-        raise NoSolution(
-            f"the day-ahead market cannot clear, with each zone as a bus and its limits as lines: {cause}"
-        ) from None
+        raise NoSolution(f"the day-ahead market cannot clear: {reworded(error.problems[0].message)}") from None
+
+
+def _denoised(found: Dispatch) -> Dispatch:
+    """Floating-point figures that are nearly simple fractions become those, so that like amounts cancel exactly."""
+
+    def simple(value: Value) -> Value:
+        if not isinstance(value, float):
+            return value
+        near = float(Fraction(value).limit_denominator(_SIMPLE_DENOMINATOR))
+        return near if abs(near - value) <= _ROUNDING * (1 + abs(value)) else value
+
+    optimum = found.optimum
+    prices = replace(optimum.prices, of_rows={key: simple(price) for key, price in optimum.prices.of_rows.items()})
+    values = {key: simple(value) for key, value in optimum.values.items()}
+    return replace(found, optimum=replace(optimum, values=values, prices=prices))
 
 
 def _on_real_network(system: System, market: Dispatch) -> Dispatch:
