@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from checking import SMALL
+from planning import most
 from workings.maths.expr import Symbol
 from workings.optimum.programme import Infeasible, Programme
 from workings.optimum.solver import find_optimum
@@ -35,7 +36,7 @@ def output(view, name):
 
 def is_inside(view, block):
     amount = view.dispatch.quantity(block, view.period)
-    return amount > block.low + 1e-7 and (block.high is None or amount < block.high - 1e-7)
+    return amount > block.low + 1e-7 and ((top := most(view, block)) is None or amount < top - 1e-7)
 
 
 def _moved(programme, key, amount):

@@ -38,6 +38,7 @@ def curves_of(system):
     """Those that the step from fuel to money has worked out from the data alone."""
     for scenario in (period.scenario for period in system.periods):
         for unit in scenario.generators.values():
+            yield from (unit.hourly_capacity_cost, unit.limit)
             yield from (cost_curve(unit), emission_curve(scenario, unit), cost_with_carbon(scenario, unit))
 
 

@@ -7,8 +7,10 @@ from math import inf
 
 from checking import SMALL, checks, extra_cost, with_load
 from operating import assert_is_worth, is_inside, near, output, published, slot, worth
+from planning import size
 from support import RELEASED, random_operations
 from workings.optimum.constraints.emissions_cap import CAP
+from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.ramps import RAMP
 from workings.optimum.constraints.reservoirs import WATER
 from workings.optimum.dispatch import dispatch
@@ -275,13 +277,15 @@ def levels_of(views, name):
     """After each period, from the data and the outputs, with the most that it may be."""
     scenario = views[0].period.scenario
     level = (scenario.storage.get(name) or scenario.generators[name].reservoir).start
+    if name in scenario.storage and scenario.storage[name].chooses_start:
+        level = views[0].dispatch.optimum.values[Key(LEVEL, name, views[-1].period.name)]
     for view in views:
         power, scenario = output(view, name), view.period.scenario
         if store := scenario.storage.get(name):
             level -= view.period.hours * (
                 power / store.discharge_efficiency if power > 0 else power * store.charge_efficiency
             )
-            yield float(level), float(store.energy)
+            yield float(level), float(store.build.hours * size(view, name) if store.build else store.energy)
         else:
             water = scenario.generators[name].reservoir
             spill = next(

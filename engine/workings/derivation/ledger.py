@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from workings.maths.expr import Name, Symbol, symbols_behind
+from workings.maths.expr import Expr, Name, Symbol, symbols_behind
 
 _OF_RESERVOIRS = ("level", "water_value")
 
@@ -22,6 +22,7 @@ class Topic(NamedTuple):
     noun: str = ""  # what a question calls it after `the`, if that is not the label in lower case
     is_plural: bool = False
     is_choice: bool = False  # whether it is a yes or no, or a count
+    is_overall: bool = False  # whether asking for it gives only the totals over the periods
     scopes: tuple[tuple[str, str], ...] = ()  # a name, and a sentence of `reason` that holds only for such names
 
     @property
@@ -83,6 +84,15 @@ class Ledger:
         self._first.pop(symbol.name, None)
         self.add(stem, symbol)
 
+    def redefine(self, stem: str, name: str, formula: Expr) -> None:
+        """Gives a total over the periods another formula, which must come to the same."""
+        old = self(stem, name)
+        new = old.equal_to(formula)
+        for key in (result_key(stem, name), stem):
+            if (entry := self.entries.get(key)) and entry.symbol is old:
+                self.entries[key] = self._by_stem[stem][key] = entry._replace(symbol=new)
+        self._first[new.name] = self.entries[result_key(stem, name)]
+
     def remove(self, keys: Iterable[str]) -> None:
         for key in keys:
             entry = self.entries.pop(key)
@@ -132,6 +142,8 @@ class Ledger:
         if word.startswith("="):
             return [self.entries[word[1:]]] if word[1:] in self.entries else []
         found = self._matching(word)
+        if "@" not in word:
+            found = [entry for entry in found if not (entry.period and self.topics[entry.stem].is_overall)]
         if all(self.topics[stem].with_total for stem in {entry.stem for entry in found}):
             return found
         return _without_totals(found)

@@ -7,6 +7,7 @@ from operator import is_
 from workings.errors import NoSolution
 from workings.maths.expr import Value
 from workings.optimum.constraints import constraints_of, deciding_constraints
+from workings.optimum.constraints.build import IN_USE
 from workings.optimum.constraints.security import outage_key
 from workings.optimum.diagnosis import why_infeasible, why_unbounded
 from workings.optimum.formulation import formulate
@@ -29,7 +30,9 @@ class Dispatch:
         return self.optimum.values[block_key(block, period)]
 
     def is_free(self, block: Block, period: Period) -> bool:
-        return not self.optimum.is_held(block_key(block, period))
+        """Between its own limits, and short of any capacity that is built for it."""
+        is_full = block.name in self.system.candidates and self.optimum.is_held(Key(IN_USE, block.name, period.name))
+        return not is_full and not self.optimum.is_held(block_key(block, period))
 
     def flow(self, line: Branch, period: Period) -> Value:
         return self.optimum.values[flow_key(line, period)]

@@ -9,6 +9,7 @@ from itertools import product
 from workings.errors import NoSolution
 from workings.maths.expr import Value
 from workings.maths.rounding import brief
+from workings.optimum.capped_building import as_served
 from workings.optimum.dispatch import Dispatch, dispatch
 from workings.system.blocks import ZERO, Block, Role
 from workings.system.system import Period, System
@@ -101,6 +102,9 @@ def _clear_between(system: System, stops: Sequence[Block]) -> Market:
     for period, stop in product(system.periods, stops):
         if _is_outbid(period, stop) or bounded.quantity(stop, period) > 0:
             posted[period.name] = _posted_by(stop)
+    if system.candidates:
+        rationed = {name: _rationed(system.period(name), bounded) for name in posted}
+        return Market(system, as_served(bounded, stops[0], rationed, system), posted)
     final = dispatch(_as_served(system, posted, bounded))
     for period, stop in product(system.periods, stops):
         # The limit may cut into a range of clearing prices without changing any quantity.

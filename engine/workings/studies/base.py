@@ -167,6 +167,11 @@ class Outcome:
         """Whether this working rests on the generators' costs, so that their fuel must first be turned into money."""
         return True
 
+    @property
+    def uses_plant_data(self) -> bool:
+        """Whether its working needs each plant's capacity cost for an hour, and the capacity that is available."""
+        return True
+
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         """Work out those of the needed entries that have no formula. The rest are shown afterwards."""
 

@@ -14,6 +14,7 @@ from workings.derivation.worked_tables import multiplies_data
 from workings.maths.expr import Expr, Operation, Symbol, substitute, symbols_in
 from workings.studies.base import LOAN, Origin, Outcome
 from workings.studies.fuel import state_fuel
+from workings.studies.plant_data import state_plant_data
 from workings.studies.result_steps import show_results
 
 _MOST_LISTED = 4  # figures that are repeated, and not just referred to
@@ -49,6 +50,8 @@ def work_from_roots(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> N
 def _turn_fuel_to_money(sheet: Sheet, outcome: Outcome, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
     if outcome.source and outcome.uses_costs(needed, exhibits):
         state_fuel(sheet, outcome.source)
+    if outcome.source and outcome.uses_plant_data:
+        state_plant_data(sheet, outcome.source)
 
 
 def _grounds(sheet: Sheet, outcome: Outcome, recalled: Iterable[Entry]) -> list[Entry]:

@@ -166,6 +166,11 @@ class System:
         """Of what a store, or a generator's reservoir, holds."""
         return StockUnits.of(self.units, self.reservoirs[name].measure if name in self.reservoirs else None)
 
+    @property
+    def is_planned(self) -> bool:
+        """Whether something is chosen for all the periods at once: a capacity, or the level at which a store starts."""
+        return bool(self.candidates) or any(store.chooses_start for store in self.scenario.storage.values())
+
     def before(self, period: Period) -> Period | None:
         return self._previous.get(period.name)
 

@@ -20,12 +20,11 @@ def capacity_key(name: str) -> Key:
     return Key(CAPACITY, name)
 
 
-def mean_capacity_cost(system: System, name: str) -> Fraction:
-    """Per unit of capacity and per hour, over all the periods."""
-    costs = [period.scenario.plant(name).hourly_capacity_cost for period in system.periods]
-    if all(cost == costs[0] for cost in costs):
-        return costs[0]
-    return sum((cost * period.hours for cost, period in zip(costs, system.periods, strict=True)), ZERO) / system.hours
+def _cost_over_time(system: System, name: str) -> Fraction:
+    """Of a unit of capacity. Only the part that is stated per hour can vary."""
+    plant = system.scenario.plant(name)
+    stated = sum((period.hours * period.scenario.plant(name).capacity_cost for period in system.periods), ZERO)
+    return stated + system.hours * (plant.hourly_capacity_cost - plant.capacity_cost)
 
 
 def _limits(period: Period, name: str) -> Iterator[tuple[Kind, list[Key], Fraction]]:
@@ -59,8 +58,7 @@ class Building(Constraint):
 
     def add_horizon(self, programme: Programme, system: System) -> None:
         for name, build in system.candidates.items():
-            cost = mean_capacity_cost(system, name)
-            programme.variables[capacity_key(name)] = Variable(ZERO, build.max, cost, hours=system.hours)
+            programme.variables[capacity_key(name)] = Variable(ZERO, build.max, _cost_over_time(system, name))
 
     def obstacle(self, key: Key, margin: Value, period: Period) -> str:
         return f"the most that can be built of {key.name}" if key.kind == CAPACITY and margin < 0 else ""

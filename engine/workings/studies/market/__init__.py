@@ -11,12 +11,17 @@ from workings.derivation.text import Text, each_period, say
 from workings.errors import CaseError, NoSolution, Problem, warn_of
 from workings.maths.expr import Number
 from workings.optimum.constraints import operating_constraints
+from workings.optimum.constraints.build import Building
+from workings.optimum.constraints.emissions_cap import EmissionsCap
+from workings.optimum.constraints.storage import Storage
 from workings.optimum.market import Posted, PostedBy, at_price, clear
 from workings.optimum.mean_cost import clear_at_mean_cost
 from workings.studies.base import Outcome, StudyOptions, Task, study
 from workings.studies.market.outcome import MarketOutcome
+from workings.system.curves import cost_curve, emission_curve
 from workings.system.system import System
 
+_BUILT_UNDER_A_CAP = (Building, Storage, EmissionsCap)
 _NO_LOAD = Claim(
     "posted.no-load",
     "There is no load, so nothing is sold. What a price taker would choose to produce, if it could sell any amount, is another question.",
@@ -50,7 +55,24 @@ def check_market(system: System) -> None:
         raise CaseError("mean_cost pricing and a price cap or floor both set the price; keep one")
     if scenario.price_cap is not None and any(load.min for p in system.periods for load in p.scenario.loads.values()):
         raise CaseError("a price cap may ration a load to less than its min; remove the cap or the min for this part")
+    _check_building(system)
     _check_combinations(system)
+
+
+def _check_building(system: System) -> None:
+    if system.candidates and system.committed:
+        raise NoSolution(
+            "prices found with the commitment held need not pay for what is built, so build cannot be combined "
+            "soundly with commitment; remove one of them for this part"
+        )
+    for period in system.periods if system.candidates else ():
+        for name in (name for name in system.candidates if name in period.scenario.generators):
+            unit = period.scenario.generators[name]
+            if cost_curve(unit)[0] or emission_curve(period.scenario, unit)[0]:
+                raise CaseError(
+                    f"generator {name} has build, and a constant in its cost or emissions that would count even if "
+                    "none were built; leave the constant out, or give it per unit of capacity as capacity_cost"
+                )
 
 
 def _check_combinations(system: System) -> None:
@@ -58,8 +80,11 @@ def _check_combinations(system: System) -> None:
     scenario = system.scenario
     operating = [constraint for constraint in operating_constraints(system) if constraint.has_effect(system)]
     sensitive = [constraint for constraint in operating if constraint.needs_marginal_prices]
+    # What is built under a cap is found with every period's shortage at once, so the periods may be linked.
+    uncappable = [each for each in operating if not (system.candidates and isinstance(each, _BUILT_UNDER_A_CAP))]
     for applies, rule, constraints in (
-        (scenario.price_cap is not None or scenario.price_floor is not None, "a price cap or floor", operating),
+        (scenario.price_cap is not None, "a price cap or floor", uncappable),
+        (scenario.price_floor is not None, "a price floor" if system.candidates else "a price cap or floor", operating),
         (bool(scenario.tax), "a tax", sensitive),
         (scenario.pricing != "marginal", f"{scenario.pricing} pricing", sensitive),
         (
@@ -89,6 +114,10 @@ def solve_at_price(options: AtPrice, task: Task) -> Outcome:
         raise CaseError(
             "at_price cannot allow for a loss formula; for the outputs at a given λ use study: price_taker, "
             "or set loss_formula: null for this part"
+        )
+    if system.candidates:
+        raise CaseError(
+            "at_price posts the price, so no scarcity rent decides what is built; use study: market, or give each plant a capacity in place of build"
         )
     if scenario.pricing != "marginal":
         raise CaseError(

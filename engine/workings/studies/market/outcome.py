@@ -25,6 +25,7 @@ from workings.studies.contracts.portfolio import Hour
 from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.contracts.statement import STEMS as SETTLEMENT_STEMS
 from workings.studies.contracts.statement import Settlement
+from workings.studies.market.exhibits.capacities import MOST_PERIODS_DRAWN, show_capacities
 from workings.studies.market.exhibits.closing import check_surplus, show_factors
 from workings.studies.market.exhibits.dual import show_dual
 from workings.studies.market.exhibits.formulation import state_problem
@@ -39,6 +40,7 @@ from workings.studies.market.methods.lagrange.statement import stated_topic
 from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.angles import work_remaining_angles
 from workings.studies.market.results.background import background_of
+from workings.studies.market.results.capacity import enter_missing_money
 from workings.studies.market.results.component_steps import work_components
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
 from workings.studies.market.results.forced import NO_PRICE, GivenAgainstBest, has_forced_output, withdraw_prices
@@ -66,6 +68,7 @@ from workings.system.system import System
 
 _MOST_PERIODS_DRAWN = 4
 _MOST_OPERATING_REMARKS = 3
+_OF_KNOWN_PLANT = ("curves", "merit_order")
 _PRICED_EXHIBITS = ("curves", "diagram", "schedule", *SETTLEMENT_EXHIBITS)
 # What a given dispatch can be asked without its costs.
 _PHYSICAL = {"output", "owner_output", "demand", "flow", "net_export", "fuel_use", "emissions"}
@@ -179,7 +182,8 @@ class MarketOutcome(Outcome):
     @cached_property
     def undistorted(self) -> "MarketOutcome | None":
         """The same market with no tax and no posted price, if it has one and some load can respond."""
-        if (self.market.posted or self.system.scenario.tax) and (
+        is_built_under_cap = bool(self.system.candidates) and self.system.scenario.price_cap is not None
+        if (self.market.posted or self.system.scenario.tax or is_built_under_cap) and (
             self.system.has_responsive_load or self.system.scenario.price_cap is not None
         ):
             with suppress(NoSolution):
@@ -199,6 +203,10 @@ class MarketOutcome(Outcome):
             if wanted := feature.comparison(self.market, self.views):
                 other = self._compared(feature.constraint.lifted, feature.mark) if wanted.matters else None
                 self._enter_extra_cost(wanted.stem, wanted.subscript, other, wanted.about, wanted.matters)
+        if self.system.candidates and self.undistorted:
+            cap, free = self.views[0].rate(self.system.scenario.price_cap or Fraction(0)), self.undistorted
+            borrow = partial(self.borrow, free, sup="*", origin=Origin("for a free market"))
+            enter_missing_money(self.ledger, free.book, borrow, cap)
         is_rationed = any(
             view.period.fixed != period.fixed for view, period in zip(self.views, self.system.periods, strict=True)
         )
@@ -245,7 +253,8 @@ class MarketOutcome(Outcome):
 
     @property
     def exhibits(self) -> Sequence[str]:
-        withdrawn = self._withdrawn | ({"curves", "merit_order"} if self.system.scenario.loss_formula else set())
+        has_no_curves = self.system.scenario.loss_formula or self.system.candidates
+        withdrawn = self._withdrawn | (set(_OF_KNOWN_PLANT) if has_no_curves else set())
         return [name for name in (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule") if name not in withdrawn]
 
     @property
@@ -280,6 +289,10 @@ class MarketOutcome(Outcome):
         stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
         if why := why_no_penalty(self.system.scenario, stem):
             return why
+        if stem in _OF_KNOWN_PLANT and self.system.candidates:
+            return "it is drawn for plant of known size, and here that is a choice; ask for schedule"
+        if stem == "missing_money":
+            return "it needs plant with build, a price_cap, and a market that has a solution without the cap"
         return NO_PRICE if stem in self._withdrawn else why_no_nodal(self.book, self.market, stem)
 
     def stakes(self, other: Outcome) -> Sequence[Stake]:
@@ -305,6 +318,8 @@ class MarketOutcome(Outcome):
         if self._given:
             return self._given.verdict
         markets = [each for each in (self, self.earlier) if isinstance(each, MarketOutcome)]
+        if any(each.system.candidates and each.system.scenario.emissions_cap is not None for each in markets):
+            return say("No permits are charged for in these figures.")
         if {each.system.scenario.pricing == "pay_as_bid" for each in markets} != {True, False}:
             return Text()
         return say("This takes the offers as given, though a seller that is paid as bid has reason to ask for more.")
@@ -316,6 +331,10 @@ class MarketOutcome(Outcome):
             return False
         if entry.stem in ("penalty_factor", "incremental_loss"):
             return entry.key in self.ledger.entries
+        if entry.stem == "system_cost" or (entry.stem == "capacity" and self.system.periods[0].blocks_of(entry.name)):
+            return entry.key in self.ledger.entries  # which is not zero for want of an entry
+        if entry.stem == "missing_money":
+            return entry.key in self.ledger.entries or self.system.scenario.price_cap is None
         if entry.stem == "deadweight_loss":
             return entry.key in self.ledger.entries or not (self.market.posted or self.system.scenario.tax)
         is_known = entry.stem in self.ledger.topics or entry.stem in ("contract", "ftr_payout")
@@ -378,6 +397,9 @@ class MarketOutcome(Outcome):
         for name in exhibits:
             if name != "curves" or sheet.first_time(self._kind_of_chart) or self.has_find:
                 self._show(sheet, name)
+        is_drawn = "capacity" in stems and 1 < len(self.views) <= MOST_PERIODS_DRAWN and "schedule" not in exhibits
+        if is_drawn and sheet.first_time("capacities drawn"):
+            show_capacities(sheet, self.views)
         is_helpful = "diagram" not in exhibits and stems & {"price"} and self._needs_diagram
         if is_helpful and sheet.first_time(("diagram", self.views[0].period.network.buses)):
             self._show_diagrams(sheet)

@@ -125,7 +125,8 @@ class View(Moment):
             return State.FIXED
         if self.is_free(block):
             return State.MARGINAL
-        if self.dispatch.quantity(block, self.period) == block.high:
+        quantity = self.dispatch.quantity(block, self.period)
+        if quantity == block.high or (quantity and block.name in self.dispatch.system.candidates):
             return State.AT_MAXIMUM
         return State.AT_MINIMUM if block.low else State.AT_ZERO
 

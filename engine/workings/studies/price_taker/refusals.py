@@ -44,6 +44,10 @@ def _unused_keys(system: System, prices: Mapping[str, Fraction]) -> Iterator[str
     ):
         if applies:
             yield f"in price_taker {cause}; set {key}: null for this part"
+    for name in (name for name, store in scenario.storage.items() if store.chooses_start and not store.build):
+        yield f"in price_taker a cyclic store needs a level to start and end at; give {name} a start"
+    for name in (name for name, store in scenario.storage.items() if store.hourly_capacity_cost and not store.build):
+        yield f"price_taker finds what a store earns before the cost of its capacity; remove that cost from {name} for this part"
     if scenario.loss_formula:
         yield from _loss_formula_faults(system, prices)
         return

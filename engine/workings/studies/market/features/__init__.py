@@ -57,8 +57,9 @@ def _weight(texts: Sequence[Text]) -> tuple[bool, bool]:
 
 def feature_remarks(market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> list[Text]:
     """What the features conclude, the weightiest first, with the price of energy if it is asked and there is room."""
-    own = (list(filter(None, each.remarks(market, views, ledger, asked))) for each in features_of(market.system))
-    said = [text for texts in sorted(own, key=_weight, reverse=True) for text in texts]
+    own = {each: list(filter(None, each.remarks(market, views, ledger, asked))) for each in features_of(market.system)}
+    ranked = sorted(own, key=lambda each: (each.concludes_first, _weight(own[each])), reverse=True)
+    said = [text for each in ranked for text in own[each]]
     stems = {entry.stem for entry in asked}
     if "price" not in stems or market.posted or not all(view.has_one_zone for view in views):
         return said
@@ -66,6 +67,8 @@ def feature_remarks(market: Market, views: Sequence[View], ledger: Ledger, asked
     price = ENERGY_PRICE(views, prices=over_time(views, [view.price(bus) for view in views]))
     if len(views) <= MOST_PERIODS_IN_FULL and (unfixed := [v for v in views if v.dispatch.price_range(bus, v.period)]):
         price += BY_CONVENTION([(view, bus) for view in unfixed], when=in_periods(unfixed))
+    if any(each.concludes_first and own[each] for each in own):
+        return [said[0], price, *said[1:]]
     if stems & _OTHER_PRICES or not any(_weight(said)):
         return [price, *said]
     return [*said, price] if len(said) == 1 else said

@@ -83,6 +83,8 @@ class Feature:
 
     topics: ClassVar[Mapping[str, Topic]] = {}
 
+    concludes_first: ClassVar[bool] = False  # whether its remarks open a conclusion, whatever the others say
+
     def results(self, system: System) -> Iterable[Result]:
         """Those that costs may depend on. It is asked even where it is not in use."""
         return ()

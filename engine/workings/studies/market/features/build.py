@@ -1,12 +1,180 @@
 """Capacity as a choice: each plant is built until its scarcity rents just pay for it."""
 
-from workings.derivation.ledger import Topic
-from workings.optimum.constraints.build import IN_USE, Building
-from workings.studies.market.features.base import Feature
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from workings.derivation.claims import Claim
+from workings.derivation.ledger import Entry, Ledger, Topic, total_alone
+from workings.derivation.mentions import parties, party
+from workings.derivation.sheet import Sheet
+from workings.derivation.text import Text, say, sentences
+from workings.maths.expr import Expr, Relation, Value, figure, symbol
+from workings.optimum.constraints.build import CAPACITY, IN_USE, ROOM, Building
+from workings.optimum.constraints.emissions_cap import CAP
+from workings.optimum.market import Market
+from workings.optimum.programme import ZERO, Key
+from workings.studies.market.features.base import Feature, Rule
+from workings.studies.market.steps import rows
+from workings.studies.market.steps.build_rule import state_rule
+from workings.studies.market.steps.building import Size, built, capacity, size_of
+from workings.studies.market.steps.period_words import in_periods, is_same, over_time
+from workings.studies.market.steps.recovery import Payoff, Recovery, show_recovery
+from workings.studies.market.steps.statement import bounded, stated_limits
+from workings.studies.market.view import View
+from workings.studies.plant_data import hourly_cost
+from workings.studies.standings import Standing, Thing
+from workings.system.system import Period, System
+
+_MOST_NAMED = 6
+_NO_PROFIT = 0.005
+
+_BUILD = Claim("build.mix", "Build {amounts}{rest}.", when="those are the capacities, and the rest are zero")
+_MOVES = Claim("build.moves", "({way} from {before})", when="that was its capacity in the earlier part")
+_NOTHING = Claim("build.nothing", "Nothing new is worth building.", when="every capacity that is a choice is zero")
+_RECOVER = Claim(
+    "build.recover",
+    "{plants} {names:just recovers its costs|each just recover their costs}{permits}.",
+    when="the profit of each, less the value of its permits, is zero",
+)
+_GAINS = Claim(
+    "build.gains",
+    "{plant} makes a profit of {profit}{why}.",
+    when="that is its profit; and it is at its max, if that is said",
+)
+_SHORT = Claim(
+    "build.short",
+    "At the cap it does not pay to build for all the load, and the shortage is {amounts}.",
+    when="in those periods the price is the cap, and so much less is served than is wanted at it",
+)
+_MISSING = Claim(
+    "build.missing",
+    "The cap would take {money} from the plant that an uncapped market builds: the missing money.",
+    when="that is what its uncapped outputs earn at the uncapped prices, less what they earn at prices cut to the cap",
+)
 
 
 class BuildFeature(Feature):
     constraint = Building()
-    statement = "A plant gives no more than is available of the capacity that is built."
-    limits = {IN_USE: "the scarcity rent on its capacity"}
-    topics = {"capacity": Topic("Capacity", of="Plant", with_total=False)}
+    concludes_first = True
+    statement = (
+        "A plant uses no more than is available of its capacity X. The multiplier of that limit is its scarcity rent."
+    )
+    limits = {IN_USE: "the scarcity rent on its capacity", ROOM: "the rent on room in the store"}
+    topics = {
+        "capacity": Topic("Capacity", of="Plant", with_total=False),
+        "missing_money": Topic(
+            "Missing money",
+            "The missing money {symbol} is what the cap would take from the plant that is built without it: the hours, "
+            "times the uncapped price less the cap, times the output, wherever that price is above the cap.",
+            "Plant",
+        ),
+    }
+
+    def rule(self, system: System) -> Rule:
+        return Rule(say("Capacity is paid for in every hour, whether or not it is used."))
+
+    def constraints(self, system: System, periods: Sequence[Period]) -> Iterator[Relation]:
+        yield from stated_limits(system, periods, self.limits)
+        yield from (bounded(symbol(CAPACITY.letter, name), ZERO, each.max) for name, each in system.candidates.items())
+
+    def objective_terms(self, system: System, period: Period) -> Iterator[Expr]:
+        return (hourly_cost(period.scenario, name) * symbol(CAPACITY.letter, name) for name in system.candidates)
+
+    def notes(self, system: System) -> Mapping[str, str]:
+        if system.scenario.emissions_cap is None:
+            return {}
+        return {"profit": "Permits are not charged for here, so a plant whose rents just cover them keeps their value."}
+
+    def usual(self, system: System, ledger: Ledger, is_long: bool) -> list[str]:
+        return [
+            "capacity",
+            total_alone("system_cost"),
+            *(["missing_money"] if system.scenario.price_cap is not None else []),
+        ]
+
+    def states(self, view: View) -> Iterator[tuple[Thing, Standing]]:
+        standings = {Size.NONE: Standing.NOT_BUILT, Size.CHOSEN: Standing.BUILT, Size.MOST: Standing.AT_MAXIMUM}
+        for name in view.dispatch.system.candidates:
+            yield Thing(f"the capacity of {name}", name=name), standings[size_of(view, name)]
+
+    def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
+        stems = {entry.stem for entry in asked}
+        said = [_mix(views, ledger)] if "capacity" in stems else []
+        if market.posted and "unserved" in stems:
+            said.append(_shortage(market, views, ledger))
+        if any(entry.key == "missing_money" and entry.symbol.value for entry in asked):
+            said.append(_MISSING(market, money=ledger("missing_money")))
+        if "profit" in stems:
+            said += _profits(views, ledger, {entry.name for entry in asked if entry.stem == "profit"})
+        yield sentences(said)
+
+    def open(self, sheet: Sheet, views: Sequence[View]) -> None:
+        state_rule(sheet, views)
+
+    def tied(self, views: Sequence[View]) -> Collection[str]:
+        return {view.period.name for view in views}
+
+    def shapes(self, view: View) -> bool:
+        return True
+
+    def limit_name(self, view: View, key: Key, side: int) -> Text:
+        words = {
+            IN_USE: "the capacity of {plant}",
+            ROOM: "the room in {plant}",
+            CAPACITY: "the most that may be built of {plant}"
+            if side > 0
+            else "the zero limit on the capacity of {plant}",
+        }
+        return say(words[key.kind], plant=party(key.name)) if key.kind in words else Text()
+
+    def tabulate(self, sheet: Sheet, views: Sequence[View]) -> None:
+        show_recovery(sheet, views, views[0].dispatch.system.candidates)
+
+
+def _mix(views: Sequence[View], ledger: Ledger) -> Text:
+    first, names = views[0], built(views)
+    if not names:
+        return _NOTHING(views)
+    if len(names) > _MOST_NAMED:
+        return Text()
+    amounts = [_amount(first, name, ledger) for name in names]
+    unbuilt = [name for name in first.dispatch.system.candidates if name not in names]
+    rest = say(", and none of {plants}", plants=parties(*unbuilt)) if 0 < len(unbuilt) <= _MOST_NAMED else Text()
+    return _BUILD((views, names), amounts=amounts, rest=rest)
+
+
+def _amount(view: View, name: str, ledger: Ledger) -> Text:
+    """With what it was in any part that this is compared with."""
+    size, change = capacity(view, name), ledger.get("change.capacity", name)
+    words = say("{size} of {plant}", size=size, plant=party(name))
+    if change is None or is_same(change.value, 0):
+        return words
+    return words + _MOVES(name, way=say("up" if change.value > 0 else "down"), before=figure(size - change, size.unit))
+
+
+def _shortage(market: Market, views: Sequence[View], ledger: Ledger) -> Text:
+    short = [view for view in views if view.is_posted]
+    amounts = [ledger("unserved", "", view.period.name) for view in short]
+    words = over_time(short, amounts)
+    if all(is_same(amount.value, amounts[0].value) for amount in amounts):
+        words = say("{amount}{when}", amount=amounts[0], when=in_periods(short))
+    return _SHORT((market, short, amounts), amounts=words)
+
+
+def _net_of_permits(ledger: Ledger, name: str, permit: Value) -> Value:
+    emitted = ledger.get("emissions", name)
+    return ledger("profit", name).value - (permit * emitted.value if emitted else 0)
+
+
+def _profits(views: Sequence[View], ledger: Ledger, asked: Collection[str]) -> Iterator[Text]:
+    """Of the plants that are built. A rising marginal cost leaves a profit even when the last unit just pays."""
+    names, permit = [name for name in built(views) if name in asked], rows.multiplier(views[0], CAP).value
+    if len(names) > _MOST_NAMED:
+        return
+    at_max = [name for name in names if Recovery(views, name).payoff is Payoff.PAYS_MORE]
+    even = [name for name in names if abs(float(_net_of_permits(ledger, name, permit))) < _NO_PROFIT]
+    if even:
+        permits = say(", once the permits are paid for" if permit else "")
+        yield _RECOVER((views, ledger, even), plants=parties(*even), names=even, permits=permits)
+    for name in (name for name in names if name not in even and ledger("profit", name).value > 0):
+        why = ", since no more of it may be built" if name in at_max else ""
+        yield _GAINS((views, ledger, name), plant=party(name), profit=ledger("profit", name), why=say(why))

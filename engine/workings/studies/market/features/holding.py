@@ -14,7 +14,7 @@ from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Number, Operation, Symbol, figure, lift, total
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import Key
-from workings.studies.market.features.levels import Ending, Levels, Stretch, ending_of, lowest_words
+from workings.studies.market.features.levels import Ending, Levels, Stretch, ending_of, is_cycle, lowest_words
 from workings.studies.market.features.saving_rule import follow_demand
 from workings.studies.market.features.value_search import bracket_value
 from workings.studies.market.steps import rows
@@ -289,13 +289,16 @@ class Holding(Levels):
     def _value_line(self, stretch: Stretch) -> tuple[Text, Symbol]:
         """Where the value can be read, and the line that reads it."""
 
+        is_round = is_cycle(stretch.views[0].dispatch.system, stretch.name)
         if stretch.ending is Ending.FREE:
-            return say("what is left"), stretch.value
+            return say("the first period" if is_round else "what is left"), stretch.value
         if self.spills(stretch):
             return say("the spill"), stretch.value
         for view in sorted(stretch.views, key=lambda view: not _has_plain_price(view)):
             for block in filter(view.is_free, view.period.blocks_of(stretch.name)):
                 return periods([view]), stretch.value.equal_to(self.read_value(view, block))
+        if stretch.name in stretch.views[0].dispatch.system.candidates:
+            return say("its rents"), stretch.value
         return say("the lowest that will do"), stretch.value
 
 

@@ -10,6 +10,7 @@ from typing import ClassVar
 from workings.derivation.ledger import Topic
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, Value, lift, symbol
+from workings.optimum.constraints.build import ROOM
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import ZERO, Kind
 from workings.studies.accounts import Known
@@ -35,10 +36,15 @@ class Ending(StrEnum):
     FREE = "free"
 
 
+def is_cycle(system: System, name: str) -> bool:
+    """Whether this is a store that starts at whatever level it ends at."""
+    return name in system.scenario.storage and system.scenario.storage[name].chooses_start
+
+
 def ending_of(view: View, name: str) -> Ending:
     key, optimum = rows.key_in(view, LEVEL, name), view.dispatch.optimum
     if not optimum.is_held(key):
-        return Ending.FREE
+        return Ending.FULL if optimum.is_held(key._replace(kind=ROOM)) else Ending.FREE
     if optimum.programme.variables[key].is_fixed or _is_as_required(view, name):
         return Ending.SET
     if optimum.values[key] and optimum.programme.variables[key].low:
@@ -118,6 +124,8 @@ class Levels(Feature, ABC):
     def _level_before(self, view: View, name: str) -> Expr:
         if view.earlier:
             return level(view.earlier, name)
+        if is_cycle(view.dispatch.system, name):
+            return level(view.at(view.dispatch.system.periods[-1].name), name)
         return Number(self.starts(view.dispatch.system)[name], level(view, name).unit)
 
     def _rates(self, view: View, name: str, by_step: bool = False) -> list[Expr]:
@@ -145,8 +153,8 @@ class Levels(Feature, ABC):
 
     def constraints(self, system: System, periods: Sequence[Period]) -> Iterator[Relation]:
         for period in periods:
-            earlier = system.before(period)
             for name, start in self.starts(system).items():
+                earlier = system.before(period) or (system.periods[-1] if is_cycle(system, name) else None)
                 rate, least, most = self.stated_level(system, period, name)
                 after = symbol(LEVEL.letter, name, period.tag)
                 before = symbol(LEVEL.letter, name, earlier.tag) if earlier else lift(start)
@@ -174,5 +182,5 @@ class Levels(Feature, ABC):
             yield Thing(f"the level of {name}", LimitKind.LEVEL, name), standing
 
     def level_paths(self, views: Sequence[View]) -> Iterator[tuple[str, list[Value]]]:
-        for name, start in self.starts(views[0].dispatch.system).items():
-            yield name, [start, *(level(view, name).value for view in views)]
+        for name in self._names(views[0]):
+            yield name, [self._level_before(views[0], name).value, *(level(view, name).value for view in views)]

@@ -68,7 +68,7 @@ class StorageFeature(Holding):
         rate = store.charge_efficiency * charge - discharge / store.discharge_efficiency
         if store.end is not None and system.after(period) is None:
             return rate, store.end, store.end
-        return rate, store.min_energy, store.energy
+        return rate, store.min_energy, None if store.build else store.energy
 
     def read_value(self, view: View, block: Block) -> Expr:
         price, store = view.price(block.bus), view.period.scenario.storage[block.name]
@@ -79,7 +79,9 @@ class StorageFeature(Holding):
         yield from self.value_results(system, "stored_value")
 
     def notes(self, system: System) -> Mapping[str, str]:
-        return {"profit": "A store's profit is the price times its output, which is negative while it charges."}
+        note = "A store's profit is the price times its output, which is negative while it charges"
+        is_paid_for = any(store.hourly_capacity_cost for store in system.scenario.storage.values())
+        return {"profit": note + (", less its capacity cost." if is_paid_for else ".")}
 
     def usual(self, system: System, ledger: Ledger, is_long: bool) -> Iterator[str]:
         if not is_long:
@@ -89,7 +91,9 @@ class StorageFeature(Holding):
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         for name in list(market.system.scenario.storage)[:_MOST_REMARKED_ON]:
             if stems := {entry.stem for entry in asked if entry.name == name}:
-                yield _summary(views, name, ledger("profit", name) if "profit" in stems else None)
+                is_gross = "profit" in stems and not market.system.scenario.storage[name].hourly_capacity_cost
+                if name not in market.system.candidates or stems - {"capacity", "profit"}:
+                    yield _summary(views, name, ledger("profit", name) if is_gross else None)
 
     def idle(self, views: Sequence[View]) -> Idle | None:
         storeless = without_idle_stores(views)
@@ -103,7 +107,7 @@ class StorageFeature(Holding):
         reason = Text()
         if sheet.first_time("arbitrage"):
             reason += say("A store earns by arbitrage: it buys at a low price, and sells later at one that is high enough to cover any losses.")  # fmt: skip
-        if not without_idle_stores(views) and sheet.first_time("stored value"):
+        if (views[0].dispatch.system.is_planned or not without_idle_stores(views)) and sheet.first_time("stored value"):
             reason += _value_rule(views[0])
         if reason:
             sheet.principle("stored-value", reason, aim="Let the store buy cheap and sell dear, net of its losses")
@@ -133,7 +137,7 @@ class StorageFeature(Holding):
         return view.element(name).equal_to(total(block.sign * view.quantity(block) for block in running))
 
     def explain_trade(self, sheet: Sheet, views: Sequence[View], name: str) -> None:
-        if not sheet.recall(ranked_topic(sheet, views, name)):
+        if not views[0].dispatch.system.is_planned and not sheet.recall(ranked_topic(sheet, views, name)):
             show_best_trade(sheet, views, name)
 
 

@@ -18,6 +18,7 @@ from workings.studies.market.methods.method import RANGE_ONLY, Method, Problem
 from workings.studies.market.methods.one_market import OneMarket
 from workings.studies.market.methods.optimality_conditions import OptimalityConditions
 from workings.studies.market.methods.period_by_period import EnergyAlone, PeriodByPeriod
+from workings.studies.market.methods.planning import Planning
 from workings.studies.market.methods.price_areas import PriceAreas
 from workings.studies.market.methods.price_taker import PriceTaker, Shortage
 from workings.studies.market.methods.redispatch import Redispatch
@@ -31,6 +32,7 @@ METHODS: list[Method[Any]] = [
     Hydrothermal(),
     Coordination(),
     LargeSystem(),
+    Planning(),
     GivenDispatch(),
     LongHorizon(),
     CurvedCap(),

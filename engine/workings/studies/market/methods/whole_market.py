@@ -81,9 +81,10 @@ def work_market(
         return
     for view in views:
         differentiate_utilities(sheet, view, view.period.blocks)
-    if not _work_posted_prices(horizon):
+    is_planned = bool(market.system.candidates)  # then a cap bears on what is built, and is worked with it
+    if is_planned or not _work_posted_prices(horizon):
         solve(horizon)
-    if sheet.first_time((sheet.label, identity, "idle limits")):
+    if not is_planned and sheet.first_time((sheet.label, identity, "idle limits")):
         check_idle_limits(sheet, market, views)
     for view in views:
         _state_curves(sheet, view, horizon.wants)

@@ -106,7 +106,9 @@ def _state_principle(sheet: Sheet, limits: Sequence[OwnLimit]) -> None:
         words += say(
             "For a load at its upper limit it is its marginal value less the price, and at its lower limit the reverse."
         )
-    if any(len(limit.bounds) > 1 for limit in limits) and sheet.first_time("capacity for reserve"):
+    if any(
+        len(each.bounds) > 1 and each.name in each.view.period.reserve_offers for each in limits
+    ) and sheet.first_time("capacity for reserve"):
         words += say("Capacity that is filled by output and reserve together is worth what either would gain from it.")
     if words:
         sheet.principle(
@@ -158,6 +160,8 @@ def _standing(view: View, name: str) -> Text:
     if is_bottom:
         return say("minimum" if amount else "zero")
     is_full = reached(view.dispatch.optimum, OwnLimit(view, name, 1).bounds[1:])
+    if is_full and name not in view.period.reserve_offers:
+        return say("maximum")
     return say("maximum, with reserve" if is_full else "neither limit")
 
 

@@ -7,6 +7,7 @@ from workings.derivation.mentions import party
 from workings.derivation.text import Text, say
 from workings.maths.expr import Symbol
 from workings.optimum.active_set import Bound
+from workings.optimum.constraints.build import IN_USE
 from workings.optimum.constraints.reserve import HEADROOM
 from workings.optimum.keys import block_key
 from workings.optimum.limit_values import Relaxation, worth_of
@@ -51,7 +52,8 @@ class OwnLimit(NamedTuple):
         period = self.view.period
         if self.name in period.off or self.is_forced:
             return ()
-        own, shared = Bound(block_key(self.block, period), self.side), Key(HEADROOM, self.name, period.name)
+        kind = IN_USE if self.name in self.view.dispatch.system.candidates else HEADROOM
+        own, shared = Bound(block_key(self.block, period), self.side), Key(kind, self.name, period.name)
         is_shared = self.side > 0 and shared in self.view.dispatch.optimum.programme.rows
         return (own, Bound(shared, 1)) if is_shared else (own,)
 

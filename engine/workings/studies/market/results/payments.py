@@ -10,6 +10,7 @@ from workings.optimum.market import Market, demanded
 from workings.studies.accounts import Known
 from workings.studies.market.features import features_of
 from workings.studies.market.results.annuity import HOURS_IN_A_YEAR, annuity
+from workings.studies.market.results.capacity import shorten_profits
 from workings.studies.market.results.costs import fixed_cost
 from workings.studies.market.steps.penalty import loss_surplus, surplus_topic
 from workings.studies.market.view import Book, View
@@ -128,6 +129,8 @@ class Money:
             book.enter("_net_price", "π", self.units.price, [""], self._net_price)
         self.enter("revenue", "R", scenario.generators, self._revenue)
         self.enter("profit", "Ω", [*scenario.generators, *scenario.storage], self._profit)
+        if self.market.system.candidates and scenario.periods:
+            shorten_profits(book)
         self.enter("producer_surplus", "PS", scenario.generators, self._producer_surplus)
         if scenario.storage:
             book.ledger.topics["profit"] = book.ledger.topics["profit"]._replace(of="Unit")

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from workings.maths.expr import Expr, Relation, Symbol, lift, symbol, total
+from workings.optimum.constraints.build import CAPACITY
 from workings.optimum.formulation import formulate
 from workings.optimum.keys import block_key
 from workings.optimum.programme import Key, Kind, Programme
@@ -44,7 +45,11 @@ def _sum_of(system: System, programme: Programme, limit: Key, most_periods: int)
     """A sum over more periods than are written out ends in a symbol for the rest."""
     terms = [(key, weight) for key, weight in programme.rows[limit].terms.items() if key != limit]
     by_period = [
-        total(weight * _unknown(system.period(period), key) for key, weight in own)
+        total(
+            weight
+            * (_unknown(system.period(period), key) if key.kind != CAPACITY else symbol(key.kind.letter, key.name))
+            for key, weight in own
+        )
         for period, own in groupby(terms, lambda term: term[0].period)
     ]
     if limit.kind.is_total and len(by_period) > most_periods:

@@ -11,6 +11,7 @@ from workings.studies.market.methods.lagrange.meaning import explain_multipliers
 from workings.studies.market.methods.lagrange.problem import Problem
 from workings.studies.market.methods.lagrange.trials import work_cases
 from workings.studies.market.methods.method import Horizon, Method, Solve, Wants
+from workings.studies.market.steps.build_rule import state_unit_costs
 from workings.studies.market.view import View
 
 _CONVEX = (
@@ -35,6 +36,7 @@ class Lagrange(Method[Horizon]):
         for feature in features:
             if feature.needs_flows or feature.constraint.choice(horizon.market.dispatch.undecided, False):
                 feature.open(sheet, views)
+        state_unit_costs(sheet, horizon.system)
         problem = Problem(views, _letter(views, horizon.wants))
         state_kkt(sheet, problem)
         guess = work_cases(sheet, problem)
@@ -49,6 +51,8 @@ class Lagrange(Method[Horizon]):
 def is_asked_for(sheet: Sheet, views: Sequence[View]) -> bool:
     """It suits any market that is solved exactly and has something to choose."""
     has_choice = any(not block.is_pinned for view in views for block in view.period.blocks)
+    if views[0].dispatch.system.candidates and views[0].period.scenario.price_cap is not None:
+        return False  # the shortage is no variable of the problem that it would state
     return views[0].dispatch.optimum.is_exact and has_choice and sheet.asks_for(MethodName.LAGRANGE)
 
 

@@ -44,7 +44,7 @@ class KktStatement(Statement):
             if len(own) == 1:
                 yield period, self._term(own[0])
                 continue
-            price, tag = self.multiplier(own[0]).name, self.problem.view.at(period).period.tag
+            price, tag = self.multiplier(own[0]).name, period and self.problem.view.at(period).period.tag
             mark = price.sub[0] if price.sub[:1] == (letter,) and not block_of(self.problem.view, own[0].key) else ""
             x, end = symbol(letter, "i", tag), symbol(letter, "max" if sign > 0 else "min", "i", tag)
             term = symbol(price.letter, mark, "i", tag) * (x - end if sign > 0 else end - x)

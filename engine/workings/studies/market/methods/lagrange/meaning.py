@@ -8,6 +8,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, left_out, table
 from workings.derivation.text import Maths, Text, Words, listing, say
 from workings.maths.expr import Expr, Symbol, call, lift, total
+from workings.optimum.constraints.build import CAPACITY
 from workings.optimum.keys import BALANCE, balance_key, block_key, flow_key
 from workings.optimum.limit_values import has_one_set_of_prices, worth_of
 from workings.optimum.programme import Key, Multiplier
@@ -90,7 +91,12 @@ def _meaning(problem: Problem, same: Sequence[Restriction], is_rate: bool) -> Te
         return say(words, unit=unit, stock=Words(key.kind.name), name=party(key.name), when=when)
     limit = limit_names(problem, same) if restriction.bound else [row_words(restriction)]
     words = "What relaxing {limit} by 1 {unit}{hourly} would save" if is_rate else "The shadow price of {limit}"
-    return say(words, limit=limit, unit=unit, hourly=say(" for an hour" if unit == view.units.power_unit else ""))
+    return say(
+        words,
+        limit=limit,
+        unit=unit,
+        hourly=say(" for an hour" if unit == view.units.power_unit and key.kind != CAPACITY else ""),
+    )
 
 
 def own_limits(views: list[View], wants: Wants) -> list[tuple[OwnLimit, Symbol]]:

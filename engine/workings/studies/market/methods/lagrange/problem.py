@@ -6,13 +6,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from workings.maths.expr import Expr, Name, Number, Symbol, Value, lift, total
+from workings.maths.expr import Expr, Name, Number, Symbol, Value, figure, lift, total
 from workings.maths.units import PLAIN, RATIO, Unit
 from workings.optimum.active_set import Bound
+from workings.optimum.constraints.build import CAPACITY
 from workings.optimum.keys import ANGLE, BALANCE, FLOW, VOLTAGE_LAW, flow_key
 from workings.optimum.pricing import Prices
 from workings.optimum.programme import MINUS_ONE, ONE, ZERO, Curve, Key, Kind, Programme, Row
 from workings.studies.market.steps import rows
+from workings.studies.market.steps.building import per_capacity, unit_cost
 from workings.studies.market.steps.columns import Amounts, block_of, curve_amount, curve_slope, quantity_of, view_of
 from workings.studies.market.view import View
 
@@ -200,6 +202,8 @@ class Problem:
             unit = view.units.price
             if own.unit not in (view.units.power, view.units.energy):
                 unit = Unit("price", f"{view.units.currency}/{own.unit.text}")
+            if key.kind == CAPACITY:
+                unit = per_capacity(view.dispatch.system)
             return Name(f"{self.letter}_{end}", (*mark, *own.name.sub), own.name.sup), unit
         price = rows.multiplier(view, key)
         letter = price.name.letter or "η"
@@ -236,6 +240,8 @@ class Problem:
     def marginal(self, key: Key, amounts: Amounts) -> Term:
         """The slope of the objective, per hour."""
         variable, block = self.programme.variables[key], block_of(self.view, key)
+        if key.kind == CAPACITY:
+            return Term(1, figure(unit_cost(self.view.dispatch.system, key.name)))
         sign = block.sign if block else -1 if variable.cost < 0 else 1
         return Term(sign, self.view.rate(sign * variable.cost) + sign * variable.curvature * amounts(key))
 

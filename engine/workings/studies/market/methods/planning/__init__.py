@@ -1,0 +1,125 @@
+"""Capacity as a choice: the prices follow from each plant's rule, and the capacities from the balances."""
+
+from collections.abc import Hashable, Sequence
+
+from workings.derivation.claims import Claim
+from workings.derivation.text import say
+from workings.optimum.constraints import constraints_of
+from workings.optimum.constraints.build import Building
+from workings.optimum.constraints.emissions_cap import CAP, EmissionsCap, has_emission_curves
+from workings.optimum.constraints.storage import Storage
+from workings.studies.market.features import features_of
+from workings.studies.market.methods.long_horizon import tabulate_horizon
+from workings.studies.market.methods.method import Horizon, Method, Solve
+from workings.studies.market.methods.period_by_period import open_horizon
+from workings.studies.market.methods.planning.conditions import Plan
+from workings.studies.market.methods.planning.durations import compare_plants
+from workings.studies.market.methods.planning.network import work_network
+from workings.studies.market.methods.planning.outputs import show_outputs
+from workings.studies.market.methods.planning.pattern import state_pattern
+from workings.studies.market.methods.planning.shortage import state_cap, work_shortage
+from workings.studies.market.methods.planning.stores import show_levels
+from workings.studies.market.steps import rows
+from workings.studies.market.steps.build_rule import state_unit_costs
+from workings.studies.market.steps.building import Size, capacity, size_of
+from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED, show_recovery
+from workings.studies.market.view import View
+
+_BY_HAND = (Building, Storage, EmissionsCap)
+_MOST_UNKNOWNS = 30
+
+_AS_EARLIER = Claim(
+    "build.as-earlier",
+    "Without the cap, the outputs would be those of {source}, here marked {mark}.",
+    when="an earlier part has those outputs",
+)
+_BY_COMPUTER = Claim(
+    "build.by-computer",
+    "There are too many conditions to solve by hand, so the optimum is found by computer, and then checked.",
+    when="there are many periods or unknowns, or limits other than those of plant, stores, lines and emissions",
+)
+
+
+class Planning(Method[Horizon]):
+    """It also takes a store that chooses its own starting level, which ties the last period to the first."""
+
+    scale = Horizon
+
+    def accepts(self, horizon: Horizon) -> bool:
+        return horizon.system.is_planned
+
+    def work(self, horizon: Horizon, solve: Solve) -> None:
+        sheet, views = horizon.sheet, horizon.views
+        if open_horizon(horizon):
+            state_cap(sheet, horizon.market)
+            state_unit_costs(sheet, horizon.system)
+            for view in views:
+                state_marginal_costs(sheet, view, [b for b in view.period.blocks if b.name in view.period.scenario.generators])  # fmt: skip
+                state_marginal_values(sheet, view, horizon.system.period(view.period.name).blocks)
+            plan = Plan(views) if _suits_algebra(horizon) else None
+            if plan and len(plan.conditions.unknowns) <= _MOST_UNKNOWNS:
+                _by_algebra(horizon, plan)
+            else:
+                _by_tables(horizon)
+        if _suits_algebra(horizon) and "flow" in horizon.wants and sheet.first_time((horizon.identity, "plan flows")):
+            work_network(sheet, views)
+
+
+def _suits_algebra(horizon: Horizon) -> bool:
+    system = horizon.system
+    is_linear = system.scenario.emissions_cap is None or not has_emission_curves(system)
+    is_plain = is_linear and all(isinstance(each, _BY_HAND) for each in constraints_of(system))
+    return is_plain and len(horizon.views) <= MOST_PERIODS_ITEMISED and horizon.market.dispatch.optimum.is_exact
+
+
+def _by_algebra(horizon: Horizon, plan: Plan) -> None:
+    sheet, views = horizon.sheet, plan.views
+    _show_breach(horizon)
+    state_pattern(sheet, horizon.views, is_deduced=compare_plants(sheet, horizon.market, views))
+    plan.solve(sheet)
+    show_outputs(sheet, views)
+    work_shortage(sheet, horizon.market, horizon.views)
+    show_levels(sheet, views)
+    if any(line.capacity is not None for line in views[0].period.network.branches):
+        sheet.remember((horizon.identity, "plan flows"))
+        work_network(sheet, views)
+    for feature in features_of(horizon.system):
+        feature.close(sheet, views, is_tabulated=False)
+    if names := _to_check(horizon):
+        show_recovery(sheet, views, names)
+    sheet.remember(_topic(views))
+
+
+def _to_check(horizon: Horizon) -> list[str]:
+    """The plants whose rule was no equation. The rest are shown too, once, unless their profits will show the same."""
+    names = list(horizon.system.candidates)
+    if names and horizon.sheet.first_time("recovery shown") and "profit" not in horizon.wants:
+        return names
+    return [name for name in names if size_of(horizon.views[0], name) is not Size.CHOSEN]
+
+
+def _topic(views: Sequence[View]) -> Hashable:
+    blocks = ((view, block) for view in views for block in view.period.blocks)
+    return "plan", *((view.period.name, block, view.quantity(block).value) for view, block in blocks)
+
+
+def _show_breach(horizon: Horizon) -> None:
+    """Why the plan of an earlier part will not do under a cap on emissions."""
+    sheet, views = horizon.sheet, horizon.views
+    if not rows.multiplier(views[0], CAP).value or horizon.market.posted:
+        return
+    trial = list(horizon.unlimited().values())
+    if trial and (source := sheet.recall(_topic(trial))) and not source.is_above:
+        sheet.set_up("build/uncapped", _AS_EARLIER(trial, source=source, mark=trial[0].sup))
+        for feature in features_of(horizon.system):
+            feature.show_breach(sheet, views, trial)
+
+
+def _by_tables(horizon: Horizon) -> None:
+    sheet, first = horizon.sheet, horizon.views[0]
+    sizes = [capacity(first, name) for name in horizon.system.candidates]
+    reason = _BY_COMPUTER(horizon.views) + say("These are the capacities." if sizes else "")
+    sheet.decision("build/capacities", reason, *sizes, aim="Solve the problem by computer")
+    tabulate_horizon(sheet, horizon.views)
+    work_shortage(sheet, horizon.market, horizon.views)

@@ -1,0 +1,121 @@
+"""Screening: which plant serves a slice of load most cheaply depends only on how long the slice lasts."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from workings.derivation.claims import Claim
+from workings.derivation.sheet import Sheet
+from workings.derivation.steps import Worked, headed, table
+from workings.derivation.text import capitalised, say
+from workings.maths.expr import Number, Symbol, symbol, total
+from workings.maths.units import HOURS
+from workings.optimum.constraints.emissions_cap import CAP
+from workings.optimum.market import Market
+from workings.studies.market.methods.planning.net_load import follow_net_load
+from workings.studies.market.methods.planning.options import Option, is_level, load_of, options_of
+from workings.studies.market.steps import rows
+from workings.studies.market.steps.building import capacity
+from workings.studies.market.view import View
+from workings.system.blocks import ZERO
+from workings.system.system import Period, System
+
+_BREAK_EVEN = Claim(
+    "build.break-even",
+    "{cheap} costs less than {dear} for load that lasts more than {hours}",
+    when="a unit of each, run for longer than that, costs less in all by the first",
+)
+_SLICES = Claim(
+    "build.slices",
+    "Cut the load into slices, and give each to whatever is cheapest for the hours that it lasts.",
+    when="the slices of each plant add up to its capacity",
+)
+
+
+class Slice(NamedTuple):
+    top: Fraction
+    foot: Fraction
+    periods: list[Period]  # in which it is needed
+    cheapest: Option
+
+
+def compare_plants(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
+    """Writes the break-even hours of the plants that are always available. True if they settle the pattern."""
+    if len(views) == 1 or len(views[0].period.network.buses) > 1 or rows.multiplier(views[0], CAP).value:
+        return False
+    system = market.system
+    options = options_of(system, views)
+    slices = _slices(system, options)
+    is_settled = bool(slices) and all(
+        capacity(views[0], name).value == sum(each.top - each.foot for each in slices if each.cheapest.name == name)
+        for name in system.candidates
+    )
+    _show_break_evens(sheet, _envelope(options, system.hours), views[0])
+    if is_settled:
+        _show_slices(sheet, slices, views)
+    return is_settled or follow_net_load(sheet, system, views, options)
+
+
+def _envelope(options: Sequence[Option], hours: Fraction) -> list[Option]:
+    """Those that are the cheapest for some length of time within the periods, from the peak to the base."""
+    if not options:
+        return []
+    found = [min(options, key=lambda each: (each.standing.value, each.running))]
+    while rivals := [each for each in options if each.running < found[-1].running]:
+        best = min(rivals, key=lambda each: (_break_even(found[-1], each).value, each.running))
+        if _break_even(found[-1], best).value >= hours:
+            break
+        found.append(best)
+    return found
+
+
+def _break_even(dear: Option, cheap: Option) -> Symbol:
+    formula = (cheap.standing - dear.standing) / (Number(dear.running) - Number(cheap.running))
+    return symbol("t", dear.name or "short", cheap.name or "short", unit=HOURS).equal_to(formula)
+
+
+def _show_break_evens(sheet: Sheet, envelope: Sequence[Option], view: View) -> None:
+    pairs = [(a, b, _break_even(a, b)) for a, b in pairwise(envelope)]
+    new = [each for each in pairs if sheet.first_time(("break-even", each[2]))]
+    if not new:
+        return
+    reason = say(
+        "Of two ways to meet a load, the one that is dearer to build is the cheaper if it runs for more than "
+        "{hours:sym} hours: its extra capacity cost over its saving on each {unit}.",
+        hours=symbol("t"),
+        unit=view.units.energy.text,
+    )
+    aim = "Find the hours at which the plants break even"
+    if not sheet.first_time("break-even hours"):
+        reason = say("Find the break-even hours, as before.")
+    sheet.set_up("build/break-even", reason, *(hours for *_, hours in new), aim=aim)
+    verdicts = [_BREAK_EVEN((a, b), cheap=b.who, dear=a.who, hours=hours) for a, b, hours in new]
+    sheet.set_up("build/break-even/verdict", say("So {verdicts}.", verdicts=verdicts))
+
+
+def _slices(system: System, options: Sequence[Option]) -> list[Slice]:
+    """From the top down. None unless these options are all that there is, and the load does not otherwise respond."""
+    if not is_level(system, options) or not {each.name for each in options} >= system.scenario.generators.keys():
+        return []
+    slices = []
+    for top, foot in pairwise(sorted({ZERO, *(max(ZERO, load_of(p)) for p in system.periods)}, reverse=True)):
+        periods = [period for period in system.periods if load_of(period) >= top]
+        hours = sum((period.hours for period in periods), ZERO)
+        slices.append(Slice(top, foot, periods, min(options, key=lambda each: (each.cost(hours), not each.name))))
+    return slices
+
+
+def _show_slices(sheet: Sheet, slices: Sequence[Slice], views: Sequence[View]) -> None:
+    cells = []
+    for n, each in enumerate(slices, 1):
+        lasts = symbol("t", str(n), unit=HOURS).equal_to(total(Number(period.hours) for period in each.periods))
+        span = say("{foot} to {top}", foot=each.foot, top=each.top)
+        cells.append([span, Worked(lasts), capitalised(each.cheapest.who)])
+    head = [headed("Slice of load", views[0].units.power), headed("Lasts", HOURS), "Cheapest"]
+    sheet.decision(
+        "build/slices",
+        _SLICES((views, slices)),
+        table(head, cells),
+        aim="Give each slice of load to the cheapest plant",
+    )

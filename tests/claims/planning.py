@@ -1,0 +1,323 @@
+"""The claims about what is built, checked from the published results and by solving again."""
+
+from dataclasses import replace
+
+from pytest import approx
+
+from checking import SMALL, checks
+from planning import most, size
+from workings.optimum.dispatch import dispatch
+from workings.optimum.market import clear
+from workings.system.blocks import Block, Role
+from workings.system.curves import emission_curve
+from workings.system.system import System
+
+NIL = 1e-6
+
+
+def permit(view):
+    return sum(abs(v) for key, v in view.dispatch.optimum.prices.of_rows.items() if key.kind.name == "emissions cap")
+
+
+def earns(views, name):
+    """The gain from one more unit of capacity at the published prices, by solving for the plant alone."""
+    system = views[0].dispatch.system
+    if name in system.scenario.generators:
+        rents = []
+        for view in views:
+            unit, [block] = view.period.scenario.generators[name], view.period.blocks_of(name)
+            cost = (
+                block.marginal(view.quantity(block).value)
+                + permit(view) * emission_curve(view.period.scenario, unit)[1]
+            )
+            rents.append(view.period.hours * unit.availability * max(0, view.price(block.bus).value - cost))
+        return sum(rents)
+
+    def alone(view):
+        period, store = view.period, view.period.scenario.storage[name]
+        unit = store.model_copy(update={"build": None, "power": 1, "energy": store.build.hours})
+        data = {
+            "generators": {},
+            "loads": {},
+            "storage": {name: unit},
+            "lines": {},
+            "spot": None,
+            "emissions_cap": None,
+        }
+        own = type(period).of(period.scenario.model_copy(update=data | {"reserve_requirement": None}), period.name, period.hours)  # fmt: skip
+        bus = own.blocks[0].bus
+        trade = (Block(role, "", bus, view.price(bus).value) for role in (Role.BOUGHT, Role.SOLD))
+        return replace(own, blocks=(*own.blocks, *trade))
+
+    return -dispatch(System(tuple(map(alone, views)))).optimum.cost
+
+
+def costs(views, name):
+    return sum(view.period.hours * view.period.scenario.plant(name).hourly_capacity_cost for view in views)
+
+
+@checks("build.just-pays", "build.falls-short", "build.pays-more")
+def a_unit_earns_so_much_against_its_cost(statement, place):
+    views, name = statement.about
+    unit = views[0].period.scenario.generators.get(name)
+    gain = earns(views, name) - costs(views, name)
+    is_alone = not (unit and (unit.reserve or unit.ramp or unit.reservoir))  # otherwise energy is not all its story
+    if statement.id == "build.just-pays":
+        assert not is_alone or gain == approx(0, abs=1e-3)
+    elif statement.id == "build.falls-short":
+        assert size(views[0], name) == 0
+        assert not is_alone or gain < 0
+    else:
+        assert size(views[0], name) == views[0].dispatch.system.candidates[name].max
+        assert not is_alone or gain > 0
+
+
+@checks("build.hours", "build.covers")
+def the_hours_add_up(statement, place):
+    hours = sum(statement.about.scenario.periods.values()) or 1
+    assert statement.slots["hours"].value == hours
+    assert statement.id == "build.covers" or hours < 8760
+
+
+@checks("build.mix", "build.nothing")
+def those_are_the_plants_built(statement, place):
+    named = statement.about[1] if statement.id == "build.mix" else []
+    sizes = {e.name: e.symbol.value for e in place.part.outcome.ledger.select("capacity")}
+    assert [name for name, value in sizes.items() if value] == named
+
+
+@checks("build.moves")
+def that_was_its_capacity(statement, place):
+    before, now = (
+        each.outcome.ledger.get("capacity", statement.about) for each in (place.part.compared_with, place.part)
+    )
+    was = before.value if before else 0
+    assert statement.slots["before"].value == approx(was)
+    assert statement.slots["way"].pieces == ("up" if now.value > was else "down",)
+
+
+@checks("build.recover")
+def their_profits_are_only_their_permits(statement, place):
+    views, ledger, names = statement.about
+    for name in names:
+        hourly = (ledger("profit", name, view.period.name).value * view.period.hours for view in views)
+        tonnes = ledger("emissions", name).value if ledger.get("emissions", name) else 0
+        assert sum(hourly) == approx(permit(views[0]) * tonnes, abs=0.01)
+
+
+@checks("build.gains")
+def it_makes_that_profit(statement, place):
+    views, ledger, name = statement.about
+    hourly = (ledger("profit", name, view.period.name).value * view.period.hours for view in views)
+    assert sum(hourly) == approx(statement.slots["profit"].value)
+    assert not statement.slots["why"] or size(views[0], name) == views[0].dispatch.system.candidates[name].max
+
+
+def wanted(period, price):
+    """The least that the loads want at a price."""
+    return sum(load.demand for load in period.fixed) + sum(
+        b.wanted(price)[0] for b in period.blocks if b.role is Role.LOAD
+    )
+
+
+@checks("build.short")
+def less_is_served_than_is_wanted_at_the_cap(statement, place):
+    market, views, amounts = statement.about
+    cap = market.system.scenario.price_cap
+    for view, amount in zip(views, amounts, strict=True):
+        served = sum(view.element(name).value for name in view.period.scenario.loads)
+        assert view.dispatch.price(view.period.network.buses[0], view.period) == approx(cap)
+        assert amount.value >= wanted(market.system.period(view.period.name), cap) - served - NIL > 0
+
+
+@checks("build.no-shortage")
+def every_load_gets_what_it_wants(statement, place):
+    market = statement.about
+    for asked, period in zip(market.system.periods, market.dispatch.system.periods, strict=True):
+        price = market.price(period.network.buses[0], period)
+        served = sum(market.dispatch.quantity(b, period) for b in period.blocks if b.role is Role.LOAD)
+        assert price <= market.system.scenario.price_cap + NIL
+        assert served + sum(load.demand for load in period.fixed) >= wanted(asked, price) - NIL
+
+
+@checks("build.missing")
+def the_cap_takes_that_much(statement, place):
+    system = statement.about.system
+    free, cap = clear(system.with_rules(price_cap=None)).dispatch, system.scenario.price_cap
+    lost = sum(
+        period.hours * max(0, free.price(block.bus, period) - cap) * block.sign * free.quantity(block, period)
+        for period in free.system.periods
+        for block in period.blocks
+        if block.name in system.candidates
+    )
+    assert statement.slots["money"].value == approx(lost)
+
+
+@checks("build.by-computer")
+def it_is_no_small_plain_case(statement, place):
+    views = statement.about
+    kinds = {key.kind.name for key in views[0].dispatch.optimum.programme.rows}
+    plain = {"balance", "voltage law", "stored energy", "capacity in use", "room in store", "emissions cap"}
+    scenario = views[0].period.scenario
+    is_many = len(views) * (len(scenario.buses or [""]) + len(scenario.generators)) > 15
+    assert len(views) > 8 or is_many or kinds - plain or views[0].dispatch.optimum.programme.curves
+
+
+@checks("build.state")
+def the_block_is_there(statement, place):
+    view, block, state = statement.about
+    amount, top = view.quantity(block).value, most(view, block)
+    opposite = sum(view.quantity(other).value for other in view.period.blocks_of(block.name) if other != block)
+    assert {
+        "marginal": amount > block.low and (top is None or amount < top),
+        "zero": amount == 0,
+        "minimum": amount == block.low,
+        "maximum": amount == top,
+        "fixed": block.low == block.high,
+    }[state.value]
+    assert not (block.is_store and amount and opposite)
+
+
+@checks("build.within")
+def nothing_exceeds_its_limit(statement, place):
+    for view in statement.about:
+        for block in view.period.blocks:
+            top = most(view, block)
+            assert view.quantity(block).value >= block.low
+            assert top is None or view.quantity(block).value <= top
+
+
+@checks("build.deduced")
+def the_plants_run_in_merit_order(statement, place):
+    for view in statement.about:
+        units = sorted((b for b in view.period.blocks if b.role is Role.GENERATOR), key=lambda b: b.intercept)
+        for n, block in enumerate(units):
+            cheaper = (each for each in units[:n] if each.intercept < block.intercept)
+            assert not view.quantity(block).value or all(view.quantity(b).value == most(view, b) for b in cheaper)
+
+
+@checks("build.break-even")
+def the_first_is_cheaper_just_beyond_those_hours(statement, place):
+    dear, cheap = statement.about
+    hours = statement.slots["hours"].value
+    assert cheap.cost(hours + NIL * 1000) < dear.cost(hours + NIL * 1000)
+    assert cheap.cost(hours - NIL * 1000) > dear.cost(hours - NIL * 1000)
+
+
+@checks("build.slices")
+def each_plant_is_as_large_as_its_slices(statement, place):
+    views, slices = statement.about
+    for name in views[0].dispatch.system.candidates:
+        for view in views:
+            needed = (each for each in slices if view.period.name in [period.name for period in each.periods])
+            assert view.element(name).value == sum(
+                each.top - each.foot for each in needed if each.cheapest.name == name
+            )
+
+
+@checks("build.one-value")
+def the_value_is_the_same(statement, place):
+    views, name = statement.about
+    rows = views[0].dispatch.optimum.prices.of_rows.items()
+    names = {view.period.name for view in views}
+    assert (
+        len({v for key, v in rows if (key.kind.name, key.name) == ("stored energy", name) and key.period in names}) == 1
+    )
+
+
+@checks("build.levels")
+def the_level_stays_in_range(statement, place):
+    views, name = statement.about
+    store, rises = views[0].period.scenario.storage[name], [0]
+    for view in views:
+        output = view.element(name).value
+        rate = -output * store.charge_efficiency if output < 0 else -output / store.discharge_efficiency
+        rises.append(rises[-1] + view.period.hours * rate)
+    room = store.build.hours * size(views[0], name) if store.build else store.energy
+    assert max(rises) - min(rises) <= room
+    assert rises[-1] == 0 if store.cyclic else min(rises) + store.start >= 0
+
+
+@checks("build.output-area")
+def the_area_is_the_energy(statement, place):
+    views, name = statement.about
+    points = place.holder.outline
+    area = sum(x1 * y0 - x0 * y1 for (x0, y0), (x1, y1) in zip(points, (*points[1:], points[0]), strict=True)) / 2
+    assert area == approx(float(sum(view.period.hours * view.element(name).value for view in views)), abs=1e-6)
+
+
+@checks("build.in-order")
+def no_generator_would_gain_by_moving(statement, place):
+    for view in statement.about:
+        for block in (block for block in view.period.blocks if block.role is Role.GENERATOR):
+            factor = emission_curve(view.period.scenario, view.period.scenario.generators[block.name])[1]
+            amount = view.quantity(block).value
+            gain = view.price(block.bus).value - block.marginal(amount) - permit(view) * factor
+            assert not gain or amount == (most(view, block) if gain > 0 else block.low)
+
+
+@checks("build.pays-until")
+def the_cost_is_least_at_that_capacity(statement, place):
+    system, views, name = statement.about
+
+    def cost_with(amount):
+        def sized(period):
+            units = period.scenario.generators
+            unit = units[name].model_copy(update={"build": None, "capacity": amount})
+            data = period.scenario.model_copy(update={"generators": units | {name: unit}})
+            own, cap = type(period).of(data, period.name, period.hours), data.price_cap
+            return (
+                own
+                if cap is None
+                else replace(own, blocks=(*own.blocks, Block(Role.SHORTAGE, "", own.blocks[0].bus, cap)))
+            )
+
+        return dispatch(system.changed(sized)).optimum.cost + amount * costs(views, name)
+
+    less, best, more = (cost_with(size(views[0], name) + step) for step in (-SMALL, 0, SMALL))
+    assert less > best < more
+
+
+@checks("build.as-earlier")
+def an_earlier_part_has_those_outputs(statement, place):
+    def outputs(views):
+        return [view.element(name).value for view in views for name in view.period.scenario.generators]
+
+    earlier = (part.outcome for part in place.solved.parts.values() if part is not place.part)
+    assert outputs(statement.about) in [outputs(each.views) for each in earlier if hasattr(each, "views")]
+
+
+SOLAR = {"marginal_cost": 0, "capacity_cost": 8, "availability": [0, 0.6, 0.1], "build": True}
+PLANTS = {
+    "Base": {"marginal_cost": 20, "capacity_cost": 22, "build": True},
+    "Peak": {"marginal_cost": 60, "investment": {"per_year": 61320}, "build": True},
+    "Dear": {"marginal_cost": 70, "capacity_cost": 30, "build": True},
+}
+DAY = {"periods": {"night": 8, "day": 12, "evening": 4}, "loads": {"Town": {"demand": [300, 500, 650]}}}
+FIND = ["capacity", "price", "profit", "unserved"]
+STORE = {"build": {"hours": 4}, "capacity_cost": 4, "cyclic": True, "charge_efficiency": 0.8}
+CASES = [
+    DAY
+    | {
+        "generators": PLANTS,
+        "parts": [
+            {"id": "a", "find": FIND},
+            {"id": "b", "with": {"price_cap": 90}, "compare": "a", "find": [*FIND, "missing_money"]},
+            {"id": "c", "with": {"price_cap": 500, "generators.Base.build": {"max": 200}}, "find": FIND},
+            {"id": "d", "with": {"price_cap": 10}, "find": FIND},
+            {"id": "f", "with": {"generators.Solar": SOLAR, "generators.Base.emissions": 1}, "find": FIND},
+            {
+                "id": "g",
+                "with": {"generators.Solar": SOLAR, "generators.Base.emissions": 1, "emissions_cap": 5000},
+                "compare": "f",
+            },
+            {"id": "e", "with": {"storage": {"Store": STORE}}, "find": FIND},
+        ],
+    },
+    {
+        "periods": 9,
+        "generators": {"Base": PLANTS["Base"]},
+        "loads": {"Town": {"demand": list(range(100, 190, 10))}},
+        "parts": [{"id": "a", "find": FIND}],
+    },
+]
