@@ -62,9 +62,9 @@ def test_the_rents_say_which_price_holds_when():
     assert "the price is 50 $/MWh up to t_peak,base = 0.4, and 10 $/MWh for the rest of the time." in text
 
 
-def test_hours_in_place_of_shares_are_refused():
-    with pytest.raises(workings.CaseError, match="divide hours by 8760"):
-        workings.load(MIX, {"parts": [{"study": "screening", "load_duration": [[0, 900], [8760, 400]]}]})
+def test_a_curve_that_is_cut_short_is_refused():
+    with pytest.raises(workings.CaseError, match="or to 8760 as hours"):
+        workings.load(MIX, {"parts": [{"study": "screening", "load_duration": [[0, 900], [5000, 400]]}]})
 
 
 @pytest.mark.parametrize(
@@ -82,3 +82,21 @@ def test_a_mix_that_ties_is_not_called_the_cheapest(changes, swap):
     text = text_of(MIX, changes)
     assert "The cheapest mix is" not in text
     assert f"The cost would be the same with {swap}." in text
+
+
+def test_hours_give_the_same_mix_as_shares():
+    def mix(curve):
+        part = {"study": "screening", "load_duration": curve, "lost_load_value": 2050}
+        return workings.solve(MIX, {"parts": [part | {"id": "a"}]})
+
+    in_hours = mix([[0, 900], [2190, 700], [8760, 400]])
+    assert in_hours.results == mix([[0, 900], [0.25, 700], [1, 400]]).results
+    assert in_hours.results["a"]["shed_hours"] == pytest.approx(35.04)
+    assert_sound(in_hours)
+
+
+def test_a_year_of_loads_is_cut_where_the_curves_cross():
+    loads = [400 + (hour * 7919) % 8760 / 20 for hour in range(8760)]
+    results = workings.solve(MIX, {"parts": [{"id": "a", "study": "screening", "load_duration": loads}]}).results["a"]
+    assert results["capacity.base"] == pytest.approx(sorted(loads, reverse=True)[3504])
+    assert results["capacity"] == pytest.approx(max(loads))

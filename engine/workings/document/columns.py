@@ -121,6 +121,7 @@ def _generators(scenario: Scenario) -> list[Column]:
         Column("Minimum", units.power, lambda g: g.min or None),
         _capacity(scenario),
         Column("Availability", PLAIN, lambda g: None if g.availability == 1 else g.availability, "1"),
+        Column("Forced outage rate", PLAIN, lambda g: g.outage_rate, "0"),
         *_capacity_costs(units),
         Column("Emissions", EMISSION_FACTOR, lambda g: _of_kind(g.emissions, Fraction), phrasing=Phrasing.PLURAL),
         Column("Emission curve", EMISSION_RATE, lambda g: _curve(_of_kind(g.emissions, Curve), "P")),

@@ -125,8 +125,14 @@ def part_data(
         data += [Fact(first, tables=tuple(tables)), *map(Fact, rest)]
     if outcome := part.outcome or next((point.outcome for point in part.sweep if point.outcome), None):
         data += map(Fact, split_sentences(outcome.conventions(part.asked)))
-    data += [*_parameters(part, quoted), Fact(_sweep(part))]
+    data += [Fact(_without_outages(part)), *_parameters(part, quoted), Fact(_sweep(part))]
     return [fact for fact in data if fact.text or fact.tables]
+
+
+def _without_outages(part: SolvedPart) -> Text:
+    has_rates = any(unit.outage_rate for unit in part.setting.system.scenario.generators.values())
+    is_heeded = part.question.part.study_name in (None, "formula", "adequacy")
+    return say("Leave forced outages out of account.") if has_rates and not is_heeded else Text()
 
 
 def as_printed(part: SolvedPart, facts: Sequence[Fact], worded_in: Callable[[Fact], str | None]) -> tuple[Fact, ...]:

@@ -27,6 +27,7 @@ def read_setting(case: Case, question: Question, results: EarlierResults, more: 
     _refuse_options_of_other_studies(tree, model)
     system = System.of(case.scenarios(layers, scope))
     _refuse_constant_elasticity(system, question)
+    _refuse_missing_costs(system, question)
 
     def read_options() -> Model:
         return validate(model, tree, scope, keys_of(Part))
@@ -89,6 +90,16 @@ def _refuse_constant_elasticity(system: System, question: Question) -> None:
         raise CaseError(
             f"load {name} has a demand of constant elasticity, which only study: price_taker can work, with no show; "
             "use that study, or give it a straight line or bids for this part"
+        )
+
+
+def _refuse_missing_costs(system: System, question: Question) -> None:
+    if question.part.study_name in (None, "formula", "adequacy") and not question.part.show:
+        return
+    for name in (name for name, unit in system.scenario.generators.items() if not unit.has_cost):
+        raise CaseError(
+            f"generator {name} has no cost, which only study: adequacy can do without, with no show; "
+            "use that study, or give it a marginal_cost"
         )
 
 

@@ -27,6 +27,8 @@ class Standing(StrEnum):
     OFF = "is off"
     DISPLACES_OUTPUT = "displaces output"
     DISPLACES_NOTHING = "displaces no output"
+    AT_RISK = "is at risk"
+    ALWAYS_MET = "is always met"
     BUILT = "is built"
     NOT_BUILT = "is not built"
     BUILDS_IN_FULL = "builds in full"

@@ -27,6 +27,7 @@ from workings.case.schema.planning import (
     YES_OR_NO,
     Availability,
     Build,
+    OutageRate,
     PlantInvestment,
     YearlyCost,
     check_one_cost,
@@ -88,6 +89,7 @@ class Generator(Model):
     fixed_cost: YearlyCost = Field(Fraction(0), description="Per MW of capacity per year")
     build: Annotated[Build | None, YES_OR_NO] = Field(None, description="true or {max}: its capacity is a choice")
     availability: Varying[Availability] = Field(Fraction(1), description="The usable share of its capacity")
+    outage_rate: Varying[OutageRate | None] = Field(None, description="The chance that it is out, for adequacy")
     emissions: Varying[Emissions] = Field(Fraction(0), description="t/MWh, or a curve in P in t/h")
     reservoir: Reservoir | None = None
     ramp: RateOrRamp | None = Field(None, description="MW per hour, or {up, down, start, stop}")
@@ -118,6 +120,11 @@ class Generator(Model):
             return Fraction(0)
         rating = self.rating
         return rating if rating is None or self.availability == 1 else rating * self.availability
+
+    @property
+    def has_cost(self) -> bool:
+        """One that is only for adequacy need not."""
+        return bool(self.fuel) or any(getattr(self, field) is not None for field in GENERATOR_CURVES)
 
     @property
     def hourly_capacity_cost(self) -> Fraction:
@@ -170,9 +177,12 @@ class Generator(Model):
     def _check_curve(self) -> Self:
         if any(getattr(self, field) is not None for field in GENERATOR_CURVES):
             _require_one(self, GENERATOR_CURVES)
-        elif not self.fuel:
-            raise ValueError(f"give exactly one of {', '.join(GENERATOR_CURVES)}; it has none, and no fuel")
-        elif self.fuel.price is None:
+        elif not self.fuel and self.outage_rate is None:
+            raise ValueError(
+                f"give exactly one of {', '.join(GENERATOR_CURVES)}; it has none, and no fuel "
+                "(for adequacy alone, an outage_rate will do)"
+            )
+        elif self.fuel and self.fuel.price is None:
             raise ValueError("its fuel has no price, and it has no other cost; add a price under fuel")
         if (self.cost and self.cost[2] < 0) or (self.marginal_cost and self.marginal_cost[1] < 0):
             raise ValueError("its marginal cost falls as output rises, so no price clears; make it level or rising")

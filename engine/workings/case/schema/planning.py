@@ -19,6 +19,12 @@ def _share(value: Fraction) -> Fraction:
     return value
 
 
+def _chance(value: Fraction) -> Fraction:
+    if not 0 <= value <= 1:
+        raise ValueError("an outage rate is a probability, from 0 to 1, as in 0.05 or 5%")
+    return value
+
+
 def _of_plant(investment: Investment) -> Investment:
     if investment.length is not None:
         raise ValueError("per_km_year and length are for a line; give per_year, or capital with rate and years")
@@ -28,6 +34,7 @@ def _of_plant(investment: Investment) -> Investment:
 # `true` takes every default, and `false` leaves the key out.
 YES_OR_NO = BeforeValidator(_yes_or_no)
 Availability = Annotated[Plain, AfterValidator(_share)]
+OutageRate = Annotated[Plain, AfterValidator(_chance)]
 YearlyCost = Annotated[Fraction, number_in("$/MW/year"), SCALAR_SCHEMA, NOT_NEGATIVE]
 PlantInvestment = Annotated[Investment, AfterValidator(_of_plant)]
 

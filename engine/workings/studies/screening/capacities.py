@@ -3,6 +3,7 @@
 from workings.derivation.ledger import Ledger, Topic
 from workings.maths.expr import Expr, Symbol, lift, symbol, total
 from workings.optimum.programme import ZERO
+from workings.studies.duration import HOURS_A_YEAR
 from workings.studies.screening.cost_lines import Plant
 from workings.studies.screening.mix import Mix
 
@@ -21,6 +22,17 @@ _TOPICS = {
         "Share of time shed",
         "Load is shed while it is above all the capacity, for a share {symbol} of the time.",
         noun="share of the time for which load is shed",
+    ),
+    "run_hours": Topic(
+        "Hours run",
+        "A plant's hours a year are its share of the time, times the hours in a year.",
+        "Generator",
+        noun="number of hours run",
+    ),
+    "shed_hours": Topic(
+        "Hours shed",
+        "The hours a year in which load is shed are that share of the hours in a year.",
+        noun="number of hours in which load is shed",
     ),
     "output": Topic(
         "Average output",
@@ -53,9 +65,11 @@ def mix_ledger(mix: Mix) -> Ledger:
     ]
     ledger.add("capacity", symbol("X", unit=power).equal_to(total(each for each in sizes if each.value)))
     most_shed = enter("shed_capacity", symbol("X", "shed", unit=power), shed, mix.capacity(shed))
-    for plant in mix.generators:
-        enter("run_share", symbol("s", plant.name), plant, mix.run_share(plant))
-    enter("shed_share", symbol("s", "shed"), shed, mix.run_share(shed))
+    shares = {each: enter("run_share", symbol("s", each.name), each, mix.run_share(each)) for each in mix.generators}
+    shares[shed] = enter("shed_share", symbol("s", "shed"), shed, mix.run_share(shed))
+    for plant, share in shares.items():
+        stem = "shed_hours" if plant.is_shedding else "run_hours"
+        enter(stem, symbol("T", plant.subscript, unit=HOURS_A_YEAR), plant, mix.duration.year * share)
     outputs = [
         enter("output", symbol("P", plant.name, unit=power), plant, mix.mean_output(plant, size))
         for plant, size in zip(mix.generators, sizes, strict=True)

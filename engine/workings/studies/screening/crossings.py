@@ -207,7 +207,7 @@ def _lowest_words(mix: Mix) -> Text:
     if not first:
         return _ALWAYS_LOWEST((mix, last), plant=last.who)
     ranges = [
-        say("{plant} up to {share:eq}", plant=plant.who, share=share)
+        say("{plant} up to {share:eq} ({hours})", plant=plant.who, share=share, hours=mix.hours_a_year(share))
         for plant, share in zip(first, mix.crossings, strict=True)
     ]
     return _LOWEST(mix, ranges=listing([*ranges, say("{plant} from there on", plant=last.who)], last=", and "))

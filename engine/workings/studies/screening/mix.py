@@ -6,10 +6,11 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from workings.maths.expr import Expr, Number, Symbol, figure, lift, symbol, total
-from workings.maths.units import PLAIN, Unit, Units
+from workings.maths.units import PLAIN, RATIO, Unit, Units
 from workings.optimum.programme import ZERO
+from workings.studies.duration import HOURS_A_YEAR
 from workings.studies.screening.cost_lines import Plant, envelope
-from workings.studies.screening.load_duration import LoadDuration, Strip
+from workings.system.load_duration import MOST_STRIPS, LoadDuration, Strip
 
 
 class Tie(NamedTuple):
@@ -64,14 +65,20 @@ class Mix:
 
     def share(self, amount: Fraction) -> Expr:
         """A share of the time as a figure, which remembers its crossing if it is one."""
-        return next((figure(each) for each in self.crossings if each.value == amount), lift(amount))
+        return next((figure(each) for each in self.crossings if each.value == amount), self._given_share(amount))
+
+    def _given_share(self, amount: Fraction) -> Expr:
+        hours = self.duration.hours
+        return lift(self.duration.time(amount)) / hours if hours and 0 < amount < 1 else lift(amount)
+
+    def hours_a_year(self, share: Symbol) -> Number:
+        return figure(self.duration.year * share, HOURS_A_YEAR)
 
     def _level(self, crossing: Symbol) -> Symbol:
         """The load at a crossing, read from the load-duration curve, and named after the plant that takes over."""
         (start, high), (end, low) = self.duration.piece(Fraction(crossing.value))
-        drop = (
-            (self.power(high) - self.power(low)) * (crossing - start) / (lift(end) - start) if high != low else lift(0)
-        )
+        time, start, end = (self.duration.hours or 1) * crossing, self.duration.time(start), self.duration.time(end)
+        drop = (self.power(high) - self.power(low)) * (time - start) / (lift(end) - start) if high != low else lift(0)
         return symbol("L", crossing.name.sub[-1], unit=self.units.power).equal_to(self.power(high) - drop)
 
     def capacity(self, plant: Plant) -> Expr:
@@ -94,13 +101,16 @@ class Mix:
         """The width of its band at the foot, as a crossing's symbol if it is one."""
         strips = self._strips(plant)
         widest = strips[-1].bottom_width if strips else ZERO
-        return next((crossing for crossing in self.crossings if crossing.value == widest), lift(widest))
+        return next((crossing for crossing in self.crossings if crossing.value == widest), self._given_share(widest))
 
     def mean_output(self, plant: Plant, capacity: Symbol) -> Expr:
-        """The area of its band: each strip's height times its mean width."""
+        """The area of its band: each strip's height times its mean width. Many strips are taken as one."""
         strips = self._strips(plant)
         if not strips:
             return lift(0)
+        if len(strips) > MOST_STRIPS:
+            area = sum((height * (top + bottom) / 2 for height, top, bottom in strips), ZERO)
+            return figure(capacity) * Number(area / Fraction(capacity.value), RATIO)
         top, foot = self.spans[plant]
         inner = [self.power(Fraction(top.value) - fall) for fall in accumulate(each.height for each in strips[:-1])]
         heights = [a - b for a, b in pairwise([figure(top), *inner, figure(foot)])] if inner else [figure(capacity)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from workings.derivation.citations import citation
 from workings.derivation.claims import Claim
@@ -19,13 +20,12 @@ from workings.studies.screening.cost_lines import Plant
 from workings.studies.screening.cost_recovery import recovery_verdict, show_rents
 from workings.studies.screening.crossings import cite_envelope, work_envelope, work_levels
 from workings.studies.screening.least_cost import least_cost
-from workings.studies.screening.load_duration import LoadDuration
 from workings.studies.screening.mix import Mix
 from workings.studies.screening.screening_curves import screening_figure
 from workings.studies.standings import Standing, Thing
+from workings.system.load_duration import LoadDuration
 from workings.system.system import System
 
-_HOURS_IN_A_YEAR = 8760
 _PERCENT = Unit("plain", "%")
 _SOLVER_TOLERANCE = 1e-5  # relative
 _BUILD = Claim("screening.build", "The cheapest mix is {amounts}.", when="no other capacities cost less")
@@ -47,7 +47,7 @@ _BUILD_NOTHING = Claim(
 )
 _SHEDS = Claim(
     "screening.sheds",
-    "Load is shed for {share} of the time, or about {hours} of the year's 8,760 hours, since more plant would run too seldom to save more than it costs.",
+    "Load is shed for {share} of the time, or about {hours} of the year's {year} hours, since more plant would run too seldom to save more than it costs.",
     when="load is above the capacity for that share of the time, and adding any plant saves nothing",
 )
 _NEVER_SHEDS = Claim("screening.never-sheds", "No load is shed.", when="the load is never above the capacity")
@@ -59,8 +59,9 @@ class ScreeningOutcome(Outcome):
 
     def __init__(self, system: System, plants: Sequence[Plant], duration: LoadDuration) -> None:
         self.system, self.mix = system, Mix(plants, duration, system.units, system.scenario.carbon_price)
-        shed = ["shed_share"] if self.mix.shedding else []
-        super().__init__(mix_ledger(self.mix), usual=["capacity", "run_share", *shed, "curves"])
+        measure = "hours" if duration.hours else "share"
+        shed = [f"shed_{measure}"] if self.mix.shedding else []
+        super().__init__(mix_ledger(self.mix), usual=["capacity", f"run_{measure}", *shed, "curves"])
         found, solved = float(self.ledger("system_cost").value), least_cost(plants, duration)
         if abs(found - solved) > _SOLVER_TOLERANCE * (1 + abs(found)):
             raise Disagreement(
@@ -75,9 +76,9 @@ class ScreeningOutcome(Outcome):
     def cues(self) -> Mapping[str, str]:
         return {"recovery": r"\bprices?\b[^.?]*\b(pay for|cover)|\brecover|missing money"}
 
-    @property
+    @cached_property
     def identity(self) -> Hashable:
-        return tuple(self.mix.plants), tuple(self.mix.duration.corners), self.mix.units
+        return tuple(self.mix.plants), self.mix.duration, self.mix.units
 
     @property
     def standings(self) -> Mapping[Thing, Standing]:
@@ -118,9 +119,10 @@ class ScreeningOutcome(Outcome):
         stems = {entry.stem for entry in asked}
         words = self._building_words() if "capacity" in stems else Text()
         share = self.ledger("shed_share")
-        if "shed_share" in stems and self.mix.shedding and self.ledger("capacity").value:
-            percent, hours = figure(100 * share, _PERCENT), round(_HOURS_IN_A_YEAR * Fraction(share.value), 1)
-            words += _SHEDS(self.mix, share=percent, hours=hours) if share.value else _NEVER_SHEDS(self.mix)
+        if stems & {"shed_share", "shed_hours"} and self.mix.shedding and self.ledger("capacity").value:
+            year = self.mix.duration.year
+            percent, hours = figure(100 * share, _PERCENT), round(year * Fraction(share.value), 1)
+            words += _SHEDS(self.mix, share=percent, hours=hours, year=year) if share.value else _NEVER_SHEDS(self.mix)
         if "system_cost" in stems:
             words += _COSTS(self.mix, cost=self.ledger("system_cost"))
         return words + recovery_verdict(self.mix) if self._has_shown_rents else words

@@ -8,9 +8,10 @@ from workings.derivation.figures import Area, Chart, Figure, Mark, Point, Series
 from workings.derivation.steps import headed
 from workings.derivation.text import Text, capitalised, say
 from workings.optimum.programme import ONE, ZERO
+from workings.studies.duration import time_axis
 from workings.studies.screening.cost_lines import Band
-from workings.studies.screening.load_duration import LoadDuration
 from workings.studies.screening.mix import Mix
+from workings.system.load_duration import LoadDuration
 
 _COST_HEADROOM = Fraction(3, 2)
 _LOAD_HEADROOM = 1.2
@@ -63,13 +64,15 @@ def _load_chart(mix: Mix, shares: Sequence[Fraction], areas: tuple[Area, ...]) -
     marks = tuple(
         Mark((float(t), float(duration.load(t))), _LEVEL(mix, load=mix.power(duration.load(t)))) for t in shares
     )
+    label, ticks = time_axis(duration)
     return Chart(
-        "Share of the time",
+        label,
         headed("Load", mix.units.power),
         (curve,),
         areas,
         marks,
         is_wide=True,
+        x_ticks=ticks,
         x_range=(0, 1),
         y_range=(0, _LOAD_HEADROOM * float(duration.corners[0][1])),
     )

@@ -1,13 +1,18 @@
 """The load-duration curve, and the areas under it."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
-from workings.optimum.programme import ONE, ZERO
+from workings.case.schema.investment import HOURS_IN_A_YEAR
 
+ZERO, ONE = Fraction(0), Fraction(1)
+YEARS = (HOURS_IN_A_YEAR, 8784)  # in hours
+MOST_STRIPS = 8  # whose areas are added up by hand
 Corner = tuple[Fraction, Fraction]  # share of time, load
 
 
@@ -22,10 +27,46 @@ class Strip(NamedTuple):
 @dataclass(frozen=True)
 class LoadDuration:
     corners: Sequence[Corner]
+    hours: Fraction | None = None  # that it covers, if its times were given as hours
+
+    def __hash__(self) -> int:
+        return hash((len(self.corners), *self.corners[:1]))  # a year of corners is slow to hash
+
+    @staticmethod
+    def of_steps(steps: Sequence[tuple[Fraction, Fraction]]) -> "LoadDuration":
+        """From the hours and the load of each period, in any order."""
+        lasting: dict[Fraction, Fraction] = {}
+        for hours, load in steps:
+            lasting[load] = lasting.get(load, ZERO) + hours
+        span, start, corners = sum(lasting.values(), ZERO), ZERO, list[Corner]()
+        for load in sorted(lasting, reverse=True):
+            end = start + lasting[load] / span
+            corners += [(start, load), (end, load)]
+            start = end
+        return LoadDuration(tuple(corners), span)
+
+    @property
+    def is_a_year(self) -> bool:
+        """Whether it is in hours, and they are those of a year."""
+        return self.hours in YEARS
+
+    @property
+    def year(self) -> Fraction:
+        """The hours in its year."""
+        return self.hours if self.hours and self.is_a_year else Fraction(HOURS_IN_A_YEAR)
+
+    @property
+    def peak(self) -> Fraction:
+        return self.load(ZERO)
+
+    def time(self, share: Fraction) -> Fraction:
+        """A share in the curve's own measure: hours, or else the share itself."""
+        return share * (self.hours or 1)
 
     def piece(self, share: Fraction) -> tuple[Corner, Corner]:
         """The straight piece that starts at or runs through this share."""
-        return next(pair for pair in pairwise(self.corners) if pair[0][0] <= share < pair[1][0])
+        after = bisect_right(self.corners, share, key=itemgetter(0))
+        return self.corners[after - 1], self.corners[after]
 
     def load(self, share: Fraction) -> Fraction:
         """The load that is exceeded for this share of the time. At a share of 1 it is zero, so the base band reaches the axis."""

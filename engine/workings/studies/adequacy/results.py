@@ -1,0 +1,141 @@
+"""The results of an adequacy study. The working finds one measure of time and one of energy, and the rest follow by formula."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from workings.derivation.ledger import Ledger, Topic
+from workings.maths.expr import Number, Symbol, symbol
+from workings.maths.rounding import in_full
+from workings.maths.units import HOURS, RATIO, Unit
+from workings.studies.adequacy.outage_table import OutageTable
+from workings.studies.adequacy.risk import Risk
+from workings.studies.duration import HOURS_A_YEAR
+
+OF_THE_TABLE = ("outage_probability", "cumulative_probability")
+_DAYS_IN_A_YEAR = 365
+_MOST_ROWS_IN_FULL = 20_000
+_NEGLIGIBLE = 1e-12  # the chance of all the rows together that a longer table leaves out of the results
+_LOLP, _LOLE, _EENS = "loss-of-load probability", "loss-of-load expectation", "expected energy not served"
+_TOPICS = {
+    "outage_probability": Topic("Probability of each outage", noun="probability of each outage"),
+    "cumulative_probability": Topic("Cumulative probability", noun="cumulative probability of each outage"),
+    "hours_lost": Topic("Expected hours lost", noun="expected number of hours lost", best=-1),
+    "energy_lost": Topic("Expected energy lost", best=-1),
+    "lolp": Topic(
+        "LOLP", f"The {_LOLP} (LOLP) is the expected hours lost, as a share of all the hours.", noun=_LOLP, best=-1
+    ),
+    "lole": Topic("LOLE", f"The {_LOLE} (LOLE) is the LOLP times the hours in a year.", noun=_LOLE, best=-1),
+    "lole_days": Topic(
+        "LOLE in days",
+        f"If each load is the peak of a day, the {_LOLE} is the LOLP times the days in a year.",
+        noun=f"{_LOLE} in days",
+        best=-1,
+    ),
+    "shortfall": Topic(
+        "Expected shortfall",
+        "The expected shortfall {symbol} is the expected energy lost, spread over all the hours.",
+        best=-1,
+    ),
+    "eens": Topic(
+        "EENS", f"The {_EENS} (EENS) is the expected shortfall times the hours in a year.", noun=_EENS, best=-1
+    ),
+    "eir": Topic(
+        "EIR",
+        "The energy index of reliability (EIR) is the share of the energy demanded that is served: "
+        "one less the expected shortfall over the mean load.",
+        noun="energy index of reliability",
+        best=1,
+    ),
+    "lost_load_cost": Topic(
+        "Expected cost of lost load", "Each unit of energy not served costs the value of lost load."
+    ),
+}
+
+
+class Roots(NamedTuple):
+    """What the working finds: hours and energy if the loads are given by the hour, and else a share and a power."""
+
+    time: Symbol
+    energy: Symbol
+
+
+def roots_of(risk: Risk) -> Roots:
+    units = risk.units
+    if risk.hours is None:
+        return Roots(symbol("LOLP", unit=RATIO).given(risk.lolp), symbol("U", unit=units.power).given(risk.shortfall))
+    time, energy = symbol("H", unit=HOURS), symbol("W", unit=units.energy)
+    if risk.is_a_year:
+        time, energy = symbol("LOLE", unit=HOURS_A_YEAR), symbol("EENS", unit=_a_year(units.energy))
+    return Roots(time.given(risk.hours * risk.lolp), energy.given(risk.hours * risk.shortfall))
+
+
+def _a_year(unit: Unit) -> Unit:
+    return unit._replace(text=f"{unit.text}/year")
+
+
+def chance(table: OutageTable, row: int, tag: str = "") -> Symbol:
+    return symbol("p", in_full(table.outage(row)), tag, unit=RATIO).given(table.chances[row])
+
+
+def cumulative(table: OutageTable, row: int, tag: str = "") -> Symbol:
+    return symbol("F", in_full(table.outage(row)), tag, unit=RATIO).given(table.or_more(row))
+
+
+def tables_by_period(risk: Risk) -> Iterator[tuple[OutageTable, str, str]]:
+    """Each table with its subscript and the first period that has it. A lone table needs neither."""
+    for table in risk.tables:
+        period = next(p for p, each in zip(risk.system.periods, risk.stretches, strict=False) if each.table is table)
+        yield (table, period.tag, period.name) if len(risk.tables) > 1 else (table, "", "")
+
+
+def enter_table(ledger: Ledger, risk: Risk, stem: str) -> None:
+    make = chance if stem == "outage_probability" else cumulative
+    for table, tag, period in tables_by_period(risk):
+        count = len(table)
+        if count > _MOST_ROWS_IN_FULL:
+            count = bisect_left(range(count), True, key=lambda row: table.or_more(row) < _NEGLIGIBLE)
+        for row in range(count):
+            result = make(table, row, tag)
+            ledger.add(stem, result, result.name.sub[0], period)
+
+
+def ledger_of(risk: Risk, roots: Roots) -> Ledger:
+    ledger = Ledger(dict(_TOPICS))
+    for stem in OF_THE_TABLE:
+        enter_table(ledger, risk, stem)
+    _enter_time(ledger, risk, roots.time)
+    _enter_energy(ledger, risk, roots.energy)
+    return ledger
+
+
+def _enter_time(ledger: Ledger, risk: Risk, root: Symbol) -> None:
+    for period, stretch in risk.by_period:
+        ledger.add("lolp", symbol("LOLP", period.tag, unit=RATIO).given(stretch.lolp), period=period.name)
+    lolp = root
+    if risk.hours:
+        ledger.add("lole" if risk.is_a_year else "hours_lost", root)
+        ledger.add("hours_lost", root)
+        lolp = symbol("LOLP", unit=RATIO).equal_to(root / risk.hours)
+    ledger.add("lolp", lolp)
+    if not risk.is_a_year:
+        ledger.add("lole", symbol("LOLE", unit=HOURS_A_YEAR).equal_to(risk.year * lolp))
+    ledger.add("lole_days", symbol("LOLE", "days", unit=Unit("time", "days/year")).equal_to(_DAYS_IN_A_YEAR * lolp))
+
+
+def _enter_energy(ledger: Ledger, risk: Risk, root: Symbol) -> None:
+    units, shortfall = risk.units, root
+    for period, stretch in risk.by_period:
+        ledger.add("shortfall", symbol("U", period.tag, unit=units.power).given(stretch.shortfall), period=period.name)
+    if risk.hours:
+        ledger.add("eens" if risk.is_a_year else "energy_lost", root)
+        ledger.add("energy_lost", root)
+        shortfall = symbol("U", unit=units.power).equal_to(root / risk.hours)
+    ledger.add("shortfall", shortfall)
+    if not risk.is_a_year:
+        ledger.add("eens", symbol("EENS", unit=_a_year(units.energy)).equal_to(risk.year * shortfall))
+    if (mean := risk.mean_load) > 0:
+        ledger.add("eir", symbol("EIR", unit=RATIO).equal_to(1 - shortfall / risk.power(mean)))
+    if (value := risk.lost_load_value) is not None:
+        cost = symbol("C", "lost", unit=_a_year(units.money))
+        ledger.add("lost_load_cost", cost.equal_to(Number(value, units.price) * ledger("eens")))
