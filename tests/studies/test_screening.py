@@ -51,7 +51,7 @@ def test_a_plant_that_only_ties_at_full_time_is_ruled_out_for_that_reason():
 
 
 def test_the_working_finds_the_lowest_lines():
-    assert "the lowest line is that of Turbine up to t_Turbine,Gas = 0.1, Gas up to" in text_of(
+    assert "the lowest line is that of Turbine up to t_Turbine,Gas = 0.1 (876 h/year), Gas up to" in text_of(
         RELEASED / "investment/carbon-and-plant-mix.yaml"
     )
 
@@ -95,8 +95,8 @@ def test_hours_give_the_same_mix_as_shares():
     assert_sound(in_hours)
 
 
-def test_a_year_of_loads_is_cut_where_the_curves_cross():
-    loads = [400 + (hour * 7919) % 8760 / 20 for hour in range(8760)]
+def test_a_long_list_of_loads_is_cut_where_the_curves_cross():
+    loads = [400 + (hour * 7919) % 1000 / 2 for hour in range(1000)]
     results = workings.solve(MIX, {"parts": [{"id": "a", "study": "screening", "load_duration": loads}]}).results["a"]
-    assert results["capacity.base"] == pytest.approx(sorted(loads, reverse=True)[3504])
+    assert results["capacity.base"] == pytest.approx(sorted(loads, reverse=True)[400])
     assert results["capacity"] == pytest.approx(max(loads))

@@ -30,6 +30,10 @@ class Time(NamedTuple):
     has_unit: bool  # if so, the amount is in hours
 
 
+def a_year(unit: Unit) -> Unit:
+    return unit._replace(text=f"{unit.text}/year")
+
+
 def read_time(value: object, info: ValidationInfo) -> Time:
     scope = scope_of(info)
     has_unit = scope.units.factor(scope.split_unit(str(value))[1] or "pu", "h") is not None

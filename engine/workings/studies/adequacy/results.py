@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from workings.derivation.ledger import Ledger, Topic
-from workings.maths.expr import Number, Symbol, symbol
+from workings.maths.expr import Number, Symbol, symbol, total
 from workings.maths.rounding import in_full
 from workings.maths.units import HOURS, RATIO, Unit
 from workings.studies.adequacy.outage_table import OutageTable
-from workings.studies.adequacy.risk import Risk
-from workings.studies.duration import HOURS_A_YEAR
+from workings.studies.adequacy.risk import MOST_PERIODS_WORKED, Risk
+from workings.studies.duration import HOURS_A_YEAR, a_year
+from workings.system.load_duration import ZERO
 
 OF_THE_TABLE = ("outage_probability", "cumulative_probability")
 _DAYS_IN_A_YEAR = 365
@@ -40,6 +41,7 @@ _TOPICS = {
     "eens": Topic(
         "EENS", f"The {_EENS} (EENS) is the expected shortfall times the hours in a year.", noun=_EENS, best=-1
     ),
+    "mean_load": Topic("Mean load", "The mean load {symbol} weights each load by how long it lasts."),
     "eir": Topic(
         "EIR",
         "The energy index of reliability (EIR) is the share of the energy demanded that is served: "
@@ -66,12 +68,8 @@ def roots_of(risk: Risk) -> Roots:
         return Roots(symbol("LOLP", unit=RATIO).given(risk.lolp), symbol("U", unit=units.power).given(risk.shortfall))
     time, energy = symbol("H", unit=HOURS), symbol("W", unit=units.energy)
     if risk.is_a_year:
-        time, energy = symbol("LOLE", unit=HOURS_A_YEAR), symbol("EENS", unit=_a_year(units.energy))
+        time, energy = symbol("LOLE", unit=HOURS_A_YEAR), symbol("EENS", unit=a_year(units.energy))
     return Roots(time.given(risk.hours * risk.lolp), energy.given(risk.hours * risk.shortfall))
-
-
-def _a_year(unit: Unit) -> Unit:
-    return unit._replace(text=f"{unit.text}/year")
 
 
 def chance(table: OutageTable, row: int, tag: str = "") -> Symbol:
@@ -123,6 +121,15 @@ def _enter_time(ledger: Ledger, risk: Risk, root: Symbol) -> None:
     ledger.add("lole_days", symbol("LOLE", "days", unit=Unit("time", "days/year")).equal_to(_DAYS_IN_A_YEAR * lolp))
 
 
+def _mean_load(risk: Risk) -> Symbol:
+    power, span = risk.power, risk.hours or 1
+    mean = symbol("D", "mean", unit=risk.units.power)
+    if len(risk.stretches) > MOST_PERIODS_WORKED:
+        return mean.equal_to(power(sum((each.share * (each.high + each.low) / 2 for each in risk.stretches), ZERO)))
+    loads = (power(s.high) if s.high == s.low else (power(s.high) + power(s.low)) / 2 for s in risk.stretches)
+    return mean.equal_to(total(span * s.share * load for s, load in zip(risk.stretches, loads, strict=True)) / span)
+
+
 def _enter_energy(ledger: Ledger, risk: Risk, root: Symbol) -> None:
     units, shortfall = risk.units, root
     for period, stretch in risk.by_period:
@@ -133,9 +140,9 @@ def _enter_energy(ledger: Ledger, risk: Risk, root: Symbol) -> None:
         shortfall = symbol("U", unit=units.power).equal_to(root / risk.hours)
     ledger.add("shortfall", shortfall)
     if not risk.is_a_year:
-        ledger.add("eens", symbol("EENS", unit=_a_year(units.energy)).equal_to(risk.year * shortfall))
-    if (mean := risk.mean_load) > 0:
-        ledger.add("eir", symbol("EIR", unit=RATIO).equal_to(1 - shortfall / risk.power(mean)))
+        ledger.add("eens", symbol("EENS", unit=a_year(units.energy)).equal_to(risk.year * shortfall))
+    if (mean := ledger.add("mean_load", _mean_load(risk))).value > 0:
+        ledger.add("eir", symbol("EIR", unit=RATIO).equal_to(1 - shortfall / mean))
     if (value := risk.lost_load_value) is not None:
-        cost = symbol("C", "lost", unit=_a_year(units.money))
+        cost = symbol("C", "lost", unit=a_year(units.money))
         ledger.add("lost_load_cost", cost.equal_to(Number(value, units.price) * ledger("eens")))

@@ -113,10 +113,6 @@ class Risk:
         )
 
     @property
-    def mean_load(self) -> Fraction:
-        return sum((each.share * (each.high + each.low) / 2 for each in self.stretches), ZERO)
-
-    @property
     def lost_load_value(self) -> Fraction | None:
         """The part's own, or else the one that all the loads have."""
         if self.options.lost_load_value is not None:
