@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 from workings.derivation.citations import citation
@@ -12,7 +13,7 @@ from workings.derivation.ledger import Entry
 from workings.derivation.repeats import worked_by_period
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, period_tables
-from workings.derivation.text import named, say, upper_first
+from workings.derivation.text import lower_first, named, say, upper_first
 from workings.maths.expr import Symbol
 from workings.studies.competition.game_outcome import GameOutcome
 from workings.studies.competition.smooth_periods import is_smooth, tabulate_smooth
@@ -36,7 +37,9 @@ _SAME_WAY = Claim(
     when="the same firms sell, and a price is set in the same way",
 )
 _SAME_DATA = Claim(
-    "periods.game-twin", "The data are those of period {model}, and so are the results.", when="they are"
+    "periods.game-twin",
+    "The costs and the demand are those of period {model}, so the outcome is the same.",
+    when="they are",
 )
 
 
@@ -52,8 +55,11 @@ def work_plays(sheet: Sheet, plays: Sequence[Play], roots: Roots, exhibits: Sequ
     wanted = [play for play in plays if roots[play.period.name] or exhibits]
     if wanted and len(plays) > 1 and sheet.first_time("games by period"):
         sheet.principle("periods", _APART(plays), aim="Solve each period as a game of its own")
-    groups: dict[Hashable, list[Play]] = {}
+    twins: dict[Hashable, list[Play]] = {}
     for play in wanted if exhibits else _not_cited(sheet, wanted, roots):
+        twins.setdefault(play.outcome.identity, []).append(play)
+    groups: dict[Hashable, list[Play]] = {}
+    for play, *_ in twins.values():
         groups.setdefault(_form(play.outcome), []).append(play)
     for form, (model, *others) in list(groups.items())[:_MOST_IN_FULL]:
         _work_in_full(sheet, model, roots, exhibits)
@@ -62,6 +68,9 @@ def work_plays(sheet: Sheet, plays: Sequence[Play], roots: Roots, exhibits: Sequ
     if rest := [play for group in list(groups.values())[_MOST_IN_FULL:] for play in group]:
         with sheet.section("other periods", _title(rest)):
             sheet.set_up("reported", "These are solved by the same rules.", *_reported(rest, roots), aim=_AIM)
+    for model, *others in twins.values():
+        if others:
+            _copy_to_twins(sheet, model, others, roots)
     sheet.heading("All the periods")
 
 
@@ -95,6 +104,8 @@ def _in_period(sheet: Sheet, play: Play, is_titled: bool) -> Iterator[None]:
     with sheet.section(f"period {play.period.name}", _title([play]) if is_titled else ""):
         yield
     sheet.steps[start:] = [dated(step, play.period.tag) for step in sheet.steps[start:]]
+    if is_titled and len(sheet.steps) > start and (first := sheet.steps[start]).heading != _title([play]):
+        sheet.steps[start] = replace(first, heading=f"{_title([play])}: {lower_first(first.heading)}")
 
 
 def _work_in_full(sheet: Sheet, play: Play, roots: Roots, exhibits: Sequence[str], is_titled: bool = True) -> None:
@@ -120,11 +131,6 @@ def _form(outcome: GameOutcome) -> Hashable:
 
 def _work_like(sheet: Sheet, form: Hashable, model: Play, plays: Sequence[Play], roots: Roots) -> None:
     with sheet.section(f"like {model.period.name}", _title(plays)):
-        if all(play.outcome.identity == model.outcome.identity for play in plays):
-            reason = _SAME_DATA((model, plays), model=model.period.name)
-            copies = [line for play in plays for line in _copied(model, play, roots)]
-            sheet.calculation("twins", reason, *_tables(plays, copies), aim=_AIM)
-            return
         if form == _SMOOTH:
             tabulate_smooth(sheet, model.period, plays)
         else:
@@ -150,6 +156,13 @@ def _follow(sheet: Sheet, plays: Sequence[Play], roots: Roots) -> None:
 def _beyond(outcome: GameOutcome, entries: Sequence[Entry]) -> list[Entry]:
     found = {each.name for each in (outcome.price, *outcome.outputs.values())}
     return [entry for entry in entries if entry.symbol.name not in found and not outcome.is_data(entry)]
+
+
+def _copy_to_twins(sheet: Sheet, model: Play, plays: Sequence[Play], roots: Roots) -> None:
+    with sheet.section(f"as {model.period.name}", _title(plays)):
+        copies = [line for play in plays for line in _copied(model, play, roots)]
+        reason = _SAME_DATA((model, plays), model=model.period.name)
+        sheet.calculation("twins", reason, *_tables(plays, copies), aim=_AIM)
 
 
 def _copied(model: Play, play: Play, roots: Roots) -> Iterator[Symbol]:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import ClassVar
 
@@ -284,7 +285,9 @@ class Holding(Levels):
             span = " to ".join(dict.fromkeys((first.period.name, last.period.name)))
             ending = "" if stretch.ending is Ending.FREE else say(stretch.ending.value)
             source, value = self._value_line(stretch)
-            yield [span, Worked(level(last, name).equal_to(after)), ending, source, Worked(value)]
+            # The solver's value, since the rounding errors of a large sum would show in a level of nought.
+            line = replace(level(last, name).equal_to(after), amount=level(last, name).value)
+            yield [span, Worked(line), ending, source, Worked(value)]
 
     def _value_line(self, stretch: Stretch) -> tuple[Text, Symbol]:
         """Where the value can be read, and the line that reads it."""

@@ -77,6 +77,14 @@ def inflow(view: View, name: str) -> Number:
     return Number(reservoir_of(view.period, name).inflow, view.dispatch.system.stock_units(name).rate)
 
 
+def inflows_over(views: Sequence[View], name: str) -> list[Expr]:
+    """Each rate of inflow times all the hours for which it lasts."""
+    hours: dict[Number, Fraction] = {}
+    for view in views:
+        hours[inflow(view, name)] = hours.get(inflow(view, name), Fraction(0)) + view.period.hours
+    return [length * rate for rate, length in hours.items() if rate.value]
+
+
 def incremental(name: str = "") -> Expr:
     """dq/dP."""
     return symbol(f"d{DISCHARGE}", name) / symbol("dP", name)

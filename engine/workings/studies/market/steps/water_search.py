@@ -12,6 +12,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, headed, table
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import Number, Symbol, Value, figure
+from workings.maths.rounding import round_half_away
 from workings.optimum.dispatch import dispatch
 from workings.studies.market.steps.multiplier_search import rounded, search_for
 from workings.studies.market.view import View
@@ -19,6 +20,7 @@ from workings.system.blocks import Block
 from workings.system.system import Period, System
 
 _MOST_COLUMNS = 6  # of outputs
+_PLACES = 2  # of a trial's outputs
 _NEAR = Fraction(1, 4)  # how far out a guess may be, relatively
 
 _TRIALS = Claim(
@@ -107,8 +109,9 @@ def _tabulated(trials: Sequence[Trial], views: Sequence[View], name: str, value:
         head.append(say("Least and greatest output of {name} ({unit})", name=party(name), unit=power.text))
     cells = []
     for each in trials:
-        ends = listing((Number(end(each.outputs), power._replace(text="")) for end in (min, max)), last=" to ")
-        outputs = [Number(x, power) for x in each.outputs] if is_narrow else [ends]
+        shown = [round_half_away(x, _PLACES) for x in each.outputs]
+        ends = listing((Number(end(shown), power._replace(text="")) for end in (min, max)), last=" to ")
+        outputs = [Number(x, power) for x in shown] if is_narrow else [ends]
         used = figure(water) if each is trials[-1] else Number(each.amount, water.unit)
         cells.append([long_figure(value) if each is trials[-1] else Number(each.price, value.unit), *outputs, used])
     return table([*head, headed("Water used", water.unit)], cells, marked_rows=[len(cells) - 1])

@@ -17,7 +17,7 @@ from workings.studies.market.features.holding import ENDS_FREE
 from workings.studies.market.features.levels import Ending, Stretch
 from workings.studies.market.features.reservoirs import ReservoirsFeature, water_table
 from workings.studies.market.steps.period_words import is_same, periods
-from workings.studies.market.steps.water import inflow, level, reservoir_of, spill, timeless_value
+from workings.studies.market.steps.water import inflows_over, level, reservoir_of, spill, timeless_value
 from workings.studies.market.view import View
 
 _MOST_ROUNDS = 4
@@ -122,7 +122,7 @@ def state_water(sheet: Sheet, stretch: Stretch) -> Symbol:
     unit = level(last, name).unit
     start = level(first.earlier, name).value if first.earlier else reservoir_of(first.period, name).start
     before, after = Number(start, unit), Number(level(last, name).value, unit)
-    inflows = [view.period.hours * inflow(view, name) for view in stretch.views if inflow(view, name).value]
+    inflows = inflows_over(stretch.views, name)
     water = symbol("W", *stretch.value.name.sub, unit=unit).equal_to(balance([before, *inflows], [after]))
     is_used_up = not last.later and stretch.value.value > reservoir_of(last.period, name).water_value
     words = _AVAILABLE(
