@@ -13,7 +13,7 @@ from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import SPILL, WATER
 from workings.optimum.dispatch import dispatch
 from workings.optimum.programme import Key
-from workings.studies.market.features.levels import Ending
+from workings.studies.market.steps.stretches import Ending
 from workings.system.system import System
 
 

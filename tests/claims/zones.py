@@ -301,6 +301,14 @@ def coefficients(curve):
     return Polynomial.of(curve).coefficients()
 
 
+def is_polynomial(expr):
+    try:
+        Polynomial.of(expr)
+    except ValueError:
+        return False
+    return True
+
+
 @checks("curves.supply", "curves.demand")
 def the_joint_curve_is_their_sum(statement, place):
     curve = statement.slots["curve"].right
@@ -315,6 +323,7 @@ def the_joint_curve_is_their_sum(statement, place):
         if each.sign == "="
         and getattr(each.left, "operator", "+") == "+"
         and getattr(each.right, "operator", "") != "min"
+        and is_polynomial(each.then or each.right)
     )
 
 

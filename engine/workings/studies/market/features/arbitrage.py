@@ -10,10 +10,10 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import say
 from workings.maths.expr import Number, Symbol, call, symbol
 from workings.optimum.constraints.storage import STORED
-from workings.studies.market.features.levels import is_at_least_level
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.relaxation import same_dispatch
+from workings.studies.market.steps.stretches import is_at_least_level
 from workings.studies.market.steps.water import level
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, View
 from workings.system.system import Period

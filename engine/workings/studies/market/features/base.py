@@ -205,6 +205,10 @@ class Feature:
     def check(self, sheet: Sheet, views: Sequence[View]) -> None:
         """What follows once the conditions of these periods are solved."""
 
+    def level_words(self, sheet: Sheet, views: Sequence[View], name: str) -> Text:
+        """If it holds a level of this name, what a table of that level shows."""
+        return Text()
+
     def tabulate(self, sheet: Sheet, views: Sequence[View]) -> None:
         """Its working as tables, where there is too much for algebra."""
 

@@ -15,13 +15,14 @@ from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Number, Operation, Symbol, figure, lift, total
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import Key
-from workings.studies.market.features.levels import Ending, Levels, Stretch, ending_of, is_cycle, lowest_words
+from workings.studies.market.features.levels import Levels
 from workings.studies.market.features.saving_rule import follow_demand
 from workings.studies.market.features.value_search import bracket_value
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.period_tables import Row, in_full
 from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.stretches import ENDS_FREE, Ending, Stretch, ending_of, is_cycle, lowest_words
 from workings.studies.market.steps.water import level
 from workings.studies.market.view import View
 from workings.system.blocks import Block
@@ -37,11 +38,6 @@ ONE_VALUE = Claim(
     "holding.one-value",
     "The level of {holder} stays within its limits, and its {contents} has the same value in every period, so none would be better used at another time.",
     when="each level is in its range, and one more MWh has the same value in all the periods",
-)
-ENDS_FREE = Claim(
-    "holding.ends-free",
-    "The level of {holder} ends between its limits, so its {contents} has the value of what is left at the end.",
-    when="the last level is at neither limit",
 )
 CARRIES_OVER = Claim(
     "holding.carries-over",
@@ -216,7 +212,8 @@ class Holding(Levels):
             self.explain_trade(sheet, views, name)
 
     def level_words(self, sheet: Sheet, views: Sequence[View], name: str) -> Text:
-        """What the table of its levels shows."""
+        if name not in self._names(views[0]):
+            return Text()
         if len(views) == 1:
             claim = STAYS_IN_RANGE
         elif len({self.value(view, name).value for view in views}) == 1:

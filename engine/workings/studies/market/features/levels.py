@@ -2,23 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from enum import StrEnum
 from fractions import Fraction
 from typing import ClassVar
 
 from workings.derivation.ledger import Topic
-from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, Value, lift, symbol
-from workings.optimum.constraints.build import ROOM
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import ZERO, Kind
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Feature, Result
 from workings.studies.market.steps import rows
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.statement import bounded
-from workings.studies.market.steps.water import level, reservoir_of
+from workings.studies.market.steps.stretches import Ending, Stretch, cut_at_limits, ending_of, is_cycle
+from workings.studies.market.steps.water import level
 from workings.studies.market.view import View
 from workings.studies.standings import LimitKind, Standing, Thing
 from workings.system.system import Period, System
@@ -26,64 +22,6 @@ from workings.system.system import Period, System
 LEVEL_TOPIC = Topic(
     "Level at the period's end", "Add up the levels.", "Name", with_total=False, is_sum=True, noun="level"
 )
-
-
-class Ending(StrEnum):
-    FULL = "full"
-    EMPTY = "empty"
-    LEAST = "at its least"
-    SET = "as required"  # by the case
-    FREE = "free"
-
-
-def is_cycle(system: System, name: str) -> bool:
-    """Whether this is a store that starts at whatever level it ends at."""
-    return name in system.scenario.storage and system.scenario.storage[name].chooses_start
-
-
-def ending_of(view: View, name: str) -> Ending:
-    key, optimum = rows.key_in(view, LEVEL, name), view.dispatch.optimum
-    if not optimum.is_held(key):
-        return Ending.FULL if optimum.is_held(key._replace(kind=ROOM)) else Ending.FREE
-    if optimum.programme.variables[key].is_fixed or _is_as_required(view, name):
-        return Ending.SET
-    if optimum.values[key] and optimum.programme.variables[key].low:
-        return Ending.LEAST if is_at_least_level(view, name) else Ending.FULL
-    return Ending.FULL if optimum.values[key] else Ending.EMPTY
-
-
-def _is_as_required(view: View, name: str) -> bool:
-    water = view.dispatch.system.reservoirs.get(name)
-    return bool(water and water.end and not view.later and is_same(level(view, name).value, water.end))
-
-
-def _least(period: Period, name: str) -> Fraction:
-    store = period.scenario.storage.get(name)
-    return store.min_energy if store else reservoir_of(period, name).least
-
-
-def is_at_least_level(view: View, name: str) -> bool:
-    """Whether a store or a reservoir has nothing more to give."""
-    return is_same(level(view, name).value, _least(view.period, name))
-
-
-def lowest_words(view: View, names: Sequence[str]) -> Text:
-    """What these are when they have nothing more to give."""
-    has_least = any(_least(period, name) for period in view.dispatch.system.periods for name in names)
-    return say("at its least level" if has_least else "empty")
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """A run of periods through which a reservoir or a store is neither full nor empty, until perhaps the end."""
-
-    name: str
-    views: Sequence[View]
-    value: Symbol
-
-    @property
-    def ending(self) -> Ending:
-        return ending_of(self.views[-1], self.name)
 
 
 class Levels(Feature, ABC):
@@ -139,12 +77,7 @@ class Levels(Feature, ABC):
         return list(self.starts(view.dispatch.system))
 
     def stretches(self, views: Sequence[View], name: str) -> list[Stretch]:
-        found, start = [], 0
-        for n, view in enumerate(views, 1):
-            if ending_of(view, name) is not Ending.FREE or n == len(views):
-                found.append(Stretch(name, views[start:n], self.value(views[start], name)))
-                start = n
-        return found
+        return cut_at_limits(views, name, self.value)
 
     def _all_stretches(self, views: Sequence[View]) -> list[Stretch]:
         return [stretch for name in self._names(views[0]) for stretch in self.stretches(views, name)]

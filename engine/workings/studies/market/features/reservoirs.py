@@ -18,22 +18,21 @@ from workings.optimum.programme import Key
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Result
 from workings.studies.market.features.holding import Holding
-from workings.studies.market.features.levels import LEVEL_TOPIC, Stretch, lowest_words
+from workings.studies.market.features.levels import LEVEL_TOPIC
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.penalty import local_price
 from workings.studies.market.steps.period_words import in_periods, is_same, over_time, periods
 from workings.studies.market.steps.statement import unknown_output
+from workings.studies.market.steps.stretches import Stretch, lowest_words, water_table
 from workings.studies.market.steps.water import (
     DISCHARGE,
     discharge,
     in_water,
     inflow,
-    level_table,
     released,
     reservoir_of,
     spill,
     state_coordination,
-    value_cell,
     water_value,
 )
 from workings.studies.market.view import Book, View
@@ -101,13 +100,6 @@ def _use_of_water(views: Sequence[View], name: str) -> Text:
     if min(view.price(bus).value for view in running) <= max(view.price(bus).value for view in idle):
         return Text()
     return KEPT_FOR((running, name), unit=party(name), periods=periods(running))
-
-
-def water_table(stretches: Sequence[Stretch]) -> Table:
-    """Of one reservoir with a discharge curve."""
-    name = stretches[0].name
-    values = [value_cell(view, name, stretch.value) for stretch in stretches for view in stretch.views]
-    return level_table([view for stretch in stretches for view in stretch.views], name, values)
 
 
 class ReservoirsFeature(Holding):

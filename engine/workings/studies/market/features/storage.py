@@ -22,10 +22,11 @@ from workings.studies.market.features.arbitrage import (
 )
 from workings.studies.market.features.base import Idle, Result
 from workings.studies.market.features.holding import Holding
-from workings.studies.market.features.levels import LEVEL_TOPIC, lowest_words
+from workings.studies.market.features.levels import LEVEL_TOPIC
 from workings.studies.market.features.trade_order import rank_trades, ranked_topic
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.statement import unknown_of
+from workings.studies.market.steps.stretches import lowest_words
 from workings.studies.market.view import View
 from workings.system.blocks import Block, Role
 from workings.system.system import Period, System

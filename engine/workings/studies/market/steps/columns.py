@@ -1,6 +1,7 @@
 """A variable's symbol and its weight in each row, with the slope of any curve, as expressions."""
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 
 from workings.maths.expr import Expr, Number, Symbol, lift, total
 from workings.maths.units import PLAIN, RATIO, Unit
@@ -46,13 +47,13 @@ def curve_amount(products: Iterable[Product], amounts: Amounts) -> Expr:
     )
 
 
-def curve_slope(curve: Curve, key: Key, amounts: Amounts) -> Expr:
-    """The rate at which it grows with one variable."""
+def curve_slope(curve: Curve, key: Key, amounts: Amounts, scale: Fraction) -> Expr:
+    """The rate at which it grows with one variable, times a scale."""
     factors: dict[Key, Expr] = {}
     for factor, one, other in curve.products:
         for own, rest in ((one, other), (other, one)):
             if own == key:
-                factors[rest] = lift(factors.get(rest, lift(0)).value + factor)
+                factors[rest] = lift(factors.get(rest, lift(0)).value + scale * factor)
     return total(factor * amounts(rest) for rest, factor in factors.items())
 
 
@@ -66,6 +67,5 @@ def weights_of(view: View, key: Key, amounts: Amounts) -> dict[Key, Expr]:
         if key in curve.keys:
             row = curve.row_at(optimum.values)
             hours = programme.rows[row].hours / programme.variables[key].hours
-            scaled = curve._replace(products=tuple(p._replace(factor=p.factor * hours) for p in curve.products))
-            weights[row] = weights.get(row, lift(0)) + curve.sign * curve_slope(scaled, key, amounts)
+            weights[row] = weights.get(row, lift(0)) + curve.sign * curve_slope(curve, key, amounts, hours)
     return weights

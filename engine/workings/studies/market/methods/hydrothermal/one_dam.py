@@ -13,7 +13,6 @@ from workings.derivation.steps import Item, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, figure, symbol, total
 from workings.optimum.constraints import constraints_of
-from workings.studies.market.features.levels import Stretch
 from workings.studies.market.methods.hydrothermal.shares import Share
 from workings.studies.market.methods.hydrothermal.stretches import (
     check_water,
@@ -30,6 +29,7 @@ from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.marginal_curves import state_marginal_values
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.period_words import periods, title_of
+from workings.studies.market.steps.stretches import Stretch
 from workings.studies.market.steps.water_search import dispatched_outputs, search_for_water
 from workings.studies.market.view import View, subject
 

@@ -13,7 +13,6 @@ from workings.optimum.constraints import constraints_of, operating_constraints
 from workings.optimum.constraints.reservoirs import WATER, Reservoirs
 from workings.optimum.dispatch import Dispatch, dispatch
 from workings.optimum.market import Market
-from workings.studies.market.features.levels import Stretch
 from workings.studies.market.methods.hydrothermal.stretches import (
     check_water,
     is_scarce,
@@ -24,6 +23,7 @@ from workings.studies.market.methods.hydrothermal.stretches import (
 )
 from workings.studies.market.methods.method import Horizon, Solve
 from workings.studies.market.steps.relaxation import has_same_dispatch
+from workings.studies.market.steps.stretches import Stretch
 from workings.studies.market.steps.water import water_value
 from workings.studies.market.steps.water_search import dispatched_outputs, search_for_water, with_water_priced
 from workings.studies.market.view import View

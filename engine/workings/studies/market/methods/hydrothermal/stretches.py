@@ -7,21 +7,19 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import headed, table
-from workings.derivation.text import Text, listing, say
+from workings.derivation.text import Text, listing, say, sentences
 from workings.maths.expr import Number, Symbol, Value, balance, magnitude, symbol
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import WATER
 from workings.optimum.programme import Key, Programme
 from workings.optimum.solver import Optimum, find_optimum
-from workings.studies.market.features.holding import ENDS_FREE
-from workings.studies.market.features.levels import Ending, Stretch
-from workings.studies.market.features.reservoirs import ReservoirsFeature, water_table
+from workings.studies.market.features import features_of
 from workings.studies.market.steps.period_words import is_same, periods
-from workings.studies.market.steps.water import inflows_over, level, reservoir_of, spill, timeless_value
+from workings.studies.market.steps.stretches import ENDS_FREE, Ending, Stretch, cut_at_limits, water_table
+from workings.studies.market.steps.water import inflows_over, level, reservoir_of, spill, timeless_value, water_value
 from workings.studies.market.view import View
 
 _MOST_ROUNDS = 4
-_FEATURE = ReservoirsFeature()
 _AIM = "Find the water value"
 
 _BREACHES = Claim(
@@ -55,13 +53,17 @@ class Breach(NamedTuple):
 
 def stretches_of(views: Sequence[View], name: str) -> list[Stretch]:
     """One that spans the whole horizon has a value with no period in its subscript."""
-    found = _FEATURE.stretches(views, name)
+    found = cut_at_limits(views, name, water_value)
     return found if len(found) > 1 else [Stretch(name, views, timeless_value(views[0], name))]
+
+
+def _spills(stretch: Stretch) -> bool:
+    return any(spill(view, stretch.name).value for view in stretch.views)
 
 
 def is_scarce(stretch: Stretch) -> bool:
     """Whether its water value is the one that makes the volume come out."""
-    return stretch.ending is not Ending.FREE and not _FEATURE.spills(stretch)
+    return stretch.ending is not Ending.FREE and not _spills(stretch)
 
 
 def _breaches(views: Sequence[View]) -> Iterator[Breach]:
@@ -142,16 +144,18 @@ def state_water(sheet: Sheet, stretch: Stretch) -> Symbol:
 def state_plain_value(sheet: Sheet, stretch: Stretch) -> None:
     """Of a stretch that is not scarce."""
     name, last = stretch.name, stretch.views[-1]
-    if any(spill(view, name).value for view in stretch.views):
+    if _spills(stretch):
         words = _SPILT(stretch, periods=periods(stretch.views), unit=party(name))
         sheet.decision("water-value", words, stretch.value.equal_to(0), aim=_AIM)
         return
-    words = ENDS_FREE(stretch, holder=_FEATURE.holder(name), contents=say(_FEATURE.contents))
+    words = ENDS_FREE(stretch, holder=say("the reservoir of {unit}", unit=party(name)), contents=say("water"))
     left = Number(reservoir_of(last.period, name).water_value, stretch.value.unit)
     sheet.decision("water-value", words, stretch.value.equal_to(left), aim=_AIM)
 
 
 def check_water(sheet: Sheet, views: Sequence[View], own: Sequence[Stretch]) -> None:
     name = own[0].name
-    reason = say("Check the water used.") + _FEATURE.level_words(sheet, views, name)
+    reason = say("Check the water used.") + sentences(
+        each.level_words(sheet, views, name) for each in features_of(views[0].dispatch.system)
+    )
     sheet.calculation(f"levels.{name}", reason, water_table(own), aim="Check the water used")

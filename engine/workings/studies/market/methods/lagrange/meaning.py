@@ -91,12 +91,8 @@ def _meaning(problem: Problem, same: Sequence[Restriction], is_rate: bool) -> Te
         return say(words, unit=unit, stock=Words(key.kind.name), name=party(key.name), when=when)
     limit = limit_names(problem, same) if restriction.bound else [row_words(restriction)]
     words = "What relaxing {limit} by 1 {unit}{hourly} would save" if is_rate else "The shadow price of {limit}"
-    return say(
-        words,
-        limit=limit,
-        unit=unit,
-        hourly=say(" for an hour" if unit == view.units.power_unit and key.kind != CAPACITY else ""),
-    )
+    is_hourly = (unit == view.units.power_unit and key.kind != CAPACITY) or unit.endswith("/h")
+    return say(words, limit=limit, unit=unit, hourly=say(" for an hour" if is_hourly else ""))
 
 
 def own_limits(views: list[View], wants: Wants) -> list[tuple[OwnLimit, Symbol]]:

@@ -201,7 +201,7 @@ class Problem:
             mark = () if block_of(view, key) or key.kind == FLOW else (own.name.letter,)
             unit = view.units.price
             if own.unit not in (view.units.power, view.units.energy):
-                unit = Unit("price", f"{view.units.currency}/{own.unit.text}")
+                unit = Unit("price", f"{view.units.currency}/{own.unit.text.removesuffix('/h')}")
             if key.kind == CAPACITY:
                 unit = per_capacity(view.dispatch.system)
             return Name(f"{self.letter}_{end}", (*mark, *own.name.sub), own.name.sup), unit
@@ -251,7 +251,7 @@ class Problem:
         for each in self._holding[key]:
             scale, price = each.row.hours / self.programme.variables[key].hours, multipliers(each)
             weight = each.sign * scale * each.row.terms.get(key, ZERO)
-            slopes = [(each.sign * c.sign, scale * curve_slope(c, key, amounts)) for c in each.curves if key in c.keys]
+            slopes = [(each.sign * c.sign, curve_slope(c, key, amounts, scale)) for c in each.curves if key in c.keys]
             if slopes:
                 way = slopes[0][0] if not weight else 1 if weight > 0 else -1
                 terms.append(Term(way, total([abs(weight), *(way * sign * slope for sign, slope in slopes)]) * price))
