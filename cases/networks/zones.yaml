@@ -3,6 +3,9 @@ currency: €
 intro: >
   Cheap generators in the north supply a city in the south. The day-ahead market sees only two zones and a limit on the
   trade between them. The system operator must then make its schedule fit the real lines.
+parameters:
+  limit: {default: 270, choose: {from: 246, to: 294, step: 6}}
+  load: {default: 400, choose: {from: 360, to: 480, step: 20}}
 buses: [1, 2, 3]
 lines: {1-2: {}, 1-3: {capacity: 150}, 2-3: {capacity: 150}}
 generators:
@@ -10,14 +13,14 @@ generators:
   B: {bus: 2, marginal_cost: 25, capacity: 200}
   C: {bus: 3, marginal_cost: 50, capacity: 300}
 loads:
-  City: {bus: 3, demand: 400}
+  City: {bus: 3, demand: load}
 parts:
   - id: a
     ask: Clear the two zones. Can the network carry the result, and what does it cost to put right?
-    marks: 10
+    marks: 15
     study: zonal
     zones: {North: [1, 2], South: [3]}
-    limits: {North-South: 270}
+    limits: {North-South: limit}
     find: [zone_price, scheduled_flow, redispatch, redispatch_cost]
     expect: {zone_price.North: 10, zone_price.South: 50, scheduled.A: 270, scheduled_flow.1-3: 180, redispatch.A: -120, redispatch.B: 150, redispatch_cost: 1050}
   - id: b
@@ -25,7 +28,7 @@ parts:
     marks: 5
     study: zonal
     zones: {North: [1, 2], South: [3]}
-    limits: {North-South: 270}
+    limits: {North-South: limit}
     find: [congestion_surplus, uplift, money_flows]
     expect: {congestion_surplus: 10800, uplift: 2.625, payment.City: 21050, revenue.A: 1500, profit: 0}
   - id: c
@@ -33,11 +36,11 @@ parts:
     marks: 5
     study: zonal
     zones: {North: [1, 2], South: [3]}
-    limits: {North-South: 270}
+    limits: {North-South: limit}
     find: [nodal_price, nodal]
     expect: {nodal_price.1: 10, nodal_price.2: 25, nodal_price.3: 50, nodal_congestion_surplus: 9750, nodal_gain.City: 1050}
   - id: d
-    ask: To be safe, the operator offers the market only 200 MW of trade. Is any line now overloaded, and is a redispatch still worth making?
+    ask: To be safe, the operator lowers the limit on trade. Is any line now overloaded, and is a redispatch still worth making?
     marks: 5
     study: zonal
     zones: {North: [1, 2], South: [3]}

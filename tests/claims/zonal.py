@@ -13,7 +13,10 @@ from workings.optimum.keys import block_key
 from workings.studies.zonal.stages import Hour
 from zonal_cases import EVERYTHING, triangle
 
+_TWO_LIMITS = triangle()
+_TWO_LIMITS["parts"].append(triangle(limit=200, id="b")["parts"][0])
 CASES = [
+    _TWO_LIMITS,
     triangle(find=EVERYTHING),
     triangle(limit=100, find=["scheduled_flow", "redispatch_cost", "money_flows"], redispatch_paid_by="operator"),
     triangle({"loads.City.demand": 150}, find=["scheduled_flow", "redispatch", "nodal"]),
@@ -171,7 +174,7 @@ def _(statement, place):
         assert net_cost(hour, hour.market) == approx(net_cost(hour, alone(hour)))
 
 
-@checks("zonal.is-least", "zonal.same-dispatch", "zonal.in-one-step")
+@checks("zonal.is-least", "zonal.as-before", "zonal.same-dispatch", "zonal.in-one-step")
 def _(statement, place):
     for hour in hours_of(statement.about):
         assert net_cost(hour, hour.final) == approx(net_cost(hour, alone(hour)))

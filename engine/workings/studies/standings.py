@@ -10,7 +10,7 @@ class Standing(StrEnum):
     BINDS = "binds"
     SLACK = "does not bind"
     OVERLOADED = "is overloaded by the schedule"
-    NOT_OVERLOADED = "is not overloaded by the schedule"
+    NOT_OVERLOADED = "is within its limit"
     TURNED_UP = "is turned up"
     TURNED_DOWN = "is turned down"
     AS_SCHEDULED = "is left as scheduled"

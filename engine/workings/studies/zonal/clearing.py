@@ -43,7 +43,7 @@ def _state_principle(sheet: Sheet, hour: Hour) -> None:
             trade=symbol("T"),
         )
     reason += say("Mark this day-ahead schedule with a superscript {mark}.", mark=DAY_AHEAD)
-    sheet.principle("zonal-market", reason, aim="Clear each zone at one price, ignoring the lines inside it")
+    sheet.principle("zonal-market", reason, aim="Clear each zone as a market with one price")
 
 
 def _work_limits(sheet: Sheet, hour: Hour) -> None:

@@ -19,7 +19,15 @@ from workings.studies.zonal.stages import Hour, Stages
 from workings.system.network import Branch
 
 MONEY_STEMS = ("market_revenue", "market_payment", "congestion_surplus", "redispatch_payment", "redispatch_cost", "redispatch_share")  # fmt: skip
-NODAL_STEMS = ("revenue", "payment", "operator_income", "nodal_revenue", "nodal_payment", "nodal_congestion_surplus")
+NODAL_STEMS = (
+    "cost",
+    "revenue",
+    "payment",
+    "operator_income",
+    "nodal_revenue",
+    "nodal_payment",
+    "nodal_congestion_surplus",
+)
 
 _HEAVY = Claim(
     "zonal.drawn-heavy",
@@ -33,7 +41,7 @@ _ADDS_UP = Claim(
 )
 _LIKE_FOR_LIKE = Claim(
     "zonal.like-for-like",
-    "Both designs end at the same dispatch, and so at the same cost. They differ only in what each party receives, "
+    "Both designs end at the same dispatch, and so at the same cost of {cost}. They differ only in what each party receives, "
     "and the gains add up to zero.",
     when="the nodal market costs the same as the final dispatch, and the gains in the table add up to zero",
 )
@@ -129,7 +137,10 @@ def show_comparison(sheet: Sheet, stages: Stages, ledger: Ledger) -> None:
     rows.append(row(say("The operator"), *kept))
     shown = _money_table(["Zonal, with redispatch", "Nodal", "Gain from nodal pricing"], rows, unit)
     sheet.calculation(
-        "comparison", _LIKE_FOR_LIKE(stages), shown, aim="Compare each party's money under the two designs"
+        "comparison",
+        _LIKE_FOR_LIKE(stages, cost=ledger("cost")),
+        shown,
+        aim="Compare each party's money under the two designs",
     )
     if len(stages.hours) == 1 and stages.system.is_hand_sized:
         [hour], price = stages.hours, stages.system.units.price

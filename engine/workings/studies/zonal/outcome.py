@@ -154,8 +154,7 @@ class ZonalOutcome(Outcome):
             if name == "diagram":
                 self._show_diagrams(sheet)
                 continue
-            entries = (e for e in self.ledger.entries.values() if e.stem in _SHOWN[name] and not e.period)
-            work_from_roots(sheet, self, [entry for entry in entries if not source_of(sheet, self, entry)])
+            self._work_for(sheet, name)
             if name == "nodal":
                 show_comparison(sheet, self.stages, self.ledger)
                 continue
@@ -163,6 +162,13 @@ class ZonalOutcome(Outcome):
             for entry in self.ledger.entries.values():
                 if entry.stem in ("revenue", "payment") and entry.name and not entry.period:
                     remember_result(sheet, self, entry)
+
+    def _work_for(self, sheet: Sheet, exhibit: str) -> None:
+        """The figures in its table that the document lacks. What this part has just found needs no citing."""
+        entries = (e for e in self.ledger.entries.values() if e.stem in _SHOWN[exhibit] and not e.period)
+        start = len(sheet.steps)
+        work_from_roots(sheet, self, [entry for entry in entries if not source_of(sheet, self, entry)])
+        sheet.steps[start:] = [s for s in sheet.steps[start:] if s.items or s.heading or ABOVE not in s.reason.pieces]
 
     def _show_diagrams(self, sheet: Sheet) -> None:
         if not self.is_hand_sized:

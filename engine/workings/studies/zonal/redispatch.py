@@ -1,15 +1,16 @@
 """The least-cost redispatch of one period: by moves where a few will do, and otherwise as an optimal power flow."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
+from workings.derivation.citations import citation
 from workings.derivation.claims import Claim
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import symbol
 from workings.studies.market.methods.catalogue import solve
 from workings.studies.market.methods.method import Island
-from workings.studies.market.steps.flows import show_within_limits, work_flows
+from workings.studies.market.steps.flows import cited_flows, show_within_limits, work_flows
 from workings.studies.market.steps.transfer_factors import Factors, derive_factors
 from workings.studies.market.view import View
 from workings.studies.zonal.moves import plan_turns
@@ -23,6 +24,11 @@ _NOT_NEEDED = Claim(
     "zonal.not-needed",
     "No dispatch that fits the network {better} than the schedule, so no redispatch is needed.",
     when="the schedule keeps to every limit, and the nodal market does no better",
+)
+_AS_BEFORE = Claim(
+    "zonal.as-before",
+    "The redispatch ends at the least-cost dispatch of the real network, which neither the zones nor their limits affect.",
+    when="the final dispatch costs as little as the nodal market's",
 )
 _IS_LEAST = Claim(
     "zonal.is-least",
@@ -48,10 +54,35 @@ def work_redispatch(sheet: Sheet, stages: Stages, hour: Hour) -> None:
             "it seeks the cheapest changes that leave every line within its limit."
         )
         sheet.principle("redispatch", reason, aim="Redispatch at least cost, keeping supply equal to demand")
+    if source := sheet.recall(_final_topic(hour)):
+        _cite_final(sheet, hour, source)
+        return
+    sheet.remember(_final_topic(hour))
     islands = hour.period.network.islands
     for island in islands:
         with sheet.section(f"island {island.buses[0]}" if len(islands) > 1 else "redispatch"):
             _work_island(sheet, stages, hour, island)
+    _tabulate(sheet, hour)
+
+
+def _final_topic(hour: Hour) -> Hashable:
+    period = hour.period
+    return (
+        "final dispatch",
+        period.name,
+        period.network,
+        period.blocks,
+        period.fixed,
+        *map(hour.final.quantity, period.blocks),
+    )
+
+
+def _cite_final(sheet: Sheet, hour: Hour, source: Source) -> None:
+    reason = _AS_BEFORE(hour) + citation(source, [hour.final.element(name) for name in hour.movable])
+    sheet.decision("as-before", reason, aim="See that the best dispatch does not depend on the schedule")
+    for island in hour.period.network.islands:
+        if not cited_flows(sheet, hour.final, island, island.branches):
+            work_flows(sheet, hour.final, island, by_factors=True)
     _tabulate(sheet, hour)
 
 

@@ -63,7 +63,7 @@ def _in_words(move: Move, last: str = " and ") -> Text:
 def _weighted(terms: Sequence[tuple[Expr, Expr]], sign: int) -> Expr:
     """The sum of each figure times its share, or with a `sign` of −1 its negative. What is plainly taken off comes last."""
     ordered = sorted(terms, key=lambda term: sign * (term[0].value if isinstance(term[0], Number) else 1) < 0)
-    return total(sign * (figure * share) for share, figure in ordered)
+    return total(each * (sign * x.value) if isinstance(x, Number) else sign * (each * x) for x, each in ordered)
 
 
 class TurnWriter:
