@@ -17,11 +17,19 @@ loads:
 parts:
   - id: a
     ask: Clear the two zones. Can the network carry the result, and what does it cost to put right?
-    marks: 15
+    marks: 12
     study: zonal
     zones: {North: [1, 2], South: [3]}
     limits: {North-South: limit}
     find: [zone_price, scheduled_flow, redispatch, redispatch_cost]
+    points:
+      - {for: "Holds the trade at its limit, and clears each zone by its merit order", marks: 2}
+      - {for: The zonal prices, results: zone_price, marks: 1}
+      - {for: "Finds the real flows from the transfer factors, and compares them with the limits", marks: 2}
+      - {for: The flows under the schedule, results: scheduled_flow, marks: 1}
+      - {for: "Relieves the overloaded line by the cheapest move, and looks for any further saving", marks: 3, accept: an optimal power flow}
+      - {for: The redispatch, results: redispatch, marks: 2}
+      - {for: Its cost, results: redispatch_cost, marks: 1}
     expect: {zone_price.North: 10, zone_price.South: 50, scheduled.A: 270, scheduled_flow.1-3: 180, redispatch.A: -120, redispatch.B: 150, redispatch_cost: 1050}
   - id: b
     ask: Follow each party's money through the two stages. Who bears the bill for the redispatch?
