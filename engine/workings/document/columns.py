@@ -252,6 +252,26 @@ def _flexibility(scenario: Scenario) -> list[Column]:
     ]
 
 
+def _regulation(scenario: Scenario) -> list[Column]:
+    price, power = scenario.units.price, scenario.units.power
+
+    def most(offered: Fraction | None, limit: Fraction | None) -> Sayable | None:
+        return None if offered is None else "no limit" if limit is None else limit
+
+    return [
+        Column("Up-regulation price", price, lambda g: g.regulation and g.regulation.up_price),
+        Column(
+            "Most up-regulation", power, lambda g: g.regulation and most(g.regulation.up_price, g.regulation.up_max)
+        ),
+        Column("Down-regulation price", price, lambda g: g.regulation and g.regulation.down_price),
+        Column(
+            "Most down-regulation",
+            power,
+            lambda g: g.regulation and most(g.regulation.down_price, g.regulation.down_max),
+        ),
+    ]
+
+
 def _commitment(scenario: Scenario) -> list[Column]:
     money = scenario.units.money
     return [
@@ -328,6 +348,13 @@ SECTIONS = (
         when_dropped="{names} no longer {count:depends|depend} on a reservoir.",
     ),
     Section("generators", "Generator", _flexibility, is_extra=True),
+    Section(
+        "generators",
+        "Generator",
+        _regulation,
+        is_extra=True,
+        when_dropped="{names} no longer {count:offers|offer} regulation.",
+    ),
     Section(
         "generators", "Generator", _commitment, is_extra=True, when_dropped="{names} can no longer be switched off."
     ),

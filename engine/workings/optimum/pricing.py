@@ -84,10 +84,19 @@ def _narrow(
     ranges = {key: span for key, span in spans.items() if _is_wide(*span)}
     open_prices = {key: programme.rows[key] for key in ranges if key.kind.multiplier is Multiplier.PRICE}
     _apply_rule(face, open_prices, values, 1 if rule == "last" else -1)
+    if programme.anchors and not face.is_point:
+        face.minimise(_distance_from_anchors(programme, face.values))
     for objective in _least_shadow_prices(programme, dual):
         if not face.is_point and (objective.linear or objective.curvature):
             face.minimise(objective)
     return ranges
+
+
+def _distance_from_anchors(programme: Programme, prices: Mapping[Key, Value]) -> Objective:
+    """The sum of squares, weighted by hours."""
+    weights = {key: programme.rows[key].hours for key in programme.anchors}
+    targets = {key: Fraction(prices[to]) if isinstance(to, Key) else to for key, to in programme.anchors.items()}
+    return Objective({key: -weights[key] * target for key, target in targets.items()}, weights)
 
 
 def _least_shadow_prices(programme: Programme, dual: Programme) -> Iterator[Objective]:

@@ -124,6 +124,9 @@ class Programme:
     variables: dict[Key, Variable] = field(default_factory=dict)
     rows: dict[Key, Row] = field(default_factory=dict)
     curves: list[Curve] = field(default_factory=list)
+    preferences: list[Objective] = field(default_factory=list)  # among equally good points, before the usual rules
+    # For a price that the price rule leaves open: the figure, or the row's price, that it is taken nearest to.
+    anchors: dict[Key, Key | Fraction] = field(default_factory=dict)
 
     @property
     def objective(self) -> Objective:

@@ -49,11 +49,14 @@ class _Solution(NamedTuple):
     is_verified: bool  # whether it was shown to meet the optimality conditions
 
 
-def find_optimum(programme: Programme, price_rule: str, exact: bool) -> Optimum:
-    """In fractions if `exact` is asked for and the programme is small enough. Raises Infeasible or Unbounded."""
+def find_optimum(programme: Programme, price_rule: str, exact: bool, start: Estimate | None = None) -> Optimum:
+    """In fractions if `exact` is asked for and the programme is small enough. Raises Infeasible or Unbounded.
+
+    `start` is cvxpy's answer, if that is already known.
+    """
     from workings.optimum.starts import start_for  # imports cvxpy
 
-    rough = start_for(programme)
+    rough = start or start_for(programme)
     exact = exact and len(programme.variables) <= _MOST_EXACT_VARIABLES
     if programme.curves:
         found = _solve_with_curves(programme, rough, price_rule, exact)

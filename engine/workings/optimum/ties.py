@@ -29,6 +29,7 @@ def tie_rules(programme: Programme) -> Iterator[Objective]:
 
     stores = of(OF_ROLE[Role.CHARGE], OF_ROLE[Role.DISCHARGE])
     yield _least(of(MOVE))
+    yield from programme.preferences
     yield _least(of(WASTE))
     line_losses = (curve.products[0] for curve in programme.curves if curve.backward)
     yield Objective(curvature={loss.one: loss.factor for loss in line_losses})

@@ -29,8 +29,17 @@ def read_setting(case: Case, question: Question, results: EarlierResults, more: 
     _refuse_constant_elasticity(system, question)
     _refuse_missing_costs(system, question)
 
+    def read_changed(changes: Changes) -> System:
+        own = case.scope([*layers, changes], results)
+        changed = System.of(case.scenarios([*layers, changes], own))
+        scope.cited |= own.cited
+        scope.derived |= own.derived
+        scope.field_units = own.field_units | scope.field_units
+        return changed
+
     def read_options() -> Model:
-        return validate(model, tree, scope, keys_of(Part))
+        options = validate(model, tree, scope, keys_of(Part))
+        return options.with_systems(read_changed) if isinstance(options, StudyOptions) else options
 
     by_period = [read_options()]
     if issubclass(model, StudyOptions):

@@ -234,6 +234,10 @@ class StudyOptions(Model):
         """The same where the datum at this path is swept, and so must not be stated."""
         return ((), Text()) if path.split(".")[0] in self.model_fields_set else self.given(system, by_period)
 
+    def with_systems(self, read: Callable[[Mapping[str, Any]], System]) -> Self:
+        """For options that change the part's data: these, with the systems that `read` makes of those changes."""
+        return self
+
 
 @dataclass(frozen=True)
 class Task:

@@ -34,6 +34,7 @@ from workings.case.schema.planning import (
     hourly_cost,
 )
 from workings.case.schema.reservoir import Reservoir
+from workings.case.schema.regulation import Regulation
 from workings.case.schema.wording import ProseName
 from workings.maths.rounding import in_full
 
@@ -95,6 +96,7 @@ class Generator(Model):
     ramp: RateOrRamp | None = Field(None, description="MW per hour, or {up, down, start, stop}")
     initial_output: Power | None = Field(None, description="Before the first period; a ramp limit runs from it")
     reserve: ReserveOffer | None = None
+    regulation: Regulation | None = Field(None, description="Its offer to leave its schedule, in study: balancing")
     commitment: MaybeCommitment = Field(None, description="It may be off, and then costs nothing")
     label: ProseName = None
 

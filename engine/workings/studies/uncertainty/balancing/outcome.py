@@ -1,0 +1,180 @@
+"""The two cleared markets as an Outcome."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+
+from workings.derivation.ledger import Entry, Ledger
+from workings.derivation.mentions import refer_to
+from workings.derivation.sheet import Sheet
+from workings.derivation.text import Text, say, sentences
+from workings.errors import NoSolution
+from workings.maths.units import Unit
+from workings.studies.base import Outcome, Stake
+from workings.studies.market.outcome import MarketOutcome
+from workings.studies.market.results.costs import enter_costs, enter_quantities
+from workings.studies.market.results.prices import has_price
+from workings.studies.market.results.regime import standings_of
+from workings.studies.market.results.topics import TOPICS as MARKET_TOPICS
+from workings.studies.market.view import Book, View
+from workings.studies.standings import LimitKind, Standing, Thing
+from workings.studies.uncertainty.balancing import verdicts
+from workings.studies.uncertainty.balancing.clearing import Cleared
+from workings.studies.uncertainty.balancing.money_steps import check_money
+from workings.studies.uncertainty.balancing.results import TOPICS, Bookkeeper
+from workings.studies.uncertainty.balancing.view import Scene, day_ahead_prices, offer_words
+from workings.studies.uncertainty.balancing.working import Writer
+from workings.studies.uncertainty.chances import Extent
+from workings.studies.uncertainty.tree import MOST_BRANCHES
+
+_MERIT_ORDER = "M"  # the superscript of the schedule that a stochastic one is set against
+_TREE = "tree"
+_WHY_MISSING = {
+    "saving": "it needs clearing: stochastic, and a merit-order schedule that can be balanced in every scenario",
+    "price": "there are two; ask for day_ahead_price or balancing_price",
+    "cost": "ask for day_ahead_cost, balancing_cost or expected_cost",
+    "profit": "ask for expected_profit or scenario_profit",
+    _TREE: f"a tree is drawn for at most {MOST_BRANCHES} scenarios; leave it out",
+}
+
+
+class BalancingOutcome(Outcome):
+    """With a `sup`, it is solved only for comparison: its symbols are marked, and it stops at the expected cost."""
+
+    def __init__(self, cleared: Cleared, sup: str = "") -> None:
+        super().__init__(Ledger(dict(TOPICS)))
+        self.cleared, self.chances = cleared, cleared.stages.chances
+        self.day = View(cleared.day_ahead.dispatch, cleared.day_ahead.system.periods[0], sup)
+        if not sup and not has_price([self.day]):
+            raise NoSolution(
+                "every schedule is fixed, so there is no day-ahead price; leave one generator's output free"
+            )
+        self.market = (
+            self._costed_schedule()
+            if cleared.is_stochastic
+            else MarketOutcome(cleared.day_ahead, sup, comparisons=False)
+        )
+        self.prices = day_ahead_prices(cleared, self.day)
+        self.scenes = [Scene(real, self.day) for real in cleared.real_time.values()]
+        self.sequential = BalancingOutcome(cleared.sequential, _MERIT_ORDER) if cleared.sequential else None
+        books = Bookkeeper(self.ledger, self.day, self.prices, self.scenes, self.chances)
+        books.enter_day_ahead(self.market.ledger)
+        books.enter_real_time()
+        books.enter_costs(cleared.expected_cost)
+        if self.sequential:
+            books.enter_saving(self.sequential.ledger("expected_cost"))
+        if not sup:
+            books.enter_means()
+            books.enter_settlement()
+            self.usual = self._usual()
+
+    def _costed_schedule(self) -> Outcome:
+        """The market's own formulas for what a schedule costs."""
+        book = Book(Ledger(dict(MARKET_TOPICS)), [self.day])
+        enter_quantities(book, self.cleared.day_ahead)
+        enter_costs(book, self.cleared.day_ahead)
+        return Outcome(book.ledger)
+
+    def _usual(self) -> list[str]:
+        words = ["scheduled", "day_ahead_price", "=day_ahead_cost"]
+        if self.chances.extent is Extent.WORKED:
+            words += ["regulation"] if self.is_hand_sized else []
+            words += ["unserved", "balancing_price"]
+        else:
+            words += ["expected_unserved", "expected_balancing_price"]
+        words += ["expected_cost", *(["saving"] if self.sequential else []), "expected_profit"]
+        return [*words, *self.exhibits]
+
+    @property
+    def exhibits(self) -> Sequence[str]:
+        return [_TREE] if len(self.scenes) <= MOST_BRANCHES else []
+
+    @property
+    def cues(self) -> Mapping[str, str]:
+        return {"spill": r"spill|curtail", "expected_payment": r"\bsettle|\bpays?\b|payment"}
+
+    @property
+    def is_hand_sized(self) -> bool:
+        return self.cleared.stages.system.is_hand_sized
+
+    @property
+    def gains_unit(self) -> Unit:
+        return self.day.units.money_rate
+
+    @cached_property
+    def identity(self) -> Hashable:
+        stages = self.cleared.stages
+        periods = [(p.blocks, p.fixed, p.network) for p in (stages.forecast, *stages.realised.values())]
+        chances = [(name, self.chances[name].value) for name in stages.realised]
+        data = stages.system.scenario
+        return repr(
+            (self.cleared.is_stochastic, data.generators, data.loads, data.price_rule, data.units, chances, periods)
+        )
+
+    @property
+    def standings(self) -> Mapping[Thing, Standing]:
+        found = dict(standings_of(self.cleared.day_ahead, [self.day]))
+        for scene in self.scenes if self.chances.extent is not Extent.SUMMARISED else ():
+            for offer in scene.real.offers:
+                noun = "".join(map(str, offer_words(offer).pieces))
+                state = (
+                    Standing.MARGINAL
+                    if offer.is_marginal
+                    else Standing.AT_MAXIMUM
+                    if offer.is_used
+                    else Standing.AT_ZERO
+                )
+                found[Thing(f"the {noun} in scenario {scene.name}")] = state
+            for line in scene.real.period.network.branches:
+                if line.capacity is not None:
+                    thing = Thing(f"line {line.name} in scenario {scene.name}", LimitKind.LINE)
+                    found[thing] = Standing.of_limit(line in scene.real.full_lines)
+        return found
+
+    def stakes(self, other: Outcome) -> Sequence[Stake]:
+        return ()  # a load that is shed pays less but is no better off, so payments alone would mislead
+
+    def why_missing(self, key: str) -> str:
+        return _WHY_MISSING.get(key.replace("sequential_cost", "saving"), "")
+
+    def is_data(self, entry: Entry) -> bool:
+        data = self.day.period.scenario
+        if entry.stem == "scheduled":
+            return data.generators[entry.name].output is not None
+        return entry.stem == "scheduled_demand" and data.loads[entry.name].is_fixed
+
+    def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        Writer(sheet, self).derive(needed, is_drawn=_TREE in exhibits)
+
+    def set_out(self, sheet: Sheet, entries: Sequence[Entry]) -> Sequence[Entry]:
+        return Writer(sheet, self).set_out(entries)
+
+    def close(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        if self.chances.extent is Extent.WORKED and self.is_hand_sized and self._settles_everyone(asked):
+            check_money(sheet, self.ledger, self.scenes)
+        if _TREE in exhibits and (tree := verdicts.draw_tree(self.ledger, self.scenes)):
+            sheet.exhibit(_TREE, say("{figure} is the scenario tree.", figure=refer_to(tree)), tree)
+
+    def _settles_everyone(self, asked: Sequence[Entry]) -> bool:
+        keys = {entry.key for entry in asked}
+        sides = (("expected_profit", "scenario_profit"), ("expected_payment", "payment"))
+        return all(any(keys >= {each.key for each in self.ledger.select(stem)} for stem in side) for side in sides)
+
+    def conclusion(self, asked: Sequence[Entry]) -> Text:
+        stems, ledger = {entry.stem for entry in asked}, self.ledger
+        named = {entry.name.partition(".")[0] for entry in asked if entry.stem == "balancing_price"}
+        said = []
+        if self.cleared.is_stochastic and stems & {"scheduled", "saving"}:
+            said.append(verdicts.about_schedule(ledger, self.day, self.sequential.ledger if self.sequential else None, stems))
+        if not said:
+            said += verdicts.about_real_time(ledger, self.scenes, stems) if len(named) == len(self.scenes) else ()
+        is_saving_told = "saving" in stems and ledger("saving").value > 0
+        if "expected_cost" in stems and not is_saving_told:
+            said.append(verdicts.about_cost(ledger))
+        shown = [
+            each
+            for each in self.scenes
+            if self.chances[each.name].value and self.chances.extent is not Extent.SUMMARISED
+        ]
+        if self.has_find or not said:
+            said.append(verdicts.about_profits(ledger, [e.name for e in asked if e.stem == "expected_profit"], shown))
+        return sentences(said)

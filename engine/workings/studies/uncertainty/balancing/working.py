@@ -1,0 +1,269 @@
+"""The outline of the working: the schedule, each scenario, a stochastic clearing's prices, and then the money."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from workings.derivation.citations import citation, cited_in_bulk
+from workings.derivation.ledger import Entry, result_key
+from workings.derivation.mentions import party
+from workings.derivation.sheet import Sheet, Source
+from workings.derivation.steps import headed, table
+from workings.derivation.text import Text, say
+from workings.studies.market.steps.flows import work_flows
+from workings.studies.market.steps.marginal_curves import state_marginal_costs
+from workings.studies.result_steps import show_results
+from workings.studies.uncertainty.balancing.full_costs import work_prices
+from workings.studies.uncertainty.balancing.merit_steps import OpenPrice, state_principle
+from workings.studies.uncertainty.balancing.money_steps import TABLES, show_by_scenario, state_settlement
+from workings.studies.uncertainty.balancing.results import BY_SCENARIO, OF_MARKET, TOPICS, found_in, within
+from workings.studies.uncertainty.balancing.scenario_steps import summarise, tabulate, work_scenario
+from workings.studies.uncertainty.balancing.swap_steps import work_swaps
+from workings.studies.uncertainty.balancing.swaps import Road
+from workings.studies.uncertainty.balancing.view import Scene
+from workings.studies.uncertainty.chances import MOST_WORKED, Extent, scenario
+from workings.studies.worked_results import remember_result, source_of, work_from_roots, work_out
+
+if TYPE_CHECKING:
+    from workings.studies.uncertainty.balancing.outcome import BalancingOutcome
+
+_MOST_QUOTED = 8
+_ORDER = list(TOPICS)
+_SETTLEMENT = _ORDER[_ORDER.index("day_ahead_revenue") :]
+_PRICED = ("day_ahead_price", "balancing_price", "expected_balancing_price", *_SETTLEMENT)
+
+
+def _scenario_of(entry: Entry) -> str:
+    return entry.name.partition(".")[0]
+
+
+@dataclass
+class Writer:
+    sheet: Sheet
+    outcome: "BalancingOutcome"
+    is_priced: bool = False  # whether it goes on to find the prices of a stochastic clearing
+
+    @property
+    def example(self) -> Scene:
+        """The scenario with most to show."""
+        return max(self.outcome.scenes, key=lambda scene: (len(scene.taken), scene.real.cost))
+
+    def derive(self, needed: Sequence[Entry], is_drawn: bool) -> None:
+        outcome = self.outcome
+        roots = [entry for entry in needed if entry.symbol.definition is None and not outcome.is_data(entry)]
+        if is_drawn:
+            roots += (
+                e
+                for word in ("scheduled", "=day_ahead_cost", "balancing_price", "balancing_cost")
+                for e in outcome.ledger.select(word)
+            )
+        keys = {entry.key for entry in roots}
+        roots = self._cite([entry for key, entry in outcome.ledger.entries.items() if key in keys])
+        if not roots:
+            return
+        is_new = self.sheet.first_time((outcome.identity, "schedule"))
+        stems = {entry.stem for entry in roots}
+        self.is_priced = outcome.cleared.is_stochastic and not self.sheet.recall((outcome.identity, "prices"))
+        if outcome.cleared.is_stochastic:
+            self._choose_schedule(stems, is_new)
+            self.is_priced &= not stems.isdisjoint(_PRICED) or not self.sheet.recall((outcome.identity, "swaps"))
+        self._day_ahead(roots, is_new)
+        self._real_time(roots)
+        if self.is_priced:
+            self._price()
+        found = ["scheduled", *(["day_ahead_cost"] if any(entry.key == "day_ahead_cost" for entry in roots) else [])]
+        for entry in (*roots, *(entry for stem in found for entry in outcome.ledger.select(stem))):
+            remember_result(self.sheet, outcome, entry)
+
+    def _cite(self, roots: Sequence[Entry]) -> list[Entry]:
+        """Quotes those that an earlier part found, and returns the rest."""
+        known: dict[Source | None, list[Entry]] = {}
+        for entry in roots:
+            known.setdefault(source_of(self.sheet, self.outcome, entry), []).append(entry)
+        for source, entries in known.items():
+            symbols = list(dict.fromkeys(entry.symbol for entry in entries))
+            nouns = say("for {nouns}", nouns=list(dict.fromkeys(TOPICS[entry.stem].words for entry in entries)))
+            if source and not source.is_above:
+                is_few = len(symbols) <= _MOST_QUOTED
+                self.sheet.set_up(
+                    "known", citation(source, symbols) if is_few else cited_in_bulk(source, symbols, nouns)
+                )
+        return known.get(None, [])
+
+    def _day_ahead(self, roots: Sequence[Entry], is_new: bool) -> None:
+        sheet, outcome, market = self.sheet, self.outcome, self.outcome.market
+        own = [entry for entry in roots if entry.stem in OF_MARKET]
+        theirs = [found for e in own if (found := market.ledger.entries.get(result_key(OF_MARKET[e.stem], e.name)))]
+        if outcome.cleared.is_stochastic:
+            if any(entry.stem == "flow" for entry in theirs):
+                self._scheduled_flows()
+            work_from_roots(sheet, market, [entry for entry in theirs if entry.stem == "cost"])
+            return
+        if is_new:
+            theirs += [entry for word in ("output", "demand") for entry in market.ledger.select(word) if entry.name]
+            if not outcome.day.sup:
+                sheet.heading("Day ahead")
+                if sheet.first_time("sequential clearing"):
+                    sheet.principle(
+                        "sequential",
+                        "The markets clear in sequence. The day-ahead market takes the forecast as certain.",
+                        aim="Clear the day-ahead market on the forecast",
+                    )
+        if theirs:
+            work_out(sheet, market, theirs)
+
+    def _scheduled_flows(self) -> None:
+        day = self.outcome.day
+        network = day.period.network
+        if self.outcome.is_hand_sized and (network.obeys_kirchhoff or not network.chords):
+            for island in network.islands:
+                work_flows(self.sheet, day, island)
+        else:
+            rows = ([line.name, day.flow(line)] for line in network.branches)
+            self.sheet.set_up(
+                "flows", "It also gives the flows.", table(["Line", headed("Flow", day.units.power)], rows)
+            )
+
+    def _choose_schedule(self, stems: set[str], is_new: bool) -> None:
+        sheet, outcome, usual = self.sheet, self.outcome, self.outcome.sequential
+        if is_new:
+            sheet.heading("Schedule")
+        if is_new and sheet.first_time("stochastic clearing"):
+            reason = say(
+                "Stochastic clearing is a two-stage problem. It chooses one schedule for all the scenarios, so that the "
+                "day-ahead cost plus the expected balancing cost is least."
+            )
+            if uncertain := [party(name) for name in outcome.cleared.stages.uncertain]:
+                reason += say("{names} may be scheduled up to {names:its|their} greatest capacity.", names=uncertain)
+            sheet.principle("stochastic", reason, aim="Make the day-ahead cost plus the expected balancing cost least")
+        road = Road(outcome.cleared)
+        swaps = road.swaps() if is_new else []
+        if usual and (swaps or "sequential_cost" in stems or "scheduled" in stems):
+            words = [
+                "scheduled",
+                *(["=day_ahead_cost", "expected_cost"] if swaps or "sequential_cost" in stems else []),
+            ]
+            with sheet.section("merit order"):
+                lead = say(
+                    "Start from the merit-order schedule, whose figures take a superscript {mark}.", mark=usual.day.sup
+                )
+                sheet.set_up("start", lead)
+                work_out(sheet, usual, [entry for word in words for entry in usual.ledger.select(word)])
+        if usual and swaps:
+            work_swaps(sheet, road, swaps, outcome.day, usual.day)
+            sheet.remember((outcome.identity, "swaps"))
+        elif is_new:
+            self._state_schedule()
+
+    def _state_schedule(self) -> None:
+        day, data = self.outcome.day, self.outcome.day.period.scenario
+        curved = [block for block in day.period.blocks if block.slope]
+        if self.outcome.is_hand_sized:
+            state_marginal_costs(self.sheet, day, curved, cites=False)
+        shed = [
+            name for name, load in data.loads.items() if not load.is_fixed and day.element(name).value != load.limit
+        ]
+        reason = say("Solving the two-stage problem gives this schedule. The prices below confirm it.")
+        amounts = [day.element(name) for name in (*data.generators, *shed)]
+        shown = (
+            amounts
+            if len(amounts) <= _MOST_QUOTED
+            else [
+                table(
+                    ["Party", headed("Schedule", day.units.power)], zip((*data.generators, *shed), amounts, strict=True)
+                )
+            ]
+        )
+        self.sheet.decision("schedule", reason, *shown, aim="Find the schedule of least expected cost")
+
+    def _real_time(self, roots: Sequence[Entry]) -> None:
+        sheet, outcome = self.sheet, self.outcome
+        own = [entry for entry in roots if TOPICS[entry.stem].of == BY_SCENARIO]
+        means = [entry for entry in roots if entry.stem.startswith("expected_")]
+        is_summarised = outcome.chances.extent is Extent.SUMMARISED
+        if self.is_priced and not is_summarised:
+            own = list(dict.fromkeys([*own, *outcome.ledger.select("balancing_price")]))
+            own.sort(key=lambda entry: _ORDER.index(entry.stem))
+        if self.is_priced:  # what is left of a scenario that has been worked is an open price, which is found later
+            worked = {s.name for s in outcome.scenes if sheet.recall((outcome.identity, "scenario", s.name))}
+            own = [entry for entry in own if entry.stem != "balancing_price" or _scenario_of(entry) not in worked]
+        names = set(map(_scenario_of, own))
+        scenes = [scene for scene in outcome.scenes if scene.name in names]
+        has_summary = is_summarised and bool(means or self.is_priced)
+        if not scenes and not has_summary:
+            return
+        if not outcome.day.sup:
+            sheet.heading("Real time")
+        state_principle(sheet, outcome.scenes)
+        if outcome.day.sup and scenes:
+            tabulate(sheet, scenes, (), say("Balance each scenario from that schedule."))
+        elif 0 < len(scenes) <= MOST_WORKED:
+            for scene in scenes:
+                self._work(scene, own)
+        elif not outcome.day.sup:
+            example = self.example if self.example in scenes or not scenes else scenes[0]
+            sheet.set_up("example", say("Take {scenario} as an example.", scenario=scenario(example.name)))
+            self._work(example, own)
+            sheet.heading("All the scenarios")
+            if scenes:
+                tabulate(sheet, scenes, own, say("The others follow in the same way."))
+        if has_summary:
+            summarise(sheet, outcome.scenes, list(dict.fromkeys(e.symbol for e in means if e.stem not in _SETTLEMENT)))
+            self._settle_in_summary([entry for entry in means if entry.stem in _SETTLEMENT])
+
+    def _settle_in_summary(self, means: Sequence[Entry]) -> None:
+        if means:
+            state_settlement(self.sheet)
+            reason = say("Settling each scenario, and weighting it by its probability, gives these expected sums.")
+            rows = ([TOPICS[entry.stem].label, entry.name, entry.symbol] for entry in means)
+            grid = table(["", "Party", headed("Amount", means[0].symbol.unit)], rows)
+            self.sheet.calculation("settled", reason, grid, aim="Find each party's expected settlement")
+
+    def _work(self, scene: Scene, needed: Sequence[Entry]) -> None:
+        rule = self._open_price(scene)
+        wants_flows = any(entry.stem == "flow" and _scenario_of(entry) == scene.name for entry in needed)
+        work_scenario(self.sheet, scene, wants_flows, rule)
+        is_left_open = rule is OpenPrice.UNNEEDED and any(map(scene.real.is_open, scene.real.prices))
+        for stem, name, _ in found_in(scene):
+            if stem != "flow" and not (stem == "balancing_price" and is_left_open):
+                remember_result(
+                    self.sheet, self.outcome, self.outcome.ledger.entries[result_key(stem, within(scene, name))]
+                )
+        self.sheet.remember((self.outcome.identity, "scenario", scene.name))
+
+    def _open_price(self, scene: Scene) -> OpenPrice:
+        possible = self.outcome.cleared.stages.possible
+        if not self.outcome.cleared.is_stochastic or scene.name not in possible:
+            return OpenPrice.NEXT if scene.day.period.scenario.price_rule == "next" else OpenPrice.NEAREST
+        if len(possible) > MOST_WORKED or self.sheet.recall((self.outcome.identity, "prices")):
+            return OpenPrice.MULTIPLIER
+        return OpenPrice.LATER if self.is_priced else OpenPrice.UNNEEDED
+
+    def _price(self) -> None:
+        outcome = self.outcome
+        work_prices(
+            self.sheet, outcome.day, outcome.prices, [s for s in outcome.scenes if outcome.chances[s.name].value]
+        )
+        self.sheet.remember((outcome.identity, "prices"))
+        words = ["day_ahead_price", *(["balancing_price"] if outcome.chances.extent is Extent.WORKED else [])]
+        for entry in (entry for word in words for entry in outcome.ledger.select(word)):
+            remember_result(self.sheet, outcome, entry)
+
+    def set_out(self, entries: Sequence[Entry]) -> Sequence[Entry]:
+        """Writes the study's own formulas, and returns any others."""
+        sheet, ledger = self.sheet, self.outcome.ledger
+        own = [entry for entry in entries if entry.stem in TOPICS]
+        for is_settlement, stage in groupby(own, lambda entry: entry.stem in _SETTLEMENT):
+            if not self.outcome.day.sup and any(step.heading for step in sheet.steps):
+                sheet.heading("Settlement" if is_settlement else "Expected values")
+            if is_settlement:
+                state_settlement(sheet)
+            for shared, alike in groupby(
+                stage, lambda entry: next((each for each in TABLES if entry.stem in each), None)
+            ):
+                if shared:
+                    show_by_scenario(sheet, ledger, list(alike), self.example.name)
+                else:
+                    show_results(sheet, ledger, list(alike), Text())
+        return [entry for entry in entries if entry.stem not in TOPICS]
