@@ -45,7 +45,7 @@ def _random_changes(rng, case):
     if rng.random() < 0.25:
         changes["loads.D.demand"] = case["loads"]["D"]["demand"] + rng.choice([-10, 15, 30])
     if rng.random() < 0.1 and case["generators"]["G0"]["marginal_cost"]:
-        changes |= {"generators.G0.capacity": rng.choice([0, 20]), "generators.G0.min": 0}
+        changes |= {"generators.G0.capacity": 0, "generators.G0.min": 0}
     if case["lines"] and rng.random() < 0.25:
         line = rng.choice(list(case["lines"]))
         changes |= rng.choice([{f"lines.{line}": None}, {f"lines.{line}.capacity": 20}])

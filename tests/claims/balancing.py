@@ -110,6 +110,15 @@ def _(statement, place):
         assert line.capacity is None or abs(flow_in(markets, scene, line)) <= line.capacity + CLOSE
 
 
+@checks("balancing.supported")
+def _(statement, place):
+    markets, scene = Markets(place.part), statement.about
+    assert markets.balance(scene.name)[0] == near(markets.results[f"balancing_cost.{scene.name}"])
+    for offer in scene.real.offers:
+        gain = offer.action.sign * (markets.price(offer.bus, scene.name) - offer.price)
+        assert offer.used == offer.room if gain > CLOSE else gain > -CLOSE or not offer.used
+
+
 @checks("balancing.adds-up")
 def _(statement, place):
     markets = Markets(place.part)
@@ -262,6 +271,7 @@ CASES = [
     LIBRARY / "uncertainty" / "balancing.yaml",
     both_ways(TWO_BUSES, windy(20, 30, 90)),
     both_ways(TRIANGLE, windy(20, 95), find=EVERYTHING),
+    both_ways(TWO_BUSES | {"buses": [1, 2, 3], "lines": {"1-2": {"capacity": 60}, "2-3": {}}}, windy(20, 90)),
     both_ways({"generators": {"Wind": WIND, "A": flexible(30, 150, 30, 30)}, "loads": {"Town": TOWN}}, windy(40, 60)),
     both_ways(
         {

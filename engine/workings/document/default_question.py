@@ -96,6 +96,11 @@ def _whose(part: SolvedPart, kind: str, names: Sequence[str], is_all: bool) -> T
     if kind == "line":
         return say("on each line") if is_each else say("on {lines}", lines=lines(*names))
     if kind == "scenario":
+        if not is_each and all("." in name for name in names):
+            places = (name.partition(".") for name in names)
+            return listing(
+                say("for {name} in scenario {each}", name=party(name), each=each) for each, _, name in places
+            )
         return say("in each scenario") if is_each else say("in {scenarios}", scenarios=named("scenario", names))
     if kind == "contract":
         return say("under each contract") if is_each else say("under {contracts}", contracts=contracts(*names))

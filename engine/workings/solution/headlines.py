@@ -63,7 +63,14 @@ def _words(topic: Topic, entry: Entry, noun: str) -> Text:
         case "Line":
             return say("the {noun} on {line}", noun=noun, line=lines(entry.name))
         case "Scenario":
-            return say("the {noun} in scenario {name}", noun=noun, name=party(entry.name))
+            scenario, _, name = entry.name.partition(".")
+            kind = "Line" if entry.stem == "flow" else "Bus" if entry.symbol.unit.kind == "price" else ""
+            what = (
+                _words(topic._replace(of=kind), entry._replace(name=name), noun)
+                if name
+                else say("the {noun}", noun=noun)
+            )
+            return say("{what} in scenario {name}", what=what, name=party(scenario))
         case "Contract":
             return say("the {noun} under {contract}", noun=noun, contract=contracts(entry.name))
     return say("the {noun} of {name}", noun=noun, name=party(entry.name))

@@ -15,6 +15,7 @@ _KEYS = {
     **{key: key for key in (_PROBABILITY, "output", "balancing", "day_ahead")},
     **{f"{key}_price": key for key in ("balancing", "day_ahead")},
 }
+_PATH = re.compile(r"(?:generators|loads|lines)\.[^.]+\.\w+")  # a heading that goes under `with`
 _HEADING = re.compile(r"(.*?) ?(?:[(\[](.*)[)\]])?")
 
 
@@ -22,6 +23,8 @@ def _column(heading: str) -> tuple[str | None, str]:
     """Its key, if it has one, and any unit."""
     match = _HEADING.fullmatch(heading)
     assert match
+    if _PATH.fullmatch(match[1]):
+        return match[1], match[2] or ""
     return _KEYS.get(re.sub("[ -]", "_", match[1].lower())), match[2] or ""
 
 
@@ -50,7 +53,8 @@ def read_scenarios(path: Path, sheet_name: str) -> Section:
             fields[_PROBABILITY] = f"1/{len(rows)}"
         if (name := fields.pop(_NAME, str(number))) in scenarios:
             raise CaseError(Problem(f"there is already a scenario {name}; give each row its own name", place))
-        scenarios[placed(name, place)] = placed(fields, place)
+        changes = {placed(key, place): fields.pop(key) for key in list(fields) if _PATH.fullmatch(key)}
+        scenarios[placed(name, place)] = placed(fields | ({"with": placed(changes, place)} if changes else {}), place)
     return scenarios
 
 

@@ -33,8 +33,8 @@ from workings.case.schema.planning import (
     check_one_cost,
     hourly_cost,
 )
-from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.regulation import Regulation
+from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.wording import ProseName
 from workings.maths.rounding import in_full
 

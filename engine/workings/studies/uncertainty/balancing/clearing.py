@@ -27,8 +27,8 @@ from workings.system.blocks import Block, Role
 from workings.system.system import Period
 
 _MOST_EXACT_VARIABLES = 220
-_SIMPLE_DENOMINATOR = 10**4
-_ROUNDING_ERROR = 1e-10
+_SIMPLE_DENOMINATOR = 1000
+_ROUNDING_ERROR = 1e-9
 _ENDLESS = "the offers allow a gain without limit; give each generator a capacity, or an up_max and a down_max"
 
 

@@ -167,14 +167,11 @@ class _Pricer:
         """Where the day-ahead flows are free, only real time can part the day-ahead prices."""
         if self.day.full_lines:
             return False
+        chances, apart = self.scenes[0].real.stages.chances, [s for s in self.scenes if not s.real.has_one_price]
         for line in self.day.period.network.branches:
             for here, there in ((line.start, line.end), (line.end, line.start)):
-                used = [self.prices[there], *(scene.price(bus) for scene in self.scenes for bus in (here, there))]
+                used = [self.prices[there], *(scene.price(bus) for scene in apart for bus in (here, there))]
                 if self.prices[here].name in self.unknown and not any(each.name in self.unknown for each in used):
-                    chances, apart = (
-                        self.scenes[0].real.stages.chances,
-                        (s for s in self.scenes if not s.real.has_one_price),
-                    )
                     gap = total(chances.weighted(s.name, s.price(here) - s.price(there)) for s in apart)
                     self._found(self.prices[here].equal_to(self.prices[there] + gap), _GAP(self.day))
                     return True

@@ -9,7 +9,7 @@ from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import say, sentences
 from workings.derivation.worked_tables import cell_of
 from workings.maths.expr import Expr, Symbol, total
-from workings.studies.uncertainty.balancing.results import BY_SCENARIO, paid_in, paid_out
+from workings.studies.uncertainty.balancing.results import BY_SCENARIO, TOPICS, paid_in, paid_out
 from workings.studies.uncertainty.balancing.scenario_steps import show_grid
 from workings.studies.uncertainty.balancing.view import Scene
 from workings.studies.uncertainty.chances import MOST_WORKED, scenario
@@ -65,6 +65,13 @@ def _worked(ledger: Ledger, entries: Sequence[Entry]) -> Table:
     return table(
         head, ([*name.partition(".")[::2], *(cell_of(cells.get((stem, name))) for stem in stems)] for name in names)
     )
+
+
+def show_expected(sheet: Sheet, entries: Sequence[Entry], reason: str) -> None:
+    """Expected sums of money, over too many scenarios to write out."""
+    rows = ([TOPICS[entry.stem].label, entry.name, Worked(entry.symbol, is_bare=True)] for entry in entries)
+    grid = table(["Result", "Party", headed("Amount", entries[0].symbol.unit)], rows)
+    sheet.calculation("settled", reason, grid, aim="Find each party's expected settlement")
 
 
 def check_money(sheet: Sheet, ledger: Ledger, scenes: Sequence[Scene]) -> None:

@@ -8,9 +8,9 @@ from workings.derivation.claims import Claim
 from workings.derivation.equations import Condition, solve_conditions
 from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Item, Worked, headed, table
+from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, capitalised, say, sentences
-from workings.maths.expr import Expr, Relation, Symbol, balance, magnitude, size_of, symbol, total
+from workings.maths.expr import Expr, Symbol, balance, magnitude, size_of, symbol, total
 from workings.maths.linear import Echelon
 from workings.optimum.dispatch import Dispatch
 from workings.optimum.keys import FLOW, block_key
@@ -34,7 +34,14 @@ _OVERLOADED = Claim(
     when="balancing at least cost with no limits on the lines gives that flow, which exceeds the capacity",
 )
 _FULL = Claim("balancing.full", "At least cost, {lines} {count:is|are} full.", when="each flow is at its limit")
-_WITHIN = Claim("balancing.within", "No line is over its limit.", when="no real flow exceeds its line's capacity")
+_SUPPORTED = Claim(
+    "balancing.supported",
+    "At these prices no offer that is taken loses money, and none that is left would gain, so the choice was right.",
+    when="no other use of the offers costs less",
+)
+_WITHIN = Claim(
+    "balancing.within", "No line is over its limit: {loadings}.", when="no real flow exceeds its line's capacity"
+)
 
 
 def state_congestion(sheet: Sheet, scene: Scene, full: Sequence[Branch], consequence: Text) -> None:
@@ -74,7 +81,9 @@ def work_loop(sheet: Sheet, scene: Scene) -> None:
     sheet.set_up(
         "imbalance", state_imbalance(scene, network.buses, scene.imbalance), scene.imbalance, aim="Find the imbalance"
     )
-    state_congestion(sheet, scene, real.full_lines, say("In a loop, that gives each bus its own price."))
+    state_congestion(
+        sheet, scene, real.full_lines, say("In a loop, prices then differ even across lines that are not full.")
+    )
     marginal = [offer for offer in scene.taken if offer.is_marginal]
     is_worked = _is_determined(scene, marginal)
     _list_offers(sheet, scene, marginal if is_worked else ())
@@ -167,9 +176,10 @@ def _solve_prices(sheet: Sheet, scene: Scene, marginal: Sequence[Offer], factors
         Condition(f"price {offer.name}", reason, price_at(offer.bus), scene.day.rate(offer.price), is_stated=True)
         for offer in marginal
     ]
-    solve_conditions(sheet, conditions, [reference, *shadow.values()])
+    solve_conditions(sheet, conditions, [reference, *shadow.values()], last=[mu.name for mu in shadow.values()])
     others = (scene.price(bus).equal_to(price_at(bus)) for bus in factors.network.buses if bus != factors.slack)
     sheet.decision("prices", "That gives the other prices.", *others, aim="Find the balancing price at each bus")
+    sheet.check("offers-pay", _SUPPORTED(scene), aim="Check each offer against the price at its bus")
 
 
 def work_real_flows(sheet: Sheet, scene: Scene, known: Sequence[Branch]) -> None:
@@ -189,13 +199,18 @@ def work_real_flows(sheet: Sheet, scene: Scene, known: Sequence[Branch]) -> None
             "The least-cost problem also gives the flows.",
             table(["Line", headed("Flow", scene.day.units.power)], rows),
         )
-    checks: list[Item] = [
-        Relation(size_of(scene.flow(line)), "≤", scene.day.power(line.capacity))
-        for line in others
-        if line.capacity is not None
-    ]
-    if checks and scene.real.stages.system.is_hand_sized:
-        sheet.check("limits", _WITHIN(scene), *checks, aim="Check the flows against the limits")
+    limited = [line for line in others if line.capacity is not None]
+    if limited and scene.real.stages.system.is_hand_sized:
+        loadings = [
+            say(
+                "{line} carries {flow} of its {limit}",
+                line=lines(line.name),
+                flow=size_of(scene.flow(line)),
+                limit=scene.day.power(line.capacity or 0),
+            )
+            for line in limited
+        ]
+        sheet.check("limits", _WITHIN(scene, loadings=loadings), aim="Check the flows against the limits")
 
 
 def _real_view(scene: Scene) -> View:

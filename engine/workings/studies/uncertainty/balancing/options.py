@@ -1,6 +1,7 @@
 """The keys of `study: balancing`, and how a question gives them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from enum import StrEnum, auto
 from typing import Any, Self
 
@@ -16,7 +17,9 @@ from workings.studies.uncertainty.chances import Chances
 from workings.studies.uncertainty.scenarios import Possibility, Scenarios
 from workings.system.system import System
 
+_ONE_HAPPENS = "In real time, exactly one of the scenarios happens."
 _MOST_COLUMNS = 5
+_MOST_LISTED, _FIRST_FEW = 40, 10  # scenarios in the question
 
 
 class Clearing(StrEnum):
@@ -62,10 +65,19 @@ class Balancing(StudyOptions):
         columns = differences(system.scenario, {name: each.scenario for name, each in self.systems.items()})
 
         def tabulated(headings: Sequence[str]) -> Table:
-            return chances.table(headings, lambda name: [columns[heading][name] for heading in headings])
+            grid = chances.table(headings, lambda name: [columns[heading][name] for heading in headings])
+            if len(grid.rows) <= _MOST_LISTED:
+                return grid
+            caption = say("The first {few} of {all} scenarios.", few=str(_FIRST_FEW), all=str(len(grid.rows)))
+            return replace(grid, rows=grid.rows[:_FIRST_FEW], caption=caption)
 
         tables = [tabulated(headings) for headings in in_slices(list(columns), _MOST_COLUMNS) or [[]]]
-        words = say("In real time, one of the scenarios in the table happens.")
+        words = say(_ONE_HAPPENS)
         if self.clearing is Clearing.STOCHASTIC:
             return tables, words + say("The day-ahead schedule is chosen for the least expected cost.")
-        return tables, words + say("The day-ahead market clears on the forecast, without regard to them.")
+        return tables, words + say("The day-ahead market clears on the forecast alone.")
+
+    def given_in_sweep(self, system: System, by_period: Sequence[Self], path: str) -> tuple[Sequence[Table], Text]:
+        if path == "clearing":
+            return self.given(system, by_period)[0], say(_ONE_HAPPENS)
+        return super().given_in_sweep(system, by_period, path)

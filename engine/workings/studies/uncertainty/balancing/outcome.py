@@ -20,20 +20,21 @@ from workings.studies.standings import LimitKind, Standing, Thing
 from workings.studies.uncertainty.balancing import verdicts
 from workings.studies.uncertainty.balancing.clearing import Cleared
 from workings.studies.uncertainty.balancing.money_steps import check_money
-from workings.studies.uncertainty.balancing.results import TOPICS, Bookkeeper
+from workings.studies.uncertainty.balancing.results import TOPICS, Bookkeeper, Exhibit
 from workings.studies.uncertainty.balancing.view import Scene, day_ahead_prices, offer_words
 from workings.studies.uncertainty.balancing.working import Writer
 from workings.studies.uncertainty.chances import Extent
 from workings.studies.uncertainty.tree import MOST_BRANCHES
 
 _MERIT_ORDER = "M"  # the superscript of the schedule that a stochastic one is set against
-_TREE = "tree"
+_MOST_FORMULATED = 120  # variables
 _WHY_MISSING = {
+    Exhibit.FORMULATION: f"it is written out for clearing: stochastic, with at most {_MOST_FORMULATED} variables; leave it out",
     "saving": "it needs clearing: stochastic, and a merit-order schedule that can be balanced in every scenario",
     "price": "there are two; ask for day_ahead_price or balancing_price",
     "cost": "ask for day_ahead_cost, balancing_cost or expected_cost",
     "profit": "ask for expected_profit or scenario_profit",
-    _TREE: f"a tree is drawn for at most {MOST_BRANCHES} scenarios; leave it out",
+    Exhibit.TREE: f"a tree is drawn for at most {MOST_BRANCHES} scenarios; leave it out",
 }
 
 
@@ -82,15 +83,26 @@ class BalancingOutcome(Outcome):
         else:
             words += ["expected_unserved", "expected_balancing_price"]
         words += ["expected_cost", *(["saving"] if self.sequential else []), "expected_profit"]
-        return [*words, *self.exhibits]
+        return [*words, *(each for each in self.exhibits if each == Exhibit.TREE)]
 
     @property
     def exhibits(self) -> Sequence[str]:
-        return [_TREE] if len(self.scenes) <= MOST_BRANCHES else []
+        is_small = len(self.day.dispatch.optimum.programme.variables) <= _MOST_FORMULATED
+        offered = {
+            Exhibit.TREE: len(self.scenes) <= MOST_BRANCHES,
+            Exhibit.FORMULATION: self.cleared.is_stochastic and is_small,
+        }
+        return [name.value for name, applies in offered.items() if applies]
+
+    @property
+    def possible_scenes(self) -> list[Scene]:
+        return [scene for scene in self.scenes if self.chances[scene.name].value]
 
     @property
     def cues(self) -> Mapping[str, str]:
-        return {"spill": r"spill|curtail", "expected_payment": r"\bsettle|\bpays?\b|payment"}
+        cues = {"expected_payment": r"\bsettle|\bpays?\b|payment"}
+        cues["spill" if self.chances.extent is Extent.WORKED else "expected_spill"] = r"spill|curtail"
+        return cues | ({Exhibit.FORMULATION.value: r"\bformulat"} if Exhibit.FORMULATION in self.exhibits else {})
 
     @property
     def is_hand_sized(self) -> bool:
@@ -143,18 +155,21 @@ class BalancingOutcome(Outcome):
         return entry.stem == "scheduled_demand" and data.loads[entry.name].is_fixed
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
-        Writer(sheet, self).derive(needed, is_drawn=_TREE in exhibits)
+        Writer(sheet, self).derive(needed, exhibits)
 
     def set_out(self, sheet: Sheet, entries: Sequence[Entry]) -> Sequence[Entry]:
         return Writer(sheet, self).set_out(entries)
 
     def close(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
-        if self.chances.extent is Extent.WORKED and self.is_hand_sized and self._settles_everyone(asked):
+        if self.checks_money(asked):
             check_money(sheet, self.ledger, self.scenes)
-        if _TREE in exhibits and (tree := verdicts.draw_tree(self.ledger, self.scenes)):
-            sheet.exhibit(_TREE, say("{figure} is the scenario tree.", figure=refer_to(tree)), tree)
+        if Exhibit.TREE in exhibits and (tree := verdicts.draw_tree(self.ledger, self.scenes)):
+            sheet.exhibit(Exhibit.TREE, say("{figure} is the scenario tree.", figure=refer_to(tree)), tree)
 
-    def _settles_everyone(self, asked: Sequence[Entry]) -> bool:
+    def checks_money(self, asked: Sequence[Entry]) -> bool:
+        """Whether these results settle every party in a few scenarios."""
+        if self.chances.extent is not Extent.WORKED or not self.is_hand_sized or self.day.sup:
+            return False
         keys = {entry.key for entry in asked}
         sides = (("expected_profit", "scenario_profit"), ("expected_payment", "payment"))
         return all(any(keys >= {each.key for each in self.ledger.select(stem)} for stem in side) for side in sides)
@@ -164,17 +179,15 @@ class BalancingOutcome(Outcome):
         named = {entry.name.partition(".")[0] for entry in asked if entry.stem == "balancing_price"}
         said = []
         if self.cleared.is_stochastic and stems & {"scheduled", "saving"}:
-            said.append(verdicts.about_schedule(ledger, self.day, self.sequential.ledger if self.sequential else None, stems))
+            said.append(
+                verdicts.about_schedule(ledger, self.day, self.sequential.ledger if self.sequential else None, stems)
+            )
         if not said:
             said += verdicts.about_real_time(ledger, self.scenes, stems) if len(named) == len(self.scenes) else ()
         is_saving_told = "saving" in stems and ledger("saving").value > 0
         if "expected_cost" in stems and not is_saving_told:
             said.append(verdicts.about_cost(ledger))
-        shown = [
-            each
-            for each in self.scenes
-            if self.chances[each.name].value and self.chances.extent is not Extent.SUMMARISED
-        ]
+        shown = [] if self.chances.extent is Extent.SUMMARISED else self.possible_scenes
         if self.has_find or not said:
             said.append(verdicts.about_profits(ledger, [e.name for e in asked if e.stem == "expected_profit"], shown))
         return sentences(said)

@@ -50,7 +50,9 @@ def _unit_faults(stages: Stages, name: str) -> Iterator[str]:
         yield f"{opening}, so it regulates at its own cost, which must be one figure; give it a constant marginal_cost"
     if unit.limit is None or None in limits:
         yield f"{opening}, but is not always limited; give it a capacity in every scenario, and its forecast in the case"
-    elif unit.regulation and ((unit.limit not in limits and any(limits)) or any((each or 0) > unit.limit for each in limits)):
+    elif unit.regulation and (
+        (unit.limit not in limits and any(limits)) or any((each or 0) > unit.limit for each in limits)
+    ):
         yield (
             f"{opening}, so it gives up to what it has at its own cost; remove its regulation, "
             "which such a unit may have only if its capacity falls in some scenarios and holds in the rest"

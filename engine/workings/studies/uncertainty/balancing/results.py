@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from functools import partial
 
 from workings.derivation.ledger import Ledger, Topic
@@ -11,7 +12,7 @@ from workings.studies.market.view import View
 from workings.studies.uncertainty.balancing.real_time import Action
 from workings.studies.uncertainty.balancing.stages import is_near
 from workings.studies.uncertainty.balancing.view import Scene
-from workings.studies.uncertainty.chances import Chances, Extent
+from workings.studies.uncertainty.chances import MOST_WORKED, Chances, Extent
 
 BY_SCENARIO = "Scenario"  # the `of` of a result whose name opens with a scenario
 _WEIGHTED = "weights each scenario's by its probability."
@@ -89,6 +90,11 @@ OF_MARKET = {
     "day_ahead_price": "price",
     "day_ahead_cost": "cost",
 }
+
+
+class Exhibit(StrEnum):
+    TREE = auto()
+    FORMULATION = auto()
 
 
 def found_in(scene: Scene) -> Iterator[tuple[str, str, Symbol]]:
@@ -224,7 +230,10 @@ class Bookkeeper:
 
     def _mean(self, blank: Symbol, amount_in: Callable[[str], Expr]) -> Symbol:
         """With too many scenarios to show it has no formula, so that asking for it does not ask for them all."""
-        mean = blank.equal_to(self.chances.mean(amount_in))
+        names = self.chances.names
+        if blank.unit.kind == "power" and len(names) > MOST_WORKED:  # spill and lost load are mostly nothing
+            names = [name for name in names if amount_in(name).value]
+        mean = blank.equal_to(total(self.chances.weighted(name, amount_in(name)) for name in names))
         return mean.given(mean.value) if self.chances.extent is Extent.SUMMARISED else mean
 
 

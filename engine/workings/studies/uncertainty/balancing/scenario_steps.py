@@ -127,10 +127,12 @@ def show_grid(sheet: Sheet, stem: str, symbols: dict[str, Symbol]) -> None:
     )
 
 
-def summarise(sheet: Sheet, scenes: Sequence[Scene], means: Sequence[Symbol]) -> None:
+def summarise(sheet: Sheet, scenes: Sequence[Scene], means: Sequence[Symbol], example: Scene | None) -> None:
     """How likely each balancing price is, if there are few, and the expected values."""
     chances, units = scenes[0].real.stages.chances, scenes[0].day.units
     reason = say("The {count} scenarios are all balanced in this way.", count=str(len(scenes)))
+    if example:
+        reason = say("That scenario costs {cost} to balance.", cost=example.cost) + reason
     levels: dict[float, list[Scene]] = {}
     for scene in scenes:
         levels.setdefault(round(float(scene.price(scene.day.period.network.buses[0]).value), 6), []).append(scene)

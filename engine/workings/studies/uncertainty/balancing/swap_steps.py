@@ -1,12 +1,14 @@
 """Why the stochastic schedule leaves the merit order: what a swap costs now, against what it saves in expectation."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, joined, listing, say
-from workings.maths.expr import Expr, Operation, balance, symbol, total
+from workings.maths.expr import Expr, Operation, Value, balance, symbol, total
 from workings.studies.market.view import View, subject
 from workings.studies.uncertainty.balancing.real_time import Offer, RealTime
 from workings.studies.uncertainty.balancing.stages import Freedom
@@ -85,14 +87,17 @@ def _weigh(sheet: Sheet, road: Road, swap: Swap, day: View, number: int, is_repe
 
 
 def _saved(swap: Swap, scenario_name: str, day: View) -> Expr:
-    """For each MW swapped: the price of each thing that changes in real time, times its rate of change."""
+    """For each MW swapped: the price of each thing that changes in real time, times the rate at which it falls."""
     before, after = swap.before[scenario_name], swap.after[scenario_name]
     own = [name for name in day.period.scenario.generators if before.freedom(name) is Freedom.AT_OWN_COST]
-    falls = [(new.price, new.action.sign * (old.used - new.used)) for old, new in _changes(before, after) if new.name not in own]
+    falls: dict[Fraction, Value] = defaultdict(Fraction)
+    for old, new in _changes(before, after):
+        if new.name not in own:
+            falls[new.price] += new.action.sign * (old.used - new.used)
     for name in own:
-        fall = before.output(name) - before.scheduled(name) - after.output(name) + after.scheduled(name)
-        falls.append((before.stages.own_cost(name), fall))
-    return total(fall / swap.size * day.rate(price) for price, fall in sorted(falls, key=lambda each: -each[1]))
+        then, now = (real.output(name) - real.scheduled(name) for real in (before, after))
+        falls[before.stages.own_cost(name)] += then - now
+    return total(falls[price] / swap.size * day.rate(price) for price in sorted(falls, key=lambda each: -falls[each]))
 
 
 def _changes(before: RealTime, after: RealTime) -> Iterator[tuple[Offer, Offer]]:

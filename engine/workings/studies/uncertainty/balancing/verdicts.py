@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.figures import Figure
-from workings.derivation.ledger import Ledger
+from workings.derivation.ledger import Ledger, result_key
 from workings.derivation.mentions import party
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import figure, magnitude, size_of
 from workings.optimum.programme import ZERO
 from workings.studies.market.view import View
+from workings.studies.uncertainty.balancing.results import within
 from workings.studies.uncertainty.balancing.stages import is_below, is_near
 from workings.studies.uncertainty.balancing.view import Scene
 from workings.studies.uncertainty.chances import MOST_WORKED, scenario, scenarios
@@ -92,17 +93,21 @@ def about_schedule(ledger: Ledger, day: View, usual: Ledger | None, asked: Colle
 
 
 def about_real_time(ledger: Ledger, scenes: Sequence[Scene], asked: Collection[str]) -> Iterator[Text]:
-    """`scenes` are those that the question asks about."""
-    if (
-        "balancing_price" in asked
-        and 0 < len(scenes) <= MOST_WORKED
-        and all(each.real.has_one_price for each in scenes)
-    ):
-        prices = [say("{price} in {scenario}", price=each.price(""), scenario=scenario(each.name)) for each in scenes]
-        yield _PRICES({f"balancing_price.{each.name}": each.price("") for each in scenes}, prices=prices)
+    if "balancing_price" in asked and len(scenes) <= MOST_WORKED:
+        prices = [say("{price} in {scenario}", price=_prices_in(each), scenario=scenario(each.name)) for each in scenes]
+        stated = {result_key("balancing_price", within(s, bus)): s.price(bus) for s in scenes for bus in s.real.prices}
+        yield _PRICES(stated, prices=prices)
     short = [each.name for each in scenes if is_below(ZERO, ledger("unserved", each.name).value)]
     if "unserved" in asked and short:
         yield _SHED(short, scenarios=scenarios(short))
+
+
+def _prices_in(scene: Scene) -> Text:
+    """The one price, or the least and the greatest over the buses."""
+    ranked = sorted(map(scene.price, scene.real.prices), key=lambda price: price.value)
+    return say(
+        "{low}" if scene.real.has_one_price else "{low} to {high} across the buses", low=ranked[0], high=ranked[-1]
+    )
 
 
 def about_cost(ledger: Ledger) -> Text:
@@ -143,9 +148,7 @@ def draw_tree(ledger: Ledger, scenes: Sequence[Scene]) -> Figure | None:
             if len(scene.actions) < _MOST_NAMED
             else [say("{count} offers taken", count=str(len(scene.actions)))]
         )
-        low, *_, high = [
-            figure(each) for each in sorted([*map(scene.price, scene.real.prices)] * 2, key=lambda each: each.value)
-        ]
+        low, high = (pick(map(scene.price, scene.real.prices), key=lambda price: price.value) for pick in (min, max))
         price = say("Price {low}" if scene.real.has_one_price else "Prices {low} to {high}", low=low, high=high)
         return [
             *(deeds or [say("No offer taken")]),

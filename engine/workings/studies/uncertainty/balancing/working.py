@@ -1,6 +1,6 @@
 """The outline of the working: the schedule, each scenario, a stochastic clearing's prices, and then the money."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -16,9 +16,10 @@ from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.result_steps import show_results
 from workings.studies.uncertainty.balancing.full_costs import work_prices
 from workings.studies.uncertainty.balancing.merit_steps import OpenPrice, state_principle
-from workings.studies.uncertainty.balancing.money_steps import TABLES, show_by_scenario, state_settlement
-from workings.studies.uncertainty.balancing.results import BY_SCENARIO, OF_MARKET, TOPICS, found_in, within
+from workings.studies.uncertainty.balancing.money_steps import TABLES, show_by_scenario, show_expected, state_settlement
+from workings.studies.uncertainty.balancing.results import BY_SCENARIO, OF_MARKET, TOPICS, Exhibit, found_in, within
 from workings.studies.uncertainty.balancing.scenario_steps import summarise, tabulate, work_scenario
+from workings.studies.uncertainty.balancing.statement import Formulation
 from workings.studies.uncertainty.balancing.swap_steps import work_swaps
 from workings.studies.uncertainty.balancing.swaps import Road
 from workings.studies.uncertainty.balancing.view import Scene
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _MOST_QUOTED = 8
 _ORDER = list(TOPICS)
 _SETTLEMENT = _ORDER[_ORDER.index("day_ahead_revenue") :]
+_EXPECTED_SUMS = ("expected_profit", "expected_payment", "expected_congestion_surplus")
 _PRICED = ("day_ahead_price", "balancing_price", "expected_balancing_price", *_SETTLEMENT)
 
 
@@ -49,15 +51,23 @@ class Writer:
         """The scenario with most to show."""
         return max(self.outcome.scenes, key=lambda scene: (len(scene.taken), scene.real.cost))
 
-    def derive(self, needed: Sequence[Entry], is_drawn: bool) -> None:
+    def _select(self, *words: str) -> list[Entry]:
+        return [entry for word in words for entry in self.outcome.ledger.select(word)]
+
+    def _remember(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            remember_result(self.sheet, self.outcome, entry)
+
+    def derive(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         outcome = self.outcome
+        if Exhibit.FORMULATION in exhibits:
+            self._state_stochastic()
+            Formulation(outcome.day, outcome.possible_scenes).write(self.sheet)
         roots = [entry for entry in needed if entry.symbol.definition is None and not outcome.is_data(entry)]
-        if is_drawn:
-            roots += (
-                e
-                for word in ("scheduled", "=day_ahead_cost", "balancing_price", "balancing_cost")
-                for e in outcome.ledger.select(word)
-            )
+        if Exhibit.TREE in exhibits:
+            roots += self._select("scheduled", "=day_ahead_cost", "balancing_price", "balancing_cost")
+        if outcome.checks_money(needed):
+            roots += self._select("day_ahead_price", "scheduled_flow", "flow", "balancing_price")
         keys = {entry.key for entry in roots}
         roots = self._cite([entry for key, entry in outcome.ledger.entries.items() if key in keys])
         if not roots:
@@ -72,9 +82,8 @@ class Writer:
         self._real_time(roots)
         if self.is_priced:
             self._price()
-        found = ["scheduled", *(["day_ahead_cost"] if any(entry.key == "day_ahead_cost" for entry in roots) else [])]
-        for entry in (*roots, *(entry for stem in found for entry in outcome.ledger.select(stem))):
-            remember_result(self.sheet, outcome, entry)
+        self._settle_in_summary([entry for entry in roots if entry.stem in _SETTLEMENT])
+        self._remember([*roots, *self._select("scheduled", *(keys & {"day_ahead_cost"}))])
 
     def _cite(self, roots: Sequence[Entry]) -> list[Entry]:
         """Quotes those that an earlier part found, and returns the rest."""
@@ -125,30 +134,31 @@ class Writer:
                 "flows", "It also gives the flows.", table(["Line", headed("Flow", day.units.power)], rows)
             )
 
+    def _state_stochastic(self) -> None:
+        if not self.sheet.first_time("stochastic clearing"):
+            return
+        reason = say(
+            "Stochastic clearing is a two-stage problem. It chooses one schedule for all the scenarios, so that the "
+            "day-ahead cost plus the expected balancing cost is least."
+        )
+        units = self.outcome.day.period.scenario.generators
+        if free := [party(name) for name in self.outcome.cleared.stages.uncertain if units[name].output is None]:
+            reason += say("{names} may be scheduled up to {names:its|their} greatest capacity.", names=free)
+        self.sheet.principle("stochastic", reason, aim="Make the day-ahead cost plus the expected balancing cost least")
+
     def _choose_schedule(self, stems: set[str], is_new: bool) -> None:
         sheet, outcome, usual = self.sheet, self.outcome, self.outcome.sequential
         if is_new:
             sheet.heading("Schedule")
-        if is_new and sheet.first_time("stochastic clearing"):
-            reason = say(
-                "Stochastic clearing is a two-stage problem. It chooses one schedule for all the scenarios, so that the "
-                "day-ahead cost plus the expected balancing cost is least."
-            )
-            if uncertain := [party(name) for name in outcome.cleared.stages.uncertain]:
-                reason += say("{names} may be scheduled up to {names:its|their} greatest capacity.", names=uncertain)
-            sheet.principle("stochastic", reason, aim="Make the day-ahead cost plus the expected balancing cost least")
+            self._state_stochastic()
         road = Road(outcome.cleared)
         swaps = road.swaps() if is_new else []
-        if usual and (swaps or "sequential_cost" in stems or "scheduled" in stems):
-            words = [
-                "scheduled",
-                *(["=day_ahead_cost", "expected_cost"] if swaps or "sequential_cost" in stems else []),
-            ]
+        is_costed = bool(swaps) or "sequential_cost" in stems
+        if usual and (is_costed or "scheduled" in stems):
+            words = ["scheduled", "=day_ahead_cost", "expected_cost"] if is_costed else ["scheduled"]
+            lead = "Start from the merit-order schedule, whose figures take a superscript {mark}."
             with sheet.section("merit order"):
-                lead = say(
-                    "Start from the merit-order schedule, whose figures take a superscript {mark}.", mark=usual.day.sup
-                )
-                sheet.set_up("start", lead)
+                sheet.set_up("start", say(lead, mark=usual.day.sup))
                 work_out(sheet, usual, [entry for word in words for entry in usual.ledger.select(word)])
         if usual and swaps:
             work_swaps(sheet, road, swaps, outcome.day, usual.day)
@@ -158,78 +168,75 @@ class Writer:
 
     def _state_schedule(self) -> None:
         day, data = self.outcome.day, self.outcome.day.period.scenario
-        curved = [block for block in day.period.blocks if block.slope]
         if self.outcome.is_hand_sized:
-            state_marginal_costs(self.sheet, day, curved, cites=False)
-        shed = [
-            name for name, load in data.loads.items() if not load.is_fixed and day.element(name).value != load.limit
-        ]
-        reason = say("Solving the two-stage problem gives this schedule. The prices below confirm it.")
-        amounts = [day.element(name) for name in (*data.generators, *shed)]
-        shown = (
-            amounts
-            if len(amounts) <= _MOST_QUOTED
-            else [
-                table(
-                    ["Party", headed("Schedule", day.units.power)], zip((*data.generators, *shed), amounts, strict=True)
-                )
-            ]
+            state_marginal_costs(self.sheet, day, [block for block in day.period.blocks if block.slope], cites=False)
+        short = [name for name, load in data.loads.items() if load.limit not in (None, day.element(name).value)]
+        amounts = {name: day.element(name) for name in (*data.generators, *short)}
+        grid = table(["Party", headed("Schedule", day.units.power)], amounts.items())
+        self.sheet.decision(
+            "schedule",
+            "Solving the two-stage problem gives this schedule. The prices below confirm it.",
+            *(amounts.values() if len(amounts) <= _MOST_QUOTED else [grid]),
+            aim="Find the schedule of least expected cost",
         )
-        self.sheet.decision("schedule", reason, *shown, aim="Find the schedule of least expected cost")
+
+    def _by_scenario(self, roots: Sequence[Entry]) -> list[Entry]:
+        """The results for which scenarios must be worked. Pricing needs them all, but none that has been worked."""
+        own = [entry for entry in roots if TOPICS[entry.stem].of == BY_SCENARIO]
+        if not self.is_priced:
+            return own
+        if self.outcome.chances.extent is not Extent.SUMMARISED:
+            own = sorted(dict.fromkeys([*own, *self._select("balancing_price")]), key=lambda e: _ORDER.index(e.stem))
+        worked = {s.name for s in self.outcome.scenes if self.sheet.recall((self.outcome.identity, "scenario", s.name))}
+        return [entry for entry in own if entry.stem != "balancing_price" or _scenario_of(entry) not in worked]
 
     def _real_time(self, roots: Sequence[Entry]) -> None:
-        sheet, outcome = self.sheet, self.outcome
-        own = [entry for entry in roots if TOPICS[entry.stem].of == BY_SCENARIO]
-        means = [entry for entry in roots if entry.stem.startswith("expected_")]
-        is_summarised = outcome.chances.extent is Extent.SUMMARISED
-        if self.is_priced and not is_summarised:
-            own = list(dict.fromkeys([*own, *outcome.ledger.select("balancing_price")]))
-            own.sort(key=lambda entry: _ORDER.index(entry.stem))
-        if self.is_priced:  # what is left of a scenario that has been worked is an open price, which is found later
-            worked = {s.name for s in outcome.scenes if sheet.recall((outcome.identity, "scenario", s.name))}
-            own = [entry for entry in own if entry.stem != "balancing_price" or _scenario_of(entry) not in worked]
+        sheet, outcome, own = self.sheet, self.outcome, self._by_scenario(roots)
         names = set(map(_scenario_of, own))
         scenes = [scene for scene in outcome.scenes if scene.name in names]
-        has_summary = is_summarised and bool(means or self.is_priced)
+        means = [entry for entry in roots if entry.stem.startswith("expected_")]
+        has_summary = outcome.chances.extent is Extent.SUMMARISED and bool(means or self.is_priced)
         if not scenes and not has_summary:
             return
-        if not outcome.day.sup:
-            sheet.heading("Real time")
+        sheet.heading("Real time")
         state_principle(sheet, outcome.scenes)
-        if outcome.day.sup and scenes:
-            tabulate(sheet, scenes, (), say("Balance each scenario from that schedule."))
+        example = None
+        if outcome.day.sup:
+            if scenes:
+                tabulate(sheet, scenes, (), say("Balance each scenario from that schedule."))
         elif 0 < len(scenes) <= MOST_WORKED:
             for scene in scenes:
                 self._work(scene, own)
-        elif not outcome.day.sup:
+        else:
             example = self.example if self.example in scenes or not scenes else scenes[0]
-            sheet.set_up("example", say("Take {scenario} as an example.", scenario=scenario(example.name)))
-            self._work(example, own)
-            sheet.heading("All the scenarios")
-            if scenes:
-                tabulate(sheet, scenes, own, say("The others follow in the same way."))
+            self._work_many(example, scenes, own)
         if has_summary:
-            summarise(sheet, outcome.scenes, list(dict.fromkeys(e.symbol for e in means if e.stem not in _SETTLEMENT)))
-            self._settle_in_summary([entry for entry in means if entry.stem in _SETTLEMENT])
+            symbols = dict.fromkeys(entry.symbol for entry in means if entry.stem not in _SETTLEMENT)
+            summarise(sheet, outcome.scenes, list(symbols), example)
+
+    def _work_many(self, example: Scene, scenes: Sequence[Scene], needed: Sequence[Entry]) -> None:
+        self.sheet.set_up("example", say("Take {scenario} as an example.", scenario=scenario(example.name)))
+        self._work(example, needed)
+        self.sheet.heading("All the scenarios")
+        if scenes:
+            tabulate(self.sheet, scenes, needed, say("The others follow in the same way."))
 
     def _settle_in_summary(self, means: Sequence[Entry]) -> None:
         if means:
+            self.sheet.heading("Settlement")
             state_settlement(self.sheet)
-            reason = say("Settling each scenario, and weighting it by its probability, gives these expected sums.")
-            rows = ([TOPICS[entry.stem].label, entry.name, entry.symbol] for entry in means)
-            grid = table(["", "Party", headed("Amount", means[0].symbol.unit)], rows)
-            self.sheet.calculation("settled", reason, grid, aim="Find each party's expected settlement")
+            show_expected(
+                self.sheet, means, "Settling each scenario, and weighting it by its probability, gives these sums."
+            )
 
     def _work(self, scene: Scene, needed: Sequence[Entry]) -> None:
         rule = self._open_price(scene)
         wants_flows = any(entry.stem == "flow" and _scenario_of(entry) == scene.name for entry in needed)
         work_scenario(self.sheet, scene, wants_flows, rule)
         is_left_open = rule is OpenPrice.UNNEEDED and any(map(scene.real.is_open, scene.real.prices))
-        for stem, name, _ in found_in(scene):
-            if stem != "flow" and not (stem == "balancing_price" and is_left_open):
-                remember_result(
-                    self.sheet, self.outcome, self.outcome.ledger.entries[result_key(stem, within(scene, name))]
-                )
+        unshown = {"flow", *(["balancing_price"] if is_left_open else [])}
+        keys = (result_key(stem, within(scene, name)) for stem, name, _ in found_in(scene) if stem not in unshown)
+        self._remember(self.outcome.ledger.entries[key] for key in keys)
         self.sheet.remember((self.outcome.identity, "scenario", scene.name))
 
     def _open_price(self, scene: Scene) -> OpenPrice:
@@ -242,13 +249,11 @@ class Writer:
 
     def _price(self) -> None:
         outcome = self.outcome
-        work_prices(
-            self.sheet, outcome.day, outcome.prices, [s for s in outcome.scenes if outcome.chances[s.name].value]
-        )
+        work_prices(self.sheet, outcome.day, outcome.prices, outcome.possible_scenes)
         self.sheet.remember((outcome.identity, "prices"))
-        words = ["day_ahead_price", *(["balancing_price"] if outcome.chances.extent is Extent.WORKED else [])]
-        for entry in (entry for word in words for entry in outcome.ledger.select(word)):
-            remember_result(self.sheet, outcome, entry)
+        self._remember(self._select("day_ahead_price"))
+        if outcome.chances.extent is Extent.WORKED:
+            self._remember(self._select("balancing_price"))
 
     def set_out(self, entries: Sequence[Entry]) -> Sequence[Entry]:
         """Writes the study's own formulas, and returns any others."""
@@ -259,11 +264,19 @@ class Writer:
                 sheet.heading("Settlement" if is_settlement else "Expected values")
             if is_settlement:
                 state_settlement(sheet)
-            for shared, alike in groupby(
-                stage, lambda entry: next((each for each in TABLES if entry.stem in each), None)
-            ):
-                if shared:
+            for layout, alike in groupby(stage, self._layout):
+                if layout == _EXPECTED_SUMS:
+                    show_expected(
+                        sheet, list(alike), "Weighting each scenario by its probability gives the expected sums."
+                    )
+                elif layout:
                     show_by_scenario(sheet, ledger, list(alike), self.example.name)
                 else:
                     show_results(sheet, ledger, list(alike), Text())
         return [entry for entry in entries if entry.stem not in TOPICS]
+
+    def _layout(self, entry: Entry) -> tuple[str, ...]:
+        """The stems that share its table. None if it takes the usual lines."""
+        if entry.stem in _EXPECTED_SUMS and self.outcome.chances.extent is Extent.TABULATED:
+            return _EXPECTED_SUMS
+        return next((stems for stems in TABLES if entry.stem in stems), ())
