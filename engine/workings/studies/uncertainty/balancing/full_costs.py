@@ -231,7 +231,14 @@ def _check_order(sheet: Sheet, day: View, prices: Mapping[str, Symbol], margins:
         full = day.symbol("FC", margin.name, margin.side.value, unit=unit).equal_to(margin.own_cost + forgone)
         cell = Worked(forgone) if 0 < len(margin.terms) <= MOST_WORKED else forgone.given(forgone.value)
         price = None if has_one_price else prices[margin.bus]
-        return [margin.name, margin.side.value, figure(margin.own_cost, unit), cell, Worked(full, is_bare=True), price]
+        return [
+            party(margin.name),
+            margin.side.value,
+            figure(margin.own_cost, unit),
+            cell,
+            Worked(full, is_bare=True),
+            price,
+        ]
 
     head = [
         "Generator",

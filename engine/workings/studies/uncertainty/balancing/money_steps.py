@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger
+from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import say, sentences
@@ -62,9 +63,12 @@ def _worked(ledger: Ledger, entries: Sequence[Entry]) -> Table:
     cells = {(entry.stem, entry.name): entry.symbol for entry in entries}
     head = [BY_SCENARIO, subject, *(headed(ledger.topics[stem].label, entries[0].symbol.unit) for stem in stems)]
     names = dict.fromkeys(entry.name for entry in entries)
-    return table(
-        head, ([*name.partition(".")[::2], *(cell_of(cells.get((stem, name))) for stem in stems)] for name in names)
-    )
+
+    def row(name: str) -> list[object]:
+        where, _, who = name.partition(".")
+        return [where, who and party(who), *(cell_of(cells.get((stem, name))) for stem in stems)]
+
+    return table(head, map(row, names))
 
 
 def show_expected(sheet: Sheet, entries: Sequence[Entry], reason: str) -> None:

@@ -1,6 +1,6 @@
 """The real-time market in the working: a few scenarios in full, more as a table, and many in summary."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from workings.derivation.ledger import Entry
@@ -21,7 +21,8 @@ _MOST_PRICE_LEVELS = 12
 _IN_THE_MAIN_TABLE = ("imbalance", "balancing_cost")
 
 
-def work_scenario(sheet: Sheet, scene: Scene, wants_flows: bool, rule: OpenPrice) -> None:
+def work_scenario(sheet: Sheet, scene: Scene, needed: Collection[str], rule: OpenPrice) -> set[str]:
+    """`needed` has the stems that are wanted of it. Returns those that it has found."""
     real, network = scene.real, scene.real.period.network
     with sheet.section(f"scenario {scene.name}", f"Scenario {scene.name}"):
         between: list[Branch] = []
@@ -32,10 +33,13 @@ def work_scenario(sheet: Sheet, scene: Scene, wants_flows: bool, rule: OpenPrice
         else:
             between = [line for line in network.branches if any(line.leaving(zone) for zone in real.zones)]
             _work_zones(sheet, scene, real.zones, between, rule)
-        _work_results(sheet, scene)
-        is_limited = any(line.capacity is not None for line in network.branches)
-        if wants_flows or (is_limited and real.stages.system.is_hand_sized):
+        is_checked = real.stages.system.is_hand_sized and any(line.capacity is not None for line in network.branches)
+        has_flows = "flow" in needed or is_checked
+        extras = {"output", *needed} if has_flows else set(needed)
+        _work_results(sheet, scene, extras)
+        if has_flows:
             work_real_flows(sheet, scene, between)
+    return {"imbalance", "regulation", "demand", "unserved", "balancing_price", "balancing_cost", *extras}
 
 
 def _work_zones(
@@ -51,10 +55,12 @@ def _work_zones(
             work_zone(sheet, scene, zone, zone_imbalance(scene, zone), rule)
 
 
-def _work_results(sheet: Sheet, scene: Scene) -> None:
+def _work_results(sheet: Sheet, scene: Scene, needed: Collection[str]) -> None:
     data = scene.real.period.scenario
-    changes = [*scene.regulation.values(), scene.all_of(Action.SPILL), scene.all_of(Action.SHED)]
-    changes += [*map(scene.output, data.generators), *map(scene.served, data.loads)]
+    changes = [*scene.regulation.values(), scene.all_of(Action.SHED)]
+    changes += [scene.all_of(Action.SPILL)] if "spill" in needed else []
+    changes += map(scene.output, data.generators) if "output" in needed else []
+    changes += map(scene.served, data.loads)
     reason = say("That gives these results.")
     if sheet.first_time("regulation"):
         reason = say("A generator's regulation {letter:sym} is its real output less its schedule.", letter=symbol("ΔP"))

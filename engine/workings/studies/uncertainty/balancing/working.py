@@ -231,11 +231,10 @@ class Writer:
 
     def _work(self, scene: Scene, needed: Sequence[Entry]) -> None:
         rule = self._open_price(scene)
-        wants_flows = any(entry.stem == "flow" and _scenario_of(entry) == scene.name for entry in needed)
-        work_scenario(self.sheet, scene, wants_flows, rule)
-        is_left_open = rule is OpenPrice.UNNEEDED and any(map(scene.real.is_open, scene.real.prices))
-        unshown = {"flow", *(["balancing_price"] if is_left_open else [])}
-        keys = (result_key(stem, within(scene, name)) for stem, name, _ in found_in(scene) if stem not in unshown)
+        found = work_scenario(self.sheet, scene, {e.stem for e in needed if _scenario_of(e) == scene.name}, rule)
+        if rule is OpenPrice.UNNEEDED and any(map(scene.real.is_open, scene.real.prices)):
+            found.remove("balancing_price")
+        keys = (result_key(stem, within(scene, name)) for stem, name, _ in found_in(scene) if stem in found)
         self._remember(self.outcome.ledger.entries[key] for key in keys)
         self.sheet.remember((self.outcome.identity, "scenario", scene.name))
 
