@@ -26,6 +26,7 @@ def picked(results, expected):
         (triangle(limit=200), {"overload.1-3": 0, "redispatch_cost": -1750, "uplift": -4.375}),
         (triangle({"lines.2-3.capacity": None}, None), {"exchange.North-South": 400, "zone_price.South": 25}),
         (triangle(redispatch_paid_by="operator"), {"operator_income": 9750, "payment.City": 20000}),
+        (triangle({"generators.B.fixed_cost": 8760, "generators.B.availability": 0.9}), {"profit.B": -200}),
         (triangle(limits={"South-North": 270}), {"exchange.South-North": -270}),
         (triangle(zones={"North": [2], "South": [1, 3]}, limits={}), {"zone_price.North": 25, "output.A": 150}),
         (
@@ -78,6 +79,11 @@ def test_wording(case, words):
         (triangle({"flow_model": "transport"}), "set flow_model: null"),
         (triangle({"lines.1-2.flow": 5}), "set lines.1-2.flow: null"),
         (triangle({"security": "n-1"}), "cannot allow for"),
+        (triangle({"generators.B.regulation": {"up_price": 30}}), "settled at cost"),
+        (
+            triangle({"generators.B.capacity": None, "generators.B.build": True, "generators.B.capacity_cost": 2}),
+            "cannot allow for",
+        ),
         (triangle(find=["price"]), "ask for zone_price or nodal_price"),
     ],
 )

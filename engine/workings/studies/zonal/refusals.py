@@ -66,6 +66,8 @@ def _unsuited(system: System) -> Iterator[str]:
     ):
         if applies:
             yield f"in zonal {cause}; set {key}: null for this part"
+    if any(unit.regulation for unit in scenario.generators.values()):
+        yield "in zonal the redispatch is settled at cost, not by offers; set generators.*.regulation: null for this part"
     forced = (line.name for period in system.periods for line in period.network.branches if line.forced is not None)
     for name in dict.fromkeys(forced):
         yield f"in zonal the schedule decides the flows; set lines.{name}.flow: null for this part"

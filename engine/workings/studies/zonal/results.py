@@ -12,6 +12,7 @@ from workings.studies.market.results.prices import has_price
 from workings.studies.market.results.topics import TOPICS as MARKET_TOPICS
 from workings.studies.market.steps.earlier_work import DAY_AHEAD
 from workings.studies.market.view import View
+from workings.studies.plant_data import hourly_cost
 from workings.studies.zonal.options import Payer
 from workings.studies.zonal.stages import Hour, Stages
 from workings.system.blocks import ZERO
@@ -234,14 +235,14 @@ class _Results:
         self._money("operator_income", "I", [""], income)
         if carbon_price := self.stages.system.scenario.carbon_price:
             self._money("carbon_revenue", "T_carbon", [""], lambda hour, _: carbon_price * self.at(hour, "emissions"))
-        if any(unit.capacity_cost for unit in self.stages.system.scenario.generators.values()):
+        if any(unit.hourly_capacity_cost for unit in self.stages.system.scenario.generators.values()):
             for stem in ("profit", "nodal_profit"):
                 self.books[""].explain(stem, f"{TOPICS[stem].reason} Take off the cost of capacity too.")
 
     def _profit(self, revenue: str) -> Formula:
         def profit(hour: Hour, name: str) -> Expr:
             unit = hour.period.scenario.generators[name]
-            standing = hour.rate(unit.capacity_cost) * hour.power(unit.limit or ZERO)
+            standing = hourly_cost(hour.period.scenario, name) * hour.power(unit.rating or ZERO)
             return self.at(hour, revenue, name) - self.at(hour, "cost", name) - standing
 
         return profit
