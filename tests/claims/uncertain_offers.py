@@ -182,6 +182,8 @@ def caution(statement, place):
         assert offer < before if words(slots["way"]) == "down" else offer > before
     if slots.get("gain"):
         assert seller.cvar(offer) > seller.cvar(before)
+        quoted = [piece.value for piece in slots["gain"].pieces if not isinstance(piece, str)]
+        assert quoted == [seller.cvar(before), seller.cvar(offer)][-len(quoted) :]
 
 
 @checks("offer.cvar")

@@ -6,8 +6,11 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import workings
+from calculator import words
 from offers import Seller, random_offer
 from support import CASES, results_of, text_of
+from workings.assessment.marking.question import QuestionMarker
+from workings.rendering.style import Style
 from writing import assert_sound
 
 WEATHER = {
@@ -33,7 +36,7 @@ def weather(**calm):
 
 
 @pytest.mark.parametrize(
-    ("case", "expected", "words"),
+    ("case", "expected", "said"),
     [
         (
             farm(scenarios=OUTPUTS, imbalance={"short": 50, "long": 10}),
@@ -60,10 +63,10 @@ def weather(**calm):
         ),
     ],
 )
-def test_an_example(case, expected, words):
+def test_an_example(case, expected, said):
     results = results_of(case)
     assert {key: results[key] for key in expected} == approx(expected)
-    assert words in text_of(case)
+    assert said in text_of(case)
 
 
 @pytest.mark.parametrize(
@@ -176,3 +179,19 @@ def test_no_other_offer_does_better_and_none_as_good_is_less(seed):
 @pytest.mark.parametrize("seed", range(100, 110))
 def test_a_random_solution_is_sound(seed):
     assert_sound(workings.solve(random_offer(seed)))
+
+
+def test_an_offer_taken_from_an_earlier_part_does_not_show_which_output_it_equals():
+    case = farm(id="a")
+    case["parts"].append(case["parts"][0] | {"id": "b", "imbalance": "one_price", "offer": "a[offer]"})
+    sheet = words(workings.render(workings.solve(case), edition="questions").decode())
+    assert sheet.count("Probability") == 1
+    assert "The offer is 50" not in sheet
+
+
+def test_profits_follow_through_from_an_offer_on_the_other_side_of_an_output():
+    marker = QuestionMarker(
+        workings.solve(farm(id="a", find=["offer", "expected_profit", "information_value"]))._solved, Style()
+    )
+    answers = {("a", "offer"): 90, ("a", "expected_profit"): 1910, ("a", "information_value"): 330}
+    assert [each.verdict.outcome for each in marker.mark(answers)] == ["wrong", "follow-through", "follow-through"]

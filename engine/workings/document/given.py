@@ -62,9 +62,16 @@ class Mask:
         }
         return substitute(tree, known)
 
+    def _is_own_datum(self, number: Number) -> bool:
+        """Whether it knows its key, and nothing under that key was worked out to have its value."""
+        key = number.source
+        if not isinstance(key, Symbol) or key.amount is not None:
+            return False
+        return all((each.name, each.amount) != (key.name, number.amount) for each in self.scope.derived.values())
+
     def _formula_of(self, item: Any) -> Expr | None:
         if isinstance(item, Number):
-            return self._formulas.get(item.amount)
+            return None if self._is_own_datum(item) else self._formulas.get(item.amount)
         if isinstance(item, Operation) and len(unknowns_in(item)) == 1:
             curve, [letter] = self._formulas.get(Polynomial.of(item).coefficients()), unknowns_in(item).values()
             return curve and substitute(curve, dict.fromkeys(unknowns_in(curve), letter))

@@ -167,6 +167,11 @@ def figure(expr: Expr, unit: Unit | None = None) -> Number:
     return Number(expr.value, unit or (expr.unit if isinstance(expr, Symbol) else PLAIN), expr)
 
 
+def datum(key: str, amount: Value, unit: Unit) -> Number:
+    """A figure of the question that knows its key, and so is not taken for an earlier answer of the same value."""
+    return Number(amount, unit, symbol(key))
+
+
 def size_of(amount: Leaf) -> Number:
     """A figure without its sign, for words that give the direction."""
     return figure(amount if amount.value >= 0 else Operation("neg", (amount,)), amount.unit)

@@ -9,12 +9,12 @@ from workings.derivation.citations import cited_in_passing
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, Table, Worked, headed, table
-from workings.derivation.text import joined, listing, say
+from workings.derivation.text import Text, joined, listing, say
 from workings.maths.expr import Expr, Relation, Symbol, figure, symbol
 from workings.studies.uncertainty.chances import MOST_WORKED, Extent, scenarios
 from workings.studies.uncertainty.offer.neutral import tie_words, work_neutral
 from workings.studies.uncertainty.offer.options import Rule
-from workings.studies.uncertainty.offer.prospect import Side
+from workings.studies.uncertainty.offer.prospect import ZERO, Side
 from workings.studies.uncertainty.offer.settling import Q, by_scenario, state_costs, state_prices
 from workings.studies.uncertainty.offer.view import OfferView, stated
 
@@ -28,7 +28,7 @@ _CROSS = Claim(
 )
 _EVERY_CORNER = Claim(
     "offer.every-corner",
-    "Try each corner: the limits, the outputs and any such crossing.",
+    "{opening} each corner: {corners}.",
     when="the objective is straight between the offers that are tried",
 )
 _NEAR_CORNERS = Claim(
@@ -58,13 +58,26 @@ def define_cvar(sheet: Sheet, view: OfferView) -> None:
         sheet.principle("cvar", words, line, aim="Weigh expected profit against the mean of the worst outcomes")
 
 
-def _corners(view: OfferView) -> list[Fraction] | None:
+def _ends(view: OfferView) -> list[Fraction]:
+    """The corners that are no crossing. Under one price, profit does not bend at the output."""
+    return [ZERO, view.prospect.capacity] if view.rule is Rule.ONE_PRICE else view.prospect.ends
+
+
+def _every_corner(view: OfferView, offers: Sequence[Fraction]) -> Text:
+    ends, kinds = _ends(view), [say("the limits")]
+    crossings = [offer for offer in offers if offer not in ends]
+    kinds += [say("the outputs")] if view.rule is not Rule.ONE_PRICE else []
+    kinds += [say("the {crossings:crossing|crossings}", crossings=crossings)] if crossings else []
+    opening = say("Try" if crossings else "No crossing bends the objective here. Try")
+    return _EVERY_CORNER((view, offers), opening=opening, corners=kinds)
+
+
+def all_corners(view: OfferView) -> list[Fraction] | None:
     """Every offer that could be the best; None if they are too many for a table."""
     prospect = view.prospect
     if view.chances.extent is Extent.SUMMARISED:
         return None
-    ends = () if view.rule is Rule.ONE_PRICE else prospect.ends
-    corners = sorted({*ends, *islice(prospect.corners(), _MOST_CORNERS + 1)})
+    corners = sorted({*_ends(view), *islice(prospect.corners(), _MOST_CORNERS + 1)})
     return corners if len(corners) <= _MOST_CORNERS else None
 
 
@@ -143,9 +156,8 @@ class _Trial(NamedTuple):
 
 def _trials(sheet: Sheet, view: OfferView, offers: Sequence[Fraction]) -> Iterator[_Trial]:
     for n, at in enumerate(offers, 1):
-        is_end = at in (0, view.prospect.capacity) or (at in view.prospect.ends and view.rule is not Rule.ONE_PRICE)
         offer = view.symbol("Q", str(n), unit=view.units.power, value=at)
-        yield _Trial.of(view, str(n), view.point(at) if is_end else _crossing(sheet, view, offer))
+        yield _Trial.of(view, str(n), view.point(at) if at in _ends(view) else _crossing(sheet, view, offer))
 
 
 def _profit_table(view: OfferView, trials: Sequence[_Trial]) -> Table:
@@ -175,7 +187,7 @@ def _objective_table(view: OfferView, trials: Sequence[_Trial], best: int) -> Ta
 
 
 def work_cautious(sheet: Sheet, view: OfferView) -> None:
-    prospect, corners, is_many = view.prospect, _corners(view), view.chances.extent is Extent.SUMMARISED
+    prospect, corners, is_many = view.prospect, all_corners(view), view.chances.extent is Extent.SUMMARISED
     define_cvar(sheet, view)
     if sheet.first_time("corners"):
         words = say(
@@ -190,7 +202,7 @@ def work_cautious(sheet: Sheet, view: OfferView) -> None:
     offers = corners or sorted({prospect.best, *(prospect.corner_beside(prospect.best, side) for side in Side)})
     trials, best = list(_trials(sheet, view, offers)), offers.index(prospect.best)
     tables: list[Item] = [] if is_many else [_profit_table(view, trials)]
-    words = (_EVERY_CORNER if corners else _NEAR_CORNERS)((view, offers))
+    words = _every_corner(view, offers) if corners else _NEAR_CORNERS((view, offers))
     words += say("Here {level:eq} and {weight:eq}.", level=view.level, weight=view.weight)
     sheet.set_up(
         "trials", words, *tables, _objective_table(view, trials, best), aim="Find the objective at each corner"
@@ -210,7 +222,7 @@ def work_neutral_offer(sheet: Sheet, view: OfferView) -> None:
         theirs = view.money("E[Ω]", value=profit.value)
         found = say("That was found in {source}.", source=source)
         words = joined([words + found, cited_in_passing(source, [theirs])])
-    elif view.prospect.is_cautious and _corners(view):
+    elif view.prospect.is_cautious and all_corners(view):
         words = say("Look along the row of expected profits.") + words
     elif view.prospect.is_cautious:
         with sheet.section("neutral"):

@@ -13,7 +13,7 @@ from workings.derivation.mentions import party
 from workings.derivation.steps import MOST_ROWS, Table, headed, left_out, table
 from workings.derivation.text import Text, each_period, say, sentences
 from workings.errors import suggest
-from workings.maths.expr import Number
+from workings.maths.expr import Number, datum
 from workings.maths.units import RATIO, Unit
 from workings.studies.base import StudyOptions
 from workings.studies.uncertainty.scenarios import Possibility, Scenarios
@@ -117,8 +117,11 @@ class _Question(NamedTuple):
     def first(self) -> Offer:
         return self.by_period[0]
 
-    def _series(self, read: Callable[[Offer], Fraction | None], unit: Unit) -> Text:
-        if len(values := [Number(read(each) or Fraction(0), unit) for each in self.by_period]) > _MOST_IN_A_SENTENCE:
+    def _series(self, key: str, read: Callable[[Offer], Fraction | None], unit: Unit) -> Text:
+        if (
+            len(values := [datum(key, read(each) or Fraction(0), unit) for each in self.by_period])
+            > _MOST_IN_A_SENTENCE
+        ):
             return each_period(values) if len(set(values)) == 1 else say("as tabulated")
         return each_period(values)
 
@@ -131,11 +134,14 @@ class _Question(NamedTuple):
             yield _Column("day_ahead", "Day-ahead price", units.price, self._day_ahead)
         for column in (
             _Column(
-                "", "Day-ahead price", units.price, lambda offer, _: None if self._has_own_prices else offer.day_ahead
+                "day_ahead",
+                "Day-ahead price",
+                units.price,
+                lambda offer, _: None if self._has_own_prices else offer.day_ahead,
             ),
-            _Column("", "Shortage price", units.price, lambda offer, _: offer.imbalance.short),
-            _Column("", "Surplus price", units.price, lambda offer, _: offer.imbalance.long),
-            _Column("", "Offer", units.power, lambda offer, _: offer.offer),
+            _Column("short", "Shortage price", units.price, lambda offer, _: offer.imbalance.short),
+            _Column("long", "Surplus price", units.price, lambda offer, _: offer.imbalance.long),
+            _Column("offer", "Offer", units.power, lambda offer, _: offer.offer),
         ):
             is_long = len(self.by_period) > _MOST_IN_A_SENTENCE
             if is_long and len({column.read(each, "") for each in self.by_period}) > 1:
@@ -153,7 +159,7 @@ class _Question(NamedTuple):
         if self.swept in (f"scenarios.{name}.{column.key}", f"scenarios.*.{column.key}"):
             return say("varies")
         value = column.read(offer, name)
-        return None if value is None else Number(value, column.unit)
+        return None if value is None else datum(column.key, value, column.unit)
 
     def table(self) -> Table:
         columns, names = list(self._columns()), list(self.first.scenarios)
@@ -174,10 +180,13 @@ class _Question(NamedTuple):
         first, units, who = self.first, self.system.units, party(self.first.seller)
         yield say("{who} sells a day ahead, before it knows which scenario will happen.", who=who)
         if not self._has_own_prices and self.swept != "day_ahead":
-            yield say("The day-ahead price is {price}.", price=self._series(lambda each: each.day_ahead, units.price))
+            yield say(
+                "The day-ahead price is {price}.",
+                price=self._series("day_ahead", lambda each: each.day_ahead, units.price),
+            )
         yield from self._settlement() if self.swept != "imbalance" else ()
         if first.offer is not None and self.swept != "offer":
-            yield say("The offer is {offer}.", offer=self._series(lambda each: each.offer, units.power))
+            yield say("The offer is {offer}.", offer=self._series("offer", lambda each: each.offer, units.power))
         if first.risk and self.swept != "risk.level":
             yield say("CVaR is taken at the level {level}.", level=Number(first.risk.level, RATIO))
         if first.risk and self.swept != "risk.weight":
@@ -193,9 +202,11 @@ class _Question(NamedTuple):
         else:
             if self.swept != "imbalance.long":
                 yield say(
-                    "The price for a surplus is {price}.", price=self._series(lambda each: each.imbalance.long, unit)
+                    "The price for a surplus is {price}.",
+                    price=self._series("long", lambda each: each.imbalance.long, unit),
                 )
             if self.swept != "imbalance.short":
                 yield say(
-                    "The price for a shortage is {price}.", price=self._series(lambda each: each.imbalance.short, unit)
+                    "The price for a shortage is {price}.",
+                    price=self._series("short", lambda each: each.imbalance.short, unit),
                 )

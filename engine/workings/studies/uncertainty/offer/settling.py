@@ -49,15 +49,18 @@ def state_profit(sheet: Sheet, view: OfferView) -> None:
     price = BALANCING if view.rule is Rule.ONE_PRICE else SETTLING
     if not sheet.first_time(("offer profit", price, view.has_cost)):
         return
-    words = say(
-        "There are two settlements. The offer {Q:sym} is paid the day-ahead price {day_ahead:sym}. The imbalance, "
-        "which is the output {P:sym} less the offer, is settled later at {what} {price:sym}.",
-        Q=Q,
-        P=P,
-        day_ahead=DAY_AHEAD,
-        what=say("the balancing price" if view.rule is Rule.ONE_PRICE else "an imbalance price"),
-        price=price,
-    )
+    what = say("the balancing price" if view.rule is Rule.ONE_PRICE else "an imbalance price")
+    words = say("Here the imbalance is settled at {what} {price:sym}.", what=what, price=price)
+    if sheet.first_time("two settlements"):
+        words = say(
+            "There are two settlements. The offer {Q:sym} is paid the day-ahead price {day_ahead:sym}. The imbalance, "
+            "which is the output {P:sym} less the offer, is settled later at {what} {price:sym}.",
+            Q=Q,
+            P=P,
+            day_ahead=DAY_AHEAD,
+            what=what,
+            price=price,
+        )
     revenue = DAY_AHEAD * Q + price * (P - Q)
     cost = say(", after the cost {cost:sym} of its output,", cost=COST) if view.has_cost else Text()
     words += _rest_of_system(view) + say("So a scenario's profit{cost} is:", cost=cost)

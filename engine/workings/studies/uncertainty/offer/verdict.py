@@ -6,6 +6,7 @@ from fractions import Fraction
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Ledger
 from workings.derivation.text import Text, say
+from workings.studies.uncertainty.offer.caution import all_corners
 from workings.studies.uncertainty.offer.options import Rule
 from workings.studies.uncertainty.offer.view import OfferView
 from workings.studies.uncertainty.offer.working import MOST_PERIODS_WORKED
@@ -82,4 +83,7 @@ def _caution(view: OfferView, has_cvar: bool) -> Text:
     if not view.caution_cost.value:
         return _FREE(view, way=way, neutral=neutral)
     gain = say(" to raise CVaR to {cvar}", cvar=view.cvar) if has_cvar else Text()
+    if has_cvar and all_corners(view):  # whose table has the CVaR of both offers
+        before = view.money("CVaR", "neutral", value=view.prospect.cvar(view.prospect.neutral.best))
+        gain = say(" to raise CVaR from {before} to {cvar}", before=before, cvar=view.cvar)
     return _CAUTION(view, way=way, neutral=neutral, cost=view.caution_cost, gain=gain)

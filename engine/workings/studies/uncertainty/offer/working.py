@@ -42,7 +42,7 @@ _RESTS_ON = {
 
 _NO_IMBALANCE = Claim(
     "offer.no-imbalance",
-    "An imbalance never pays here, so it would offer exactly its output.",
+    "No imbalance adds to profit here, so it would offer exactly its output.",
     when="in no scenario does another offer earn more than the output",
 )
 _BY_PRICES = Claim(
