@@ -195,3 +195,9 @@ def test_profits_follow_through_from_an_offer_on_the_other_side_of_an_output():
     )
     answers = {("a", "offer"): 90, ("a", "expected_profit"): 1910, ("a", "information_value"): 330}
     assert [each.verdict.outcome for each in marker.mark(answers)] == ["wrong", "follow-through", "follow-through"]
+
+
+def test_the_price_at_which_the_offer_leaves_an_output_is_found_exactly():
+    goal = {"path": "imbalance.short", "from": 50, "to": 200, "until": "this[offer] < 60"}
+    case = farm(scenarios=OUTPUTS, imbalance={"short": 50, "long": 15}, solve_for=goal)
+    assert results_of(case)["threshold"] == approx(40 + 25 / 0.6 - 25, rel=1e-12)  # the fractile is 0.6

@@ -162,6 +162,7 @@ def _middle(low: Fraction, high: Fraction) -> Fraction:
 def _narrowed(unknown: Unknown, before: Probe, after: Probe) -> _Crossing:
     """Each round tries a root of a fitted curve, or halves the bracket if the last few rounds have not."""
     since, brackets = before, list[tuple[Fraction, Fraction]]()
+    steps_from_an_edge = 0  # many mean that the two sides are equal over a whole range, whose points are not roots
     while True:
         low, high = sorted((before.value, after.value))
         size = nearness(unknown, low) / _NEAR
@@ -173,11 +174,13 @@ def _narrowed(unknown: Unknown, before: Probe, after: Probe) -> _Crossing:
         roots = [_tidy(root) for curve in curves for root in curve.roots()]
         inside = [root for root in roots if low + _SAME * size < root < high - _SAME * size]
         edge = next((p for p in (after, before) if _is_among(p.value, roots, _SAME * size)), None)
+        edge = edge if steps_from_an_edge <= 2 * _PATIENCE else None
         near = nearness(unknown, edge.value) if edge else 0
         if edge and high - low <= near and not (inside and high - low < near):
             return _Crossing(edge, before, after)
         if edge and high - low > near:
             value = edge.value + (near if edge.value == low else -near)
+            steps_from_an_edge += 1
         elif inside and not is_slow:
             value = inside[0]
         else:

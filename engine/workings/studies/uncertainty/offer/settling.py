@@ -63,7 +63,7 @@ def state_profit(sheet: Sheet, view: OfferView) -> None:
         )
     revenue = DAY_AHEAD * Q + price * (P - Q)
     cost = say(", after the cost {cost:sym} of its output,", cost=COST) if view.has_cost else Text()
-    words += _rest_of_system(view) + say("So a scenario's profit{cost} is:", cost=cost)
+    words += _rest_of_system(view) + say("A scenario's profit{cost} is:", cost=cost)
     line = Relation(PROFIT, "=", revenue - COST if view.has_cost else revenue)
     sheet.principle("settlement", words, line, aim="Write profit as the day-ahead sale plus the settled imbalance")
 
