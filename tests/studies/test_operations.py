@@ -82,7 +82,9 @@ def test_the_cost_of_security_is_the_same_by_the_route_for_large_cases(monkeypat
     monkeypatch.setattr("workings.system.system.HAND_BUSES", 0)
     large = workings.solve(RELEASED / "operations/operations.yaml")
     assert exact["cost_of_security"] == 3000
-    assert large["secure"] == pytest.approx(exact, abs=1e-4)
+    on_request = ("_multiplier", "angle", "_component")
+    always = {key: value for key, value in exact.items() if not any(word in key for word in on_request)}
+    assert large["secure"] == pytest.approx(always, abs=1e-4)
     assert "too large to work by hand" in html_of(large)
 
 

@@ -17,8 +17,8 @@ from workings.derivation.text import Sayable, Text, listing, say
 from workings.maths.expr import Number, symbol
 from workings.maths.units import EMISSION_FACTOR, EMISSION_RATE, HOURS, PLAIN, Unit, Units
 from workings.maths.water_units import StockUnits
+from workings.studies.annuity import annuity
 from workings.studies.fuel import has_priced_fuel
-from workings.studies.market.results.annuity import annuity
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from workings.derivation.steps import MOST_ROWS, Worked, by_runs, headed, in_sli
 from workings.derivation.text import say
 from workings.maths.expr import Number, Symbol, figure, symbol, total
 from workings.maths.units import RATIO, Unit, Units
-from workings.studies.market.results.annuity import annuity
+from workings.studies.annuity import annuity
 from workings.system.system import Period, System
 
 _MOST_ACROSS = 4

@@ -9,7 +9,7 @@ from functools import cached_property
 from workings.derivation.ledger import Ledger, Topic
 from workings.maths.expr import Symbol, Value, symbol
 from workings.maths.units import Units
-from workings.studies.market.results.annuity import HOURS_IN_A_YEAR, Annuity
+from workings.studies.annuity import HOURS_IN_A_YEAR, Annuity
 from workings.studies.transmission.capacity_sweep import Sweep
 from workings.studies.transmission.choice import Candidate, best, threshold
 from workings.studies.transmission.investors import Kind, kind_of

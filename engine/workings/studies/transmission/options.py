@@ -11,8 +11,8 @@ from workings.derivation.mentions import lines, party
 from workings.derivation.steps import Table
 from workings.derivation.text import Text, by_count, say
 from workings.maths.expr import Relation, symbol
+from workings.studies.annuity import annuity
 from workings.studies.base import StudyOptions
-from workings.studies.market.results.annuity import annuity
 from workings.system.system import System
 
 

@@ -6,9 +6,9 @@ from workings.case.schema.fields import Curve
 from workings.errors import CaseError, NoSolution, suggest
 from workings.maths.polynomial import Polynomial
 from workings.optimum.constraints import operating_constraints
+from workings.studies.annuity import annuity
 from workings.studies.market import check_market
 from workings.studies.market.outcome import MarketOutcome
-from workings.studies.market.results.annuity import annuity
 from workings.studies.transmission.capacity_sweep import Sweep, explore, market_at, per_hour
 from workings.studies.transmission.decision import Decision
 from workings.studies.transmission.options import Coalition, Transmission

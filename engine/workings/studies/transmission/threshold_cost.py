@@ -6,7 +6,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.sheet import ABOVE, Sheet
 from workings.derivation.text import say
 from workings.maths.expr import symbol
-from workings.studies.market.results.annuity import HOURS_IN_A_YEAR
+from workings.studies.annuity import HOURS_IN_A_YEAR
 from workings.studies.transmission.benefit import Benefit
 from workings.studies.transmission.best_capacity import capacity_words, margin_at, whole_benefit
 from workings.studies.transmission.choice import Candidate, threshold

@@ -8,8 +8,8 @@ from workings.maths.expr import Expr, Number, Symbol, balance, lift, magnitude, 
 from workings.maths.units import PLAIN
 from workings.optimum.market import Market, demanded
 from workings.studies.accounts import Known
+from workings.studies.annuity import HOURS_IN_A_YEAR, annuity
 from workings.studies.market.features import features_of
-from workings.studies.market.results.annuity import HOURS_IN_A_YEAR, annuity
 from workings.studies.market.results.capacity import shorten_profits
 from workings.studies.market.results.costs import fixed_cost
 from workings.studies.market.steps.penalty import loss_surplus, surplus_topic

@@ -1,4 +1,4 @@
-"""Turns the cost of building a line into a cost per hour."""
+"""Turns the cost of building a line or a plant into a cost per hour."""
 
 from fractions import Fraction
 from typing import NamedTuple
