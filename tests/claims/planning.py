@@ -157,7 +157,7 @@ def the_cap_takes_that_much(statement, place):
 def it_is_no_small_plain_case(statement, place):
     views = statement.about
     kinds = {key.kind.name for key in views[0].dispatch.optimum.programme.rows}
-    plain = {"balance", "voltage law", "stored energy", "capacity in use", "room in store", "emissions cap"}
+    plain = {"balance", "voltage law", "stored energy", "capacity limit", "energy limit", "emissions cap"}
     scenario = views[0].period.scenario
     is_many = len(views) * (len(scenario.buses or [""]) + len(scenario.generators)) > 15
     assert len(views) > 8 or is_many or kinds - plain or views[0].dispatch.optimum.programme.curves
@@ -287,6 +287,30 @@ def an_earlier_part_has_those_outputs(statement, place):
     assert outputs(statement.about) in [outputs(each.views) for each in earlier if hasattr(each, "views")]
 
 
+@checks("build.shed")
+def so_much_less_is_served(statement, place):
+    market, views, amounts = statement.about
+    said = {view.period.name: amount.value for view, amount in zip(views, amounts, strict=True)}
+    for period in market.dispatch.system.periods:
+        sheddable = [b for b in period.blocks if b.role is Role.LOAD and period.scenario.loads[b.name].lost_load_value]
+        assert said.get(period.name, 0) == approx(sum(b.high - market.dispatch.quantity(b, period) for b in sheddable))
+
+
+@checks("build.peak-shifts")
+def that_period_pays_a_rent(statement, place):
+    view, name = statement.about
+    [block] = view.period.blocks_of(name)
+    assert view.element(name).value == size(view, name)
+    assert view.price(block.bus).value > block.intercept
+
+
+@checks("build.payers")
+def only_those_periods_pay(statement, place):
+    views, paying, plant = statement.about
+    for view in views:
+        assert (view.price(view.period.network.buses[0]).value > plant.running) == (view in paying)
+
+
 SOLAR = {"marginal_cost": 0, "capacity_cost": 8, "availability": [0, 0.6, 0.1], "build": True}
 PLANTS = {
     "Base": {"marginal_cost": 20, "capacity_cost": 22, "build": True},
@@ -314,6 +338,12 @@ CASES = [
             {"id": "e", "with": {"storage": {"Store": STORE}}, "find": FIND},
         ],
     },
+    {
+        "periods": {"day": 8, "evening": 4, "night": 12},
+        "generators": {"Base": PLANTS["Base"]},
+        "loads": {"Town": {"inverse_demand": ["100 - 0.1 Q", "120 - 0.1 Q", "30 - 0.1 Q"]}},
+    },
+    DAY | {"generators": PLANTS, "loads": {"Town": {"demand": [300, 500, 650], "lost_load_value": 90}}},
     {
         "periods": 9,
         "generators": {"Base": PLANTS["Base"]},

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from workings.derivation.text import Text, by_count, each_period, plain, say
+from workings.derivation.text import Text, Words, by_count, each_period, plain, say
 from workings.document.columns import SECTIONS, Column, Phrasing
 from workings.document.data import Cell, SectionData
 from workings.document.document import Fact
@@ -204,4 +204,9 @@ class _Change:
 def _amount(column: Column, cell: Cell) -> Text:
     if not cell:
         return plain(column.absent or "none")
-    return each_period([text + plain(column.unit.text) for text in cell])
+    return each_period([text if _ends_in_words(text) else text + plain(column.unit.text) for text in cell])
+
+
+def _ends_in_words(text: Text) -> bool:
+    """As `to be chosen` does, which takes no unit."""
+    return bool(text) and isinstance(text.pieces[-1], Words) and text.pieces[-1][-1].isalpha()

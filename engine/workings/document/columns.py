@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from workings.case.schema.elements import Generator, Line
 from workings.case.schema.fields import Curve
 from workings.case.schema.fuel import Fuel
+from workings.case.schema.investment import Investment
 from workings.case.schema.operations import Ramp
 from workings.case.schema.planning import Build
 from workings.case.schema.reservoir import Reservoir
@@ -88,11 +89,19 @@ def _to_build(build: Build) -> Text:
     return say("to be chosen") if build.max is None else say("to be chosen, up to {most}", most=build.max)
 
 
+def _building(investment: Investment, units: Units) -> Text:
+    """A lone figure would lose its unit in a table."""
+    cost = annuity(investment, units)
+    if investment.per_year is None:
+        return cost.terms
+    return say("{cost} {unit}", cost=investment.per_year, unit=cost.figure.unit.text)
+
+
 def _capacity_costs(units: Units) -> list[Column]:
     per_unit = f"{units.currency}/{units.power.text}"
     return [
         Column("Capacity cost", Unit("price", f"{per_unit} per hour"), lambda plant: plant.capacity_cost or None),
-        Column("Cost of building", PLAIN, lambda plant: plant.investment and annuity(plant.investment, units).terms),
+        Column("Cost of building", PLAIN, lambda plant: plant.investment and _building(plant.investment, units)),
         Column("Fixed cost", Unit("other", f"{per_unit}/year"), lambda plant: plant.fixed_cost or None),
     ]
 

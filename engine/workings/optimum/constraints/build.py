@@ -12,8 +12,8 @@ from workings.optimum.programme import ONE, ZERO, Key, Kind, Multiplier, Program
 from workings.system.system import Period, System
 
 CAPACITY = Kind("capacity", "X")
-IN_USE = Kind("capacity in use", "σ", Multiplier.SHADOW_PRICE)
-ROOM = Kind("room in store", "ω", Multiplier.SHADOW_PRICE, is_total=True)
+IN_USE = Kind("capacity limit", "σ", Multiplier.SHADOW_PRICE)
+ROOM = Kind("energy limit", "ω", Multiplier.SHADOW_PRICE, is_total=True)
 
 
 def capacity_key(name: str) -> Key:

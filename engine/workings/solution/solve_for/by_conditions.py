@@ -40,6 +40,8 @@ class _Equations:
 
     @staticmethod
     def of(sheet: Sheet, outcome: MarketOutcome) -> "_Equations":
+        if outcome.system.is_planned:
+            raise Unliftable  # these conditions have no rule for what is built
         draft = sheet.draft()
         state_fuel(draft, outcome.system)
         conditions, regions = gather_conditions(draft, outcome.views, is_known=True)

@@ -1,16 +1,19 @@
 """The limits that a solution may reach as a datum moves: where a result jumps, or the case becomes impossible."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from workings.derivation.mentions import lines, party
 from workings.derivation.text import Text, named, say, sentences
-from workings.maths.expr import Expr, lift
+from workings.maths.expr import Expr, lift, total
+from workings.optimum.constraints.build import IN_USE, ROOM
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.programme import Key
 from workings.studies.base import Outcome
 from workings.studies.market.features import features_of
 from workings.studies.market.outcome import MarketOutcome
+from workings.studies.market.steps.building import Size, available, capacity, running_margin, size_of
+from workings.studies.market.steps.recovery import Recovery
 from workings.studies.market.steps.rows import full_margin, limited_sum, shadow_price, variable
 from workings.studies.market.view import View, subject
 from workings.system.blocks import Block, Role
@@ -42,8 +45,10 @@ def _of_market(outcome: MarketOutcome) -> Iterator[Limit]:
         yield from (limit.during(view.period.name) for limit in (*of_blocks, *_of_lines(view)))
     first = outcome.views[0]
     programme = first.dispatch.optimum.programme
+    for name in outcome.system.candidates:
+        yield from _of_candidate(outcome.views, name)
     for key in programme.variables:
-        if key in programme.rows or key.kind == LEVEL:
+        if (key in programme.rows or key.kind == LEVEL) and key.kind not in (IN_USE, ROOM):
             yield from _of_feature(first.at(key.period) if key.period else first, key)
 
 
@@ -54,14 +59,31 @@ def _of_block(view: View, block: Block) -> Iterator[Limit]:
         what = say("{who}" if block.step else amounts.get(block.role, "{who}"), who=who)
         words = "{what} falls to its minimum" if block.low else "{what} falls to zero"
         yield Limit(quantity, view.power(block.low), say(words, what=what))
-        if block.high is not None:
+        if block.name in view.dispatch.system.candidates:
+            yield Limit(quantity, available(view, block.name), say("{who} becomes full", who=who))
+        elif block.high is not None:
             yield Limit(quantity, view.power(block.high), say("{who} reaches its maximum", who=who))
     elif not block.is_pinned:
-        margin = full_margin(view, block)
+        is_built = block.name in view.dispatch.system.candidates
+        margin = running_margin(view, block, quantity) if is_built else full_margin(view, block)
         is_plain = margin.value == view.marginal_at(block, quantity).value
         words = "the price meets the marginal {measure} of {who}" + ("" if is_plain else ", with its opportunity cost")
         measure = say("cost" if block.sign > 0 else "value")
         yield Limit(view.price(block.bus), margin, say(words, measure=measure, who=who), is_physical=False)
+
+
+def _of_candidate(views: Sequence[View], name: str) -> Iterator[Limit]:
+    first, who = views[0], party(name)
+    size, most = capacity(first, name), first.dispatch.system.candidates[name].max
+    if size_of(first, name) is not Size.CHOSEN:
+        plant = Recovery(views, name)
+        earned = total(rent.definition or rent for rent in plant.by_period)
+        words = say("the rents of {who} just pay for it", who=who)
+        yield Limit(earned, plant.cost.definition or plant.cost, words, is_physical=False)
+        return
+    yield Limit(size, lift(0), say("the capacity of {who} falls to zero", who=who))
+    if most is not None:
+        yield Limit(size, first.power(most), say("the capacity of {who} reaches its max", who=who))
 
 
 def _of_lines(view: View) -> Iterator[Limit]:

@@ -45,6 +45,9 @@ _SHORT = Claim(
     "At the cap it does not pay to build for all the load, and the shortage is {amounts}.",
     when="in those periods the price is the cap, and so much less is served than is wanted at it",
 )
+_SHED = Claim(
+    "build.shed", "The load that is shed is {amounts}.", when="so much less is served than is wanted, and only then"
+)
 _MISSING = Claim(
     "build.missing",
     "The cap would take {money} from the plant that an uncapped market builds: the missing money.",
@@ -77,7 +80,8 @@ class BuildFeature(Feature):
         yield from (bounded(symbol(CAPACITY.letter, name), ZERO, each.max) for name, each in system.candidates.items())
 
     def objective_terms(self, system: System, period: Period) -> Iterator[Expr]:
-        return (hourly_cost(period.scenario, name) * symbol(CAPACITY.letter, name) for name in system.candidates)
+        for name in system.candidates:
+            yield period.hours * hourly_cost(period.scenario, name) * symbol(CAPACITY.letter, name)
 
     def notes(self, system: System) -> Mapping[str, str]:
         if system.scenario.emissions_cap is None:
@@ -86,7 +90,6 @@ class BuildFeature(Feature):
 
     def usual(self, system: System, ledger: Ledger, is_long: bool) -> list[str]:
         return [
-            "capacity",
             total_alone("system_cost"),
             *(["missing_money"] if system.scenario.price_cap is not None else []),
         ]
@@ -99,7 +102,7 @@ class BuildFeature(Feature):
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         stems = {entry.stem for entry in asked}
         said = [_mix(views, ledger)] if "capacity" in stems else []
-        if market.posted and "unserved" in stems:
+        if "unserved" in stems:
             said.append(_shortage(market, views, ledger))
         if any(entry.key == "missing_money" and entry.symbol.value for entry in asked):
             said.append(_MISSING(market, money=ledger("missing_money")))
@@ -118,13 +121,13 @@ class BuildFeature(Feature):
 
     def limit_name(self, view: View, key: Key, side: int) -> Text:
         words = {
-            IN_USE: "the capacity of {plant}",
-            ROOM: "the room in {plant}",
+            IN_USE: "the capacity of {plant}{when}",
+            ROOM: "the room in {plant}{when}",
             CAPACITY: "the most that may be built of {plant}"
             if side > 0
             else "the zero limit on the capacity of {plant}",
         }
-        return say(words[key.kind], plant=party(key.name)) if key.kind in words else Text()
+        return say(words[key.kind], plant=party(key.name), when=in_periods([view])) if key.kind in words else Text()
 
     def tabulate(self, sheet: Sheet, views: Sequence[View]) -> None:
         show_recovery(sheet, views, views[0].dispatch.system.candidates)
@@ -152,12 +155,15 @@ def _amount(view: View, name: str, ledger: Ledger) -> Text:
 
 
 def _shortage(market: Market, views: Sequence[View], ledger: Ledger) -> Text:
-    short = [view for view in views if view.is_posted]
+    is_short = {view.period.name: not is_same(ledger("unserved", "", view.period.name).value, 0) for view in views}
+    short = [view for view in views if (view.is_posted if market.posted else is_short[view.period.name])]
+    if not short:
+        return Text()
     amounts = [ledger("unserved", "", view.period.name) for view in short]
     words = over_time(short, amounts)
     if all(is_same(amount.value, amounts[0].value) for amount in amounts):
         words = say("{amount}{when}", amount=amounts[0], when=in_periods(short))
-    return _SHORT((market, short, amounts), amounts=words)
+    return (_SHORT if market.posted else _SHED)((market, short, amounts), amounts=words)
 
 
 def _net_of_permits(ledger: Ledger, name: str, permit: Value) -> Value:

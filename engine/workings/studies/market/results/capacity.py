@@ -11,7 +11,7 @@ from workings.studies.plant_data import hourly_cost
 from workings.system.curves import cost_curve
 
 # Capacity is paid for over all the periods, so these are asked for in total unless a period is named.
-_OVERALL = ("profit", "capacity_cost", "system_cost")
+_OVERALL = ("cost", "revenue", "profit", "capacity_cost", "system_cost")
 
 
 def _capacity_cost(view: View, name: str) -> Expr:
@@ -69,8 +69,9 @@ def shorten_profits(book: Book) -> None:
             ledger.redefine("revenue", name, sales(name))
         costs = [ledger("cost", name), *(cost for cost in [ledger("capacity_cost", name)] if cost.value)]
         ledger.redefine("profit", name, balance([ledger("revenue", name)], costs))
-    for name in scenario.storage if is_short else ():
-        ledger.redefine("profit", name, balance([sales(name)], filter(None, [ledger.get("capacity_cost", name)])))
+    for name in scenario.storage:
+        earned = sales(name) if is_short else figure(sales(name), ledger("profit", name).unit)
+        ledger.redefine("profit", name, balance([earned], filter(None, [ledger.get("capacity_cost", name)])))
 
 
 def enter_missing_money(ledger: Ledger, free: Book, borrow: Callable[[str], Symbol], cap: Expr) -> None:

@@ -10,6 +10,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, Worked, headed, left_out, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Symbol, Value, call, lift, magnitude, symbol, symbols_in, total
+from workings.optimum.constraints.build import CAPACITY, IN_USE
 from workings.optimum.keys import BALANCE
 from workings.optimum.limit_values import least_favourable_prices, multiplier_of, reached
 from workings.optimum.programme import Key
@@ -189,9 +190,11 @@ def _formula(limit: OwnLimit, prices: Mapping[Key, Value]) -> Expr:
     own, shared = limit.bounds[0], [bound.key for bound in bounds if bound.key in optimum.programme.rows]
     gains = [_gain(view, own.key, limit.side, prices, shared)] if own in bounds else []
     for row in shared:
-        free = [key for key in optimum.programme.rows[row].terms if not optimum.is_held(key)]
+        free = [key for key in optimum.programme.rows[row].terms if key.kind != CAPACITY and not optimum.is_held(key)]
         if free:
             gains.append(_gain(view, free[-1], 1, prices, shared))
+        elif row.kind == IN_USE and own not in bounds:  # a plant that is not built
+            gains.append(_gain(view, own.key, 1, prices, shared))
         elif not gains or gains[0].value < magnitude(prices[row]):
             gains.append(_price(view, row, prices))
     best = max(gains, key=lambda gain: gain.value)

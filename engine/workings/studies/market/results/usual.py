@@ -18,7 +18,7 @@ _MOST_UNITS_FOR_SURPLUS = 4
 
 def usual_results(market: Market, views: Sequence[View], ledger: Ledger, exhibits: Sequence[str]) -> list[str]:
     system, is_long = market.system, len(views) > MOST_PERIODS_IN_FULL
-    usual = [*_quantities(market, views, ledger), *_money(market, ledger)]
+    usual = [*(["capacity"] if system.candidates else []), *_quantities(market, views, ledger), *_money(market, ledger)]
     if not has_price(views):
         usual = [word for word in (*usual, "cost") if word not in PRICED]
     elif _has_telling_curves(market):

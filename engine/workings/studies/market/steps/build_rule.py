@@ -51,13 +51,10 @@ def state_unit_costs(sheet: Sheet, system: System) -> None:
     if not new:
         return
     reason = _hours_words(system) if sheet.first_time(("hours in all", system.hours)) else Text()
-    reason += say(
-        "Each {unit} of capacity has to earn {cost:sym}, its capacity cost times those hours."
-        if reason
-        else "Each {unit} of capacity has to earn {cost:sym}, its capacity cost times the hours.",
-        unit=system.units.power_unit,
-        cost=symbol("c"),
-    )
+    words = "Each {unit} of capacity has to earn {cost:sym}, its capacity cost times the hours."
+    if system.hours == HOURS_IN_A_YEAR:
+        words = "Each {unit} of capacity has to earn {cost:sym}, its cost for a year."
+    reason += say(words, unit=system.units.power_unit, cost=symbol("c"))
     sheet.set_up("build/cost", reason, *new[:MOST_ROWS], aim="Find what a unit of each capacity has to earn")
 
 

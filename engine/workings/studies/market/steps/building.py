@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from enum import StrEnum
 
+from workings.case.schema.investment import HOURS_IN_A_YEAR
 from workings.maths.expr import Expr, Name, Number, Symbol, figure, lift, symbol, total
 from workings.maths.units import HOURS, Unit
 from workings.optimum.constraints.build import CAPACITY, IN_USE, capacity_key
 from workings.optimum.constraints.reserve import requirement_key
 from workings.optimum.keys import block_key
+from workings.optimum.programme import ONE
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.view import View
-from workings.studies.plant_data import hourly_cost
+from workings.studies.plant_data import hourly_cost, yearly_cost
 from workings.system.blocks import Block
 from workings.system.system import System
 
@@ -48,27 +50,19 @@ def hours_in_all(system: System) -> Symbol:
 
 def unit_cost(system: System, name: str) -> Symbol:
     """What a unit of a plant's capacity costs over all the periods."""
-    costs, cost = (
-        [hourly_cost(period.scenario, name) for period in _of_each_cost(system, name).periods],
-        symbol("c", name),
-    )
-    if len(costs) == 1:
-        formula = figure(hours_in_all(system)) * costs[0]
-    else:
-        formula = total(period.hours * each for period, each in zip(system.periods, costs, strict=True))
-    return Symbol(cost.name, None, per_capacity(system)).equal_to(formula)
-
-
-def _of_each_cost(system: System, name: str) -> System:
-    """Just the first period, unless a plant's capacity cost varies."""
-    is_steady = len({period.scenario.plant(name).capacity_cost for period in system.periods}) == 1
-    return System(system.periods[:1]) if is_steady else system
+    scenario, cost = system.scenario, symbol("c", name, unit=per_capacity(system))
+    stated = {period.scenario.plant(name).capacity_cost for period in system.periods}
+    if len(stated) > 1:
+        return cost.equal_to(total(period.hours * hourly_cost(period.scenario, name) for period in system.periods))
+    if system.hours == HOURS_IN_A_YEAR and (yearly := yearly_cost(scenario, name)) is not None:
+        return cost.equal_to(yearly + HOURS_IN_A_YEAR * Number(stated.pop()))
+    return cost.equal_to(figure(hours_in_all(system)) * hourly_cost(scenario, name))
 
 
 def share(view: View, name: str) -> Number:
     """The part of a plant's capacity that it can use in this period."""
     unit = view.period.scenario.generators.get(name)
-    return Number(unit.availability) if unit else Number(lift(1).value)
+    return Number(unit.availability if unit else ONE)
 
 
 def available(view: View, name: str) -> Expr:

@@ -99,7 +99,7 @@ class OfferView(Moment):
     def _cost(self, name: str) -> Symbol:
         unit, scenario, output = self.unit, self.period.scenario, self.output(name)
         carbon = scenario.carbon_price * emission_curve(scenario, unit).tree(output)
-        standing = unit.capacity_cost * self.capacity
+        standing = unit.hourly_capacity_cost * self.capacity
         return self.money("C", name).equal_to(
             total([cost_curve(unit).tree(output), *self._steps(output), carbon, standing])
         )

@@ -91,7 +91,7 @@ class Statement:
         return self._sum(restriction, turn), right, turn * restriction.sign
 
     def _sum(self, restriction: Restriction, turn: int) -> Expr:
-        if restriction.key.period or len(self.problem.views) == 1:
+        if restriction.key.period or restriction.is_simple or len(self.problem.views) == 1:
             terms = [Term(turn * sign, size) for sign, size in self.problem.terms_of(restriction, self.amounts)]
             return summed(sorted(terms, key=lambda term: -term.sign))
         views = self.problem.views

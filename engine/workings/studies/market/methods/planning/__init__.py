@@ -56,7 +56,6 @@ class Planning(Method[Horizon]):
             state_unit_costs(sheet, horizon.system)
             for view in views:
                 state_marginal_costs(sheet, view, [b for b in view.period.blocks if b.name in view.period.scenario.generators])  # fmt: skip
-                state_marginal_values(sheet, view, horizon.system.period(view.period.name).blocks)
             plan = Plan(views) if _suits_algebra(horizon) else None
             if plan and len(plan.conditions.unknowns) <= _MOST_UNKNOWNS:
                 _by_algebra(horizon, plan)
@@ -94,7 +93,7 @@ def _by_algebra(horizon: Horizon, plan: Plan) -> None:
 def _to_check(horizon: Horizon) -> list[str]:
     """The plants whose rule was no equation. The rest are shown too, once, unless their profits will show the same."""
     names = list(horizon.system.candidates)
-    if names and horizon.sheet.first_time("recovery shown") and "profit" not in horizon.wants:
+    if len(names) > 1 and horizon.sheet.first_time("recovery shown") and "profit" not in horizon.wants:
         return names
     return [name for name in names if size_of(horizon.views[0], name) is not Size.CHOSEN]
 

@@ -124,7 +124,15 @@ class Plan:
             earned += total(room)
             return Condition(f"build/rule.{name}", reason, earned, cost, is_stated=True, aim=_RULE_AIM)
         reason = say("The rents of {plant} pay for it.", plant=party(name))
-        return Condition(f"build/rule.{name}", reason, earned, cost, is_stated=True, preface=_WHEN_FULL, aim=_RULE_AIM)
+        return Condition(
+            f"build/rule.{name}",
+            reason,
+            earned,
+            cost,
+            is_stated=True,
+            preface=_WHEN_FULL if len(self.views) > 1 else Text(),
+            aim=_RULE_AIM,
+        )
 
     def _add_emissions(self, found: Conditions) -> None:
         if not self._permit:

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
-from workings.derivation.text import capitalised, say
+from workings.derivation.text import capitalised, listing, say
 from workings.maths.expr import Number, Symbol, symbol, total
 from workings.maths.units import HOURS
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.optimum.market import Market
 from workings.studies.market.methods.planning.net_load import follow_net_load
 from workings.studies.market.methods.planning.options import Option, is_level, load_of, options_of
+from workings.studies.market.methods.planning.shifting_peak import follow_the_peak
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.building import capacity
 from workings.studies.market.view import View
@@ -54,7 +55,9 @@ def compare_plants(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
     _show_break_evens(sheet, _envelope(options, system.hours), views[0])
     if is_settled:
         _show_slices(sheet, slices, views)
-    return is_settled or follow_net_load(sheet, system, views, options)
+    return (
+        is_settled or follow_net_load(sheet, system, views, options) or follow_the_peak(sheet, market, views, options)
+    )
 
 
 def _envelope(options: Sequence[Option], hours: Fraction) -> list[Option]:
@@ -91,7 +94,7 @@ def _show_break_evens(sheet: Sheet, envelope: Sequence[Option], view: View) -> N
         reason = say("Find the break-even hours, as before.")
     sheet.set_up("build/break-even", reason, *(hours for *_, hours in new), aim=aim)
     verdicts = [_BREAK_EVEN((a, b), cheap=b.who, dear=a.who, hours=hours) for a, b, hours in new]
-    sheet.set_up("build/break-even/verdict", say("So {verdicts}.", verdicts=verdicts))
+    sheet.set_up("build/break-even/verdict", say("So {verdicts}.", verdicts=listing(verdicts, last=", and ")))
 
 
 def _slices(system: System, options: Sequence[Option]) -> list[Slice]:

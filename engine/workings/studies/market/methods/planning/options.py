@@ -22,7 +22,7 @@ class Option(NamedTuple):
 
     @property
     def who(self) -> Text:
-        return party(self.name) if self.name else say("leaving it unserved")
+        return party(self.name) if self.name else say("going short")
 
     def cost(self, hours: Fraction) -> Fraction:
         return Fraction(self.standing.value) + hours * self.running
