@@ -32,6 +32,8 @@ CASES = [
 def _relaxed(period, name, side):
     """By the case's own keys where it has one for the limit, and otherwise by the bound of the outermost step."""
     scenario, blocks = period.scenario, period.blocks_of(name)
+    if side > 0 and getattr(scenario.generators.get(name), "build", None):  # a little more, in this period alone
+        return replace(period, blocks=(*period.blocks, replace(blocks[0], name="extra", high=STEP)))
     if unit := scenario.generators.get(name):
         offered = sum(size for size, _ in unit.offers or ())
         update = {"min": unit.min - STEP} if side < 0 and unit.min else {}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from workings.optimum.constraints.build import CAPACITY
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.losses import WASTE
 from workings.optimum.constraints.reserve import RESERVE, SPARE
@@ -35,6 +36,7 @@ def tie_rules(programme: Programme) -> Iterator[Objective]:
     yield Objective(curvature={loss.one: loss.factor for loss in line_losses})
     yield _least(of(OF_ROLE[Role.SHORTAGE], OF_ROLE[Role.GLUT]))
     yield _most(of(OF_ROLE[Role.LOAD]))
+    yield Objective({key: v.cost for key, v in of(CAPACITY).items() if v.cost})
     yield _least(stores)
     yield _least(of(OF_ROLE[Role.BOUGHT], OF_ROLE[Role.SOLD]))
     yield _least(of(SPILL))

@@ -11,7 +11,19 @@ from workings.optimum.constraints.base import in_period
 from workings.studies.uncertainty.offer.options import Offer
 from workings.system.system import Period, System
 
-_HEEDED = (*GENERATOR_CURVES, "fuel", "emissions", "capacity", "capacity_cost", "min", "bus", "owner", "label")
+_HEEDED = (
+    *GENERATOR_CURVES,
+    "fuel",
+    "emissions",
+    "capacity",
+    "capacity_cost",
+    "investment",
+    "fixed_cost",
+    "min",
+    "bus",
+    "owner",
+    "label",
+)
 
 
 def check_fit(system: System, by_period: Sequence[Offer]) -> None:

@@ -22,7 +22,7 @@ from workings.studies.market.methods.planning.stores import show_levels
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.build_rule import state_unit_costs
 from workings.studies.market.steps.building import Size, capacity, size_of
-from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED, show_recovery
 from workings.studies.market.view import View
 

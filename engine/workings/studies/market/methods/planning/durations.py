@@ -8,7 +8,7 @@ from typing import NamedTuple
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
-from workings.derivation.text import capitalised, listing, say
+from workings.derivation.text import Text, capitalised, listing, say
 from workings.maths.expr import Number, Symbol, symbol, total
 from workings.maths.units import HOURS
 from workings.optimum.constraints.emissions_cap import CAP
@@ -39,6 +39,7 @@ class Slice(NamedTuple):
     foot: Fraction
     periods: list[Period]  # in which it is needed
     cheapest: Option
+    tied: list[Option]  # the others that cost the same
 
 
 def compare_plants(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
@@ -105,7 +106,8 @@ def _slices(system: System, options: Sequence[Option]) -> list[Slice]:
     for top, foot in pairwise(sorted({ZERO, *(max(ZERO, load_of(p)) for p in system.periods)}, reverse=True)):
         periods = [period for period in system.periods if load_of(period) >= top]
         hours = sum((period.hours for period in periods), ZERO)
-        slices.append(Slice(top, foot, periods, min(options, key=lambda each: (each.cost(hours), not each.name))))
+        best, *rest = sorted(options, key=lambda each: (each.cost(hours), not each.name, each.standing.value))
+        slices.append(Slice(top, foot, periods, best, [each for each in rest if each.cost(hours) == best.cost(hours)]))
     return slices
 
 
@@ -114,7 +116,8 @@ def _show_slices(sheet: Sheet, slices: Sequence[Slice], views: Sequence[View]) -
     for n, each in enumerate(slices, 1):
         lasts = symbol("t", str(n), unit=HOURS).equal_to(total(Number(period.hours) for period in each.periods))
         span = say("{foot} to {top}", foot=each.foot, top=each.top)
-        cells.append([span, Worked(lasts), capitalised(each.cheapest.who)])
+        tie = say("({others} would cost the same)", others=[other.who for other in each.tied]) if each.tied else Text()
+        cells.append([span, Worked(lasts), capitalised(each.cheapest.who) + tie])
     head = [headed("Slice of load", views[0].units.power), headed("Lasts", HOURS), "Cheapest"]
     sheet.decision(
         "build/slices",
