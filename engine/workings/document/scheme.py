@@ -123,7 +123,10 @@ class _Marker:
     def _chosen(self, steps: Sequence[Step], count: int) -> list[Sequence[Step]]:
         """The steps that show most understanding. Two share a point only so that no vital one goes unpaid."""
         vital = sorted(filter(_is_vital, steps), key=lambda step: step.role is StepRole.SET_UP)
-        kept = {step.id for step in vital[: _MOST_STEPS_IN_A_POINT * count]}
+        room, reasoning = _MOST_STEPS_IN_A_POINT * count, [step for step in vital if step.role is not StepRole.SET_UP]
+        if len(reasoning) > room:  # or the later stages of a long working would earn nothing
+            vital = [run[0] for run in _in_runs(reasoning, room)]
+        kept = {step.id for step in vital[:room]}
         # Once the first answer is found, the rest is mostly arithmetic, which the accuracy marks pay for.
         first = self._last_step(next(iter(self._kinds_of_answer()), ()))
         ids = [step.id for step in steps if step.id not in kept]
