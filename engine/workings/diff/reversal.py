@@ -54,6 +54,7 @@ OPPOSITES = (
     Opposites(("screening.build",), ("screening.build-nothing",)),
     Opposites(("screening.prices-pay",), ("screening.missing-money",)),
     Opposites(("screening.sheds",), ("screening.never-sheds",)),
+    Opposites(("appraisal.pays",), ("appraisal.does-not-pay",), "plant"),
     Opposites(("adequacy.risk",), ("adequacy.never",)),
     Opposites(("zonal.fits",), ("zonal.does-not-fit",)),
     Opposites(("zonal.costs",), ("zonal.saves",)),

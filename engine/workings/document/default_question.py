@@ -23,6 +23,12 @@ _EXHIBITS = {
     "money_flows": "Show who pays whom.",
     "nodal": "Compare the outcome with nodal pricing.",
     "recovery": "Say whether prices equal to marginal cost would pay for the plant.",
+    "cash_flows": "Set out the cash flows year by year.",
+    "npv": "Find the net present value.",
+    "irr": "Find the internal rate of return.",
+    "payback": "Find the payback time.",
+    "discounted_payback": "Find the discounted payback time.",
+    "break_even_factor": "Find the break-even capacity factor.",
     "tree": "Draw the scenario tree.",
     "payoff": "Draw the payoffs against the price.",
 }
@@ -50,7 +56,7 @@ def default_ask(part: SolvedPart) -> Text:
 def _exhibits(part: SolvedPart) -> Iterator[Text]:
     for name in part.exhibits:
         is_own_chart = name == "curves" and part.question.part.study_name not in _OF_MARKETS
-        yield say(_OTHER_CHARTS if is_own_chart else _EXHIBITS.get(name, _OTHER_CHARTS))
+        yield say(_OTHER_CHARTS if is_own_chart else _EXHIBITS.get(name.partition(".")[0], _OTHER_CHARTS))
 
 
 def _results(part: SolvedPart, outcome: Outcome, entries: Sequence[Entry]) -> Text:

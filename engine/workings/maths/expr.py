@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from workings.errors import Disagreement
+from workings.maths.interest import rate_of_return
 from workings.maths.units import PLAIN, Unit
 
 Value = Fraction | float
@@ -135,7 +136,7 @@ class Symbol(Expr):
 
 @dataclass(frozen=True, slots=True)
 class Operation(Expr):
-    """`+`, `*`, `/`, `^`, `neg`, or one of FUNCTIONS."""
+    """`+`, `*`, `/`, `^`, `neg`, `RATE`, or one of FUNCTIONS."""
 
     operator: str
     operands: tuple[Expr, ...]
@@ -268,6 +269,7 @@ _OPERATORS: dict[str, Callable[..., Value]] = FUNCTIONS | {
     "/": lambda top, bottom: top / bottom,
     "^": _power,
     "neg": lambda value: -value,
+    "RATE": rate_of_return,  # for the working only
 }
 
 

@@ -120,9 +120,14 @@ def _resolve_find(question: Question, outcomes: Sequence[Outcome]) -> tuple[list
         words += [key for key in map(total_alone, ("change.welfare", "change.cost")) if first.ledger.select(key)][:1]
         if total_alone("emissions") in words and "change.emissions" in first.ledger.entries:
             words.append(total_alone("change.emissions"))
-    exhibits = [word for word in words if word in first.exhibits]
-    keys = [word for word in words if word not in first.exhibits]
+    exhibits = [word for word in words if word in first.exhibits and not _is_result_elsewhere(word, outcomes)]
+    keys = [word for word in words if word not in exhibits]
     return _asked_entries(keys, question, outcomes), exhibits
+
+
+def _is_result_elsewhere(word: str, outcomes: Sequence[Outcome]) -> bool:
+    """As a rate of return is, in a sweep whose first point has none and can only say so."""
+    return any(word not in outcome.exhibits and outcome.ledger.select(word) for outcome in outcomes)
 
 
 def _asked_entries(words: Sequence[str], question: Question, outcomes: Sequence[Outcome]) -> list[Entry]:

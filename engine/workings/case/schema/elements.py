@@ -28,7 +28,6 @@ from workings.case.schema.planning import (
     Availability,
     Build,
     OutageRate,
-    PlantInvestment,
     YearlyCost,
     check_one_cost,
     hourly_cost,
@@ -86,7 +85,7 @@ class Generator(Model):
     capacity_cost: Varying[Annotated[Price, NOT_NEGATIVE]] = Field(
         Fraction(0), description="Per MW of capacity per hour"
     )
-    investment: PlantInvestment | None = Field(None, description="What a unit of its capacity costs to build")
+    investment: Investment | None = Field(None, description="What a unit of its capacity costs to build")
     fixed_cost: YearlyCost = Field(Fraction(0), description="Per MW of capacity per year")
     build: Annotated[Build | None, YES_OR_NO] = Field(None, description="true or {max}: its capacity is a choice")
     availability: Varying[Availability] = Field(Fraction(1), description="The usable share of its capacity")

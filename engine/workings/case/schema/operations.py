@@ -28,9 +28,9 @@ from workings.case.schema.fields import (
     number_in,
     scope_of,
 )
+from workings.case.schema.investment import Investment
 from workings.case.schema.planning import (
     YES_OR_NO,
-    PlantInvestment,
     StoreBuild,
     YearlyCost,
     check_one_cost,
@@ -118,7 +118,7 @@ class Store(Model):
     cyclic: bool = Field(False, description="It ends at the level where it starts, which is a choice unless given")
     build: Annotated[StoreBuild | None, YES_OR_NO] = Field(None, description="{hours, max}: its power is a choice")
     capacity_cost: Annotated[Price, NOT_NEGATIVE] = Field(Fraction(0), description="Per MW of power per hour")
-    investment: PlantInvestment | None = Field(None, description="What a unit of its power costs to build")
+    investment: Investment | None = Field(None, description="What a unit of its power costs to build")
     fixed_cost: YearlyCost = Field(Fraction(0), description="Per MW of power per year")
     label: ProseName = None
 

@@ -25,18 +25,11 @@ def _chance(value: Fraction) -> Fraction:
     return value
 
 
-def _of_plant(investment: Investment) -> Investment:
-    if investment.length is not None:
-        raise ValueError("per_km_year and length are for a line; give per_year, or capital with rate and years")
-    return investment
-
-
 # `true` takes every default, and `false` leaves the key out.
 YES_OR_NO = BeforeValidator(_yes_or_no)
 Availability = Annotated[Plain, AfterValidator(_share)]
 OutageRate = Annotated[Plain, AfterValidator(_chance)]
 YearlyCost = Annotated[Fraction, number_in("$/MW/year"), SCALAR_SCHEMA, NOT_NEGATIVE]
-PlantInvestment = Annotated[Investment, AfterValidator(_of_plant)]
 
 
 class Build(Model):
