@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from workings.case.schema.investment import HOURS_IN_A_YEAR as HOURS_IN_A_YEAR
 from workings.case.schema.investment import Investment
-from workings.derivation.text import Text, plain, say
+from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Symbol, lift, symbol
 from workings.maths.units import RATIO, Unit, Units
 
@@ -46,7 +46,8 @@ def annuity(investment: Investment, units: Units) -> Annuity:
         )
     if investment.per_year is not None:
         cost = figure(investment.per_year, "/year")
-        return Annuity(cost, lift(1), f"The yearly cost of a unit of capacity is {spread}", plain(cost))
+        terms = say("{cost} a year", cost=figure(investment.per_year, ""))
+        return Annuity(cost, lift(1), f"The yearly cost of a unit of capacity is {spread}", terms)
     cost = figure(investment.capital, "")
     if investment.annuity_factor is not None:
         reason = f"The yearly charge on a unit of capacity is its capital cost times the annuity factor, {spread}"

@@ -108,6 +108,10 @@ class AdequacyOutcome(Outcome):
             "eir": "no energy is demanded",
         }.get(key, "")
 
+    @property
+    def uses_plant_data(self) -> bool:
+        return False
+
     def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
         return False
 

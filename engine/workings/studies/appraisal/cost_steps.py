@@ -6,7 +6,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Item, Worked, in_slices, table
+from workings.derivation.steps import Item, Worked, headed, table
 from workings.derivation.text import Text, say, sentences
 from workings.derivation.worked_tables import ROOM_FOR_FIGURES, column_width
 from workings.maths.expr import Symbol, symbol
@@ -75,6 +75,15 @@ def _annuity_rule(sheet: Sheet, projects: Sequence[Project]) -> Text:
     return words
 
 
+def show_factors(sheet: Sheet, projects: Sequence[Project]) -> None:
+    """Later lines write the factor out in full, but a reader will want its value."""
+    by_terms = {(project.terms.rate, project.terms.years): project for project in projects}
+    lines = [project["annuity_factor"] for terms, project in by_terms.items() if sheet.first_time(("factor", terms))]
+    if 0 < len(lines) <= _MOST_ACROSS:
+        words = say("Find the annuity factor {factor}.", factor=symbol("a"))
+        sheet.set_up("annuity_factor", words, *lines, aim="Find the annuity factor")
+
+
 def show_parts(sheet: Sheet, projects: Sequence[Project], entries: Sequence[Entry]) -> None:
     """The costs for each unit of energy: as lines for one plant, and side by side for several."""
     stems = list(dict.fromkeys(entry.stem for entry in entries))
@@ -110,10 +119,21 @@ def _side_by_side(projects: Sequence[Project], stems: Sequence[str]) -> list[Ite
         return Worked(result, is_bare=stem == "levelised_cost" or len(projects) > _MOST_ACROSS)
 
     columns = [(project.who, [cell(project[stem], stem) for stem in stems]) for project in projects]
-    if len(projects) > _MOST_ACROSS:
-        return [table(["Generator", *labels], ([who, *cells] for who, cells in columns), caption=caption)]
-    across = max(1, int(ROOM_FOR_FIGURES // max(column_width(cells) for _, cells in columns)))
+    if len(projects) <= _MOST_ACROSS and sum(column_width(cells) for _, cells in columns) <= ROOM_FOR_FIGURES:
+        rows = zip(labels, *(cells for _, cells in columns), strict=True)
+        return [table(["", *(who for who, _ in columns)], rows, caption=caption)]
+    spans, room = list[list[int]](), 0.0
+    for n, label in enumerate(labels):
+        width = column_width((cells[n] for _, cells in columns), label)
+        if width > room:
+            spans.append([])
+            room = ROOM_FOR_FIGURES
+        spans[-1].append(n)
+        room -= width
     return [
-        table(["", *(who for who, _ in some)], zip(labels, *(cells for _, cells in some), strict=True), caption=caption)
-        for some in in_slices(columns, across)
+        table(
+            ["Generator", *(headed(labels[n], projects[0].units.price) for n in span)],
+            ([who, *(cells[n] for n in span)] for who, cells in columns),
+        )
+        for span in spans
     ]

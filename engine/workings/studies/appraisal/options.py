@@ -43,6 +43,11 @@ def for_plant(values: dict[str, Any] | None, name: str) -> Any:
     return (values or {}).get(name, (values or {}).get(EVERY_PLANT))
 
 
+def _with_unit(time: Number) -> Text:
+    """For a column that mixes shares with hours, and so has no unit of its own."""
+    return say("{time} a year" if time.unit == HOURS else "{time} of the year", time=time)
+
+
 class Appraisal(StudyOptions):
     capacity_factor: Annotated[
         dict[Name, Annotated[Time, PlainValidator(_running_time)]], _ONE_OR_BY_PLANT, _SCHEMA
@@ -74,7 +79,7 @@ class Appraisal(StudyOptions):
             elif stated:
                 units: set[Unit] = {value.unit for value in stated.values()}
                 is_mixed = len(units) > 1
-                cells = {name: say("{value} ", value=value) if is_mixed else value for name, value in stated.items()}
+                cells = {name: _with_unit(value) if is_mixed else value for name, value in stated.items()}
                 columns[label if is_mixed else headed(label, *units)] = cells
         rows = ([party(name), *(cells.get(name, say("varies")) for cells in columns.values())] for name in names)
         return [table(["Generator", *columns], rows, is_given=True)] if columns else [], words

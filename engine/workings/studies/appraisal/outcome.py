@@ -1,6 +1,6 @@
 """The appraisal of one plant or several as an Outcome."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -9,14 +9,14 @@ from workings.derivation.ledger import Entry, result_key
 from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
-from workings.maths.expr import Number
+from workings.maths.expr import Number, Symbol
 from workings.studies.appraisal.cash_flows import MOST_PLANTS, running_value, show_chart, show_table
 from workings.studies.appraisal.cost_chart import cost_figure
-from workings.studies.appraisal.cost_steps import open_appraisal, show_parts
+from workings.studies.appraisal.cost_steps import open_appraisal, show_factors, show_parts
 from workings.studies.appraisal.project import Lack, Project
 from workings.studies.appraisal.results import OF_COST, OF_ENERGY, OF_RECOVERY, OF_VALUE, PARTS, TOPICS, ledger_of
 from workings.studies.appraisal.return_steps import show_returns
-from workings.studies.appraisal.verdict import lacking, verdict
+from workings.studies.appraisal.verdict import ground, verdict
 from workings.studies.base import Outcome
 from workings.studies.result_steps import show_results
 from workings.studies.standings import Standing, Thing
@@ -96,6 +96,10 @@ class AppraisalOutcome(Outcome):
             return "the investment is given by the year; give its capital"
         return ""
 
+    @property
+    def uses_plant_data(self) -> bool:
+        return False
+
     def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
         return False  # fuel is one of the parts of the levelised cost
 
@@ -107,6 +111,7 @@ class AppraisalOutcome(Outcome):
         def of(topics: Mapping[str, object]) -> list[Entry]:
             return [entry for entry in entries if entry.stem in topics]
 
+        show_factors(sheet, [each for each in self.projects if self._needs_factor(each, entries)])
         for topics in (OF_COST, OF_ENERGY):
             show_results(sheet, self.ledger, of(topics), Text())
         if parts := of(PARTS):
@@ -118,6 +123,13 @@ class AppraisalOutcome(Outcome):
             show_returns(sheet, [project for project in self.projects if project.name in returning])
         show_results(sheet, self.ledger, of(OF_RECOVERY), Text())
         return [entry for entry in entries if entry.stem not in TOPICS]
+
+    def _needs_factor(self, project: Project, entries: Sequence[Entry]) -> bool:
+        stems = {entry.stem for entry in entries if entry.name == project.name}
+        return bool(project.terms.rate) and "annuity" in stems and "annuity_factor" not in stems
+
+    def other_routes(self) -> Iterable[Symbol]:
+        return (route for project in self.projects for route in project.other_routes())
 
     def _asked_of_each(self, asked: Sequence[Entry]) -> dict[Project, set[str]]:
         """A result that is asked of every plant that has it is taken to be asked of the rest."""
@@ -133,7 +145,7 @@ class AppraisalOutcome(Outcome):
         grounds |= {result_key("levelised_cost", project.name) for project in self.projects if "curves" in exhibits}
         lacks = {project: stems & project.lacks.keys() for project, stems in self._asked_of_each(asked).items()}
         evidence = {
-            result_key(_EVIDENCE[each.lacks[stem]], each.name): each
+            result_key(_EVIDENCE[each.lacks[stem]], each.name): (each, each.lacks[stem])
             for each, stems in lacks.items()
             for stem in stems
             if each.lacks[stem] in _EVIDENCE
@@ -141,11 +153,9 @@ class AppraisalOutcome(Outcome):
         entries = [entry for key, entry in self.ledger.entries.items() if key in grounds or key in evidence]
         if unworked := [entry for entry in entries if not source_of(sheet, self, entry)]:
             work_out(sheet, self, unworked)
-        for project in dict.fromkeys(evidence.values()):
-            figures = [entry.symbol for entry in entries if evidence.get(entry.key) is project]
-            stems = [stem for stem in lacks[project] if project.lacks[stem] in _EVIDENCE]
-            words = say("Here {figures:eq}.", figures=figures) + sentences(lacking(project, stems))
-            sheet.decision(f"lacks.{project.name}", words, aim="See whether the plant earns enough to have each result")
+        for key, (project, cause) in evidence.items():
+            words = ground(project, cause, self.ledger.entries[key].symbol)
+            sheet.decision(f"lacks.{key}", words, aim="See whether the plant earns enough to have each result")
         self._draw(sheet, exhibits)
 
     def _draw(self, sheet: Sheet, exhibits: Sequence[str]) -> None:

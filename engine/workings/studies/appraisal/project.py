@@ -1,5 +1,6 @@
 """One plant as an investment: each of its results as a line of working, or else the reason that it has none."""
 
+from collections.abc import Iterator
 from enum import Enum, auto
 from fractions import Fraction
 
@@ -169,6 +170,16 @@ class Project:
         if life is None:
             return cash / (self.terms.annuity_factor or 1)
         return cash * ((1 - (1 + rate) ** -life) / rate) if rate.value else cash * life
+
+    def other_routes(self) -> Iterator[Symbol]:
+        """By the annuity factor as a figure, and by the levelised cost."""
+        if factor := self.results.get("annuity_factor"):
+            yield self["annuity"].equal_to(factor * self["capital_cost"])
+        if self.price is not None:
+            yield self["yearly_profit"].equal_to((self.price - self["levelised_cost"]) * self["energy"])
+        if factor and "npv" in self.results:
+            yield self["npv"].equal_to((self["cash_flow"] - self["annuity"]) / factor)
+            yield self["npv"].equal_to(self["cash_flow"] / factor - self["capital_cost"])
 
     @property
     def whole_years(self) -> int:

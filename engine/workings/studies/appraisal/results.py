@@ -47,7 +47,7 @@ OF_VALUE = {
         "Yearly profit", "The yearly profit {symbol} is the net cash flow less the annuity.", best=1
     ),
     "npv": _topic(
-        "NPV",
+        "Net present value",
         "The net present value (NPV) is what all the net cash flows are worth at the start, less the capital cost. "
         "Equal flows are worth one of them divided by the annuity factor.",
         "net present value",
@@ -55,7 +55,9 @@ OF_VALUE = {
     ),
 }
 OF_RETURN = {
-    "irr": _topic("IRR", "The internal rate of return (IRR) makes the NPV zero.", "internal rate of return", 1)
+    "irr": _topic(
+        "Rate of return", "The internal rate of return (IRR) makes the NPV zero.", "internal rate of return", 1
+    )
 }
 OF_RECOVERY = {
     "payback": _topic(

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.text import Text, listing, say
-from workings.maths.expr import Number
+from workings.maths.expr import Number, Symbol
 from workings.studies.appraisal.project import YEARS, Lack, Project
 from workings.studies.appraisal.results import TOPICS
 from workings.studies.appraisal.return_steps import percent
@@ -67,7 +67,19 @@ _CAUSES = {
 }
 
 
-def lacking(project: Project, stems: Collection[str]) -> Iterator[Text]:
+_GROUND = Claim("appraisal.ground", "With {figure:eq}, {plant} {fate}.", when="that figure has this consequence")
+_FATES = {
+    Lack.NO_INCOME: "earns nothing towards its capital, whatever the discount rate",
+    Lack.ONLY_INTEREST: "earns no more than the interest on its capital",
+    Lack.NO_MARGIN: "gains nothing by running more",
+}
+
+
+def ground(project: Project, cause: Lack, figure: Symbol) -> Text:
+    return _GROUND((project, cause), figure=figure, plant=project.who, fate=say(_FATES[cause]))
+
+
+def _lacking(project: Project, stems: Collection[str]) -> Iterator[Text]:
     by_cause: dict[Lack, list[str]] = {}
     for stem in (stem for stem in TOPICS if stem in stems and stem in project.lacks):
         by_cause.setdefault(project.lacks[stem], []).append(stem)
@@ -80,7 +92,6 @@ def verdict(asked: dict[Project, set[str]], everyone: Sequence[Project]) -> Iter
     """`asked` has the stems that are asked of each plant, whether it has them or not."""
     found = {project: stems & project.results.keys() for project, stems in asked.items()}
     judged = [each for each in found if each.price is not None and not found[each].isdisjoint(_MEASURES)]
-    is_few = len(asked) <= _MOST_JUDGED
     if len(judged) > _MOST_JUDGED:
         yield _count(judged)
     else:
@@ -89,10 +100,10 @@ def verdict(asked: dict[Project, set[str]], everyone: Sequence[Project]) -> Iter
     for project, stems in asked.items():
         if len(asked) == 1:
             yield _figures(project, found[project], is_named=project not in judged)
-        if is_few and "break_even_factor" in found[project] and not _is_in_reach(project):
+        if "break_even_factor" in found[project] and not _is_in_reach(project):
             share, most = percent(project["break_even_factor"]), percent(project.unit.availability)
             yield _OUT_OF_REACH(project, plant=project.who, share=share, most=most)
-        yield from lacking(project, stems)
+        yield from _lacking(project, stems)
 
 
 def _count(projects: Sequence[Project]) -> Text:
