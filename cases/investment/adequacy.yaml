@@ -16,7 +16,7 @@ parts:
     find: [outage_probability, lolp]
     expect: {outage_probability.0: 0.81225, outage_probability.200: 0.08550, outage_probability.300: 0.00950, lolp: 0.0975}
   - id: b
-    ask: The load-duration curve runs straight from 420 MW to 180 MW. Find the expected hours and energy lost in a year.
+    ask: Now let the load vary over the year. Find the expected hours and energy lost in a year.
     marks: 8
     study: adequacy
     load_duration: [[0, 420], [1, 180]]

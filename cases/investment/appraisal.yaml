@@ -7,8 +7,8 @@ generators:
 parts:
   - id: a
     ask: >-
-      It would run 60% of the time and sell at 70 $/MWh. Find its annuity, levelised cost, net present value,
-      internal rate of return, payback time and break-even capacity factor. Should it be built?
+      Find the annuity, levelised cost, net present value, internal rate of return, payback time
+      and break-even capacity factor of the plant. Should it be built?
     marks: 14
     study: appraisal
     capacity_factor: 0.6

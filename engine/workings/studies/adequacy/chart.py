@@ -41,7 +41,6 @@ def duration_figure(risk: Risk) -> Figure:
         series,
         areas,
         marks,
-        is_wide=True,
         x_ticks=ticks,
         x_range=(0, 1),
         y_range=(0, top or 1),
@@ -57,12 +56,12 @@ def duration_figure(risk: Risk) -> Figure:
 
 
 def _levels(risk: Risk) -> list[Fraction]:
-    """Some available capacities below the peak, the likeliest first."""
+    """Some available capacities below the peak. First come those that add most to the energy not served."""
     outages, installed = risk.first.table, risk.first.installed
     first = outages.first_above(installed - risk.curve.peak)
     rows = [row for row in (range(len(outages)) if risk.is_by_hand else sample_rows(outages)) if row >= first]
     if risk.is_by_hand:
-        rows.sort(key=lambda row: -outages.chances[row])
+        rows.sort(key=lambda row: -outages.chances[row] * risk.area_above(installed - outages.outage(row)))
     return [level for row in rows if (level := installed - outages.outage(row)) > 0][:_MOST_LEVELS]
 
 

@@ -7,16 +7,16 @@ from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, say
-from workings.maths.expr import Number, Symbol, figure, lift, symbol, total
+from workings.maths.expr import Symbol, figure, lift, symbol, total
 from workings.maths.rounding import in_full
 from workings.maths.units import HOURS, RATIO
-from workings.studies.adequacy.results import chance
+from workings.studies.adequacy.results import chance, unaligned
 from workings.studies.adequacy.risk import Risk
-from workings.system.load_duration import ZERO
 
 _MOST_STRIPS = 3  # whose areas fit in a cell
 _MOST_TERMS = 6  # of a sum that is written out below its table
 _SAMPLES = 5
+_LEAST_ALIGNED = 1e-4
 _BELOW_PEAK = Claim(
     "adequacy.below-peak",
     "Only the rows with less than the peak load of {peak} available can lose load.",
@@ -54,8 +54,7 @@ class CurveSteps:
     def _area(self, row: int) -> Symbol:
         level, curve, power = self._available(row), self.curve, self.risk.power
         strips, width = curve.strips(level, curve.peak), self._duration(row)
-        area = sum((height * (top + bottom) / 2 for height, top, bottom in strips), ZERO)
-        result = symbol("S", *width.name.sub, unit=self.area_unit).given(curve.time(area))
+        result = symbol("S", *width.name.sub, unit=self.area_unit).given(curve.time(self.risk.area_above(level)))
         if len(strips) > _MOST_STRIPS:
             return result
         edges = [curve.peak, *(curve.peak - fall for fall in accumulate(strip.height for strip in strips))]
@@ -85,8 +84,9 @@ class CurveSteps:
             weighted = symbol(f"p{letter.name.letter}", *amount.name.sub, unit=unit._replace(kind="ratio"))
             products.append(weighted.equal_to(probability * amount))
             hours = figure(self.risk.year * amount, HOURS) if is_share else None
+            shown = unaligned(probability) if probability.value < _LEAST_ALIGNED else probability
             available = self.risk.power(self._available(row))
-            rows.append([available, probability, Worked(amount), hours, Worked(products[-1], is_bare=True)])
+            rows.append([available, shown, Worked(amount), hours, unaligned(products[-1])])
         suffix = f" ({unit.text})" if unit.text else ""
         own, weighed = (say("{what}{unit}", what=what, unit=suffix) for what in (letter, symbol("p") * letter))
         head = [headed("Available", self.risk.units.power), symbol("p"), own, "Hours a year", weighed]
@@ -158,7 +158,13 @@ class SummarySteps:
             shown = {period.name: [stretch] for period, stretch in ranked[:_SAMPLES]}
             which = say("the periods of greatest risk")
         rows = (
-            [name, risk.power(each.high), risk.power(each.margin), Number(each.lolp, RATIO), risk.power(each.shortfall)]
+            [
+                name,
+                risk.power(each.high),
+                risk.power(each.margin),
+                unaligned(symbol("LOLP", in_full(each.high), unit=RATIO).given(each.lolp)),
+                risk.power(each.shortfall),
+            ]
             for name, stretches in shown.items()
             for each in stretches
         )

@@ -6,7 +6,7 @@ from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Symbol, figure, lift, symbol, total
 from workings.maths.units import HOURS, RATIO
-from workings.studies.adequacy.results import chance, cumulative, tables_by_period
+from workings.studies.adequacy.results import chance, cumulative, tables_by_period, unaligned
 from workings.studies.adequacy.risk import Risk, Stretch
 
 _MOST_TERMS = 5  # of a sum of probabilities, past which the cumulative one is read
@@ -97,9 +97,7 @@ class LoadSteps:
             lolp = symbol("LOLP", period.tag, unit=RATIO).given(stretch.lolp).equal_to(self._lolp(stretch, 0))
             short = self._short_rows(stretch)
             least = risk.power(stretch.table.outage(short[0])) if short else say("none")
-            rows.append(
-                [period.name, period.hours, Worked(self._margin(stretch, period.tag)), least, Worked(lolp, True)]
-            )
+            rows.append([period.name, period.hours, Worked(self._margin(stretch, period.tag)), least, unaligned(lolp)])
             chances.append(lolp)
         if self.sheet.first_time(("margins", *((p.name, p.hours, s.table.groups, *s[2:]) for p, s in risk.by_period))):
             words = self._margin_words() + say(

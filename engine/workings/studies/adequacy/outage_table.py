@@ -1,10 +1,11 @@
 """The capacity outage probability table, by convolution: outages of the same size share a row, so n units need not 2^n."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 from workings.errors import Disagreement
 from workings.maths.expr import Value, magnitude
+from workings.maths.rounding import exact_places, in_full
 from workings.system.load_duration import ONE, ZERO
 from workings.system.system import Period
 
@@ -64,7 +66,20 @@ class OutageTable:
         return bisect_right(self.multiples, margin // self.step)
 
     def or_more(self, row: int) -> Value:
-        return min(self._tails[0][row], ONE)
+        return self._tails[0][row] if row else ONE
+
+    def first_rarer_than(self, chance: float) -> int:
+        """The first row whose cumulative probability is below this; one past the last if there is none."""
+        return bisect_left(self._tails[0], True, key=lambda tail: tail < chance)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each outage as it is written in a result's key."""
+        places = exact_places(self.step)
+        if places is None:
+            return [in_full(multiple * self.step) for multiple in self.multiples]
+        scale = int(self.step * 10**places)
+        return [f"{Decimal(multiple * scale).scaleb(-places).normalize():f}" for multiple in self.multiples]
 
     @cached_property
     def _tails(self) -> list[list[Value]]:

@@ -4,44 +4,26 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 
 from workings.derivation.citations import citation
-from workings.derivation.claims import Claim
 from workings.derivation.figures import Figure
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, listing, say
-from workings.maths.expr import Number, Symbol
+from workings.derivation.text import Text, say
+from workings.maths.expr import Symbol
 from workings.maths.rounding import in_full
-from workings.maths.units import HOURS
 from workings.studies.adequacy.chart import duration_figure
 from workings.studies.adequacy.curve_steps import CurveSteps, SummarySteps
 from workings.studies.adequacy.load_steps import LoadSteps
 from workings.studies.adequacy.results import OF_THE_TABLE, ledger_of, roots_of, tables_by_period
 from workings.studies.adequacy.risk import MOST_PERIODS_WORKED, Risk
 from workings.studies.adequacy.table_steps import TableSteps, state_principle
+from workings.studies.adequacy.verdict import verdict
 from workings.studies.base import Outcome
 from workings.studies.set_aside import set_aside
 from workings.studies.standings import Standing, Thing
 
 _OF_TIME, _OF_ENERGY = ("lolp", "lole", "hours_lost"), ("shortfall", "eens", "energy_lost")
 _MOST_ROWS_NAMED = 30
-_NEVER = Claim("adequacy.never", "No load is ever lost.", when="every outage leaves enough for every load")
-_RISK = Claim("adequacy.risk", "{clauses}.", when="load may be lost, and each figure is that of an enumeration")
-_CLAUSES = {
-    "lolp": "load is lost with probability {value}",
-    "hours_lost": "load can be expected to exceed the available capacity for {value} of the {span}",
-    "lole": "load can be expected to exceed the available capacity for {value}",
-    "lole_days": "the daily peak can be expected to exceed the available capacity on {value}",
-    "energy_lost": "the expected energy lost over the {span} is {value}",
-    "eens": "the expected energy not served is {value}",
-    "shortfall": "the expected shortfall is {value}",
-    "lost_load_cost": "the expected cost of lost load is {value}",
-}
-_LIKELIEST = Claim(
-    "adequacy.least-outage",
-    "The chance that no capacity is out is {chance}.",
-    when="that is the product of the units' chances of being in",
-)
 
 
 class AdequacyOutcome(Outcome):
@@ -177,18 +159,4 @@ class AdequacyOutcome(Outcome):
         return duration_figure(self.risk) if self.risk.has_one_fleet else None
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
-        risk = self.risk
-        results = {e.stem: e.symbol for e in asked if e.stem in _CLAUSES and not e.period}
-        if results and not risk.lolp:
-            return _NEVER(risk)
-        for yearly, own in (("lole", "hours_lost"), ("eens", "energy_lost")):
-            if own in results and yearly in results:
-                del results[own if risk.is_a_year else yearly]
-        if not results:
-            intact = next((entry for entry in asked if entry.key == "outage_probability.0"), None)
-            return _LIKELIEST(risk, chance=intact.symbol) if intact else Text()
-        span = Number(risk.hours or risk.year, HOURS)
-        clauses = [say(words, value=results[stem], span=span) for stem, words in _CLAUSES.items() if stem in results]
-        if "lolp" in results and "lole" in results:
-            clauses[:2] = [say("{first}, or for an expected {hours}", first=clauses[0], hours=results["lole"])]
-        return _RISK((risk, results), clauses=listing(clauses, last=", and "))
+        return verdict(self.risk, asked)

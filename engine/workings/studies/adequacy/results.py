@@ -1,12 +1,11 @@
 """The results of an adequacy study. The working finds one measure of time and one of energy, and the rest follow by formula."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from workings.derivation.ledger import Ledger, Topic
-from workings.maths.expr import Number, Symbol, symbol, total
-from workings.maths.rounding import in_full
+from workings.derivation.steps import Worked
+from workings.maths.expr import Name, Number, Symbol, figure, symbol, total
 from workings.maths.units import HOURS, RATIO, Unit
 from workings.studies.adequacy.outage_table import OutageTable
 from workings.studies.adequacy.risk import MOST_PERIODS_WORKED, Risk
@@ -72,12 +71,21 @@ def roots_of(risk: Risk) -> Roots:
     return Roots(time.given(risk.hours * risk.lolp), energy.given(risk.hours * risk.shortfall))
 
 
+def _name(letter: str, table: OutageTable, row: int, tag: str) -> Name:
+    return Name(letter, (table.names[row], tag) if tag else (table.names[row],))
+
+
 def chance(table: OutageTable, row: int, tag: str = "") -> Symbol:
-    return symbol("p", in_full(table.outage(row)), tag, unit=RATIO).given(table.chances[row])
+    return Symbol(_name("p", table, row, tag), table.chances[row], RATIO)
 
 
 def cumulative(table: OutageTable, row: int, tag: str = "") -> Symbol:
-    return symbol("F", in_full(table.outage(row)), tag, unit=RATIO).given(table.or_more(row))
+    return Symbol(_name("F", table, row, tag), table.or_more(row), RATIO)
+
+
+def unaligned(result: Symbol) -> Worked:
+    """A cell with no arithmetic and its own digits. In a column that shares its decimals, a small chance would be nought."""
+    return Worked(result.equal_to(figure(result if result.definition is None else result.definition, result.unit)))
 
 
 def tables_by_period(risk: Risk) -> Iterator[tuple[OutageTable, str, str]]:
@@ -87,12 +95,10 @@ def tables_by_period(risk: Risk) -> Iterator[tuple[OutageTable, str, str]]:
         yield (table, period.tag, period.name) if len(risk.tables) > 1 else (table, "", "")
 
 
-def enter_table(ledger: Ledger, risk: Risk, stem: str) -> None:
+def _enter_table(ledger: Ledger, risk: Risk, stem: str) -> None:
     make = chance if stem == "outage_probability" else cumulative
     for table, tag, period in tables_by_period(risk):
-        count = len(table)
-        if count > _MOST_ROWS_IN_FULL:
-            count = bisect_left(range(count), True, key=lambda row: table.or_more(row) < _NEGLIGIBLE)
+        count = table.first_rarer_than(_NEGLIGIBLE) if len(table) > _MOST_ROWS_IN_FULL else len(table)
         for row in range(count):
             result = make(table, row, tag)
             ledger.add(stem, result, result.name.sub[0], period)
@@ -101,7 +107,7 @@ def enter_table(ledger: Ledger, risk: Risk, stem: str) -> None:
 def ledger_of(risk: Risk, roots: Roots) -> Ledger:
     ledger = Ledger(dict(_TOPICS))
     for stem in OF_THE_TABLE:
-        enter_table(ledger, risk, stem)
+        _enter_table(ledger, risk, stem)
     _enter_time(ledger, risk, roots.time)
     _enter_energy(ledger, risk, roots.energy)
     return ledger

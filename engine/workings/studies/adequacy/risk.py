@@ -129,3 +129,8 @@ class Risk:
             if low <= available:
                 return start if high <= available else start + (end - start) * (high - available) / (high - low)
         return ONE
+
+    def area_above(self, available: Fraction) -> Fraction:
+        """The load above this capacity, averaged over all the time."""
+        strips = self.curve.strips(available, self.curve.peak)
+        return sum((height * (top + bottom) / 2 for height, top, bottom in strips), ZERO)

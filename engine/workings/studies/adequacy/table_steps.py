@@ -16,7 +16,7 @@ from workings.maths.expr import Expr, Number, Relation, Symbol, figure, product,
 from workings.maths.rounding import in_full
 from workings.maths.units import RATIO
 from workings.studies.adequacy.outage_table import Group, OutageTable, outage_table
-from workings.studies.adequacy.results import chance, cumulative
+from workings.studies.adequacy.results import chance, cumulative, unaligned
 from workings.studies.adequacy.risk import Risk
 
 Chances = Mapping[Fraction, Symbol]  # by the capacity out
@@ -238,7 +238,7 @@ class TableSteps:
         for row, (out, each) in reversed(list(enumerate(chances.items()))):
             below.append(each.given(each.value))
             summed = cumulative(self.outages, row, self.tag).equal_to(total(reversed(below)))
-            rows.append([*self._row(out, counted), Worked(each), Worked(summed, is_bare=True)])
+            rows.append([*self._row(out, counted), Worked(each), unaligned(summed)])
         is_tiny = min(self.outages.chances) <= _TOO_SMALL_TO_PRINT
         caption = say("A probability below one in a million million is printed as zero.") if is_tiny else Text()
         return table(self._head(), reversed(rows), caption=caption)
@@ -259,9 +259,12 @@ class TableSteps:
         if outages.is_rounded:
             words += say("Round each unit's size to the nearest {step}.", step=self.risk.power(outages.step))
         words += _LEVELS(outages, count=sum(len(group.names) for group in outages.groups), levels=len(outages))
-        named = [row for row in range(len(outages)) if in_full(outages.outage(row)) in wanted] if wanted else []
+        named = [row for row in range(len(outages)) if outages.names[row] in wanted] if wanted else []
         rows = (
-            [*self._row(outages.outage(row), None), chance(outages, row, self.tag), cumulative(outages, row, self.tag)]
+            [
+                *self._row(outages.outage(row), None),
+                *(unaligned(each(outages, row, self.tag)) for each in (chance, cumulative)),
+            ]
             for row in sorted({*sample_rows(outages), *named})
         )
         self.sheet.set_up(
@@ -271,7 +274,7 @@ class TableSteps:
 
 def sample_rows(outages: OutageTable) -> list[int]:
     """The first row at or after each of a few round outages, up to those that are too unlikely to matter."""
-    last = next((row for row in range(len(outages)) if outages.or_more(row) < _UNLIKELY), len(outages) - 1)
+    last = min(outages.first_rarer_than(_UNLIKELY), len(outages) - 1)
     reach = outages.outage(last)
     steps = (digit * Fraction(10) ** power for power in range(-12, 20) for digit in (1, 2, 5))
     step = next(step for step in steps if step * _MOST_ROWS_SHOWN > reach)

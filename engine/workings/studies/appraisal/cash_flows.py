@@ -113,11 +113,12 @@ def cash_figure(projects: Sequence[Project]) -> Figure:
     scale, word = next(((size, word) for size, word in _SCALES if largest >= 2 * size), (1, ""))
     series = [Series(label, tuple((year, float(s / scale)) for year, s in enumerate(sums))) for label, sums in curves]
     last = max(project.whole_years for project in projects)
+    marks = _marks(first, scale) if len(projects) == 1 else ()  # that of payback draws a line at zero itself
     chart = Chart(
         "Year",
         f"Sum so far ({first.units.currency}{word})",
-        (*series, Series(Text(), ((0, 0), (last, 0)))),
-        marks=_marks(first, scale) if len(projects) == 1 else (),
+        tuple(series if len(marks) > 1 else [*series, Series(Text(), ((0, 0), (last, 0)))]),
+        marks=marks,
         x_ticks=tuple((year, str(year)) for year in range(last + 1)) if last <= _MOST_YEARS_IN_FULL else (),
         x_range=(0, last),
     )

@@ -39,8 +39,8 @@ def open_appraisal(sheet: Sheet, system: System, projects: Sequence[Project]) ->
     words = Text()
     if sheet.first_time("discounted cash flow"):
         words = say(
-            "Use discounted cash flow. Capital is spent at the start, and all other money falls at the end of each year. "
-            "To compare the two, either spread the capital over the years as an annuity, or discount the years to the start."
+            "Use discounted cash flow. To set the capital against the sums that come later, "
+            "either spread it over the years as an annuity, or discount those sums to the start."
         )
     words += _annuity_rule(sheet, projects)
     if words:
@@ -100,6 +100,7 @@ def show_parts(sheet: Sheet, projects: Sequence[Project], entries: Sequence[Entr
     if {"levelised_capital", "levelised_fixed"} <= set(stems):
         rules[:2] = ["Spread the annuity and the fixed cost over the year's energy."]
     words += sentences(say(rule) for rule in rules if sheet.first_time(rule))
+    words += _heat_words(sheet, own) if "levelised_fuel" in stems or "levelised_carbon" in stems else Text()
     if (curved := [each for each in own if each.has_curves]) and sheet.first_time(
         ("full output", *(p.name for p in curved))
     ):
@@ -109,6 +110,17 @@ def show_parts(sheet: Sheet, projects: Sequence[Project], entries: Sequence[Entr
         "Add up the costs for a unit of energy" if "levelised_cost" in stems else "Find the costs for a unit of energy"
     )
     sheet.calculation("levelised", words, *items, aim=aim)
+
+
+def _heat_words(sheet: Sheet, projects: Sequence[Project]) -> Text:
+    """The figure by which an efficiency gives the fuel burnt."""
+    fuels = (project.unit.fuel for project in projects)
+    heats = {fuel.measure: fuel.heat_content for fuel in fuels if fuel and fuel.efficiency}
+    return sentences(
+        say("A {energy} of heat is {heat} {measure}.", energy=projects[0].units.energy.text, heat=heat, measure=measure)
+        for measure, heat in heats.items()
+        if heat and heat != 1 and sheet.first_time(("heat content", measure))
+    )
 
 
 def _side_by_side(projects: Sequence[Project], stems: Sequence[str]) -> list[Item]:

@@ -118,7 +118,7 @@ class AppraisalOutcome(Outcome):
             show_parts(sheet, self.projects, parts)
         show_results(sheet, self.ledger, of(OF_VALUE), Text())
         if "cash_flows" in self._shown and any(entry.stem == "npv" for entry in entries):
-            show_table(sheet, self.dated)
+            self._draw(sheet, ["cash_flows"])
         if returning := {entry.name for entry in entries if entry.stem == "irr"}:
             show_returns(sheet, [project for project in self.projects if project.name in returning])
         show_results(sheet, self.ledger, of(OF_RECOVERY), Text())

@@ -92,6 +92,7 @@ def verdict(asked: dict[Project, set[str]], everyone: Sequence[Project]) -> Iter
     """`asked` has the stems that are asked of each plant, whether it has them or not."""
     found = {project: stems & project.results.keys() for project, stems in asked.items()}
     judged = [each for each in found if each.price is not None and not found[each].isdisjoint(_MEASURES)]
+    judged.sort(key=lambda project: -project.merit)
     if len(judged) > _MOST_JUDGED:
         yield _count(judged)
     else:
