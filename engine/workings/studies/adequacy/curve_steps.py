@@ -29,6 +29,10 @@ _ABOVE_PEAK = Claim(
 )
 
 
+def _cell(result: Symbol) -> Symbol | Worked:
+    return unaligned(result) if result.value < _LEAST_ALIGNED else result
+
+
 class CurveSteps:
     def __init__(self, sheet: Sheet, risk: Risk) -> None:
         self.sheet, self.risk, self.curve, self.outages = sheet, risk, risk.curve, risk.first.table
@@ -84,9 +88,8 @@ class CurveSteps:
             weighted = symbol(f"p{letter.name.letter}", *amount.name.sub, unit=unit._replace(kind="ratio"))
             products.append(weighted.equal_to(probability * amount))
             hours = figure(self.risk.year * amount, HOURS) if is_share else None
-            shown = unaligned(probability) if probability.value < _LEAST_ALIGNED else probability
             available = self.risk.power(self._available(row))
-            rows.append([available, shown, Worked(amount), hours, unaligned(products[-1])])
+            rows.append([available, _cell(probability), Worked(amount), hours, _cell(products[-1])])
         suffix = f" ({unit.text})" if unit.text else ""
         own, weighed = (say("{what}{unit}", what=what, unit=suffix) for what in (letter, symbol("p") * letter))
         head = [headed("Available", self.risk.units.power), symbol("p"), own, "Hours a year", weighed]

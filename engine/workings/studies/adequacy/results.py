@@ -23,7 +23,10 @@ _TOPICS = {
     "hours_lost": Topic("Expected hours lost", noun="expected number of hours lost", best=-1),
     "energy_lost": Topic("Expected energy lost", best=-1),
     "lolp": Topic(
-        "LOLP", f"The {_LOLP} (LOLP) is the expected hours lost, as a share of all the hours.", noun=_LOLP, best=-1
+        "LOLP",
+        f"The {_LOLP} (LOLP) is the share of all the time for which load is expected to be lost.",
+        noun=_LOLP,
+        best=-1,
     ),
     "lole": Topic("LOLE", f"The {_LOLE} (LOLE) is the LOLP times the hours in a year.", noun=_LOLE, best=-1),
     "lole_days": Topic(
@@ -34,7 +37,7 @@ _TOPICS = {
     ),
     "shortfall": Topic(
         "Expected shortfall",
-        "The expected shortfall {symbol} is the expected energy lost, spread over all the hours.",
+        "The expected shortfall {symbol} is the load not served, averaged over all the time.",
         best=-1,
     ),
     "eens": Topic(

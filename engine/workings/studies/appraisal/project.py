@@ -10,10 +10,10 @@ from workings.case.schema.scenario import Scenario
 from workings.derivation.mentions import party
 from workings.maths.expr import Expr, Number, Symbol, balance, call, lift, symbol, total
 from workings.maths.units import RATIO, Unit
+from workings.studies.annuity import annuity
 from workings.studies.appraisal.options import Appraisal, for_plant, hours_of, share_of
 from workings.studies.duration import a_year
 from workings.studies.fuel import fuel_burnt
-from workings.studies.market.results.annuity import annuity
 from workings.system.curves import other_cost, other_emissions
 
 YEARS = Unit("time", "years")
