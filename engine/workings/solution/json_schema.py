@@ -43,6 +43,8 @@ def case_schema() -> str:
             part["properties"][key] = field if other == field else {"anyOf": [other, field]}
     models["Values"] = {"anyOf": [{"type": "array"}, {"$ref": "#/$defs/Range"}]}
     models["Generator"]["properties"]["max"] = models["Generator"]["properties"]["capacity"]
+    for key in ("build", "commitment"):
+        models["Generator"]["properties"][key]["anyOf"].append({"type": "boolean"})
     models["Line"]["type"] = ["object", "null"]
     top, table = models["CaseFile"]["properties"], {"type": "string", "description": "A CSV or XLSX table"}
     top["graph"] = {"type": "string", "description": "A GraphML, GML or node-link JSON file with the buses and lines"}

@@ -88,7 +88,9 @@ def carried_slips(marker, rng, count):
     """For some of the working's values in turn, the marked answers of a student who gets just that one wrong."""
     used = {finding for each in marker.answers for finding in (each.finding, *each.finding.ancestors)}
     for finding in rng.sample(sorted(used, key=lambda each: each.position), min(count, len(used))):
-        value_of = Assuming({finding: finding.value * 1.37 + 3})
+        # A profit of zero is a difference of large sums, and is accepted within their rounding.
+        is_nil_money = not finding.value and finding.symbol.unit.kind == "money"
+        value_of = Assuming({finding: finding.value * 1.37 + (300 if is_nil_money else 3)})
         typed = {(part_of(each), each.asked.keys[0]): value_of(each.finding) for each in marker.answers}
         yield finding, marker.mark(typed)
 

@@ -7,7 +7,8 @@ from workings.derivation.condition import in_figures
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import say
 from workings.errors import CaseError
-from workings.maths.expr import Expr, Number, Relation, Symbol, lift, symbol, total
+from workings.maths.expr import Expr, Number, Relation, Symbol, figure, lift, symbol, total
+from workings.optimum.constraints.build import CAPACITY
 from workings.optimum.keys import BALANCE
 from workings.optimum.programme import Key
 from workings.studies.market.methods.lagrange import solved_topic
@@ -15,6 +16,7 @@ from workings.studies.market.methods.lagrange.indexing import sum_over_time
 from workings.studies.market.methods.lagrange.problem import Problem, Restriction, Term, summed
 from workings.studies.market.methods.lagrange.solving import Guess
 from workings.studies.market.methods.lagrange.statement import OBJECTIVE, Statement
+from workings.studies.market.steps.building import unit_cost
 from workings.studies.market.steps.columns import view_of
 from workings.studies.market.view import View
 
@@ -100,6 +102,13 @@ def _constraint(statement: Statement, key: Key) -> Relation:
     return Relation(earned, ("≤" if turn > 0 else "≥") if has_sign else "=", cost)
 
 
+def _cost_of(problem: Problem, key: Key, amount: Symbol) -> Expr:
+    variable = problem.programme.variables[key]
+    if key.kind == CAPACITY:
+        return figure(unit_cost(problem.view.dispatch.system, key.name)) * amount
+    return variable.hours * (variable.cost * amount)
+
+
 def show_dual(sheet: Sheet, views: Sequence[View]) -> None:
     problem = linear_problem(views)
     state_dual(sheet, problem)
@@ -109,8 +118,8 @@ def show_dual(sheet: Sheet, views: Sequence[View]) -> None:
             _find_multipliers(sheet, guess)
     units = problem.view.units
     unit = units.money if problem.view.period.name else units.money_rate
-    costs = ((problem.programme.variables[key], own) for key, own in guess.quantities.items() if own.value)
-    primal = Symbol(OBJECTIVE.name, None, unit).equal_to(total(v.hours * (v.cost * own) for v, own in costs))
+    costs = (_cost_of(problem, key, own) for key, own in guess.quantities.items() if own.value)
+    primal = Symbol(OBJECTIVE.name, None, unit).equal_to(total(costs))
     terms = (
         _signed(-each.sign, _constant(problem, each, in_figures(problem.right_of(each))), lift(each.row.hours), own)
         for each, own in guess.multipliers.items()

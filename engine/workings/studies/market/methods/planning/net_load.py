@@ -23,7 +23,7 @@ _MARKS = ("−", "+")
 
 _PAYS_UNTIL = Claim(
     "build.pays-until",
-    "So more of {plant} pays until then, and not beyond.",
+    "So more of {plant} pays until {event}, and not beyond.",
     when="the cost falls as its capacity rises to that point, and rises after it",
 )
 
@@ -124,12 +124,11 @@ def _write(sheet: Sheet, system: System, views: Sequence[View], name: str, sides
             plant=party(name),
         )
     reason += say(
-        "As {plant} is added, the prices change only when two net loads cross or one falls to zero. Compare them just before and just after {event}.",
+        "As {plant} is added, the prices change only when two net loads cross or one falls to zero. Try each such point in turn. Here is the one at which its earnings fall below its cost.",
         plant=party(name),
-        event=event,
     )
-    sheet.decision("build/net-load", reason, _table(system, views, name, sides), aim="Find what one more unit of the variable plant earns")  # fmt: skip
-    verdict = _PAYS_UNTIL((system, views, name), plant=party(name))
+    sheet.set_up("build/net-load", reason, _table(system, views, name, sides), aim="Find what one more unit of the variable plant earns")  # fmt: skip
+    verdict = _PAYS_UNTIL((system, views, name), plant=party(name), event=event)
     sheet.decision("build/net-load/verdict", verdict, aim="Stop building where the earnings fall below the cost")
 
 
