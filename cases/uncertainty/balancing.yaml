@@ -17,7 +17,7 @@ parts:
     scenarios: &wind
       windy: {probability: 0.5, with: {generators.Wind.capacity: 100}}
       calm: {probability: 0.5, with: {generators.Wind.capacity: 20}}
-    find: [scheduled, day_ahead_price, regulation, unserved, balancing_price, expected_cost, tree]
+    find: [scheduled, day_ahead_price, regulation.windy.Flex, regulation.calm.Flex, unserved.calm, balancing_price, expected_cost, tree]
     expect: {scheduled.Flex: 10, day_ahead_price: 45, day_ahead_cost: 3450, balancing_price.windy: 0, balancing_price.calm: 400,
              regulation.calm.Flex: 30, unserved.calm: 10, expected_cost: 6075}
   - id: b

@@ -23,7 +23,8 @@ from workings.studies.uncertainty.chances import MOST_TABULATED, MOST_WORKED, Ch
 
 _RANGE = Claim(
     "balancing.price-range",
-    "A range of day-ahead prices supports this schedule{where}, from {low} to {high}, and the price rule takes {taken}.",
+    "In expectation a little less demand{where} would save {low}, and a little more would cost {high}. "
+    "Any day-ahead price in that range supports the schedule, and the price rule takes {taken}.",
     when="less day-ahead demand saves the first in expected cost, and more costs the second",
 )
 _AT_MARGIN = Claim(

@@ -77,7 +77,8 @@ def work_zone(sheet: Sheet, scene: Scene, buses: Sequence[str], gap: Symbol, rul
 def _take_offers(sheet: Sheet, scene: Scene, offers: Sequence[Offer], gap: Symbol) -> None:
     taken = [offer for offer in offers if offer.is_used]
     signs = {offer.action.sign for offer in taken}
-    shown = [offer for offer in offers if offer.action.sign in signs]
+    failed = [name for name, unit in scene.real.period.scenario.generators.items() if unit.limit == 0]
+    shown = [offer for offer in offers if offer.action.sign in signs and offer.name not in failed]
     shown = shown if len(shown) - len(taken) <= _MOST_UNUSED else taken
     last = next((offer for offer in reversed(taken) if offer.is_marginal), None)
 
@@ -97,7 +98,9 @@ def _take_offers(sheet: Sheet, scene: Scene, offers: Sequence[Offer], gap: Symbo
     reason = sentences(words[sign] for sign in sorted(signs, reverse=True)) + _two_ways(scene, taken)
     if sum(offer.is_marginal for offer in taken) > 1:
         reason += say("Offers at one price may share in any way that their limits and the lines allow.")
-    sheet.decision("merit-order", reason, table(head, rows), aim="Take the regulation offers in merit order")
+    sheet.decision(
+        "merit-order", reason, table(head, rows), aim="Find how much of each offer is available, and how much is taken"
+    )
 
 
 def room_cell(scene: Scene, offer: Offer) -> Worked | str:

@@ -4,11 +4,12 @@ from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 
 from workings.derivation.ledger import Entry, Ledger
-from workings.derivation.mentions import refer_to
+from workings.derivation.mentions import party, refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
 from workings.errors import NoSolution
 from workings.maths.units import Unit
+from workings.optimum.programme import ZERO
 from workings.studies.base import Outcome, Stake
 from workings.studies.market.outcome import MarketOutcome
 from workings.studies.market.results.costs import enter_costs, enter_quantities
@@ -21,8 +22,9 @@ from workings.studies.uncertainty.balancing import verdicts
 from workings.studies.uncertainty.balancing.clearing import Cleared
 from workings.studies.uncertainty.balancing.money_steps import check_money
 from workings.studies.uncertainty.balancing.results import TOPICS, Bookkeeper, Exhibit
+from workings.studies.uncertainty.balancing.stages import is_below
 from workings.studies.uncertainty.balancing.view import Scene, day_ahead_prices, offer_words
-from workings.studies.uncertainty.balancing.working import Writer
+from workings.studies.uncertainty.balancing.working import PRICED, Writer
 from workings.studies.uncertainty.chances import Extent
 from workings.studies.uncertainty.tree import MOST_BRANCHES
 
@@ -174,20 +176,34 @@ class BalancingOutcome(Outcome):
         sides = (("expected_profit", "scenario_profit"), ("expected_payment", "payment"))
         return all(any(keys >= {each.key for each in self.ledger.select(stem)} for stem in side) for side in sides)
 
+    def conventions(self, asked: Sequence[Entry]) -> Text:
+        """The rules that the data alone do not tell."""
+        said = Text()
+        units = self.day.period.scenario.generators
+        free = [party(name) for name in self.cleared.stages.uncertain if units[name].output is None]
+        if self.cleared.is_stochastic and free:
+            said += say("{names} may be scheduled up to {names:its|their} greatest capacity.", names=free)
+        if all(entry.stem not in PRICED for entry in asked):
+            return said
+        is_next = self.day.period.scenario.price_rule == "next"
+        if self.cleared.is_stochastic and self.day.dispatch.optimum.prices.ranges:
+            said += say(f"If a range of day-ahead prices would do, take the {'highest' if is_next else 'lowest'}.")
+        if not self.cleared.is_stochastic and any(s.real.is_open(bus) for s in self.scenes for bus in self.prices):
+            which = "the highest" if is_next else "the nearest to the day-ahead price"
+            said += say(f"If a range of balancing prices would do, take {which}.")
+        return said
+
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         stems, ledger = {entry.stem for entry in asked}, self.ledger
-        named = {entry.name.partition(".")[0] for entry in asked if entry.stem == "balancing_price"}
-        said = []
+        schedule = cost = profits = real_time = Text()
         if self.cleared.is_stochastic and stems & {"scheduled", "saving"}:
-            said.append(
-                verdicts.about_schedule(ledger, self.day, self.sequential.ledger if self.sequential else None, stems)
-            )
-        if not said:
-            said += verdicts.about_real_time(ledger, self.scenes, stems) if len(named) == len(self.scenes) else ()
-        is_saving_told = "saving" in stems and ledger("saving").value > 0
-        if "expected_cost" in stems and not is_saving_told:
-            said.append(verdicts.about_cost(ledger))
-        shown = [] if self.chances.extent is Extent.SUMMARISED else self.possible_scenes
-        if self.has_find or not said:
-            said.append(verdicts.about_profits(ledger, [e.name for e in asked if e.stem == "expected_profit"], shown))
-        return sentences(said)
+            usual = self.sequential.ledger if self.sequential else None
+            schedule = verdicts.about_schedule(ledger, self.day, usual, stems)
+        elif len({e.name.partition(".")[0] for e in asked if e.stem == "balancing_price"}) == len(self.scenes):
+            real_time = sentences(verdicts.about_real_time(ledger, self.scenes, stems))
+        if "expected_cost" in stems and not ("saving" in stems and is_below(ZERO, ledger("saving").value)):
+            cost = verdicts.about_cost(ledger)
+        if self.has_find:
+            shown = [] if self.chances.extent is Extent.SUMMARISED else self.possible_scenes
+            profits = verdicts.about_profits(ledger, [e.name for e in asked if e.stem == "expected_profit"], shown)
+        return sentences([schedule, cost, profits, real_time])

@@ -35,7 +35,9 @@ TOPICS = {
         "Total cost", "A scenario's total cost is that of the schedule plus that of balancing.", BY_SCENARIO
     ),
     "expected_balancing_cost": Topic(
-        "Expected balancing cost", f"The expected balancing cost {{symbol}} {_WEIGHTED}", best=-1
+        "Expected balancing cost",
+        "The expected balancing cost {symbol} weights each scenario's by its probability, p.",
+        best=-1,
     ),
     "expected_cost": Topic(
         "Expected cost", "The expected cost {symbol} is the day-ahead cost plus the expected balancing cost.", best=-1
@@ -203,7 +205,9 @@ class Bookkeeper:
     def _profit(self, scene: Scene, name: str) -> Expr:
         revenues = [self.ledger("day_ahead_revenue", name), self.ledger("balancing_revenue", within(scene, name))]
         costs = [self.ledger("day_ahead_cost", name), self.ledger("_extra_cost", within(scene, name))]
-        return balance(revenues, costs)
+        return balance(
+            [revenues[0], *(each for each in revenues[1:] if each.value)], (each for each in costs if each.value)
+        )
 
     def _payment(self, scene: Scene, name: str) -> Expr:
         served, scheduled = self.ledger("demand", within(scene, name)), self.day.element(name)

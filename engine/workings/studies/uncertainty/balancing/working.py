@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from workings.derivation.citations import citation, cited_in_bulk
 from workings.derivation.ledger import Entry, result_key
-from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import headed, table
 from workings.derivation.text import Text, say
@@ -33,7 +32,7 @@ _MOST_QUOTED = 8
 _ORDER = list(TOPICS)
 _SETTLEMENT = _ORDER[_ORDER.index("day_ahead_revenue") :]
 _EXPECTED_SUMS = ("expected_profit", "expected_payment", "expected_congestion_surplus")
-_PRICED = ("day_ahead_price", "balancing_price", "expected_balancing_price", *_SETTLEMENT)
+PRICED = ("day_ahead_price", "balancing_price", "expected_balancing_price", *_SETTLEMENT)
 
 
 def _scenario_of(entry: Entry) -> str:
@@ -77,7 +76,7 @@ class Writer:
         self.is_priced = outcome.cleared.is_stochastic and not self.sheet.recall((outcome.identity, "prices"))
         if outcome.cleared.is_stochastic:
             self._choose_schedule(stems, is_new)
-            self.is_priced &= not stems.isdisjoint(_PRICED) or not self.sheet.recall((outcome.identity, "swaps"))
+            self.is_priced &= not stems.isdisjoint(PRICED) or not self.sheet.recall((outcome.identity, "swaps"))
         self._day_ahead(roots, is_new)
         self._real_time(roots)
         if self.is_priced:
@@ -141,9 +140,6 @@ class Writer:
             "Stochastic clearing is a two-stage problem. It chooses one schedule for all the scenarios, so that the "
             "day-ahead cost plus the expected balancing cost is least."
         )
-        units = self.outcome.day.period.scenario.generators
-        if free := [party(name) for name in self.outcome.cleared.stages.uncertain if units[name].output is None]:
-            reason += say("{names} may be scheduled up to {names:its|their} greatest capacity.", names=free)
         self.sheet.principle("stochastic", reason, aim="Make the day-ahead cost plus the expected balancing cost least")
 
     def _choose_schedule(self, stems: set[str], is_new: bool) -> None:
