@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 
@@ -110,6 +111,51 @@ def each_row_is_a_solution(statement, place):
     assert not is_met(place, forwards(place, probes[0].value))
 
 
+@checks("solve-for.all-at-limit")
+def every_unit_is_at_that_limit(statement, place):
+    part = beside(place, 0)
+    for name in part.setting.system.scenario.generators:
+        blocks = part.setting.system.periods[0].blocks_of(name)
+        limit = sum(block.high if place.part.threshold.unknown.direction > 0 else block.low for block in blocks)
+        assert part.results[f"output.{name}"].value == limit
+
+
+@checks("solve-for.least-loading")
+def no_exchange_would_relieve_the_line(statement, place):
+    _, line, bus = statement.about
+    part = beside(place, 0)
+    period, flow = part.setting.system.periods[0], part.results[f"flow.{line}"].value
+    assert abs(flow) == period.network.by_name[line].capacity
+    factors, running, with_room = period.network.transfer_factors(bus)[line], [], []
+    for name in period.scenario.generators:
+        blocks, output = period.blocks_of(name), part.results[f"output.{name}"].value
+        loading = factors[blocks[0].bus] * flow
+        if output > sum(block.low for block in blocks):
+            running.append(loading)
+        if any(block.high is None for block in blocks) or output < sum(block.high for block in blocks):
+            with_room.append(loading)
+    assert max(running, default=0) <= min(with_room)
+
+
+@checks("solve-for.loading-order", "solve-for.merit-order")
+def the_price_decides_which_limits_bind(statement, place):
+    view, units = statement.about
+    for unit in units:
+        least, most = unit.wanted(Fraction(view.price(unit.bus).value))
+        assert least <= view.quantity(unit).value <= (most if most is not None else float("inf"))
+    if statement.id == "solve-for.merit-order":
+        assert not any(unit.slope for unit in units)
+        assert all(one.intercept < other.intercept for one, other in pairwise(units))
+
+
+@checks("solve-for.other-root")
+def the_other_root_does_not_come_first(statement, place):
+    threshold, other = place.part.threshold, statement.slots["other"].value
+    assert ("".join(statement.slots["which"].pieces) == "lower") == (threshold.value < other)
+    if min(threshold.unknown.start, threshold.value) < other < max(threshold.unknown.start, threshold.value):
+        assert not is_met(place, forwards(place, other))
+
+
 def asked(until, path="loads.town.demand", start=0, end=500):
     return {"solve_for": {"path": path, "from": start, "to": end, "until": until}}
 
@@ -127,7 +173,17 @@ CASES = [
         asked("this[price] == 27"),
         asked("this[price] >= 15"),
         asked("this[price] >= 15", start=120),
+        asked("this[cost] >= 3500"),
+        asked("impossible", "generators.B.capacity", start=200, end=0),
     ),
+    market(UNITS | {"B": {"marginal_cost": 20}}, {"town": 150}, asked("this[price] > 15")),
+    {
+        "buses": [1, 2, 3],
+        "lines": {"1-2": {"capacity": 500}, "3-1": {"capacity": 150}, "2-3": {}},
+        "generators": {"A": {"bus": 1, "marginal_cost": 12}, "B": {"bus": 2, "marginal_cost": 20, "capacity": 200}},
+        "loads": {"town": {"bus": 3, "demand": 270}, "village": {"bus": 2, "demand": 30}},
+        "parts": [asked("impossible")],
+    },
     market(STARTING, {"town": 150}, asked("this[output.B] > 0", end=300)),
     {
         "periods": 2,

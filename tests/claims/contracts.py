@@ -233,6 +233,11 @@ def received(party, moves):
     return sum(amount * ((target == party) - (source == party)) for source, target, amount in moves)
 
 
+def tariff_income(place, party):
+    income = place.part.results.get(f"tariff_income.{party}")
+    return income.value if income else 0
+
+
 @checks("contract.flows", "contract.some_flows")
 def the_arrows_add_up(statement, place):
     hours, parties = statement.about
@@ -242,7 +247,7 @@ def the_arrows_add_up(statement, place):
         for is_power in (False, True)
     )
     for party in parties:
-        assert received(party, money) == pytest.approx(overall_net(hours, party))
+        assert received(party, money) == pytest.approx(overall_net(hours, party) + tariff_income(place, party))
         sold = sum(hour.period.hours * t.sign * t.quantity.value for hour in hours for t in hour.trades_of(party))
         assert -received(party, energy) == pytest.approx(sold)
 
@@ -252,7 +257,7 @@ def the_payments_add_up(statement, place):
     hours, parties, *listed = statement.about
     moves = [(each.source, each.target, each.amount.value) for payments in listed for each in payments]
     for party in parties:
-        assert received(party, moves) == pytest.approx(overall_net(hours, party))
+        assert received(party, moves) == pytest.approx(overall_net(hours, party) + tariff_income(place, party))
 
 
 SHORT = ("contract.rights_short", "contract.rights_pay_in_too_little")

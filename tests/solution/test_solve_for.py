@@ -33,6 +33,14 @@ DUOPOLY = {
     "generators": {"A": {"marginal_cost": 10}, "B": {"marginal_cost": 20}},
     "loads": {"Town": {"inverse_demand": "100 - Q"}},
 }
+FORMULA = {
+    "generators": {"A": {"marginal_cost": "20 + 0.1 P"}, "B": {"marginal_cost": "22 + 0.15 P"}},
+    "loss_formula": "0.0005 A^2",
+    "loads": {"Town": {"demand": 200}},
+}
+RETAIL = {"contracts": {"c": {"type": "forward", "seller": "G", "buyer": "R", "quantity": 100, "price": 40}}}
+POSITION = {"study": "settlement", "imbalance": {"short": 60, "long": 30}, "tariff": {"R": 50}, "bought": {"R": 90}}
+BURNER = {"generators": {"A": {"fuel": {"heat_rate": 10, "price": 2, "unit": "GJ"}}}, "loads": {"Town": {"demand": 5}}}
 HILL = {"study": "formula", "let": {"y": "100 - (b - 37)^2"}}
 
 
@@ -79,6 +87,52 @@ def test_a_rational_threshold_takes_few_solves():
     assert len(threshold.unknown.probes) <= 14
 
 
+def test_a_jump_from_a_stretch_where_the_sides_are_equal_is_found():
+    scenarios = {
+        "calm": {"probability": 0.4, "output": 20, "balancing": "b"},
+        "gale": {"probability": 0.6, "output": 90, "balancing": 25},
+    }
+    part = {"study": "offer", "seller": "W", "day_ahead": 40, "imbalance": "two_price", "scenarios": scenarios}
+    wind = {"parameters": {"b": 55}, "generators": {"W": {"marginal_cost": 0, "capacity": 100}}}
+    solution = workings.solve(asking(wind, "b", 41, 200, "this[offer] < 90", **part))
+    threshold = solution._solved.parts["a"].threshold
+    assert threshold.value == Fraction(125, 2)
+    assert len(threshold.unknown.probes) <= 60
+
+
+def test_the_largest_load_is_argued_from_the_transfer_factors():
+    mesh = LINK | {"buses": [1, 2, 3], "lines": {"1-2": {}, "1-3": {"capacity": 150}, "2-3": {}}}
+    case = asking(mesh | {"loads": {"Town": {"bus": 3, "demand": 9}}}, LOAD, 0, 900, "impossible")
+    solution = workings.solve(case)
+    assert solution._solved.parts["a"].threshold.value == 450
+    assert "least-loading" in step_ids(solution)
+    assert_sound(solution)
+
+
+def test_the_check_uses_values_whose_results_differ_in_print():
+    flat = UNITS | {"generators": {"A": {"marginal_cost": "8 + 0.0015 P"}}}
+    [check] = (
+        s
+        for s in explain(workings.solve(asking(flat, LOAD, 0, 900, "this[price] == 9"))._solved)["a"].steps
+        if s.id == "both-sides"
+    )
+    assert [round(float(row[1].value), 2) for row in check.items[0].rows] == [8.99, 9.02]
+
+
+def test_past_hand_size_the_value_is_found_and_checked():
+    units = {f"G{n}": {"marginal_cost": 10 + n, "capacity": 10} for n in range(60)}
+    solution = workings.solve(asking(UNITS | {"generators": units}, LOAD, 5, 595, "this[cost] >= 5675"))
+    assert solution._solved.parts["a"].threshold.value == pytest.approx(255)
+    assert step_ids(solution) == [STATED, "both-sides"]
+
+
+def test_a_loss_formula_gives_the_coordination_equations():
+    solution = workings.solve(asking(FORMULA, LOAD, 0, 500, "this[price] == 40", find=["loss"]))
+    assert solution._solved.parts["a"].threshold.value == pytest.approx(12380 / 49, rel=1e-9)
+    assert STATED not in step_ids(solution)
+    assert_sound(solution)
+
+
 def test_the_letters_of_a_lifted_sentence_stay_letters():
     text = text_of(asking(UNITS, "tax", 0, 20, "this[price] >= 24", method="lagrange"))
     assert "Solve for π." in text
@@ -97,7 +151,15 @@ def test_a_rate_of_return_has_its_equation_and_a_numerical_root():
     [
         (asking(UNITS, LOAD, 0, 600, "this[output.B] > 0"), "once the demand of Town passes 100 MW"),
         (asking(UNITS, LOAD, 300, 600, "this[output.B] > 0"), "already when the demand of Town is 300 MW"),
-        (asking(UNITS, LOAD, 0, 700, "impossible"), "can rise to 600 MW, and no further: at that point C reaches"),
+        (asking(UNITS, LOAD, 0, 700, "impossible"), "can rise to 600 MW, and no further: at that point every unit is"),
+        (asking(UNITS, LOAD, 0, 600, "this[price] >= 18"), "price rises to 18 $/MWh when the demand of Town is 190"),
+        (asking(RETAIL, "bought.R", 100, 900, "this[net_profit.R] <= 0", **POSITION), "R breaks even when"),
+        (asking(RETAIL, "bought.R", 100, 900, "this[net_profit.R] <= 0", **POSITION), "taken by R is 200 MWh"),
+        (asking(BURNER, "generators.A.fuel.price", 1, 9, "this[price] == 30"), "fuel price of A is 3 $/GJ"),
+        (
+            asking(UNITS, "b", 100, 0, "this[y] >= 99", **HILL),
+            "higher root: the other, 36, would be reached only later",
+        ),
     ],
 )
 def test_the_conclusion_says_how_the_value_is_reached(case, sentence):

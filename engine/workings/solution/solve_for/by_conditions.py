@@ -14,15 +14,19 @@ from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol,
 from workings.solution.solve_for.algebra import solvable, solve_equation, tidied
 from workings.solution.solve_for.events import Event, Side
 from workings.solution.solve_for.lifting import Lifter, Unliftable
+from workings.solution.solve_for.loading_order import show_loading_order
 from workings.studies.base import LOAN, Outcome
 from workings.studies.fuel import state_fuel
+from workings.studies.market.methods.coordination import coordination_conditions
 from workings.studies.market.methods.optimality_conditions import gather_conditions
 from workings.studies.market.methods.regions import Regions
 from workings.studies.market.outcome import MarketOutcome
+from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.flows import work_flows
 from workings.studies.market.steps.marginal_curves import state_marginal_costs
 
 _PINNED = "pinned"
+_MOVING = ("F", "N", "N′")  # flows and net injections, which depend on the dispatch as transfer factors do not
 _AIM = "Write each result that is needed in terms of the unknowns"
 
 
@@ -44,10 +48,7 @@ class _Equations:
             raise Unliftable  # these conditions have no rule for what is built
         draft = sheet.draft()
         state_fuel(draft, outcome.system)
-        conditions, regions = gather_conditions(draft, outcome.views, is_known=True)
-        for feature in outcome.features:
-            feature.introduce(draft, outcome.views)
-            feature.add_conditions(conditions, outcome.views)
+        conditions, regions = _conditions_of(draft, outcome)
         unknowns = {symbol.name: symbol for symbol in conditions.unknowns}
         made = _Equations(draft, unknowns, conditions.ordered, [symbol.name for symbol in conditions.last])
         made._add_network(regions)
@@ -64,7 +65,7 @@ class _Equations:
         for region in regions:
             for piece in region.pieces:
                 work_flows(flows, region.view, piece, region.cut, by_factors=len(piece.radial) < len(piece.branches))
-        self.factors = [step for step in flows.steps if all(line.name.letter != "F" for line in finds(step))]
+        self.factors = [step for step in flows.steps if all(line.name.letter not in _MOVING for line in finds(step))]
         for region in regions:
             region.finish(flows, with_flows=False)
         for step in flows.steps:
@@ -91,6 +92,18 @@ class _Equations:
         definition = self.formulas[name][0].definition
         assert definition is not None
         return definition
+
+
+def _conditions_of(sheet: Sheet, outcome: MarketOutcome) -> tuple[Conditions, list[Regions]]:
+    if outcome.system.scenario.loss_formula is not None:
+        if len(outcome.views) > 1 or len(outcome.features) > 1:
+            raise Unliftable
+        return coordination_conditions(sheet, outcome.views[0]), []
+    conditions, regions = gather_conditions(sheet, outcome.views, is_known=True)
+    for feature in outcome.features:
+        feature.introduce(sheet, outcome.views)
+        feature.add_conditions(conditions, outcome.views)
+    return conditions, regions
 
 
 def _definition(outcome: Outcome, entry: Entry) -> Text:
@@ -127,7 +140,7 @@ def work_by_conditions(sheet: Sheet, event: Event, wanted: Sequence[Entry]) -> N
     if all(name in first.formulas or name.letter in side.threshold.unknown.case.parameters for name in behind):
         _work_from_data(sheet, event, markets, versions, list(behind))
     else:
-        _solve_together(sheet, event, versions, [entry.symbol for entry in wanted])
+        _solve_together(sheet, event, markets, versions, [entry.symbol for entry in wanted])
 
 
 def _work_from_data(
@@ -151,7 +164,13 @@ def _work_from_data(
     solve_equation(sheet, Relation(next(sides), "=", next(sides)), event.reason, event.side.threshold.entry.symbol)
 
 
-def _solve_together(sheet: Sheet, event: Event, versions: Sequence[_Equations], wanted: Sequence[Symbol]) -> None:
+def _solve_together(
+    sheet: Sheet,
+    event: Event,
+    markets: Sequence[MarketOutcome],
+    versions: Sequence[_Equations],
+    wanted: Sequence[Symbol],
+) -> None:
     side, first, goal = event.side, versions[0], event.equations[0]
     threshold = side.threshold.entry.symbol
     reached = [each for each in wanted if each.definition is None and _tends_to(side, versions, each)]
@@ -175,10 +194,15 @@ def _solve_together(sheet: Sheet, event: Event, versions: Sequence[_Equations], 
     conditions += _market_conditions(lifter, versions, names)
     pins = [Condition(_PINNED, plain(_PINNED), target, lift(target.value)) for target in targets]
     drafts = [version.opening for version in versions]
-    steps = [_placed(step, side) for step in side.lifter().steps([draft.steps for draft in drafts])]
+    order = sheet.draft()
+    if order.first_time(("loading order", markets[0].views[0].period.blocks)):
+        show_loading_order(order, markets)
+    opening = side.lifter().steps([draft.steps for draft in drafts])
+    steps = [each for step in opening for each in _placed(step, side, order.steps)]
     if any(name.letter == "F" for name in defined):
         steps += side.lifter().steps([version.factors for version in versions])
     sheet.adopt(steps, drafts)
+    sheet.adopt((), [order])
     start, needed = len(sheet.steps), [threshold.name, *(each.name for each in reached)]
     held = [each for each in reached if each.name not in names]
     stated = [replace(each, is_stated=each.is_stated or _holds(each, threshold)) for each in map(solvable, conditions)]
@@ -220,8 +244,8 @@ def _tends_to(side: Side, versions: Sequence[_Equations], result: Symbol) -> boo
     return magnitude(_at_threshold(side, versions, result.name).value - result.value) < Fraction(1, 10**9)
 
 
-def _placed(step: Step, side: Side) -> Step:
-    """The step that says which limits bind must say for which values."""
+def _placed(step: Step, side: Side, grounds: Sequence[Step]) -> list[Step]:
+    """The step that says which limits bind follows its grounds, and must say for which values."""
     if step.id != "regime" or step.role is not StepRole.DECISION:
-        return step
-    return replace(step, reason=side.supposition + step.reason)
+        return [step]
+    return [*grounds, replace(step, reason=side.supposition + step.reason)]

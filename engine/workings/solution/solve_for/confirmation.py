@@ -9,10 +9,11 @@ from workings.derivation.steps import headed, table
 from workings.derivation.text import Text, plain
 from workings.maths.expr import Number
 from workings.solution.solve_for.search import Threshold, nearness
-from workings.solution.solve_for.unknown import Probe
+from workings.solution.solve_for.unknown import Probe, Unknown, gap_of
 from workings.solution.solve_for.words import column_words
 
 _WIDEST = 1000  # in steps of `nearness`
+_LAST_DIGIT = Fraction(1, 100)
 _AIM = "Check the value from both sides"
 
 _NO_FURTHER = Claim(
@@ -32,12 +33,32 @@ def _neighbours(threshold: Threshold) -> tuple[Probe, Probe]:
     unknown, near = threshold.unknown, nearness(threshold.unknown, threshold.value)
     step = near * _WIDEST
     while True:
-        below, above = (math.ceil(threshold.value / step) - 1) * step, (math.floor(threshold.value / step) + 1) * step
-        before, after = (unknown.at(value) for value in (below, above)[:: unknown.direction])
-        is_sound = before.outcome and not unknown.is_met(before) and unknown.is_met(after, before)
-        if is_sound or step <= near:
-            return before, after
+        pair = _around(threshold, math.ceil(threshold.value / step) - 1, math.floor(threshold.value / step) + 1, step)
+        if _straddles(unknown, *pair) or step <= near:
+            break
         step /= 10
+    if not any(map(_looks_equal, pair)):
+        return pair
+    for wider in (step, 10 * step):
+        middle = round(threshold.value / wider)
+        other = _around(threshold, middle - 1, middle + 1, wider)
+        if _straddles(unknown, *other) and not any(map(_looks_equal, other)):
+            return other
+    return pair
+
+
+def _around(threshold: Threshold, below: int, above: int, step: Fraction) -> tuple[Probe, Probe]:
+    before, after = (threshold.unknown.at(count * step) for count in (below, above)[:: threshold.unknown.direction])
+    return before, after
+
+
+def _straddles(unknown: Unknown, before: Probe, after: Probe) -> bool:
+    return before.outcome is not None and not unknown.is_met(before) and unknown.is_met(after, before)
+
+
+def _looks_equal(probe: Probe) -> bool:
+    """Whether two sides that differ might be printed alike, and so confirm nothing."""
+    return any(0 < abs(gap_of(each)) < _LAST_DIGIT for each in probe.comparisons)
 
 
 def _amount(threshold: Threshold, value: Fraction) -> Text:

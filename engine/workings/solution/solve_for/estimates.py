@@ -9,6 +9,7 @@ from workings.solution.solve_for.unknown import Probe, Unknown, gap_of
 from workings.studies.base import Outcome
 
 _MOST_POINTS = 6
+_LEVEL = 2  # probes at which two sides are equal; then they stay so for a stretch, and no one place is their root
 _OBJECTIVES = ("objective", "system_cost", "expected_cost", "expected_profit", "welfare", "cost", "profit")
 _OWN_OBJECTIVES = {"price_taker": ("profit", "consumer_surplus")}  # which has a cost, but does not make it least
 
@@ -46,7 +47,9 @@ def condition_curves(unknown: Unknown, before: Probe, after: Probe) -> Iterator[
     """The gap between the sides of each comparison, as the probes on either side have it."""
     for run in _runs(unknown, before, after):
         for position in range(len(run[0].comparisons)):
-            yield _curve([(probe.value, gap_of(probe.comparisons[position])) for probe in run])
+            gaps = [(probe.value, gap_of(probe.comparisons[position])) for probe in run]
+            if sum(not gap for _, gap in gaps) < _LEVEL:
+                yield _curve(gaps)
 
 
 def limit_curves(unknown: Unknown, before: Probe, after: Probe) -> Iterator[Ratio]:

@@ -54,6 +54,15 @@ def varies(leaves: Sequence[Expr]) -> bool:
     return any(magnitude(leaf.value - leaves[0].value) > _NOISE for leaf in leaves)
 
 
+def _has_moving_rival(trees: Sequence[Expr]) -> bool:
+    """Whether a figure that moves loses in a `min` or `max`. It leaves the result alone, but must not be printed."""
+    operations = [tree for tree in trees if isinstance(tree, Operation)]
+    if len(operations) < len(trees):
+        return False
+    operands = list(zip(*(tree.operands for tree in operations), strict=True))
+    return any(map(varies if operations[0].operator in ("min", "max") else _has_moving_rival, operands))
+
+
 @dataclass
 class Lifter:
     unknown: Symbol
@@ -136,7 +145,7 @@ class Lifter:
 
     def _has_moving_operands(self, symbols: Sequence[Symbol]) -> bool:
         formulas = [symbol.definition for symbol in symbols if symbol.definition is not None]
-        return bool(formulas) and bool(unknowns_in(self.expression(formulas)))
+        return bool(formulas) and (bool(unknowns_in(self.expression(formulas))) or _has_moving_rival(formulas))
 
     def _cell(self, cells: Sequence[Any]) -> Any:
         first = cells[0]
@@ -208,11 +217,17 @@ class Lifter:
         return lifted
 
 
-def _look(expr: Expr) -> object:
-    """Equal for trees that are printed alike."""
-    if isinstance(expr, Operation):
-        return expr.operator, *map(_look, expr.operands)
-    return expr.name if isinstance(expr, Symbol) else expr.value
+def _look(expr: Expr, sign: int = 1) -> object:
+    """Equal for trees that are printed alike, but for the order of their terms. `sign` is a minus that stands before."""
+    if not isinstance(expr, Operation):
+        return (sign, expr.name) if isinstance(expr, Symbol) else sign * expr.value
+    first, *rest = expr.operands
+    if expr.operator == "neg":
+        return _look(first, -sign)
+    if expr.operator == "*":
+        return "*", _look(first, sign), *map(_look, rest)
+    looks = list(map(_look, expr.operands))
+    return sign, expr.operator, *(sorted(looks, key=repr) if expr.operator == "+" else looks)
 
 
 def _sides(content: Expr | Relation) -> list[Expr]:

@@ -22,6 +22,7 @@ from workings.solution.solve_for.limits import Limit, limits_of
 from workings.solution.solved import Setting
 from workings.solution.swept import swept_noun
 from workings.studies.base import Outcome
+from workings.studies.settlement.options import amount_unit
 
 THIS = "this"
 EQUALS = ("==", "=")
@@ -41,6 +42,19 @@ def gap_of(comparison: Relation, slack: Fraction = _ROUNDING) -> Fraction:
     """The left side less the right; nought if they differ only by rounding."""
     left, right = checked_value(comparison.left), checked_value(comparison.right)
     return left - right if abs(left - right) > slack * (1 + abs(right)) else Fraction(0)
+
+
+def _unit_at(path: str, setting: Setting) -> str:
+    """A field's unit is known by its name, but for those whose unit depends on the case."""
+    system = setting.system
+    match path.split("."):
+        case ["sold" | "bought", *_] | ["contracts", _, "quantity"]:
+            return amount_unit(system).text
+        case ["generators", name, "fuel", "price" | "emissions" as field]:
+            fuels = (unit.fuel for own, unit in system.scenario.generators.items() if name in (own, "*"))
+            measure = next((fuel.measure for fuel in fuels if fuel), "")
+            return f"{system.units.currency if field == 'price' else 't'}/{measure}"
+    return setting.scope.unit_of_field(path)
 
 
 class OwnResults:
@@ -95,8 +109,7 @@ class Unknown:
         self.parameter = name if name in case.parameters else ""
         declared = scope.named(name) if self.parameter else None
         self._written_unit = declared.unit.text if isinstance(declared, Symbol) else ""
-        units, steps = read_at_an_end(case, question, results).scope.field_units, self.goal.path.split(".")
-        unit = self._written_unit or units.get(steps[-1], units.get(steps[0], ""))
+        unit = self._written_unit or _unit_at(self.goal.path, read_at_an_end(case, question, results))
         is_letter = bool(re.fullmatch(_LIKE_A_LETTER, self.parameter))
         self.is_own_letter = is_letter and not self.goal.label  # whether prose has only a letter to call it by
         letter, _, subscript = (self.goal.symbol or (self.parameter if is_letter else "x")).partition("_")

@@ -1,15 +1,17 @@
 """The condition of a backward question in words, which say nothing of how the answer comes out."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from workings.derivation.ledger import Entry
+from workings.derivation.mentions import party
 from workings.derivation.steps import headed
 from workings.derivation.text import Text, Words, capitalised, listing, named, plain, say
 from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, symbols_in
 from workings.maths.units import PLAIN
 from workings.solution.headlines import subject_slots
-from workings.solution.solve_for.unknown import EQUALS, Probe, Unknown
+from workings.solution.solve_for.unknown import EQUALS, Probe, Unknown, gap_of
 
 _VERBS = {
     "=": "{count:equals|equal}",
@@ -31,6 +33,7 @@ _FUNCTIONS = {
     "ln": "the logarithm of",
 }
 _ALSO_OF_NUMBERS = {"=": "{count:is|are}", "==": "{count:is|are}"}
+_ARRIVALS = {">=": "{count:rises|rise} to", "<=": "{count:falls|fall} to"}
 
 
 def result_words(probe: Probe, entry: Entry) -> Text:
@@ -112,10 +115,12 @@ def _rests_on(symbol: Symbol, parameter: str) -> bool:
     return symbol.name.letter == parameter or any(_rests_on(each, parameter) for each in inner)
 
 
-def comparison_words(unknown: Unknown, probe: Probe, comparison: Relation) -> Text:
+def comparison_words(
+    unknown: Unknown, probe: Probe, comparison: Relation, of_numbers: Mapping[str, str] = _ALSO_OF_NUMBERS
+) -> Text:
     """`the price at bus 2 is at least 30 $/MWh`."""
     left, right = comparison.left, comparison.right
-    entry, verbs = _entry_of(probe, left), _VERBS | (_ALSO_OF_NUMBERS if isinstance(right, Number) else {})
+    entry, verbs = _entry_of(probe, left), {**_VERBS, **(of_numbers if isinstance(right, Number) else {})}
     return say(
         f"{{left}} {verbs[comparison.sign]} {{right}}",
         left=_side_words(unknown, probe, left, right),
@@ -132,6 +137,21 @@ def condition_words(unknown: Unknown, probe: Probe) -> Text:
         return say("the condition holds")
     clauses = (comparison_words(unknown, probe, each) for each in probe.comparisons)
     return listing(clauses, last=" or " if "or" in joiners else " and ")
+
+
+def meeting_words(unknown: Unknown, probe: Probe) -> Text:
+    """For one inequality whose sides are equal here: `the price rises to 30 $/MWh`. Nothing for any other condition."""
+    if len(probe.comparisons) != 1 or re.search(r"\b(or|not)\b", unknown.goal.until):
+        return Text()
+    [comparison] = probe.comparisons
+    if gap_of(comparison):
+        return Text()
+    entry, right = _entry_of(probe, comparison.left), comparison.right
+    if not isinstance(right, Number):
+        return comparison_words(unknown, probe, replace(comparison, sign="="))
+    if entry and entry.stem == "net_profit" and entry.name and not entry.period and not right.value:
+        return say("{party} breaks even", party=party(entry.name))
+    return comparison_words(unknown, probe, comparison, _ARRIVALS)
 
 
 def is_equation(probe: Probe) -> bool:

@@ -9,19 +9,20 @@ from workings.derivation.graph import Quantity, finds
 from workings.derivation.ledger import Entry
 from workings.derivation.roots import leave_roots_unexplained
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import AT_THRESHOLD, Step, StepRole
+from workings.derivation.steps import AT_THRESHOLD
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
-from workings.maths.expr import Expr, Operation
 from workings.solution.closing import completed
 from workings.solution.compare import CHANGE
+from workings.solution.solve_for.by_capacity import work_by_capacity
 from workings.solution.solve_for.by_conditions import work_by_conditions
 from workings.solution.solve_for.by_lifting import work_both_sides, work_by_lifting, work_by_margin
+from workings.solution.solve_for.choice_of_root import with_choice_of_root
 from workings.solution.solve_for.confirmation import confirm
 from workings.solution.solve_for.events import events
 from workings.solution.solve_for.lifting import Unliftable
 from workings.solution.solve_for.search import THRESHOLD, Reached, Threshold
-from workings.solution.solve_for.words import condition_words, is_equation
+from workings.solution.solve_for.words import condition_words, is_equation, meeting_words
 from workings.solution.solved import SolvedPart
 from workings.studies.worked_results import remember_result, roots_behind, work_from_roots, work_out
 
@@ -99,8 +100,10 @@ def _work_at_start(sheet: Sheet, threshold: Threshold) -> None:
         work_out(sheet, threshold.outcome, list(threshold.probe.scope.entries.values()))
 
 
-def _attempts(threshold: Threshold, wanted: Sequence[Entry]) -> Iterator[tuple[Callable[[Sheet], None], Text]]:
-    """Each way to an equation, the best first, with the words for any limit that it rests on."""
+def _attempts(threshold: Threshold, wanted: Sequence[Entry]) -> Iterator[tuple[Callable[[Sheet], Text | None], Text]]:
+    """Each way to an equation, the best first, with the words for any limit that it rests on, unless it returns them."""
+    if threshold.outcome.is_hand_sized and not threshold.outcome.method:
+        yield partial(work_by_capacity, threshold=threshold), Text()
     for event in events(threshold) if threshold.outcome.is_hand_sized else ():
         ways = [partial(work_by_conditions, event=event, wanted=wanted), partial(work_by_lifting, event=event)]
         for way in reversed(ways) if threshold.outcome.method else ways:
@@ -122,27 +125,14 @@ def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) 
         )
         leave_roots_unexplained(draft)
         try:
-            way(draft)
+            argued = way(draft)
         except (Unliftable, Disagreement, ValueError, ZeroDivisionError):
             continue  # these equations do not fix the unknown, or are beyond algebra by hand
-        sheet.adopt((_with_choice_of_root(step, threshold) for step in draft.steps), [draft])
-        return limit
+        sheet.adopt((with_choice_of_root(step, threshold) for step in draft.steps), [draft])
+        return argued or limit
     words = say("No short equation gives it here, so it is found numerically, by solving the problem at trial values.")
     sheet.principle(STATED, _naming(threshold) + words, threshold.entry.symbol, aim="Find the value by trial")
     return Text()
-
-
-def _has_square_root(tree: Expr | None) -> bool:
-    return isinstance(tree, Operation) and (tree.operator == "sqrt" or any(map(_has_square_root, tree.operands)))
-
-
-def _with_choice_of_root(step: Step, threshold: Threshold) -> Step:
-    if step.role is not StepRole.CALCULATION or not any(_has_square_root(line.definition) for line in finds(step)):
-        return step
-    unknown = threshold.unknown
-    words = "Of the two roots, take the one that gives the {end} {unknown:sym} in the range where this working holds."
-    end = say("lower" if unknown.direction > 0 else "higher")
-    return replace(step, reason=step.reason + say(words, end=end, unknown=unknown.symbol))
 
 
 def _conclusion(threshold: Threshold, limit: Text) -> Text:
@@ -156,4 +146,6 @@ def _conclusion(threshold: Threshold, limit: Text) -> Text:
         return _ALREADY(threshold, **slots, value=value)
     if is_equation(threshold.probe) and threshold.reached is Reached.AT_VALUE:
         return _WHEN(threshold, **slots, value=value)
+    if threshold.reached is Reached.AT_VALUE and (meeting := meeting_words(unknown, threshold.probe)):
+        return _WHEN(threshold, condition=meeting, subject=unknown.subject, value=value)
     return _ONCE(threshold, **slots, moves=say(_MOVES[threshold.reached, unknown.direction]), value=value)

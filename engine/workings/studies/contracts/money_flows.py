@@ -12,6 +12,7 @@ from workings.maths.expr import Number
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.payments import (
     CLEARING_HOUSE,
+    CUSTOMERS,
     NETWORK,
     POOL,
     Movement,
@@ -26,12 +27,14 @@ _MOST_COLUMNS = 7
 _MOST_PARTIES = _MOST_COLUMNS - 2  # beside the pool and the network
 _MOST_PAYMENTS = 24
 
-_ADD_UP = "each party's money adds up to its net position, and its energy to what it trades"
+_ADD_UP = "each party's money adds up to its net position and any tariff income, and its energy to what it trades"
 _FLOWS = Claim("contract.flows", "Energy (dashed) and money (solid).", when=_ADD_UP)
 _SOME_FLOWS = Claim(
     "contract.some_flows", "Energy (dashed) and money (solid), for the parties to a contract.", when=_ADD_UP
 )
-_LISTED = Claim("contract.listed", "These are the payments.", when="each party's add up to its net position")
+_LISTED = Claim(
+    "contract.listed", "These are the payments.", when="each party's add up to its net position and any tariff income"
+)
 _NOTHING = Claim("contract.no_money", "No money changes hands.", when="every payment is zero")
 
 
@@ -40,6 +43,7 @@ def show_money_flows(sheet: Sheet, hours: Sequence[Hour], ledger: Ledger) -> Non
     named = _parties_drawn(hours[0])
     power = list(_deliveries(hours, named))
     money = [each for each in payments_of(hours, ledger, named) if each.amount.value]
+    money += _tariffs(ledger, named)
     columns = _columns(hours, named, [*power, *money])
     if not money:
         sheet.exhibit("money-flows", _NOTHING((hours, named)), aim="Show who pays whom")
@@ -57,6 +61,12 @@ def show_money_flows(sheet: Sheet, hours: Sequence[Hour], ledger: Ledger) -> Non
         )
 
 
+def _tariffs(ledger: Ledger, named: Sequence[str]) -> Iterator[Movement]:
+    for name in named:
+        if (income := ledger.get("tariff_income", name)) and income.value:
+            yield movement(CUSTOMERS, name, income.value, income, "tariff")
+
+
 def _parties_drawn(hour: Hour) -> list[str]:
     """Everyone, or if they are too many, those with a contract."""
     named = parties(hour)
@@ -70,7 +80,9 @@ def _columns(hours: Sequence[Hour], named: Sequence[str], movements: Sequence[Mo
     present = {end for each in movements for end in (each.source, each.target)}
     sellers = [party for party in named if sum(hour.net_sale(party).value for hour in hours) > 0]
     return tuple(
-        party for party in dict.fromkeys([*sellers, POOL, CLEARING_HOUSE, *named, NETWORK]) if party in present
+        party
+        for party in dict.fromkeys([*sellers, POOL, CLEARING_HOUSE, *named, CUSTOMERS, NETWORK])
+        if party in present
     )
 
 

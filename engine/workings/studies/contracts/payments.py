@@ -13,7 +13,13 @@ from workings.optimum.programme import ZERO
 from workings.studies.contracts.portfolio import Hour
 
 POOL, NETWORK, CLEARING_HOUSE = "The pool", "The network", "The clearing house"
-_INSTITUTIONS = {POOL: "the pool", NETWORK: "the network", CLEARING_HOUSE: "the clearing house"}
+CUSTOMERS = "The retail market"
+_INSTITUTIONS = {
+    POOL: "the pool",
+    NETWORK: "the network",
+    CLEARING_HOUSE: "the clearing house",
+    CUSTOMERS: "the retail market",
+}
 
 
 class Movement(NamedTuple):

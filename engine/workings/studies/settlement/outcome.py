@@ -258,7 +258,9 @@ class SettlementOutcome(Outcome):
         self._drawn = []
         if "money_flows" in exhibits and not asked:
             entries = self.ledger.entries.values()
-            self._drawn = [entry for entry in entries if entry.stem in ("pool", "contract") and entry.name]
+            self._drawn = [
+                entry for entry in entries if entry.stem in ("pool", "contract", "tariff_income") and entry.name
+            ]
             if unworked := [entry for entry in self._drawn if not sheet.recall(entry.symbol)]:
                 work_out(sheet, self, unworked)
         self.settlement.close(sheet, asked, exhibits, self._surplus(asked))

@@ -6,17 +6,27 @@ from contextlib import nullcontext
 from workings.case.schema.parts import MethodName
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import say
+from workings.derivation.text import Text, say
 from workings.optimum.constraints import constraints_of
 from workings.studies.market.methods.balance import Balance
 from workings.studies.market.methods.coordination.at_price import state_equations
-from workings.studies.market.methods.coordination.direct import setter_of, work_from_setter, work_together
+from workings.studies.market.methods.coordination.direct import (
+    conditions_of,
+    setter_of,
+    state_curves,
+    work_from_setter,
+    work_together,
+)
 from workings.studies.market.methods.coordination.iteration import Iteration
 from workings.studies.market.methods.coordination.plant import Plant
 from workings.studies.market.methods.coordination.report import report, tabulate_periods
 from workings.studies.market.methods.long_horizon import tabulate_features
 from workings.studies.market.methods.method import Horizon, Method, Solve
+from workings.studies.market.methods.optimality_conditions import limit_name
 from workings.studies.market.methods.period_by_period import INDEPENDENT, open_horizon
+from workings.studies.market.steps.binding import state_binding
+from workings.studies.market.steps.conditions import Conditions
+from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.penalty import MOST_WRITTEN_OUT, state_penalty_factors
 from workings.studies.market.steps.period_words import title_of
@@ -63,6 +73,15 @@ class Coordination(Method[Horizon]):
 
 def _plant(zone: Balance) -> Plant:
     return Plant(zone.view, zone.movable, zone.fixed, zone.price)
+
+
+def coordination_conditions(sheet: Sheet, view: View) -> Conditions:
+    """The coordination equations and the balance, unsolved, after the steps that state them and what binds."""
+    plant = _plant(Balance(sheet, view, view.period.network.buses))
+    state_penalty_factors(sheet, view)
+    state_curves(sheet, plant)
+    state_binding(sheet, Limits([view], limit_name), Text())
+    return conditions_of(plant)
 
 
 def _work_period(sheet: Sheet, view: View) -> None:

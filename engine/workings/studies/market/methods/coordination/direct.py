@@ -90,9 +90,7 @@ def work_together(sheet: Sheet, plant: Plant) -> None:
     """The coordination equations and the balance as one system, with the limits that bind supposed and then checked."""
     view, free = plant.view, plant.free
     held = [block for block in plant.blocks if block not in free]
-    state_marginal_costs(sheet, view, plant.blocks)
-    state_marginal_values(sheet, view, plant.blocks)
-    state_incremental_losses(sheet, view, list(view.period.scenario.generators))
+    state_curves(sheet, plant)
     amounts = {block: view.quantity(block) for block in plant.blocks}
     aim = "Decide which units are at a limit"
     if not free:
@@ -104,16 +102,28 @@ def work_together(sheet: Sheet, plant: Plant) -> None:
         sheet.decision("held", _SUPPOSE(plant, free=who, limits=limits, held=[amounts[b] for b in held]), aim=aim)
     if view.dispatch.price_range(view.period.network.buses[0], view.period) == (None, None):
         return
-    known: dict[Block, Expr] = {b: own if own.value or b in free else lift(0) for b, own in amounts.items()}
-    unknowns = [*(amounts[block] for block in free), plant.price]
-    on_the_margin = [b for b in held if is_same(*(own.value for own in margins(plant, b, plant.price, amounts)))]
-    equations = [list(_equations(plant, blocks, known)) for blocks in (free, on_the_margin)]
-    Conditions(unknowns, equations[0], [_balance(plant, known)] if free else [], equations[1]).solve(sheet, view)
+    conditions_of(plant).solve(sheet, view)
     add_up_steps(sheet, view, plant.blocks)
     if held:
         grid = comparisons(plant, held, plant.price, amounts)
         sheet.check("check-held", _CONFIRMED(plant), grid, aim="Check that nothing at a limit would rather leave it")
     tabulate_ranges(sheet, [view], view.period.network.buses)
+
+
+def state_curves(sheet: Sheet, plant: Plant) -> None:
+    state_marginal_costs(sheet, plant.view, plant.blocks)
+    state_marginal_values(sheet, plant.view, plant.blocks)
+    state_incremental_losses(sheet, plant.view, list(plant.view.period.scenario.generators))
+
+
+def conditions_of(plant: Plant) -> Conditions:
+    free, amounts = plant.free, {block: plant.view.quantity(block) for block in plant.blocks}
+    held = [block for block in plant.blocks if block not in free]
+    known: dict[Block, Expr] = {b: own if own.value or b in free else lift(0) for b, own in amounts.items()}
+    unknowns = [*(amounts[block] for block in free), plant.price]
+    on_the_margin = [b for b in held if is_same(*(own.value for own in margins(plant, b, plant.price, amounts)))]
+    equations = [list(_equations(plant, blocks, known)) for blocks in (free, on_the_margin)]
+    return Conditions(unknowns, equations[0], [_balance(plant, known)] if free else [], equations[1])
 
 
 def _equations(plant: Plant, blocks: list[Block], known: dict[Block, Expr]) -> Iterator[Condition]:
