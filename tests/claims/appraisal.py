@@ -111,9 +111,12 @@ def break_even(statement, place):
 
 @checks("appraisal.lacks", "appraisal.ground")
 def lacks(statement, place):
-    project, cause = statement.about
-    books = Books(project)
-    assert {
+    projects, cause = statement.about
+    assert all(is_so(Books(project), cause) for project in projects)
+
+
+def is_so(books, cause):
+    return {
         Lack.NO_CAPITAL: books.terms.capital is None,
         Lack.NO_LIFE: books.terms.annuity_factor is not None,
         Lack.FREE: books.capital == 0,

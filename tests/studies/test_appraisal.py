@@ -82,3 +82,10 @@ def test_a_life_need_not_be_whole_years():
 def test_what_cannot_be_appraised_is_refused(case, message):
     with pytest.raises(workings.WorkingsError, match=message):
         workings.solve(case)
+
+
+def test_the_price_for_a_rate_of_return_is_found_without_trials_in_the_unknown():
+    goal = {"path": "price", "from": 50, "to": 150, "until": "this[irr.Gas] >= 0.15"}
+    solution = workings.solve(case_of(price=70, solve_for=goal))
+    assert solution.results["a"]["threshold"] == approx(40 + 200 * 0.15 / (1 - 1.15**-20))
+    assert "Interpolate" not in text_of(solution)

@@ -8,7 +8,7 @@ from workings.derivation.graph import leading_to_answers
 from workings.derivation.ledger import Entry
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Answer, Step, StepRole, Working
-from workings.maths.expr import Expr, Number, Relation, Symbol, lift, symbols_in
+from workings.maths.expr import Expr, Number, Operation, Relation, Symbol, lift, symbols_in
 from workings.solution.solve_for.algebra import ratio_of, solve_equation, tidied
 from workings.solution.solve_for.estimates import objective_of
 from workings.solution.solve_for.events import Event, Side
@@ -36,6 +36,8 @@ def _entries_in(outcome: Outcome, trees: Sequence[Expr]) -> list[Entry]:
     leaves = [leaf for tree in trees for leaf in symbols_in(tree)]
     if any(leaf.name.sub and not leaf.name.sup and (leaf.name, leaf.amount) not in by_quantity for leaf in leaves):
         raise Unliftable
+    if any(isinstance(leaf.definition, Operation) and leaf.definition.operator == "RATE" for leaf in leaves):
+        raise Unliftable  # a rate of return is found by trials, which need figures
     return [by_quantity[leaf.name, leaf.amount] for leaf in leaves if (leaf.name, leaf.amount) in by_quantity]
 
 

@@ -41,6 +41,7 @@ def duration_figure(risk: Risk) -> Figure:
         series,
         areas,
         marks,
+        is_wide=True,
         x_ticks=ticks,
         x_range=(0, 1),
         y_range=(0, top or 1),

@@ -112,6 +112,8 @@ class AdequacyOutcome(Outcome):
             words = "Load is lost when it is above the available capacity. A load that is just equal to it is met."
             sheet.principle("loss-of-load", words, aim="Compare the load with the capacity that each outage leaves")
         steps = self._steps(sheet)
+        if not isinstance(steps, LoadSteps):
+            self._draw(sheet, is_asked="curves" in exhibits)
         if not stems.isdisjoint(_OF_TIME):
             self._once(sheet, self.roots.time, steps.time)
         if not stems.isdisjoint(_OF_ENERGY):
@@ -146,13 +148,18 @@ class AdequacyOutcome(Outcome):
         return say(words, noun=self.ledger.topics[entry.stem].words, letter=root)
 
     def close(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
-        risk = self.risk
-        is_read = not (risk.is_one_load or risk.by_period) and any(entry.stem not in OF_THE_TABLE for entry in asked)
-        if (chart := self.curves() if "curves" in exhibits or is_read else None) and (
-            sheet.first_time(chart) or exhibits
+        if "curves" in exhibits:
+            self._draw(sheet, is_asked=True)
+
+    def _draw(self, sheet: Sheet, is_asked: bool) -> None:
+        """Once in a document, or once in each part that asks for it."""
+        if (
+            (chart := self.curves())
+            and sheet.first_time((chart, sheet.label))
+            and (sheet.first_time(chart) or is_asked)
         ):
             words = say("{figure} sets the load against the capacity.", figure=refer_to(chart))
-            aim = "Draw the levels of available capacity on the load-duration curve" if exhibits else ""
+            aim = "Draw the levels of available capacity on the load-duration curve" if is_asked else ""
             sheet.exhibit("curves", words, chart, aim=aim)
 
     def curves(self) -> Figure | None:

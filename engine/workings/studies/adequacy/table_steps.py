@@ -260,6 +260,7 @@ class TableSteps:
             words += say("Round each unit's size to the nearest {step}.", step=self.risk.power(outages.step))
         words += _LEVELS(outages, count=sum(len(group.names) for group in outages.groups), levels=len(outages))
         named = [row for row in range(len(outages)) if outages.names[row] in wanted] if wanted else []
+        named += self._rows_read()
         rows = (
             [
                 *self._row(outages.outage(row), None),
@@ -270,6 +271,12 @@ class TableSteps:
         self.sheet.set_up(
             "table", words + self._cumulative_words(), table(self._head(), rows), aim="Build the outage table"
         )
+
+    def _rows_read(self) -> list[int]:
+        """Those whose cumulative probability the working of a load, or of a few periods, will quote."""
+        read = [self.risk.first] if self.risk.is_one_load else [each for _, each in self.risk.by_period]
+        rows = (self.outages.first_above(each.margin) for each in read if each.table is self.outages)
+        return [row for row in rows if row < len(self.outages)]
 
 
 def sample_rows(outages: OutageTable) -> list[int]:

@@ -131,9 +131,14 @@ class AppraisalOutcome(Outcome):
     def other_routes(self) -> Iterable[Symbol]:
         return (route for project in self.projects for route in project.other_routes())
 
+    def _charted(self) -> set[str]:
+        """The keys of the results that the exhibits display."""
+        keys = {result_key("npv", project.name) for project in self.dated if "cash_flows" in self._shown}
+        return keys | {result_key("levelised_cost", each.name) for each in self.projects if "curves" in self._shown}
+
     def _asked_of_each(self, asked: Sequence[Entry]) -> dict[Project, set[str]]:
         """A result that is asked of every plant that has it is taken to be asked of the rest."""
-        keys = {*(entry.key for entry in asked), *self._shown}
+        keys = {*(entry.key for entry in asked), *self._shown, *self._charted()}
         stems = {entry.stem for entry in asked} & TOPICS.keys()
         keys |= {stem for stem in stems if all(entry.key in keys for entry in self.ledger.select(stem))}
         found = {each: {s for s in TOPICS if s in keys or result_key(s, each.name) in keys} for each in self.projects}
@@ -141,8 +146,7 @@ class AppraisalOutcome(Outcome):
 
     def close(self, sheet: Sheet, asked: Sequence[Entry], exhibits: Sequence[str]) -> None:
         self._shown = exhibits
-        grounds = {result_key("npv", project.name) for project in self.dated if "cash_flows" in exhibits}
-        grounds |= {result_key("levelised_cost", project.name) for project in self.projects if "curves" in exhibits}
+        grounds = self._charted()
         lacks = {project: stems & project.lacks.keys() for project, stems in self._asked_of_each(asked).items()}
         evidence = {
             result_key(_EVIDENCE[each.lacks[stem]], each.name): (each, each.lacks[stem])

@@ -1,6 +1,7 @@
 """The closing words of an appraisal: which plant pays, which is cheapest, and what a plant has no figure for."""
 
 from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
 
 from workings.derivation.claims import Claim
 from workings.derivation.text import Text, listing, say
@@ -55,15 +56,17 @@ _OUT_OF_REACH = Claim(
     when="it makes a loss even at its availability",
 )
 _LACKS = Claim(
-    "appraisal.lacks", "{plant} has no {results}, since {cause}.", when="the cause is so, and rules them out"
+    "appraisal.lacks",
+    "{plants} {plants:has|have} no {results}, since {cause}.",
+    when="the cause is so, and rules them out",
 )
 _CAUSES = {
-    Lack.NO_CAPITAL: "its cost of building is given by the year, and not as capital",
-    Lack.NO_LIFE: "an annuity factor does not say how long it lasts",
-    Lack.FREE: "it costs nothing to build",
-    Lack.NO_INCOME: "its net cash flow is not positive",
-    Lack.ONLY_INTEREST: "its net cash flow is no more than the interest on its capital",
-    Lack.NO_MARGIN: "the price leaves it no margin on what it produces",
+    Lack.NO_CAPITAL: "{plants:its|their} cost of building is given by the year, and not as capital",
+    Lack.NO_LIFE: "an annuity factor does not say how long {plants:it lasts|they last}",
+    Lack.FREE: "{plants:it costs|they cost} nothing to build",
+    Lack.NO_INCOME: "{plants:its|their} net cash flow is not positive",
+    Lack.ONLY_INTEREST: "{plants:its|their} net cash flow is no more than the interest on the capital",
+    Lack.NO_MARGIN: "the price leaves no margin on what {plants:it produces|they produce}",
 }
 
 
@@ -76,16 +79,20 @@ _FATES = {
 
 
 def ground(project: Project, cause: Lack, figure: Symbol) -> Text:
-    return _GROUND((project, cause), figure=figure, plant=project.who, fate=say(_FATES[cause]))
+    return _GROUND(([project], cause), figure=figure, plant=project.who, fate=say(_FATES[cause]))
 
 
-def _lacking(project: Project, stems: Collection[str]) -> Iterator[Text]:
-    by_cause: dict[Lack, list[str]] = {}
-    for stem in (stem for stem in TOPICS if stem in stems and stem in project.lacks):
-        by_cause.setdefault(project.lacks[stem], []).append(stem)
-    for cause, own in by_cause.items():
+def _lacking(asked: dict[Project, set[str]]) -> Iterator[Text]:
+    """Plants that lack the same results for the same cause share a sentence."""
+    alike: dict[tuple[Lack, tuple[str, ...]], list[Project]] = {}
+    for project, stems in asked.items():
+        for cause in Lack:
+            if own := tuple(stem for stem in TOPICS if stem in stems and project.lacks.get(stem) is cause):
+                alike.setdefault((cause, own), []).append(project)
+    for (cause, own), projects in alike.items():
         results = listing((say(TOPICS[stem].words) for stem in own), last=" or ")
-        yield _LACKS((project, cause), plant=project.who, results=results, cause=say(_CAUSES[cause]))
+        plants = [project.who for project in projects]
+        yield _LACKS((projects, cause), plants=plants, results=results, cause=say(_CAUSES[cause], plants=plants))
 
 
 def verdict(asked: dict[Project, set[str]], everyone: Sequence[Project]) -> Iterator[Text]:
@@ -98,13 +105,13 @@ def verdict(asked: dict[Project, set[str]], everyone: Sequence[Project]) -> Iter
     else:
         yield from (_judgement(project, found[project]) for project in judged)
     yield from _ranking(found, everyone)
-    for project, stems in asked.items():
+    for project in asked:
         if len(asked) == 1:
             yield _figures(project, found[project], is_named=project not in judged)
         if "break_even_factor" in found[project] and not _is_in_reach(project):
             share, most = percent(project["break_even_factor"]), percent(project.unit.availability)
             yield _OUT_OF_REACH(project, plant=project.who, share=share, most=most)
-        yield from _lacking(project, stems)
+    yield from _lacking(asked)
 
 
 def _count(projects: Sequence[Project]) -> Text:
@@ -156,6 +163,10 @@ def _is_in_reach(project: Project) -> bool:
     return project["break_even_factor"].value <= project.unit.availability
 
 
+def _years(count: Fraction) -> Number:
+    return Number(count, YEARS._replace(text="year") if count == 1 else YEARS)
+
+
 def _figures(project: Project, stems: Collection[str], is_named: bool) -> Text:
     """Those that the judgement has not already given."""
     measure, clauses = next((stem for stem in _MEASURES if stem in stems), ""), []
@@ -164,7 +175,7 @@ def _figures(project: Project, stems: Collection[str], is_named: bool) -> Text:
     if "payback" in stems:
         time, life = project["payback"], project.terms.years
         is_late = life is not None and time.value > life
-        clauses.append((_TOO_LATE if is_late else _PAYS_BACK)(project, time=time, life=Number(life or ZERO, YEARS)))
+        clauses.append((_TOO_LATE if is_late else _PAYS_BACK)(project, time=time, life=_years(life or ZERO)))
     if "break_even_factor" in stems and measure != "break_even_factor" and _is_in_reach(project):
         clauses.append(_BREAKS_EVEN_AT(project, share=percent(project["break_even_factor"])))
     subject = project.who if is_named else say("it")
