@@ -55,7 +55,7 @@ def check_same_cost(case: Path, part: str, peer: Command) -> None:
         raise Failed(f"the costs differ: {ours} here and {theirs} from the peer")
 
 
-def against_others(rounds: int, peer_python: str) -> Table:
+def against_others(rounds: int, peer_python: str, folder: Path) -> Table:
     def row(work: str, ours: Command, name: str, theirs: Command, target: float) -> list[str]:
         own, other = in_turn([ours, theirs], rounds)
         each = ratios(own, other)
@@ -72,6 +72,12 @@ def against_others(rounds: int, peer_python: str) -> Table:
         check_same_cost(THREE_BUS, "c", peer)
         return row(f"three-bus.yaml to {format.upper()}", build(THREE_BUS, format), "PyPSA", peer, target)
 
+    def year() -> list[str]:
+        case, table = sized_cases.write_year(folder)
+        peer = [peer_python, HERE / "peers/pypsa_year.py", table]
+        check_same_cost(case, "main", peer)
+        return row("8,760 hours of three units and a store to HTML", build(case), "PyPSA", peer, 1)
+
     def large() -> list[str]:
         case = pglib("case2000_goc")
         peer = [peer_python, HERE / "peers/pypower_dc.py", case]
@@ -84,6 +90,7 @@ def against_others(rounds: int, peer_python: str) -> Table:
             "html": partial(three_bus, "html", 0.6),
             "pdf": partial(three_bus, "pdf", 1.2),
             "solve": large,
+            "year": year,
             "class": partial(row, "100 variants in HTML", variants(100), "one build", build(THREE_BUS), 8),
             "help": partial(row, "`workings --help`", [*WORKINGS, "--help"], "one build", build(THREE_BUS), 0.1),
         },
@@ -161,7 +168,12 @@ def main() -> int:
     with TemporaryDirectory() as folder:
         rounds = arguments.rounds
         peer_python = os.path.abspath(shutil.which(arguments.peer_python) or arguments.peer_python)
-        tables = [against_others(rounds, peer_python), memory(), marking(Path(folder)), growth(rounds, Path(folder))]
+        tables = [
+            against_others(rounds, peer_python, Path(folder)),
+            memory(),
+            marking(Path(folder)),
+            growth(rounds, Path(folder)),
+        ]
         names = [name for table in tables for name in table.rows]
         if rounds < 1 or set(arguments.only or ()) - set(names):
             parser.error(f"give at least one round, and rows from: {', '.join(names)}")

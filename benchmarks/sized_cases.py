@@ -1,7 +1,9 @@
 """Seeded cases of any size, each of which grows in one way only."""
 
+import json
 import math
 import random
+from pathlib import Path
 from typing import Any
 
 Data = dict[str, Any]
@@ -39,6 +41,22 @@ def with_periods(count: int) -> Data:
             }
         },
     }
+
+
+def write_year(folder: Path) -> tuple[Path, Path]:
+    """Three units and a store over 8,760 hours. Returns the case and its table of loads."""
+    rng, case, table = random.Random(1), folder / "year.json", folder / "year.csv"
+    cycles = (120 * math.cos(h * math.pi / 4380) - 170 * math.cos(h * math.pi / 12) for h in range(8760))
+    loads = (600 + cycle - 60 * (h // 24 % 7 > 4) + rng.gauss(0, 25) for h, cycle in enumerate(cycles))
+    table.write_text("hour,load\n" + "".join(f"{h},{load:.1f}\n" for h, load in enumerate(loads, 1)), encoding="utf-8")
+    units = {"base": (500, 20), "mid": (300, 45), "peak": (400, 90)}
+    data = {
+        "generators": {name: {"capacity": size, "marginal_cost": cost} for name, (size, cost) in units.items()},
+        "storage": {"battery": {"power": 100, "energy": 400, "charge_efficiency": 0.9, "discharge_efficiency": 0.9}},
+        "loads": {"town": {"demand": f"{table.name}#load"}},
+    }
+    case.write_text(json.dumps(data), encoding="utf-8")
+    return case, table
 
 
 def with_parts(count: int) -> Data:

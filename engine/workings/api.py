@@ -92,7 +92,7 @@ class Solution:
         for word, known in ((of, _TABLE_SUBJECTS), (part, outcomes)):
             if word not in known:
                 raise WorkingsError(f"there is no table for {word}; {suggest(word, known)}")
-        return pd.DataFrame.from_dict(_table_rows(outcomes[part].ledger, _TABLE_SUBJECTS[of]), orient="index")
+        return pd.DataFrame.from_dict(_table_rows(outcomes[part].whole_ledger, _TABLE_SUBJECTS[of]), orient="index")
 
     def _repr_html_(self) -> str:
         # A frame keeps the document's styles out of the notebook, and the notebook's out of the document.

@@ -157,7 +157,7 @@ def test_a_line_is_sized_over_peak_and_off_peak_hours():
     [
         ({"loads.town.demand": [1, 2, 3]}, "there are 2 periods but 3 values"),
         ({"periods": None}, "add periods: 2"),
-        ({"periods": 0}, "give from 1 to 1000 periods"),
+        ({"periods": 0}, "give from 1 to 8784 periods"),
         ({"generators.*.ramp": 10}, "in period 2, because of the ramp limit of"),
         ({"reserve_requirement": 50, "generators.slow.reserve": {"max": 20}}, "only 20 MW of reserve can be held"),
         ({"generators.*.reservoir": {"start": 50}}, "the water that"),

@@ -50,6 +50,7 @@ class Text:
 
 Sayable = Text | Inline | Expr | Relation | Fraction | float | int
 Slot = Sayable | Sequence[Sayable]
+_MOST_IN_TURN = 168
 _ENDS_A_SENTENCE = re.compile(r"[.?:]$")
 _BEFORE_A_SENTENCE = re.compile(r"[.?] $")
 
@@ -124,7 +125,10 @@ def in_words(items: Iterable[str], last: str = " and ") -> str:
 
 
 def each_period(values: Sequence[Sayable]) -> Text:
-    """One value, or if they differ one for each period."""
+    """One value, or if they differ one for each period. Of a great many numbers, only the range."""
+    if len(values) > _MOST_IN_TURN and (amounts := [each for each in values if isinstance(each, Number)]):
+        low, high = (pick(amounts, key=lambda each: each.amount) for pick in (min, max))
+        return plain(low) if low == high else say("between {low} and {high}, by period", low=low, high=high)
     return plain(values[0]) if len(set(values)) == 1 else say("{values} in turn", values=list(values))
 
 

@@ -71,6 +71,10 @@ class Summary:
             return
         if self.report.is_results_only:
             yield "Saved results do not say which limits bind."
+        elif any(
+            version and version.has_short_report for each in self.report.comparisons for version in (each.old, each.new)
+        ):
+            yield "A short report does not follow the limits that bind in each period."
         else:
             yield "None: the same limits bind, and the same units are marginal."
 

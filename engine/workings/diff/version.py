@@ -37,6 +37,10 @@ class Version:
     def solved(self) -> SolvedCase:
         return SolvedCase(self.case, self.parts)
 
+    @property
+    def has_short_report(self) -> bool:
+        return any(part.setting.system.scenario.is_long for part in self.parts.values())
+
     @cached_property
     def results(self) -> dict[str, dict[str, Symbol]]:
         return dict(self.solved.results())

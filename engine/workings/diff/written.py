@@ -4,7 +4,10 @@ import re
 from fractions import Fraction
 from typing import Any
 
+from workings.case.source.tree import Series
+
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+_MOST_LISTED = 168
 _LONGEST_NUMBER = 49  # characters
 
 
@@ -22,9 +25,19 @@ def as_text(value: Any) -> str:
     """The value on one line, as it might be typed."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {as_text(inner)}" for key, inner in value.items() if inner != {}) + "}"
+    if isinstance(value, Series) or (isinstance(value, list) and len(value) > _MOST_LISTED):
+        return _summary(value)
     if isinstance(value, list):
         return "[" + ", ".join(map(as_text, value)) + "]"
     return "null" if value is None else " ".join(str(value).split())
+
+
+def _summary(values: list[Any]) -> str:
+    """A column, or a list that is as long as one."""
+    about = f"{len(values)} values"
+    if numbers := [float(each) for each in values if isinstance(each, str) and re.fullmatch(rf"[-+]?{NUMBER}", each)]:
+        about += f" from {min(numbers):g} to {max(numbers):g}, mean {sum(numbers) / len(numbers):g}"
+    return f"{values.written} ({about})" if isinstance(values, Series) else f"[{about}]"
 
 
 def normalised(value: Any, is_prose: bool) -> Any:

@@ -36,6 +36,10 @@ def describe_changes(before: System, after: System, is_worded: Callable[[Fact], 
 
     Elements with the same new value share a fact, apart from any of which it `is_worded`.
     """
+    if len(before.periods) == len(after.periods) and all(
+        a.scenario is b.scenario for a, b in zip(before.periods, after.periods, strict=True)
+    ):
+        return []
     changes = [_Change(SectionData(before, section), SectionData(after, section), is_worded) for section in SECTIONS]
     data = [fact for change in changes for fact in change.sentences()]
     if tables := tuple(grid for change in changes for grid in change.new.tables(change.tabulated)):

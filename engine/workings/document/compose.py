@@ -22,6 +22,7 @@ from workings.document.default_question import default_ask
 from workings.document.document import Choice, Data, Document, PartText, QuestionText
 from workings.document.facts import facts_by_part
 from workings.document.given import uses_answers
+from workings.document.long_data import sources_note
 from workings.document.marks import with_worth
 from workings.document.own_points import own_points
 from workings.document.prose import Prose, ProseReader, as_prose, with_verdict_in_bold
@@ -81,7 +82,7 @@ def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> Questio
     facts = facts_by_part(solved, base, intro, {part.id: part.ask for part in parts}, decimal_comma, posed)
     parts = with_given([replace(part, facts=facts[part.id], changes=data_of(facts[part.id])) for part in parts])
     parts, marks = with_worth(parts)
-    data = replace(data, notes=data.notes + scope_note(parts))
+    data = replace(data, notes=data.notes + sources_note(case) + scope_note(parts))
     return wording(QuestionText(read.text(case.title), intro, data, tuple(parts), marks))
 
 

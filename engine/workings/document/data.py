@@ -9,6 +9,7 @@ from workings.derivation.mentions import Label
 from workings.derivation.steps import MOST_ROWS, Table, headed, in_slices, left_out, table
 from workings.derivation.text import Text, listing, plain, say, sentences
 from workings.document.columns import SECTIONS, Column, Section
+from workings.document.long_data import Version, summary_cell, versions_of
 from workings.document.rules import letters_of, rules_of
 from workings.system.system import System
 
@@ -43,9 +44,17 @@ class SectionData:
                 cells[name] = row
         return cells
 
+    @cached_property
+    def _versions(self) -> dict[str, list[Version]]:
+        return {
+            name: versions_of(self.system, self.section.field, name) for name in islice(self.elements, MOST_ROWS + 1)
+        }
+
     def _read(self, name: str, column: Column) -> Cell:
         if column.reads_name:
             values = [column.read(name)]
+        elif self.system.scenario.is_long:
+            return summary_cell(self._versions[name], column)
         else:
             values = [column.read(getattr(period.scenario, self.section.field)[name]) for period in self.system.periods]
         if all(value is None for value in values):

@@ -20,6 +20,7 @@ _EXHIBITS = {
     "diagram": "Show the outputs, flows and prices on a diagram of the network.",
     "ptdf": "Find the power transfer distribution factors.",
     "schedule": "Chart the outputs and prices over time.",
+    "duration_curves": "Draw the duration curves of the load and the price.",
     "money_flows": "Show who pays whom.",
     "nodal": "Compare the outcome with nodal pricing.",
     "recovery": "Say whether prices equal to marginal cost would pay for the plant.",

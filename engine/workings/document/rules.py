@@ -107,9 +107,13 @@ def _timing(system: System) -> Rules:
     periods = system.periods
     if not system.scenario.periods:
         return
-    if len({period.hours for period in periods}) == 1 and periods[0].name == "1":
+    if all(period.hours == periods[0].hours for period in periods) and periods[0].name == "1":
         count = by_count(periods, "is one period", f"are {len(periods)} periods")
         timing = say("There {count} of {hours}.", count=count, hours=Number(periods[0].hours, HOURS))
+    elif system.scenario.is_long:
+        timing = say(
+            "There are {count} periods, of {hours} in all.", count=str(len(periods)), hours=Number(system.hours, HOURS)
+        )
     else:
         lengths = listing(
             say("{name} ({hours})", name=period.name, hours=Number(period.hours, HOURS)) for period in periods

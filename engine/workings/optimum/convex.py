@@ -2,9 +2,11 @@
 
 import logging
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
 from math import sqrt
-from operator import truediv
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -29,18 +31,42 @@ _ATTEMPTS: tuple[tuple[str, dict[str, float]], ...] = (
 )
 
 
-class Matrices:
+def floats(numbers: Iterable[Fraction | Value | None], missing: float = np.nan) -> Vector:
+    """float() of a fraction is slow, and most of a programme's numbers are the same few objects over again."""
+    listed = list(numbers)
+    distinct = dict(zip(map(id, listed), listed, strict=True))
+    known = {key: missing if number is None else float(number) for key, number in distinct.items()}
+    return np.fromiter(map(known.__getitem__, map(id, listed)), float, len(listed))
+
+
+@dataclass(eq=False)
+class Arrays:
+    """The points with `matrix @ x == right` and `low <= x <= high`."""
+
+    matrix: Any
+    right: Vector
+    low: Vector
+    high: Vector
+
+
+class Matrices(Arrays):
     """A Programme in floating point."""
 
     def __init__(self, programme: Programme) -> None:
         variables, rows = programme.variables.values(), programme.rows.values()
         self.keys = list(programme.variables)
         self.column = {key: n for n, key in enumerate(self.keys)}
-        self.low = np.array([-np.inf if v.low is None else float(v.low) for v in variables])
-        self.high = np.array([np.inf if v.high is None else float(v.high) for v in variables])
-        self.right = np.array([float(row.right) for row in rows])
-        self.hours = np.array([float(row.hours) for row in rows])
-        entries = [truediv(*c.as_integer_ratio()) for row in rows for c in row.terms.values()]  # float() is far slower
+        self.low = floats([v.low for v in variables], -np.inf)
+        self.high = floats([v.high for v in variables], np.inf)
+        self.right = floats([row.right for row in rows])
+        self.hours = floats([row.hours for row in rows])
+        self.spans = floats([v.hours for v in variables])  # the hours of each variable
+        # The objective's linear coefficients and its curvatures.
+        self.costs = (
+            floats([v.cost for v in variables]) * self.spans,
+            floats([v.curvature for v in variables]) * self.spans,
+        )
+        entries = floats([c for row in rows for c in row.terms.values()])
         columns = [self.column[key] for row in rows for key in row.terms]
         starts = np.cumsum([0, *(len(row.terms) for row in rows)])
         self.matrix = sparse.csr_array((entries, columns, starts), shape=(len(rows), len(self.keys)))
@@ -53,13 +79,13 @@ class Matrices:
         return _MADE[programme]
 
     def point(self, values: Mapping[Key, Value]) -> Vector:
-        return np.array([float(values[key]) for key in self.keys])
+        return floats(map(values.__getitem__, self.keys))
 
     def vectors(self, objective: Objective) -> tuple[Vector, Vector]:
         """The objective's linear coefficients and its curvatures, by column."""
         linear, curvature = np.zeros((2, len(self.keys)))
         for vector, terms in ((linear, objective.linear), (curvature, objective.curvature)):
-            vector[[self.column[key] for key in terms]] = [float(c) for c in terms.values()]
+            vector[[self.column[key] for key in terms]] = floats(terms.values())
         return linear, curvature
 
 
@@ -115,16 +141,32 @@ def estimate(programme: Programme, is_only_a_start: bool = False) -> Estimate:
         if data.right.any():
             raise Infeasible
         return Estimate({}, dict.fromkeys(programme.rows, 0.0), 0.0)
+    curves = partial(_curves, programme, data) if programme.curves else None
+    x, y, cost = solve_arrays(data, *data.costs, is_only_a_start, curves)
+    return Estimate(
+        dict(zip(data.keys, x.tolist(), strict=True)),
+        dict(zip(programme.rows, (y / data.hours).tolist(), strict=True)),
+        cost,
+    )
+
+
+def solve_arrays(
+    data: Arrays,
+    linear: Vector,
+    curvature: Vector,
+    is_only_a_start: bool,
+    curves: Callable[[Any, float, int], tuple[Any, list[Any]]] | None = None,
+) -> tuple[Vector, Vector, float]:
+    """The best point, the rows' multipliers and the least cost. Raises Infeasible or Unbounded."""
     # Power is solved in units of a typical load, and money in units of a typical price.
-    linear, curvature = data.vectors(programme.objective)
     scale, money = _typical_power(data), max(_typical_size(linear), _LEAST_MONEY)
-    x = cp.Variable(len(data.keys))
+    x = cp.Variable(len(linear))
     # cvxpy's own time goes by the number of expressions, so all rows are one product, and so are all bounds.
-    fixed, each = data.low == data.high, sparse.eye_array(len(data.keys), format="csr")
+    fixed, each = data.low == data.high, sparse.eye_array(len(linear), format="csr")
     lower, upper, held = map(np.flatnonzero, (np.isfinite(data.low) & ~fixed, np.isfinite(data.high) & ~fixed, fixed))
     rows, constraints = sparse.vstack([data.matrix, each[held]], format="csr") @ x, list[Any]()
-    if programme.curves:
-        curved, constraints = _curves(programme, data, x, scale, rows.size)
+    if curves:
+        curved, constraints = curves(x, scale, rows.size)
         rows += curved
     if lower.size or upper.size:
         limits = np.concatenate([-data.low[lower], data.high[upper]]) / scale
@@ -133,14 +175,10 @@ def estimate(programme: Programme, is_only_a_start: bool = False) -> Estimate:
     objective = cp.Minimize(cost_expression(x, linear / money, curvature * scale / money))
     problem = cp.Problem(objective, [balance, *(constraint for constraint in constraints if constraint.size)])
     run(problem, is_only_a_start)
-    return Estimate(
-        dict(zip(data.keys, (x.value * scale).tolist(), strict=True)),
-        dict(zip(programme.rows, (-balance.dual_value[: len(data.right)] * money / data.hours).tolist(), strict=True)),
-        float(problem.value) * scale * money,
-    )
+    return x.value * scale, -balance.dual_value[: len(data.right)] * money, float(problem.value) * scale * money
 
 
-def _typical_power(data: Matrices) -> float:
+def _typical_power(data: Arrays) -> float:
     """The size of a typical load, or of a typical limit if the only fixed loads are tiny beside the limits."""
     limits = np.concatenate([data.low, data.high])
     load, limit = _typical_size(data.right), _typical_size(limits[np.isfinite(limits)])

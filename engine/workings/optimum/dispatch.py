@@ -83,9 +83,12 @@ def dispatch(system: System, is_held: bool = False) -> Dispatch:
 
 
 def _solve(system: System, is_held: bool) -> tuple[System, Optimum]:
+    scenario = system.scenario
     try:
         held = _decided(system, is_held)
-        return held, find_optimum(formulate(held), system.scenario.price_rule, system.suits_fractions)
+        return held, find_optimum(
+            formulate(held), scenario.price_rule, system.suits_fractions, is_long=scenario.is_long
+        )
     except Infeasible:
         raise NoSolution(why_infeasible(system, is_held)) from None
     except Unbounded:

@@ -1,6 +1,7 @@
 """Assembles a System into a Programme that maximises consumer value less cost."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 from workings.optimum.constraints import constraints_of
 from workings.optimum.keys import ANGLE, VOLTAGE_LAW, balance_key, block_key, flow_key
@@ -16,7 +17,7 @@ def formulate(system: System) -> Programme:
     for period in system.periods:
         _add_balances(programme, period)
         _add_flows(programme, period)
-        if period.network.obeys_kirchhoff:
+        if period.network.obeys_kirchhoff and period.network.branches:
             _add_voltage_law(programme, period)
         for constraint in constraints:
             constraint.add_period(programme, system, period)
@@ -26,17 +27,16 @@ def formulate(system: System) -> Programme:
 
 
 def _add_balances(programme: Programme, period: Period) -> None:
-    demand = dict.fromkeys(period.network.buses, ZERO)
+    terms: dict[str, dict[Key, Fraction]] = {bus: {} for bus in period.network.buses}
+    demand: dict[str, Fraction] = {}
     for load in period.fixed:
-        demand[load.bus] += load.demand
-    for bus, right in demand.items():
-        programme.rows[balance_key(bus, period)] = Row({}, right, period.hours)
+        demand[load.bus] = demand[load.bus] + load.demand if load.bus in demand else load.demand
+    for bus, own in terms.items():
+        programme.rows[balance_key(bus, period)] = Row(own, demand.get(bus, ZERO), period.hours)
     for block in period.blocks:
-        key, sign = block_key(block, period), block.sign
-        programme.variables[key] = Variable(
-            block.low, block.high, sign * block.intercept, sign * block.slope, period.hours
-        )
-        programme.rows[balance_key(block.bus, period)].terms[key] = Fraction(sign)
+        key = block_key(block, period)
+        programme.variables[key] = Variable(block.low, block.high, *block.cost_terms, period.hours)
+        terms[block.bus][key] = ONE if block.sign > 0 else MINUS_ONE
 
 
 def _add_flows(programme: Programme, period: Period) -> None:
@@ -47,6 +47,7 @@ def _add_flows(programme: Programme, period: Period) -> None:
         programme.rows[balance_key(line.end, period)].terms[flow] = ONE
 
 
+@lru_cache(maxsize=1)  # one period's network is nearly always the next one's
 def _meshes(network: Network) -> list[Network]:
     """A radial line needs no voltage law. Finding them is slow in a large network, and only a loss makes it necessary."""
     if len(network.branches) <= _MOST_LINES_TO_PRUNE or network.is_lossy:

@@ -146,7 +146,7 @@ class Programme:
     ) -> None:
         """Bounds a sum, by naming it: `key` is both the variable that equals it and the row that says so."""
         self.variables[key] = Variable(low, high, hours=hours)
-        self.rows[key] = Row({**{k: c for k, c in terms.items() if c}, key: -ONE}, ZERO, hours, (), idle_without)
+        self.rows[key] = Row({**{k: c for k, c in terms.items() if c}, key: MINUS_ONE}, ZERO, hours, (), idle_without)
 
     def cost_of(self, values: Mapping[Key, Value]) -> Value:
         priced = ((v, values[key]) for key, v in self.variables.items() if v.cost or v.curvature)

@@ -1,14 +1,14 @@
 """The Optimum of a Programme: cvxpy's answer, polished, with the rules for ties and prices applied."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from workings.errors import Disagreement, NoSolution
-from workings.maths.expr import Value, magnitude
+from workings.maths.expr import Value
 from workings.optimum.exact import ExactFace
 from workings.optimum.pricing import Prices, choose_prices
 from workings.optimum.programme import Estimate, Face, Key, Programme, Unbounded
@@ -49,19 +49,28 @@ class _Solution(NamedTuple):
     is_verified: bool  # whether it was shown to meet the optimality conditions
 
 
-def find_optimum(programme: Programme, price_rule: str, exact: bool, start: Estimate | None = None) -> Optimum:
+_Finish = Callable[[Programme, Mapping[Key, Value], Mapping[Key, Value]], _Solution]
+
+
+def find_optimum(
+    programme: Programme, price_rule: str, exact: bool, start: Estimate | None = None, is_long: bool = False
+) -> Optimum:
     """In fractions if `exact` is asked for and the programme is small enough. Raises Infeasible or Unbounded.
 
+    `is_long` is for a great many periods, whose ties are settled all at once and whose prices get no ranges.
     `start` is cvxpy's answer, if that is already known.
     """
     from workings.optimum.starts import start_for  # imports cvxpy
 
     rough = start or start_for(programme)
     exact = exact and len(programme.variables) <= _MOST_EXACT_VARIABLES
+    finish: _Finish = (
+        partial(_solve_long, rule=price_rule) if is_long else partial(_solve_linear_rows, rule=price_rule, exact=exact)
+    )
     if programme.curves:
-        found = _solve_with_curves(programme, rough, price_rule, exact)
+        found = _solve_with_curves(programme, rough, finish, exact)
     else:
-        found = _solve_linear_rows(programme, rough.values, rough.prices, price_rule, exact)
+        found = finish(programme, rough.values, rough.prices)
     if not found.is_verified:
         logging.getLogger("workings").warning(
             "the solver's answer could not be confirmed as the optimum, so its outputs, prices and binding limits are "
@@ -72,7 +81,7 @@ def find_optimum(programme: Programme, price_rule: str, exact: bool, start: Esti
     return optimum
 
 
-def _solve_with_curves(programme: Programme, rough: Estimate, rule: str, exact: bool) -> _Solution:
+def _solve_with_curves(programme: Programme, rough: Estimate, finish: _Finish, exact: bool) -> _Solution:
     """Newton's method: solve with the tangents of the curved rows until the variables in them settle."""
     values: Mapping[Key, Value] = rough.values
     multipliers: Mapping[Key, Value] = rough.prices
@@ -80,7 +89,7 @@ def _solve_with_curves(programme: Programme, rough: Estimate, rule: str, exact: 
         point = curved_values(programme, values)
         straight, was_free = tangent(programme, point, multipliers), free_curves(programme, point, multipliers)
         steps = dict.fromkeys(straight.variables.keys() - programme.variables.keys(), 0.0)
-        found = _solve_linear_rows(straight, {**values, **steps}, {**multipliers, **steps}, rule, exact)
+        found = finish(straight, {**values, **steps}, {**multipliers, **steps})
         values = {key: found.values[key] for key in programme.variables}
         multipliers = {key: found.prices.of_rows[key] for key in programme.rows}
         moved = relative_change(point, values)
@@ -110,15 +119,29 @@ def _solve_linear_rows(
     return _Solution(values, choose_prices(programme, values, rule, valid), is_verified)
 
 
+def _solve_long(
+    programme: Programme, values: Mapping[Key, Value], multipliers: Mapping[Key, Value], rule: str
+) -> _Solution:
+    """As `_solve_linear_rows`, with no work in Python for each tie."""
+    from workings.optimum.convex import Matrices
+    from workings.optimum.floating.polish import polished_point
+    from workings.optimum.floating.wide import settled_values
+    from workings.optimum.floating.wide_prices import wide_prices
+
+    point, tied, is_verified = polished_point(programme, values, multipliers)
+    values = settled_values(programme, point.x, tied)
+    return _Solution(values, wide_prices(programme, point, Matrices.of(programme).point(values), rule), is_verified)
+
+
 def _check_cost(optimum: Optimum, rough: Estimate) -> None:
     """Raises Disagreement unless the optimum costs what cvxpy's answer does."""
-    size = sum(
-        abs(float(v.hours * v.cost)) * (1 + magnitude(rough.values[key]))
-        for key, v in optimum.programme.variables.items()
-        if v.cost
-    )
-    if magnitude(optimum.cost - rough.cost) > _SAME_COST * (1 + size + magnitude(rough.cost)):
+    from workings.optimum.convex import Matrices
+
+    data = Matrices.of(optimum.programme)
+    x, (linear, curvature) = data.point(optimum.values), data.costs
+    cost, size = float(x @ (linear + curvature * x / 2)), abs(linear) @ (1 + abs(data.point(rough.values)))
+    if abs(cost - rough.cost) > _SAME_COST * (1 + size + abs(rough.cost)):
         raise Disagreement(
-            f"the polished optimum costs {float(optimum.cost):g} but cvxpy's costs {rough.cost:g}; "
+            f"the polished optimum costs {cost:g} but cvxpy's costs {rough.cost:g}; "
             "look for numbers of very different sizes, and otherwise report this case as a fault"
         )

@@ -63,6 +63,7 @@ def solve_part(
         outcome.method, outcome.has_find = part.method, bool(part.find)
         outcome.source = setting.system
         outcome.provide(case.words)
+        outcome.provide_keys(case.result_keys)
         if earlier and earlier.outcome:
             enter_changes(outcome, earlier)
         return outcome

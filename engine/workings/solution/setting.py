@@ -10,6 +10,7 @@ from workings.case.reading.validation import validate
 from workings.case.schema.fields import Model
 from workings.case.schema.keys import keys_of
 from workings.case.schema.parts import Part
+from workings.case.schema.scenario import MOST_PERIODS_LISTED
 from workings.case.scope import NotYetKnown
 from workings.case.source.tree import Section, locate, placed
 from workings.errors import CaseError, Problem, suggest
@@ -17,6 +18,8 @@ from workings.solution.solved import Setting
 from workings.studies.base import StudyOptions, studies
 from workings.studies.market.exhibits.names import EXHIBITS
 from workings.system.system import System
+
+_WITH_SHORT_REPORT = (None, "market", "formula", "screening", "adequacy")
 
 
 def read_setting(case: Case, question: Question, results: EarlierResults, more: Sequence[Changes] = ()) -> Setting:
@@ -28,6 +31,7 @@ def read_setting(case: Case, question: Question, results: EarlierResults, more: 
     system = System.of(case.scenarios(layers, scope))
     _refuse_constant_elasticity(system, question)
     _refuse_missing_costs(system, question)
+    _refuse_without_short_report(system, question)
 
     def read_changed(changes: Changes) -> System:
         own = case.scope([*layers, changes], results)
@@ -110,6 +114,26 @@ def _refuse_missing_costs(system: System, question: Question) -> None:
             f"generator {name} has no cost, which only study: adequacy can do without, with no show; "
             "use that study, or give it a marginal_cost"
         )
+
+
+def _refuse_without_short_report(system: System, question: Question) -> None:
+    """What is worked period by period has no short report."""
+    part, count = question.part, len(system.periods)
+    if not system.scenario.is_long:
+        return
+    fix = (
+        "add report: full" if count <= MOST_PERIODS_LISTED else f"use at most {MOST_PERIODS_LISTED}, with report: full"
+    )
+    for applies, what in (
+        (part.study_name not in _WITH_SHORT_REPORT, f"study: {part.study_name}"),
+        (part.solve_for, "solve_for"),
+        (part.method, f"method: {part.method}"),
+        (set(part.show) - {"diagram", "ptdf"}, f"show: {', '.join(part.show)}"),
+    ):
+        if applies:
+            raise CaseError(
+                f"{what} needs the working of each period, and these {count} get a short report; remove it, or {fix}"
+            )
 
 
 def check_parts(case: Case) -> None:

@@ -118,6 +118,14 @@ class Outcome:
     def provide(self, words: Collection[str]) -> None:
         """Enter those of the results found on request whose stems are among these words."""
 
+    def provide_keys(self, keys: Collection[str]) -> None:
+        """Enter any results that the ledger leaves out for their number, and that the case names by these keys."""
+
+    @property
+    def whole_ledger(self) -> Ledger:
+        """With all of those."""
+        return self.ledger
+
     def every_result(self) -> dict[str, Symbol]:
         """At hand size, with those that nobody requested. The ledger is left as it was, and so is the working."""
         unrequested = [stem for stem in self.on_request if not self.ledger.select(stem)]

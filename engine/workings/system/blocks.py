@@ -1,11 +1,14 @@
 """Every way of buying or selling, reduced to one shape: a range of power with a straight marginal price."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
+from functools import cached_property
+from typing import Any
 
 from workings.case.schema.elements import Generator, Load
+from workings.case.schema.operations import Store
 from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Value
 from workings.system.curves import cost_curve, cost_with_carbon, emission_curve
@@ -37,10 +40,15 @@ class Block:
     high: Fraction | None = None
     step: str = ""  # its number among several offers or bids
 
-    @property
+    @cached_property
     def sign(self) -> int:
         """1 for supply and -1 for demand."""
         return 1 if self.role in (Role.GENERATOR, Role.BOUGHT, Role.DISCHARGE, Role.SHORTAGE) else -1
+
+    @cached_property
+    def cost_terms(self) -> tuple[Fraction, Fraction]:
+        """The intercept and slope of its marginal cost, which for demand is minus its value."""
+        return (self.intercept, self.slope) if self.sign > 0 else (-self.intercept, -self.slope)
 
     @property
     def is_store(self) -> bool:
@@ -86,15 +94,21 @@ def fixed_demand(load: Load) -> Fraction | None:
     return load.demand[0] if load.demand and load.is_fixed else None
 
 
-def blocks_of(scenario: Scenario) -> Iterator[Block]:
-    """Prices are those that buyers see, so every seller's includes the tax."""
-    for name, generator in scenario.generators.items():
-        yield from _generator_blocks(scenario, name, generator)
-    for name, load in scenario.loads.items():
-        yield from _load_blocks(name, scenario.bus_of(load), load)
-    for name, store in scenario.storage.items():
-        for role, most in ((Role.DISCHARGE, store.most_discharge), (Role.CHARGE, store.most_charge)):
-            yield Block(role, name, scenario.bus_of(store), ZERO, high=None if store.build else most)
+def blocks_of(scenario: Scenario, known: dict[tuple[str, int], tuple[Block, ...]]) -> Iterator[Block]:
+    """Prices are those that buyers see, so every seller's includes the tax.
+
+    `known` keeps each element's blocks by its name and id, for other periods that have the very same element.
+    """
+    makers: tuple[tuple[Mapping[str, Any], Callable[[Scenario, str, Any], Iterator[Block]]], ...] = (
+        (scenario.generators, _generator_blocks),
+        (scenario.loads, _load_blocks),
+        (scenario.storage, _store_blocks),
+    )
+    for elements, make in makers:
+        for name, element in elements.items():
+            if (name, id(element)) not in known:
+                known[name, id(element)] = tuple(make(scenario, name, element))
+            yield from known[name, id(element)]
     if spot := scenario.spot:
         if spot.buy_at is not None:
             yield Block(Role.BOUGHT, "", scenario.bus_of(spot), spot.buy_at + scenario.tax)
@@ -124,7 +138,13 @@ def _generator_blocks(scenario: Scenario, name: str, generator: Generator) -> It
         below += size
 
 
-def _load_blocks(name: str, bus: str, load: Load) -> Iterator[Block]:
+def _store_blocks(scenario: Scenario, name: str, store: Store) -> Iterator[Block]:
+    for role, most in ((Role.DISCHARGE, store.most_discharge), (Role.CHARGE, store.most_charge)):
+        yield Block(role, name, scenario.bus_of(store), ZERO, high=None if store.build else most)
+
+
+def _load_blocks(scenario: Scenario, name: str, load: Load) -> Iterator[Block]:
+    bus = scenario.bus_of(load)
     if line := _marginal_value_line(load):
         yield Block(Role.LOAD, name, bus, *line, load.min, load.limit)
     bids = load.bids or ()

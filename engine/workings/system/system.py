@@ -1,12 +1,12 @@
 """The System: for each period, a network with blocks of supply and demand on it."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from operator import attrgetter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from workings.case.schema.operations import Commitment, ReserveOffer
 from workings.case.schema.planning import Build
@@ -39,6 +39,19 @@ class FixedLoad:
     demand: Fraction
 
 
+@dataclass
+class _Shared:
+    """What the periods of one system have in common. Their scenarios differ only in the elements that vary."""
+
+    blocks: dict[tuple[str, int], tuple[Block, ...]] = field(default_factory=dict)
+    _networks: dict[int, Network] = field(default_factory=dict)
+
+    def network(self, scenario: Scenario) -> Network:
+        if id(scenario.lines) not in self._networks:
+            self._networks[id(scenario.lines)] = Network.of(scenario)
+        return self._networks[id(scenario.lines)]
+
+
 @dataclass(frozen=True)
 class Period:
     name: str  # empty in a case without periods
@@ -52,10 +65,13 @@ class Period:
     one_way: tuple[str, ...] = ()  # the stores whose direction must be chosen, lest they run both ways at once
 
     @staticmethod
-    def of(scenario: Scenario, name: str = "", hours: Fraction = Fraction(1)) -> "Period":
+    def of(
+        scenario: Scenario, name: str = "", hours: Fraction = Fraction(1), shared: _Shared | None = None
+    ) -> "Period":
+        shared = shared or _Shared()
         demands = ((load, element, fixed_demand(element)) for load, element in scenario.loads.items())
         fixed = tuple(FixedLoad(load, scenario.bus_of(e), demand) for load, e, demand in demands if demand is not None)
-        return Period(name, hours, scenario, Network.of(scenario), tuple(blocks_of(scenario)), fixed)
+        return Period(name, hours, scenario, shared.network(scenario), tuple(blocks_of(scenario, shared.blocks)), fixed)
 
     @cached_property
     def _by_name(self) -> dict[str, list[Block]]:
@@ -121,8 +137,8 @@ class System:
 
     @staticmethod
     def of(by_period: Sequence[Scenario]) -> "System":
-        hours = by_period[0].periods or {"": Fraction(1)}
-        return System(tuple(Period.of(each, *named) for each, named in zip(by_period, hours.items(), strict=True)))
+        """A case's own data is wanted to check it, to solve it and to print it, so the last system made is kept."""
+        return _system_of(_Same(tuple(by_period)))
 
     @property
     def scenario(self) -> Scenario:
@@ -137,6 +153,24 @@ class System:
     def hours(self) -> Fraction:
         return sum((period.hours for period in self.periods), ZERO)
 
+    @cached_property
+    def lengths(self) -> list[float]:
+        """Each period's hours, for sums over a great many."""
+        return [float(period.hours) for period in self.periods]
+
+    def versions(self, section: str, name: str) -> tuple[list[Any], list[int]]:
+        """The distinct forms that an element takes, and for each period the position of its own among them."""
+        if (section, name) not in self._versions:
+            each = [getattr(period.scenario, section)[name] for period in self.periods]
+            distinct = dict(zip(map(id, each), each, strict=True))
+            position = {key: n for n, key in enumerate(distinct)}
+            self._versions[section, name] = list(distinct.values()), list(map(position.__getitem__, map(id, each)))
+        return self._versions[section, name]
+
+    @cached_property
+    def _versions(self) -> dict[tuple[str, str], tuple[list[Any], list[int]]]:
+        return {}
+
     def period(self, name: str) -> Period:
         return self._by_name[name]
 
@@ -147,6 +181,11 @@ class System:
     @cached_property
     def has_responsive_load(self) -> bool:
         return any(block.role == Role.LOAD for period in self.periods for block in period.blocks)
+
+    @cached_property
+    def fixed_loads(self) -> frozenset[str]:
+        """Those that take a set amount in any period."""
+        return frozenset(load.name for period in self.periods for load in period.fixed)
 
     @cached_property
     def committed(self) -> dict[str, Commitment]:
@@ -209,7 +248,7 @@ class System:
     @property
     def suits_fractions(self) -> bool:
         """Exact arithmetic slows with the cube of the number of periods that are tied together."""
-        return self.is_hand_sized and len(self.periods) <= _MOST_EXACT_PERIODS
+        return self.is_hand_sized and len(self.periods) <= _MOST_EXACT_PERIODS and not self.scenario.is_long
 
     def slack(self, buses: Sequence[str]) -> str:
         """The reference among these buses: the case's own choice, or else the one with the most load."""
@@ -247,3 +286,25 @@ class System:
             return replace(period, network=replace(period.network, branches=lines), watched=())
 
         return self.changed(lifted)
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """Equal to another that holds the very same sequence."""
+
+    by_period: Sequence[Scenario]
+
+    def __hash__(self) -> int:
+        return id(self.by_period)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.by_period is self.by_period
+
+
+@lru_cache(maxsize=1)
+def _system_of(data: _Same) -> System:
+    hours = data.by_period[0].periods or {"": Fraction(1)}
+    shared = _Shared()
+    return System(
+        tuple(Period.of(each, *named, shared) for each, named in zip(data.by_period, hours.items(), strict=True))
+    )

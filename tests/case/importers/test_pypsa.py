@@ -116,7 +116,7 @@ def test_an_older_export_finds_each_snapshots_row_by_its_label(folder, tmp_path)
         ({"loads-p_set": ",l\n0,1\n1,2"}, "1 snapshots but 2 rows"),
         ({"lines": "name,bus0,bus1,type\nab,a,b,Al/St 240/40"}, "calculate_dependent_values"),
         ({"snapshots": ",period,timestep\n0,2030,0\n1,2040,0"}, "several investment periods"),
-        ({"snapshots": "snapshot\n" + "\n".join(map(str, range(1001)))}, "at most 1000 periods"),
+        ({"snapshots": "snapshot\n" + "\n".join(map(str, range(8785)))}, "at most 8784 periods"),
     ],
 )
 def test_a_folder_that_cannot_be_read_is_refused(folder, capsys, tables, message):

@@ -17,7 +17,7 @@ from workings.case.scope import Scope
 from workings.case.source.tree import Section, place_of, placed
 from workings.errors import CaseError, Place, Problem, suggest
 
-_TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
 _FILE = re.compile(r"(.{1,250}?\.[A-Za-z]{1,8})(?:\s*#\s*(.+))?")
 
 
@@ -78,7 +78,7 @@ class Expander:
         return placed([part(each) for each in parts], place_of(parts))
 
     def _scenarios(self, written: str) -> Section:
-        return read_scenarios(*self._file(written, _TABLE_SUFFIXES))
+        return read_scenarios(*find_file(self.folder, written, TABLE_SUFFIXES))
 
     def _value(self, path: list[str], value: Any) -> Any:
         if path[0] not in SECTIONS or (len(path) == 1 and path[0] in self.scope.parameters and not _is_file(value)):
@@ -107,7 +107,7 @@ class Expander:
             if len(path) > 1 or not isinstance(fields, dict):
                 fix = "beside table, give only columns" + (", and elements with their fields" if len(path) == 1 else "")
                 raise CaseError(f"{name} is not known here; {fix}")
-        file, sheet = self._file(keys["table"], _TABLE_SUFFIXES)
+        file, sheet = find_file(self.folder, keys["table"], TABLE_SUFFIXES)
         only = path[1] if len(path) > 1 else None
         request = Request(
             path[0], self.scope, keys["table"], _mapping(keys.get("columns")), only, self.buses, bool(own)
@@ -125,7 +125,7 @@ class Expander:
 
     def _add_graph(self, tree: Section, written: Any) -> None:
         """Merges the graph into the tree. Where both give a field, the tree's own is kept."""
-        file, _ = self._file(written, GRAPH_SUFFIXES)
+        file, _ = find_file(self.folder, written, GRAPH_SUFFIXES)
         for key, found in placed(read_graph(file), Place(str(file))).items():
             own = tree.get(key)
             if isinstance(found, list) and isinstance(own, list):
@@ -139,22 +139,24 @@ class Expander:
                 own = placed(found | own | both, place_of(own))
             tree[key] = found if own is None else own
 
-    def _file(self, written: Any, suffixes: tuple[str, ...]) -> tuple[Path, str]:
-        match = _FILE.fullmatch(written) if isinstance(written, str) and written.isprintable() else None
-        if not match or Path(match[1]).suffix.lower() not in suffixes:
-            raise CaseError(f"name a file that ends in one of {', '.join(suffixes)}; save it in that form if need be")
-        if "://" in written:
-            raise CaseError("nothing is fetched from the web; save the file in the case's folder")
-        path = (self.folder or Path()) / match[1].replace("\\", "/")
-        try:
-            if self.folder is not None and not path.resolve().is_relative_to(self.folder.resolve()):
-                raise CaseError(f"{match[1]} is outside the case's folder; copy it there")
-            if not path.is_file():
-                beside = [file.name for file in sorted(path.parent.glob("*")) if file.suffix.lower() in suffixes]
-                raise CaseError(f"there is no file {match[1]} in the case's folder; {suggest(path.name, beside)}")
-        except (OSError, RuntimeError):
-            raise CaseError(f"cannot open {match[1]}; check its name") from None
-        return path, match[2] or ""
+
+def find_file(folder: Path | None, written: Any, suffixes: tuple[str, ...]) -> tuple[Path, str]:
+    """The file that is named, and what follows any #. Raises CaseError unless it is in the folder."""
+    match = _FILE.fullmatch(written) if isinstance(written, str) and written.isprintable() else None
+    if not match or Path(match[1]).suffix.lower() not in suffixes:
+        raise CaseError(f"name a file that ends in one of {', '.join(suffixes)}; save it in that form if need be")
+    if "://" in written:
+        raise CaseError("nothing is fetched from the web; save the file in the case's folder")
+    path = (folder or Path()) / match[1].replace("\\", "/")
+    try:
+        if folder is not None and not path.resolve().is_relative_to(folder.resolve()):
+            raise CaseError(f"{match[1]} is outside the case's folder; copy it there")
+        if not path.is_file():
+            beside = [file.name for file in sorted(path.parent.glob("*")) if file.suffix.lower() in suffixes]
+            raise CaseError(f"there is no file {match[1]} in the case's folder; {suggest(path.name, beside)}")
+    except (OSError, RuntimeError):
+        raise CaseError(f"cannot open {match[1]}; check its name") from None
+    return path, match[2] or ""
 
 
 def _is_file(value: Any) -> bool:

@@ -73,6 +73,10 @@ def totals_among(read: Sequence[tuple[Row, dict[Column, Any]]], refuse: Report, 
     return totals
 
 
+def is_total(label: str) -> bool:
+    return _TOTAL.fullmatch(label) is not None
+
+
 def _label(row: Row, cells: dict[Column, Any]) -> str:
     """The row's name; or else any word for a total in it, or its first cell that is not one of its sizes."""
     if name := next((value for column, value in cells.items() if column.path == NAME), None):

@@ -104,7 +104,17 @@ class Case(CaseFile):
     @cached_property
     def words(self) -> frozenset[str]:
         """All that its parts and conditions use, among them the stem of each result that they name."""
-        return frozenset(re.findall(r"\w+", repr((self.source.get("parts"), self.source.get("require")))))
+        return frozenset(re.findall(r"\w+", self._written))
+
+    @cached_property
+    def result_keys(self) -> list[str]:
+        """The results that it names: in `find` and `expect`, and in formulas, as in `a[price@7]`."""
+        listed = (str(key) for question in self.questions for key in (*question.part.find, *question.part.expect))
+        return list(dict.fromkeys([*listed, *re.findall(r"\w\[ *([^\[\]]+?) *\]", self._written)]))
+
+    @property
+    def _written(self) -> str:
+        return repr((self.source.get("parts"), self.source.get("require")))
 
     @cached_property
     def _labels(self) -> dict[str, str]:

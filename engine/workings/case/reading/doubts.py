@@ -11,7 +11,7 @@ from workings.case.reading.reactances import reactance_notes
 from workings.case.schema.fields import is_constant
 from workings.case.schema.scenario import SECTIONS
 from workings.case.scope import Scope
-from workings.case.source.tree import Section, place_of
+from workings.case.source.tree import Section, Series, place_of
 from workings.errors import CaseError, Problem
 
 Path = tuple[str, ...]
@@ -58,7 +58,7 @@ def _leaves(path: Path, value: Any) -> Iterator[tuple[Path, str]]:
     elif isinstance(value, Mapping):
         for key, inner in value.items():
             yield from _leaves((*path, key), inner)
-    elif isinstance(value, list):
+    elif isinstance(value, list) and not isinstance(value, Series):  # a column holds only numbers
         for inner in value:
             yield from _leaves(path, inner)
 

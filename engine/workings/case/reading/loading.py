@@ -8,17 +8,19 @@ from typing import Any
 from workings.case.importers.expansion import Expander
 from workings.case.importers.graphs import network_of
 from workings.case.importers.matpower import read_matpower
+from workings.case.importers.series import SeriesReader
+from workings.case.importers.series_expansion import SeriesExpander
 from workings.case.reading.case import Case, Changes, History, build_case, scope_of_source, with_settings
 from workings.case.reading.doubts import change_doubts
 from workings.case.reading.recovery import recover
-from workings.case.reading.validation import validate
 from workings.case.schema.keys import keys_of
-from workings.case.schema.scenario import Scenario
+from workings.case.schema.scenario import named_periods
 from workings.case.source.encodings import read_text
 from workings.case.source.named_files import named_files
 from workings.case.source.tree import Section, placed
 from workings.case.source.yaml_reader import parse_yaml
 from workings.errors import CaseError, Place, Problem, warn_of
+from workings.maths.units import Units
 
 CASE_SUFFIXES = (".yaml", ".yml", ".json")
 MATPOWER_SUFFIX = ".m"
@@ -54,9 +56,10 @@ def load_case(tree: Any, file: str, folder: Path | None, settings: Changes, earl
     earlier = earlier or History((*([Path(file).absolute()] if folder else []), *named_files(tree, folder)))
     files = (*earlier.files, *named_files(settings, folder))
     scope = scope_of_source({**tree, **settings})
+    tree, settings = _with_series(tree, settings, folder, scope.units)
     if periods := settings.get("periods", tree.get("periods")):
-        with suppress(CaseError):  # bad ones are reported with everything else
-            scope.periods = tuple(validate(Scenario, {"periods": periods}, scope).periods)
+        with suppress(ValueError):  # bad ones are reported with everything else
+            scope.periods = tuple(named_periods(periods))
     expander = Expander(folder, scope)
     expander.note_network(settings)
     tree, settings = expander.expanded_case(tree), expander.expanded(settings)
@@ -71,6 +74,17 @@ def load_case(tree: Any, file: str, folder: Path | None, settings: Changes, earl
         problems += error.problems
     warn_of(doubts)  # one may explain an error
     raise recover(tree, folder, problems, expander.lost)
+
+
+def _with_series(tree: Section, settings: Changes, folder: Path | None, units: Units) -> tuple[Section, Changes]:
+    """With each column that they name read. Raises CaseError, since nothing else can be judged without the periods."""
+    expander = SeriesExpander(folder, SeriesReader(units))
+    tree = expander.expanded(tree, settings.get("periods"), settings.get("report"))
+    settings = expander.expanded(placed(settings, None), tree.get("periods"), tree.get("report"))
+    warn_of(expander.reader.notes)
+    if expander.problems:
+        raise CaseError(*expander.problems)
+    return tree, settings
 
 
 def graph_as_data(graph: Any) -> dict[str, Any]:

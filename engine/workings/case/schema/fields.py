@@ -24,6 +24,7 @@ from workings.maths.polynomial import Polynomial
 
 # A non-breaking space, and the joiners with which Persian and Indic words are spelt.
 _UNSEEN = str.maketrans("", "", "\xa0\u200c\u200d")
+_ZERO = Fraction(0)
 SCALAR_SCHEMA = WithJsonSchema({"type": ["number", "string"]})
 
 
@@ -151,7 +152,7 @@ class Curve:
     coefficients: tuple[Fraction, ...]
 
     def __getitem__(self, power: int) -> Fraction:
-        return self.coefficients[power] if power < len(self.coefficients) else Fraction(0)
+        return self.coefficients[power] if power < len(self.coefficients) else _ZERO
 
     def __add__(self, other: "Curve") -> "Curve":
         length = max(len(self.coefficients), len(other.coefficients))

@@ -33,7 +33,8 @@ from workings.maths.units import Unit, Units
 Fault = tuple[tuple[str | int, ...], str]
 
 
-MOST_PERIODS = 1000
+MOST_PERIODS = 8784  # the hours of a leap year
+MOST_PERIODS_LISTED = 1000  # in a full report
 USUAL_BASE = Fraction(100)
 SECTIONS = ("lines", "generators", "loads", "storage", "contracts")  # of elements by name
 
@@ -70,6 +71,7 @@ class Scenario(Model):
     periods: Annotated[dict[Label, Annotated[Hours, POSITIVE]], BeforeValidator(named_periods)] = Field(
         default_factory=dict, description="A count of one-hour periods, or {name: hours}"
     )
+    report: Literal["short", "full"] | None = Field(None, description="short: totals and charts, and no rows by period")
     spot: Spot | None = Field(None, description="An outside market")
     loss_formula: Annotated[LossFormula | None, ReadLossFormula] = Field(
         None, description="The transmission loss: a quadratic in the generators' names, or {b, b0, b00, base}"
@@ -89,6 +91,11 @@ class Scenario(Model):
     @property
     def units(self) -> Units:
         return Units(self.currency, self.power_unit)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether its periods are reported in totals and charts, and not one by one."""
+        return len(self.periods) > (1 if self.report == "short" else MOST_PERIODS_LISTED)
 
     @property
     def base(self) -> Fraction:
@@ -148,6 +155,8 @@ class Scenario(Model):
                 fault = f"start is above its {water.size_key}, the most that it holds; lower it"
                 yield ("generators", name, "reservoir"), fault
         yield from self._price_rule_faults()
+        if self.report == "full" and self.is_long:
+            yield ("report",), f"a full report has at most {MOST_PERIODS_LISTED} periods; leave this key out"
         if self.loss_formula and len(self.buses) > 1:
             yield (
                 ("loss_formula",),

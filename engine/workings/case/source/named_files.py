@@ -24,5 +24,5 @@ def _names(tree: Any) -> Iterator[str]:
             yield from _names(inner)
     elif isinstance(tree, str) and _HAS_ENDING.search(tree):
         if whole := _FILE.fullmatch(tree):
-            yield whole[1]
+            yield whole[1].rpartition("*")[2].strip()  # a column may have a factor before it
         yield from map(unquote, _IMAGE.findall(tree))

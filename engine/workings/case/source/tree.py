@@ -1,6 +1,6 @@
 """The source tree: text, lists and mappings that remember where they were written."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from workings.errors import Place
@@ -16,6 +16,12 @@ class Section(dict[str, Any]):
 
 class Items(list[Any]):
     place: Place | None = None
+
+
+class Series(Items):
+    """A column of a table. Each value has the place of its own row."""
+
+    written = ""  # as the case names it
 
 
 _TREES = (Scalar, Section, Items)
@@ -40,6 +46,14 @@ def placed(value: Any, place: Place | None) -> Any:
         tree = Scalar(value)
     tree.place = place
     return tree
+
+
+def series_in(tree: Any) -> Iterator[Series]:
+    if isinstance(tree, Series):
+        yield tree
+    elif isinstance(tree, dict | list):
+        for inner in tree.values() if isinstance(tree, dict) else tree:
+            yield from series_in(inner)
 
 
 def locate(tree: Any, path: Iterable[str | int]) -> Place | None:

@@ -20,7 +20,12 @@ class Ramps(Constraint):
     links_dispatch = True
 
     def is_used(self, system: System) -> bool:
-        return any(is_ramp_limited(system, name, p) for p in system.periods for name in p.scenario.generators)
+        ramped = (
+            name
+            for name in system.scenario.generators
+            if any(p.scenario.generators[name].ramp is not None for p in system.periods)
+        )
+        return any(is_ramp_limited(system, name, period) for name in ramped for period in system.periods)
 
     def add_period(self, programme: Programme, system: System, period: Period) -> None:
         for name in period.scenario.generators:

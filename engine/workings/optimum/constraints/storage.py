@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from workings.errors import NoSolution
 from workings.maths.expr import Value
@@ -10,7 +11,7 @@ from workings.maths.rounding import brief
 from workings.optimum.constraints.base import Constraint, Values, in_period
 from workings.optimum.constraints.levels import LEVEL, level_row
 from workings.optimum.keys import OF_ROLE
-from workings.optimum.programme import ONE, ZERO, Key, Kind, Multiplier, Programme, Switch, Variable
+from workings.optimum.programme import ONE, ZERO, Key, Kind, Multiplier, Programme, Row, Switch, Variable
 from workings.system.blocks import Block, Role
 from workings.system.system import Period, System
 
@@ -20,6 +21,12 @@ _CHARGING, _MAY_CHARGE, _MAY_DISCHARGE = map(Kind, ("charging", "may charge", "m
 
 def _directions(name: str, period: Period) -> tuple[Key, Key]:
     return Key(OF_ROLE[Role.CHARGE], name, period.name), Key(OF_ROLE[Role.DISCHARGE], name, period.name)
+
+
+@lru_cache(maxsize=16)
+def _rates(hours: Fraction, charging: Fraction, discharging: Fraction) -> tuple[Fraction, Fraction]:
+    """What a unit of power in, and a unit of power out, add to the level over a period, at these efficiencies."""
+    return hours * charging, -hours / discharging
 
 
 class Storage(Constraint):
@@ -36,13 +43,16 @@ class Storage(Constraint):
             is_set = system.after(period) is None and store.end is not None
             ends = (store.end, store.end) if is_set else (store.min_energy, None if store.build else store.energy)
             programme.variables[level] = Variable(*ends)
-            changes = {
-                charge: period.hours * store.charge_efficiency,
-                discharge: -period.hours / store.discharge_efficiency,
-            }
+            changes = dict(
+                zip(
+                    (charge, discharge),
+                    _rates(period.hours, store.charge_efficiency, store.discharge_efficiency),
+                    strict=True,
+                )
+            )
             earlier = system.before(period) or (system.periods[-1] if store.chooses_start else None)
             row = level_row(level, earlier, store.start, changes, ZERO)
-            programme.rows[Key(STORED, name, period.name)] = row._replace(divided=(discharge,))
+            programme.rows[Key(STORED, name, period.name)] = Row(row.terms, row.right, row.hours, (discharge,))
 
     def tightened(self, system: System, values: Values, is_exact: bool) -> System:
         """A store's direction nearly always settles itself, so it becomes a decision only where it does not."""

@@ -16,13 +16,38 @@ Mask = NDArray[np.bool_]
 NEARLY = 1e-7  # a value this close to a limit is on it, and a margin this small is none
 NEGLIGIBLE = 1e-9  # an entry of a unit vector that is only rounding error
 _REGULARISER = 1e-8
+_PINNING_ROUNDS = 30
+_MOST_SPARSE_ENTRIES = 500  # in one row or column
 
 
 def saddle_factors(matrix: Any, diagonal: Vector) -> Any:
     """The LU factors of `[[diagonal, matrixᵀ], [matrix, 0]]`, regularised so that ties do not make it singular."""
     lower = sparse.eye_array(matrix.shape[0]) * -_REGULARISER
     blocks = [[sparse.diags_array(diagonal + _REGULARISER), matrix.T], [matrix, lower]]
-    return splu(sparse.block_array(blocks, format="csc"))
+    saddle = sparse.block_array(blocks, format="csc")
+    is_dense = np.diff(saddle.indptr) > _MOST_SPARSE_ENTRIES
+    return _Bordered(saddle, is_dense) if is_dense.any() else splu(saddle)
+
+
+class _Bordered:
+    """Factors of a symmetric matrix with a few dense rows and columns, which are solved for by their Schur complement.
+
+    A capacity to build, or an emissions cap, bears on every period. Left in, it would fill the factors.
+    """
+
+    def __init__(self, matrix: Any, is_dense: Mask) -> None:
+        self.shape, self._is_dense = matrix.shape, is_dense
+        self._inner = splu(sparse.csc_array(matrix[:, ~is_dense][~is_dense]))
+        columns = matrix[:, is_dense].toarray()
+        self._border = columns[~is_dense]
+        self._response = self._inner.solve(self._border)
+        self._complement = columns[is_dense] - self._border.T @ self._response
+
+    def solve(self, right: Vector) -> Vector:
+        inner, found = self._inner.solve(right[~self._is_dense]), np.empty_like(right)
+        found[self._is_dense] = np.linalg.solve(self._complement, right[self._is_dense] - self._border.T @ inner)
+        found[~self._is_dense] = inner - self._response @ found[self._is_dense]
+        return found
 
 
 def _filtered(factors: Any, vectors: Vector) -> Vector:
@@ -49,6 +74,34 @@ def null_directions(matrix: Any) -> Vector:
         if found.shape[1] < count or count >= columns:
             return found
         count *= 4
+
+
+class NullSpace:
+    """The directions in which some columns of a matrix can move and leave its rows as they are."""
+
+    def __init__(self, matrix: Any, movable: Mask) -> None:
+        self._columns = _not_pinned_by_one_row(sparse.csr_array(matrix), movable)
+        own = sparse.csr_array(matrix[:, self._columns])
+        own = own[np.flatnonzero(np.diff(own.indptr))]
+        self._factors = saddle_factors(own, np.zeros(own.shape[1])) if own.shape[0] else None
+        trial = np.random.default_rng(0).standard_normal(len(movable))
+        self.moving: Mask = np.abs(self.part_of(trial)) > NEGLIGIBLE
+
+    def part_of(self, vector: Vector) -> Vector:
+        """Its projection on those directions."""
+        kept, part = vector[self._columns, np.newaxis], np.zeros(len(vector))
+        for _ in range(3 if self._factors else 0):
+            kept = _filtered(self._factors, kept)
+        part[self._columns] = kept[:, 0]
+        return part
+
+
+def _not_pinned_by_one_row(matrix: Any, movable: Mask) -> Mask:
+    """A row with one movable column pins it. A few rounds of that leave far less to factorise."""
+    pattern, movable = (matrix != 0).astype(float), movable.copy()
+    for _ in range(_PINNING_ROUNDS):
+        movable &= pattern.T @ (pattern @ movable == 1) == 0
+    return movable
 
 
 def independent_groups(matrix: Any) -> Iterator[Any]:

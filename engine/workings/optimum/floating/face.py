@@ -18,6 +18,17 @@ _SAME_DIRECTION_PLACES = 7
 _NOUGHT = 1e-10
 
 
+def exact_on_limits(programme: Programme, data: Matrices, x: Vector) -> dict[Key, Value]:
+    """The point by key. A value on a limit is that limit exactly, so that it can be recognised."""
+    slack, variables = NEARLY * (1 + np.abs(x)), list(programme.variables.values())
+    values: list[Value] = np.where(np.abs(x) < _NOUGHT, 0, x).tolist()
+    for n in np.flatnonzero(x - data.low <= slack).tolist():
+        values[n] = variables[n].low or 0.0
+    for n in np.flatnonzero(data.high - x <= slack).tolist():
+        values[n] = variables[n].high or 0.0
+    return dict(zip(data.keys, values, strict=True))
+
+
 class _Piece:
     """The points `x + directions @ t` that lie within the bounds, for one group of variables."""
 
@@ -93,18 +104,10 @@ class FloatFace:
 
     @property
     def values(self) -> dict[Key, Value]:
-        """A value on a limit is that limit exactly, so that it can be recognised."""
         data, x = self._data, self._x.copy()
         for group, piece in self._pieces:
             x[group] = piece.x
-        slack = NEARLY * (1 + np.abs(x))
-        values: dict[Key, Value] = dict(zip(data.keys, np.where(np.abs(x) < _NOUGHT, 0, x).tolist(), strict=True))
-        variables = self._programme.variables
-        for n in np.flatnonzero(x - data.low <= slack):
-            values[data.keys[n]] = variables[data.keys[n]].low or 0.0
-        for n in np.flatnonzero(data.high - x <= slack):
-            values[data.keys[n]] = variables[data.keys[n]].high or 0.0
-        return values
+        return exact_on_limits(self._programme, data, x)
 
     @property
     def is_point(self) -> bool:

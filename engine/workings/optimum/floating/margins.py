@@ -20,7 +20,7 @@ def margins_if_unique(
     held = (x == data.low) | (x == data.high)
     if any(group.size for group in independent_groups(sparse.csc_array(data.matrix[:, np.flatnonzero(~held)].T))):
         return None
-    linear, curvature = data.vectors(programme.objective)
+    linear, curvature = data.costs
     margins = linear + curvature * x - data.matrix.T @ (y * data.hours)
     margins[np.abs(margins) < NEARLY] = 0
     return {data.keys[n]: float(margins[n] / programme.variables[data.keys[n]].hours) for n in np.flatnonzero(held)}

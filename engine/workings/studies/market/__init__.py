@@ -102,7 +102,12 @@ def _check_combinations(system: System) -> None:
 @study("market", Model)
 def solve_market(_: Model, task: Task) -> Outcome:
     check_market(task.system)
-    return MarketOutcome((clear_at_mean_cost if task.system.scenario.pricing == "mean_cost" else clear)(task.system))
+    market = (clear_at_mean_cost if task.system.scenario.pricing == "mean_cost" else clear)(task.system)
+    if task.system.scenario.is_long:
+        from workings.studies.market.year.outcome import YearOutcome  # imports numpy and cvxpy
+
+        return YearOutcome(market)
+    return MarketOutcome(market)
 
 
 @study("at_price", AtPrice)

@@ -73,7 +73,7 @@ def _of_loads(system: System, unvalued: set[str]) -> Iterator[Stake]:
 
 
 def fixed_loads(system: System) -> set[str]:
-    return {load.name for period in system.periods for load in period.fixed}
+    return set(system.fixed_loads)
 
 
 def has_value(system: System, entry: Entry, other: Ledger) -> bool:

@@ -1,7 +1,5 @@
 """Tests a result against the programme's own data, without the solver."""
 
-from collections.abc import Mapping
-
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import table
@@ -10,7 +8,6 @@ from workings.errors import Disagreement
 from workings.maths.expr import Number
 from workings.maths.rounding import round_half_away
 from workings.optimum.dispatch import Dispatch
-from workings.optimum.programme import Key
 from workings.optimum.solver import Optimum
 
 _MOST_POWER_ERROR = 1e-2
@@ -33,42 +30,31 @@ _BEST_AS_COMMITTED = Claim(
 )
 
 
-def _largest_imbalance(optimum: Optimum, x: Mapping[Key, float]) -> float:
-    rows = optimum.programme.rows.items()
-    errors = {key: sum(float(c) * x[k] for k, c in row.terms.items()) - float(row.right) for key, row in rows}
-    for curve in optimum.programme.curves:
-        errors[curve.row_at(x)] += curve.sign * float(curve.amount(x))
-    return max(map(abs, errors.values()))
+def _largest_errors(optimum: Optimum) -> tuple[float, float, float]:
+    """In a row; beyond a limit; and the most that a variable would gain, at these prices, by moving as its bounds allow."""
+    import numpy as np
 
+    from workings.optimum.convex import Matrices, floats
 
-def _largest_breach(optimum: Optimum, x: Mapping[Key, float]) -> float:
-    variables = optimum.programme.variables.items()
-    below = (float(v.low) - x[key] for key, v in variables if v.low is not None)
-    above = (x[key] - float(v.high) for key, v in variables if v.high is not None)
-    return max([0.0, *below, *above])
-
-
-def _largest_gain(optimum: Optimum, x: Mapping[Key, float]) -> float:
-    """The most that any variable would gain, at these prices, by moving one unit in a way that its bounds allow."""
-    prices, gain = optimum.prices.of_rows, 0.0
-    earned = {key: sum(float(c) * float(prices[row]) for row, c in own.items()) for key, own in optimum.columns.items()}
-    for curve in optimum.programme.curves:
-        row = curve.row_at(x)
-        worth = curve.sign * prices[row] * optimum.programme.rows[row].hours
-        for key, slope in curve.slopes(x).items():
-            earned[key] += float(worth * slope / optimum.programme.variables[key].hours)
-    for key, variable in optimum.programme.variables.items():
-        profit = earned[key] - float(variable.cost) - float(variable.curvature) * x[key]
-        bound = variable.high if profit > 0 else variable.low
-        if bound is None or x[key] != float(bound):
-            gain = max(gain, abs(profit))
-    return gain
+    programme, values = optimum.programme, optimum.values
+    data = Matrices.of(programme)
+    x, worth = data.point(values), floats(map(optimum.prices.of_rows.__getitem__, programme.rows)) * data.hours
+    errors, (linear, curvature) = data.matrix @ x - data.right, data.costs
+    profit = data.matrix.T @ worth - linear - curvature * x
+    position = {key: n for n, key in enumerate(programme.rows)} if programme.curves else {}
+    for curve in programme.curves:
+        row = position[curve.row_at(values)]
+        errors[row] += curve.sign * float(curve.amount(values))
+        for key, slope in curve.slopes(values).items():
+            profit[data.column[key]] += curve.sign * worth[row] * float(slope)
+    can_move = x != np.where(profit > 0, data.high, data.low)
+    breaches, gains = np.maximum(data.low - x, x - data.high), np.abs(profit / data.spans)[can_move]
+    return float(np.abs(errors).max()), float(breaches.max(initial=0)), float(gains.max(initial=0))
 
 
 def check_optimality(sheet: Sheet, dispatch: Dispatch) -> None:
     optimum, system = dispatch.optimum, dispatch.system
-    x = {key: float(value) for key, value in optimum.values.items()}
-    imbalance, breach, gain = _largest_imbalance(optimum, x), _largest_breach(optimum, x), _largest_gain(optimum, x)
+    imbalance, breach, gain = _largest_errors(optimum)
     scale = 1 + max(abs(float(price)) for price in optimum.prices.of_rows.values())
     if max(imbalance, breach) > _MOST_POWER_ERROR or gain > _MOST_RELATIVE_GAIN * scale:
         raise Disagreement("the solver's answer fails the optimality check; look for numbers of very different sizes")
