@@ -27,8 +27,9 @@ from workings.system.blocks import Block, Role
 from workings.system.system import Period
 
 _MOST_EXACT_VARIABLES = 220
-_SIMPLE_DENOMINATOR = 1000
-_ROUNDING_ERROR = 1e-9
+_SIMPLE_DENOMINATOR = 100
+_SIMPLE_PLACES = 4
+_ROUNDING_ERROR = 1e-8
 _ENDLESS = "the offers allow a gain without limit; give each generator a capacity, or an up_max and a down_max"
 
 
@@ -171,8 +172,8 @@ def _tidied(optimum: Optimum) -> Optimum:
 
 
 def _tidy(value: Value) -> Value:
-    simple = Fraction(value).limit_denominator(_SIMPLE_DENOMINATOR)
-    return simple if abs(float(simple - value)) <= _ROUNDING_ERROR else value
+    simple = (round(Fraction(value), _SIMPLE_PLACES), Fraction(value).limit_denominator(_SIMPLE_DENOMINATOR))
+    return next((each for each in simple if abs(float(each - value)) <= _ROUNDING_ERROR), value)
 
 
 def _why_unbalanced(name: str, programme: Programme) -> str:
