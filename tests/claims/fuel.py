@@ -38,6 +38,25 @@ def the_forced_outputs_are_the_load(statement, place):
         )
 
 
+@checks("given.schedule")
+def a_unit_is_off_just_when_its_given_output_is_zero(statement, place):
+    views, names = statement.about
+    for view in views:
+        for name in names:
+            assert (name in view.period.off) == (view.period.scenario.generators[name].output == 0)
+
+
+@checks("given.switches", "given.no-switch")
+def those_are_the_changes_of_state(statement, place):
+    views, names, switches = statement.about
+    changes = set()
+    for name in names:
+        units = [view.period.scenario.generators[name] for view in views]
+        states = [units[0].commitment.initially == "on", *(unit.output != 0 for unit in units)]
+        changes |= {(view.period.name, name) for view, (a, b) in zip(views, pairwise(states), strict=True) if a != b}
+    assert {(period.name, name) for period, name in switches} == changes
+
+
 @checks("given.unequal")
 def the_move_saves_money(statement, place):
     move = statement.about
@@ -113,7 +132,14 @@ def compared(outputs):
     }
 
 
+def scheduled(outputs):
+    unit = {"cost": "300 + 12 P", "min": 50, "capacity": 100, "commitment": {"start_cost": 600}, "output": outputs}
+    return {"periods": 3, "generators": {"A": unit, "B": {"marginal_cost": 20}}, "loads": {"L": {"demand": 150}}}
+
+
 CASES = [
+    scheduled([0, 50, 0]),
+    scheduled(60),
     compared({"A": 150, "B": 150}),
     compared({"A": 200}),
     {

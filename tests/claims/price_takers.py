@@ -183,6 +183,37 @@ def it_covers_its_cost_just_there(statement, place):
     assert ((facts.gain(0, outputs) >= -1e-9) == inside).all()
 
 
+@checks("taker.no-range")
+def every_output_loses(statement, place):
+    facts = Facts(statement, place, statement.about.name)
+    assert all(facts.best(n) < 0 for n in range(len(facts.periods)))
+
+
+@checks("taker.only-fixed")
+def the_loss_is_the_cost_at_no_output(statement, place):
+    facts = Facts(statement, place, statement.about.name)
+    assert facts.quantities == [0]
+    assert facts.series("profit") == approx([-facts.fixed(0)])
+
+
+@checks("taker.better-off")
+def it_would_lose_that_if_on(statement, place):
+    facts = Facts(statement, place, statement.about.name)
+    assert facts.states == [False]
+    assert -facts.number("loss") == approx(facts.if_on(0) / float(facts.periods[0].hours), abs=0.01)
+
+
+@checks("taker.kkt-holds")
+def the_multipliers_are_the_slopes_at_the_best_quantities(statement, place):
+    party, binding = statement.about
+    facts, step = Facts(statement, place, party.name), float(STEP)
+    facts.assert_best_plan()
+    found = {(facts.place(limit.view), limit.side): float(line.value) for limit, line in binding}
+    for n, quantity in enumerate(facts.quantities):
+        slope = (facts.gain(n, quantity + step) - facts.gain(n, quantity - step)) / (2 * step)
+        assert found.get((n, 1), 0) - found.get((n, -1), 0) == approx(slope, abs=1e-4)
+
+
 @checks("taker.break-even-price")
 def profit_is_zero_at_that_price(statement, place):
     facts = Facts(statement, place, statement.about.name)
@@ -559,6 +590,11 @@ class Cases:
         yield from (unit(30), unit(15), unit(22, min=120), unit(44, capacity=80), unit(44, output=50))
         yield unit(30, cost="500 + 20 P")
         yield unit(10, cost="20 P")
+        yield from (unit(25, commitment=True), unit(36))
+        by_lagrange = {"id": "a", "study": "price_taker", "price": [22, 44, 100], "method": "lagrange"}
+        plant = {"cost": "800 + 20 P + 0.08 P^2", "min": 50, "capacity": 400}
+        buyer = {"utility": "80 Q - 0.5 Q^2", "max": 50}
+        yield {"periods": 3, "generators": {"G": plant}, "loads": {"D": buyer}, "parts": [by_lagrange]}
         offers = {"offers": [[50, 10], [50, 25], [100, 50]], "capacity_cost": 3, "emissions": 0.1}
         yield alone(30, generators={"G": offers}, carbon_price=10)
         yield unit([52, 20, 52], commitment={"start_cost": 100})

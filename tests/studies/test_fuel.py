@@ -115,7 +115,6 @@ def test_a_unit_that_is_off_burns_and_emits_nothing_and_its_no_load_carbon_count
         ({"marginal_cost": 1, "emissions": "P - 0.1 P^2"}, "must be convex"),
         ({"marginal_cost": 1, "output": 120, "capacity": 100}, "above its capacity"),
         ({"marginal_cost": 1, "output": 10, "min": 20}, "below its min"),
-        ({"marginal_cost": 1, "output": 100, "capacity": 100, "commitment": {}}, "no commitment to decide"),
         ({"marginal_cost": 1, "output": 90}, "the load exceeds the forced outputs by 10 MW"),
         ({"marginal_cost": 1, "output": 130}, "the forced outputs exceed the load by 30 MW"),
     ],
@@ -123,6 +122,61 @@ def test_a_unit_that_is_off_burns_and_emits_nothing_and_its_no_load_carbon_count
 def test_bad_data_are_refused_with_the_fix(unit, message):
     with pytest.raises(workings.WorkingsError, match=message):
         workings.solve(one_unit(unit))
+
+
+def given_schedule(first, second, find=("cost", "on"), **rules):
+    units = {
+        "A": {"cost": "500 + 10 P", "min": 150, "capacity": 250, "commitment": {"start_cost": 1000}, "output": first},
+        "B": {"cost": "300 + 12 P", "min": 50, "capacity": 100, "output": second},
+    }
+    units["B"]["commitment"] = {"start_cost": 600, "stop_cost": 40, "initially": "off"} | rules
+    loads = {"town": {"demand": [150, 300, 200]}}
+    return {"periods": 3, "generators": units, "loads": loads, "parts": [{"find": list(find)}]}
+
+
+def test_a_given_schedule_is_costed_with_its_starts_and_stops():
+    solution = workings.solve(given_schedule([150, 250, 200], [0, 50, 0]))
+    [results] = solution.results.values()
+    assert (results["cost.A"], results["cost.B"], results["on.B@3"]) == (7500, 300 + 600 + 600 + 40, 0)
+    assert_sound(solution)
+
+
+@pytest.mark.parametrize(
+    ("case", "message"),
+    [
+        (given_schedule([150, 250, 200], [0, 50, 0], min_up=2), "in period 3, the given outputs stop B before"),
+        (given_schedule([150, 250, 200], [0, 50, 0], min_down=3, initial_hours=1), "start B before its minimum down"),
+        (given_schedule([150, 250, 200], None), "B lacks one"),
+        (given_schedule([150, 250, 180], [0, 50, 20]), "below its min"),
+        (given_schedule([150, 240, 200], [0, 50, 0]), "in period 2"),
+    ],
+)
+def test_a_schedule_that_cannot_be_run_is_refused(case, message):
+    with pytest.raises(workings.WorkingsError, match=message):
+        workings.solve(case)
+
+
+def power_flow(find, slack_unit):
+    return {
+        "buses": [1, 2, 3],
+        "slack": 3,
+        "lines": {"1-2": {"reactance": 0.2}, "1-3": {"reactance": 0.4}, "2-3": {"reactance": 0.25}},
+        "generators": {"A": {"bus": 1, "output": 65}, "B": {"bus": 3} | slack_unit},
+        "loads": {"town": {"bus": 2, "demand": 100}},
+        "parts": [{"find": find}],
+    }
+
+
+def test_a_power_flow_needs_no_costs_and_gives_no_money():
+    solution = workings.solve(power_flow(["angle", "flow"], {"output": 35}))
+    [results] = solution.results.values()
+    assert (results["angle.2"], results["flow.1-2"]) == approx((-0.1, 60))
+    assert not any(key.startswith(("cost", "price", "average_cost")) for key in results)
+    assert_sound(solution)
+    with pytest.raises(workings.WorkingsError, match="only a power flow; give each a marginal_cost"):
+        workings.solve(power_flow(["cost"], {"output": 35}))
+    with pytest.raises(workings.WorkingsError, match="give the others an output"):
+        workings.solve(power_flow(["flow"], {"marginal_cost": 10}))
 
 
 def test_with_every_output_forced_there_is_no_price_and_nothing_that_needs_one():

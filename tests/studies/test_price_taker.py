@@ -21,6 +21,10 @@ def taker(price, find=None, **data):
     return timing | data | {"parts": [{"id": "a", "study": "price_taker", "price": price, "find": find}]}
 
 
+def by_lagrange(case):
+    return case | {"parts": [case["parts"][0] | {"method": "lagrange"}]}
+
+
 def values(case):
     return {key: float(result) for key, result in results_of(case).items()}
 
@@ -94,6 +98,41 @@ def test_an_indifferent_seller_does_not_depend_on_the_buyers():
     assert "is indifferent" in text_of(case)
 
 
+@pytest.mark.parametrize(
+    ("unit", "price", "words"),
+    [
+        (PLANT, 30, "there is no output at which G breaks even"),
+        (PLANT, [30, 32], "At these prices there is no output"),
+        ({"cost": "100 + 40 P"}, 30, "there is no output at which it breaks even"),
+        (PLANT, 36, "covers its costs only at 100 MW"),
+    ],
+)
+def test_the_page_says_when_there_is_no_range_of_profitable_outputs(unit, price, words):
+    assert words in text_of(taker(price, ["break_even_low", "break_even_high"], generators={"G": unit}))
+
+
+@pytest.mark.parametrize("price", [15, 44, 84, [22, 44, 100]])
+@pytest.mark.parametrize("unit", [PLANT | {"min": 50}, {"marginal_cost": 44, "capacity": 10}])
+def test_the_lagrangian_changes_the_working_and_no_result(unit, price):
+    find = ["output", "demand", "max_multiplier", "min_multiplier"]
+    case = taker(price, find, generators={"G": unit}, loads={"D": {"utility": "80 Q - 0.5 Q^2", "max": 50}})
+    solution = workings.solve(by_lagrange(case))
+    assert solution.results == workings.solve(case).results
+    assert_sound(solution)
+
+
+def test_the_lagrangian_is_refused_for_a_store():
+    with pytest.raises(workings.WorkingsError, match="does not suit"):
+        text_of(by_lagrange(taker([20, 40], storage={"S": {"power": 1, "energy": 9}})))
+
+
+def test_a_given_schedule_earns_its_revenue_less_its_costs_and_starts():
+    unit = PLANT | {"min": 50, "commitment": {"start_cost": 600, "initially": "off"}, "output": [0, 100]}
+    solution = workings.solve(taker([90, 50], generators={"G": unit}))
+    assert solution.results["a"]["profit.G"] == 5000 - 3600 - 600
+    assert_sound(solution)
+
+
 def test_the_page_has_no_market():
     assert not re.search(r"(?i)\b(clear|spot|outside|market)", text_of(CASES / "firms" / "price-taker.yaml"))
 
@@ -113,7 +152,7 @@ def test_a_long_horizon_is_reported():
         (taker(30, generators={"G": PLANT}, tax=5), "set tax: null"),
         (taker(30, generators={"G": PLANT}, spot={"buy_at": 5}), "set spot: null"),
         (taker(30, generators={"G": PLANT}, reserve_requirement=5), "cannot allow for"),
-        (taker(30, ["break_even_low"], generators={"G": PLANT}), "no output makes a profit"),
+        (taker([30, 30], ["break_even_low@1"], generators={"G": PLANT}), "no output makes a profit"),
         (taker(30, ["least_average_cost"], generators={"G": {"marginal_cost": "P"}}), "a fixed cost"),
         (taker(30, ["welfare"], generators={"G": PLANT}), "use study: market"),
         (taker(0, loads={"D": {"demand": "10 / price"}}), "raise the price"),

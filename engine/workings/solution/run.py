@@ -137,6 +137,8 @@ def _asked_entries(words: Sequence[str], question: Question, outcomes: Sequence[
     problems = []
     for word in words:
         entries = [entry for outcome in outcomes for entry in outcome.ledger.select(word)]
+        if not entries or len(outcomes) == 1:
+            entries += outcomes[0].stand_ins(word)
         if not entries:
             place = place_of(word) or locate(question.source, ["find"])
             problems.append(Problem(f"find: {missing_result(word, outcomes[0])}", place))

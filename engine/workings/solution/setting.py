@@ -109,7 +109,20 @@ def _refuse_constant_elasticity(system: System, question: Question) -> None:
 def _refuse_missing_costs(system: System, question: Question) -> None:
     if question.part.study_name in (None, "formula", "adequacy") and not question.part.show:
         return
-    for name in (name for name, unit in system.scenario.generators.items() if not unit.has_cost):
+    units = [unit for period in system.periods for unit in period.scenario.generators.values()]
+    is_given = all(unit.output is not None and not unit.commitment for unit in units) and all(
+        block.is_pinned for period in system.periods for block in period.blocks
+    )
+    if is_given and question.part.study_name == "market":
+        return
+    for name, unit in system.scenario.generators.items():
+        if unit.has_cost:
+            continue
+        if unit.output is not None:
+            raise CaseError(
+                f"generator {name} has no cost, which suits only a power flow, with every output and load given and no "
+                "commitment; give the others an output, or give it a marginal_cost"
+            )
         raise CaseError(
             f"generator {name} has no cost, which only study: adequacy can do without, with no show; "
             "use that study, or give it a marginal_cost"

@@ -159,6 +159,10 @@ class Outcome:
         """Why it has no such result, with the fix. Empty if it knows of no particular reason."""
         return ""
 
+    def stand_ins(self, word: str) -> Sequence[Entry]:
+        """Where the answer to a word of `find` is that there is none, the results that show it."""
+        return ()
+
     def is_data(self, entry: Entry) -> bool:
         """Whether the question itself gives this result."""
         return False

@@ -192,6 +192,12 @@ class System:
         return {name: unit.commitment for name, unit in self.scenario.generators.items() if unit.commitment}
 
     @cached_property
+    def is_schedule_given(self) -> bool:
+        """Whether there are units that may be off, and forced outputs say when each is."""
+        units = (period.scenario.generators[name] for period in self.periods for name in self.committed)
+        return bool(self.committed) and all(unit.output is not None for unit in units)
+
+    @cached_property
     def reservoirs(self) -> dict[str, Reservoir]:
         return {name: unit.reservoir for name, unit in self.scenario.generators.items() if unit.reservoir}
 

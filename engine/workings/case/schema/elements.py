@@ -124,7 +124,7 @@ class Generator(Model):
 
     @property
     def has_cost(self) -> bool:
-        """One that is only for adequacy need not."""
+        """One that is only for adequacy, or for a power flow, need not."""
         return bool(self.fuel) or any(getattr(self, field) is not None for field in GENERATOR_CURVES)
 
     @property
@@ -178,7 +178,7 @@ class Generator(Model):
     def _check_curve(self) -> Self:
         if any(getattr(self, field) is not None for field in GENERATOR_CURVES):
             _require_one(self, GENERATOR_CURVES)
-        elif not self.fuel and self.outage_rate is None:
+        elif not self.fuel and self.outage_rate is None and self.output is None:
             raise ValueError(
                 f"give exactly one of {', '.join(GENERATOR_CURVES)}; it has none, and no fuel "
                 "(for adequacy alone, an outage_rate will do)"
@@ -210,13 +210,13 @@ class Generator(Model):
     def _check_output(self) -> Self:
         if self.output is None:
             return self
-        if self.commitment:
-            raise ValueError("a forced output leaves no commitment to decide; remove one, as with commitment: null")
+        if self.commitment and not self.output:
+            return self  # it is off
         forced = f"the forced output of {in_full(self.output)}"
         if self.limit is not None and self.output > self.limit:
             raise ValueError(f"{forced} is above its capacity ({in_full(self.limit)}); lower it")
         if self.output < self.min:
-            fix = "raise it" if self.output else "raise it, or leave the unit out"
+            fix = "raise it" if self.output else "raise it, or let the unit be off with commitment: true"
             raise ValueError(f"{forced} is below its min ({in_full(self.min)}); {fix}")
         return self
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from workings.optimum.constraints.base import Constraint, Values
+from workings.errors import NoSolution
+from workings.optimum.constraints.base import Constraint, Values, in_period
 from workings.optimum.constraints.ramps import RAMP, rise_terms
 from workings.optimum.constraints.reach import out_of_reach
 from workings.optimum.constraints.reserve import RESERVE
@@ -43,6 +44,7 @@ class Commitment(Constraint):
 
     def add_switches(self, programme: Programme, system: System) -> tuple[list[Switch], dict[Key, Fraction]]:
         """Among equals: the fewest starts and stops, then the fewest periods on, then the units listed first."""
+        _check_forced_outputs(system)
         switches, weights = list[Switch](), dict[Key, Fraction]()
         count = len(system.committed) * len(system.periods)
         for position, name in enumerate(system.committed):
@@ -81,6 +83,30 @@ def within(system: System, period: Period, hours: Fraction) -> list[Period]:
     return recent
 
 
+def _check_forced_outputs(system: System) -> None:
+    """A forced output says whether its unit is on. Raises NoSolution unless they make a whole schedule that is allowed."""
+    outputs = {name: [each.scenario.generators[name].output for each in system.periods] for name in system.committed}
+    if all(output is None for own in outputs.values() for output in own):
+        return
+    if free := [name for name, own in outputs.items() if None in own]:
+        raise NoSolution(
+            f"a given schedule needs an output in every period for each unit with commitment, and {free[0]} lacks one; "
+            "give it one (0 for off), or keep the forced units on with commitment: null"
+        )
+    given = system.changed(lambda p: p.without_units([n for n in outputs if not p.scenario.generators[n].output]))
+    for name, rules in given.committed.items():
+        for period in given.periods:
+            if not (switch := given.switch(name, period)):
+                continue
+            which, hours = ("up", rules.min_up) if switch < 0 else ("down", rules.min_down)
+            is_owed = any(period.name == each.name for each in periods_owed(given, name))
+            if is_owed or any(given.switch(name, each) for each in within(given, period, hours)[1:]):
+                raise NoSolution(
+                    f"{in_period(period)}the given outputs {'stop' if switch < 0 else 'start'} {name} before its "
+                    f"minimum {which} time is over; change them, or lower min_{which}"
+                )
+
+
 def _states(name: str, period: Period) -> tuple[Key, Key, Key]:
     return Key(_ON, name, period.name), Key(_START, name, period.name), Key(_STOP, name, period.name)
 
@@ -97,6 +123,9 @@ def _add_states(programme: Programme, system: System, name: str, period: Period)
         programme.rows[on] = Row(terms | {on._replace(period=earlier.name): -ONE})
     else:
         programme.rows[on] = Row(terms, Fraction(rules.initially == "on"))
+    if unit.output is not None:
+        state = Fraction(bool(unit.output))
+        programme.add_limit(on._replace(kind=Kind("given state")), {on: ONE}, state, state)
     starts = {start._replace(period=each.name): ONE for each in within(system, period, rules.min_up)}
     programme.add_limit(on._replace(kind=Kind("minimum up time")), starts | {on: -ONE}, None, ZERO)
     stops = {stop._replace(period=each.name): ONE for each in within(system, period, rules.min_down)}

@@ -43,7 +43,16 @@ from workings.studies.market.results.background import background_of
 from workings.studies.market.results.capacity import enter_missing_money
 from workings.studies.market.results.component_steps import work_components
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
-from workings.studies.market.results.forced import NO_PRICE, GivenAgainstBest, has_forced_output, withdraw_prices
+from workings.studies.market.results.forced import (
+    NO_COSTS,
+    NO_PRICE,
+    PHYSICAL,
+    GivenAgainstBest,
+    has_forced_output,
+    lacks_costs,
+    withdraw_money,
+    withdraw_prices,
+)
 from workings.studies.market.results.multiplier_steps import multiplier_remark, work_multipliers
 from workings.studies.market.results.multipliers import SIDES, enter_multipliers
 from workings.studies.market.results.nodal import (
@@ -70,8 +79,6 @@ _MOST_PERIODS_DRAWN = 4
 _MOST_OPERATING_REMARKS = 3
 _OF_KNOWN_PLANT = ("curves", "merit_order")
 _PRICED_EXHIBITS = ("curves", "diagram", "schedule", *SETTLEMENT_EXHIBITS)
-# What a given dispatch can be asked without its costs.
-_PHYSICAL = {"output", "owner_output", "demand", "flow", "net_export", "fuel_use", "emissions"}
 # Contracts and the cost of a line change neither dispatch nor prices. The rest count through a period's network and
 # its posted price.
 _COUNTED_OTHERWISE = ("contracts", "lines", "price_cap", "price_floor")
@@ -105,6 +112,8 @@ class MarketOutcome(Outcome):
                 self._enter_comparisons()
             if self._is_unpriced:
                 self._withdrawn = {*withdraw_prices(self.ledger, self.views), *_PRICED_EXHIBITS}
+            if lacks_costs(self.system):
+                self._withdrawn |= {*withdraw_money(self.ledger), "merit_order", "formulation", "dual"}
             self.usual = usual_results(market, self.views, self.ledger, self.exhibits)
         for feature in self.features:
             for stem, note in feature.notes(self.system).items():
@@ -293,6 +302,8 @@ class MarketOutcome(Outcome):
             return "it is drawn for plant of known size, and here that is a choice; ask for schedule"
         if stem == "missing_money":
             return "it needs plant with build, a price_cap, and a market that has a solution without the cap"
+        if stem in self._withdrawn and lacks_costs(self.system):
+            return NO_COSTS
         return NO_PRICE if stem in self._withdrawn else why_no_nodal(self.book, self.market, stem)
 
     def stakes(self, other: Outcome) -> Sequence[Stake]:
@@ -306,6 +317,8 @@ class MarketOutcome(Outcome):
         """Of this part and the one that it is compared with, the later that has forced outputs."""
         earlier = self.earlier
         if not isinstance(earlier, MarketOutcome) or not self.is_hand_sized or not earlier.is_hand_sized:
+            return None
+        if lacks_costs(self.system) or lacks_costs(earlier.system):
             return None
         if has_forced_output(self.system):
             return GivenAgainstBest(self.views)
@@ -326,6 +339,8 @@ class MarketOutcome(Outcome):
 
     def can_compare(self, entry: Entry, other: Outcome) -> bool:
         if entry.stem in self._unknown_costs or (entry.stem in PRICED and not self._has_price):
+            return False
+        if entry.stem not in PHYSICAL and lacks_costs(self.system):
             return False
         if entry.period and entry.period not in (self.system.scenario.periods or ()):
             return False
@@ -368,7 +383,7 @@ class MarketOutcome(Outcome):
     def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
         if any(not block.is_pinned for period in self.system.periods for block in period.blocks):
             return bool(needed) or set(exhibits) != {"ptdf"}
-        return bool(exhibits or self.earlier) or any(entry.stem not in _PHYSICAL for entry in needed)
+        return bool(exhibits or self.earlier) or any(entry.stem not in PHYSICAL for entry in needed)
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         with sheet.preferring(MethodName.ANGLES if any(entry.stem == "angle" for entry in needed) else None):

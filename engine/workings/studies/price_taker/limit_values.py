@@ -30,9 +30,11 @@ _LINKED = Claim(
 )
 
 
-def marginal_at_limit(limit: OwnLimit, power_law: ConstantElasticity | None) -> Expr:
-    quantity = limit.view.element(limit.name)
-    return power_law.inverse(quantity) if power_law else limit.view.marginal_at(limit.block, quantity)
+def gap_at(limit: OwnLimit, power_law: ConstantElasticity | None) -> Expr:
+    """Between the price and its own curve, counted as a gain from going beyond the limit."""
+    quantity, price = limit.view.element(limit.name), price_of(limit.view)
+    margin = power_law.inverse(quantity) if power_law else limit.view.marginal_at(limit.block, quantity)
+    return price - margin if limit.side * limit.block.sign > 0 else margin - price
 
 
 def work_limit_values(sheet: Sheet, found: Sequence[tuple[Entry, View, ConstantElasticity | None]]) -> None:
@@ -41,8 +43,7 @@ def work_limit_values(sheet: Sheet, found: Sequence[tuple[Entry, View, ConstantE
     reasons: dict[Claim, list[tuple[OwnLimit, Symbol]]] = {}
     for entry, view, power_law in found:
         limit, value = OwnLimit(view, entry.name, SIDES[entry.stem]), entry.symbol
-        margin, price = marginal_at_limit(limit, power_law), price_of(view)
-        gap = price - margin if limit.side * limit.block.sign > 0 else margin - price
+        gap = gap_at(limit, power_law)
         is_gap = value.value and magnitude(gap.value - value.value) < _SAME * (1 + value.value)
         claim = _GAP if is_gap else _LINKED if value.value else _SLACK
         reasons.setdefault(claim, []).append((limit, value))

@@ -17,9 +17,7 @@ from workings.studies.price_taker.solving import blocks_if_on, price_of
 _MOST_IN_WORDS = 3  # more go in a table
 _IS_BEST = "no other quantity within its limits would suit it better at that price"
 
-_WITHIN = Claim(
-    "taker.within", "At {wanted} it is within its limits.", when=f"the quantity is in its range, and {_IS_BEST}"
-)
+_WITHIN = Claim("taker.within", "At {wanted} it {stands}.", when=f"the quantity is in its range, and {_IS_BEST}")
 _HELD = Claim(
     "taker.held",
     "But {wanted} is {side} its {limit} of {amount}, so {who} {does} at that limit.",
@@ -127,7 +125,9 @@ def _show_on_curve(sheet: Sheet, response: Response, lead: Text) -> None:
     if response.limit is not Limit.NONE:
         sheet.decision(f"limit.{name}", _limit_words(response), response.quantity, aim=aim)
     elif range_of(response.blocks) != (Fraction(0), None):
-        sheet.check(f"limit.{name}", _WITHIN(response, wanted=wanted), aim=aim)
+        is_reached = response.quantity.value in range_of(response.blocks)
+        stands = say("just reaches a limit, and would go no further" if is_reached else "is within its limits")
+        sheet.check(f"limit.{name}", _WITHIN(response, wanted=wanted, stands=stands), aim=aim)
 
 
 def _limit_words(response: Response) -> Text:

@@ -19,7 +19,7 @@ from workings.studies.market.view import MOST_PERIODS_IN_FULL, Book
 from workings.studies.price_taker.charts import cost_chart, demand_chart, schedule_chart
 from workings.studies.price_taker.marginal_rule import state_curves
 from workings.studies.price_taker.party import Party, Road
-from workings.studies.price_taker.results import OWN_TOPICS, ledger_of, why_missing
+from workings.studies.price_taker.results import OWN_TOPICS, RANGE_ENDS, ledger_of, never_breaks_even, why_missing
 from workings.studies.price_taker.solving import Prices, best_for_each
 from workings.studies.price_taker.verdicts import Verdict
 from workings.studies.price_taker.working import Writer
@@ -44,6 +44,8 @@ class PriceTakerOutcome(Outcome):
         words = ["output", "demand", "profit", "water_value"]
         if len(self.views) <= MOST_PERIODS_IN_FULL:
             words += ["on", "level"]
+        if all(party.is_forced for party in self.parties):
+            words = ["profit"]
         self.usual = [word for word in words if self.ledger.select(word)]
         if len(self.views) > _MOST_PERIODS_UNDRAWN:
             self.usual = [*self.usual, "schedule"]
@@ -117,11 +119,24 @@ class PriceTakerOutcome(Outcome):
         return is_absent and entry.stem in self.ledger.topics and entry.stem not in OWN_TOPICS
 
     def is_data(self, entry: Entry) -> bool:
+        if entry.stem == "output" and (entry.period or len(self.views) == 1):
+            return any(party.is_forced for party in self.parties if party.name == entry.name)
         return entry.stem == "price" or (entry.stem == "demand" and entry.name in fixed_loads(self.system))
 
     def why_missing(self, key: str) -> str:
         stem, _, name = key.partition("@")[0].partition(".")
         return why_missing(self.views, stem, name)
+
+    def stand_ins(self, word: str) -> Sequence[Entry]:
+        stem, _, name = word.partition(".")
+        units = [unit for unit in self.system.scenario.generators if name in ("", unit)] if stem in RANGE_ENDS else []
+        select = self.ledger.select
+        return [
+            entry
+            for unit in units
+            if never_breaks_even(self.views, unit)
+            for entry in select(f"least_average_cost.{unit}") or select(f"=profit.{unit}")
+        ]
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         # Such a result rests on the party's plan even where, being nothing, it uses none of its figures.

@@ -46,6 +46,19 @@ class Party:
     def is_store(self) -> bool:
         return self.name in self.system.scenario.storage
 
+    @property
+    def has_given_schedule(self) -> bool:
+        return self.name in self.system.committed and self.system.is_schedule_given
+
+    @property
+    def is_forced(self) -> bool:
+        units = (view.period.scenario.generators.get(self.name) for view in self.views)
+        return all(unit is not None and unit.output is not None for unit in units)
+
+    @property
+    def has_choice(self) -> bool:
+        return self.road is not Road.GIVEN and not self.is_forced
+
     def power_law(self, view: View) -> ConstantElasticity | None:
         return self.system.period(view.period.name).scenario.loads[self.name].power_law if self.is_load else None
 
@@ -80,7 +93,7 @@ class Party:
             return Road.REPORTED
         if self.is_store:
             return Road.ARBITRAGE
-        is_switched = self.name in self.system.committed
+        is_switched = self.name in self.system.committed and not self.has_given_schedule
         if self.name in self.system.reservoirs:
             is_simple = not is_switched and not self.ramping.has_limits and self.water_use(Ledger({})).can_be_worked
             return Road.WATER if is_simple else Road.REPORTED

@@ -19,6 +19,7 @@ from workings.studies.price_taker.solving import price_of
 from workings.system.system import System
 
 PROFIT_IF_ON = "_profit_if_on"
+RANGE_ENDS = ("break_even_low", "break_even_high")
 OWN_TOPICS = {
     "delivered": Topic(
         "Delivered", "Add up what is delivered.", "Generator", with_total=False, is_sum=True, noun="power delivered"
@@ -126,9 +127,15 @@ def _break_even(costed: Costed) -> Iterator[Entry]:
                 yield Entry(f"break_even_{end}", name, period, costed.symbol("P", mark=end).given(output))
 
 
+def never_breaks_even(views: Sequence[View], name: str) -> bool:
+    """Whether a generator with a fixed cost and a range of outputs falls short at all of them, in every period."""
+    curves = ((CostCurve.of(view, name), Fraction(price_of(view).value)) for view in views)
+    return all(curve.has_averages and curve.fixed > 0 and not curve.break_even(price) for curve, price in curves)
+
+
 _NO_AVERAGE = "it needs a generator with a range of outputs, none negative, and a fixed cost, as in cost: 800 + 20 P"
 _NEVER_LEAST = f"{_NO_AVERAGE}, and with a capacity if its marginal cost is constant"
-_NO_RANGE = "no output makes a profit at this price; ask for profit or least_average_cost, which show that"
+_NO_RANGE = "no output makes a profit at this price; leave out the period, or ask for profit"
 _NO_MARKET = "it belongs to a whole market, and here each party acts alone; use study: market"
 _ENDLESS = "it is not given for a fixed load, or for a demand of constant elasticity, whose curve never meets the axis"
 

@@ -14,7 +14,8 @@ from workings.studies.market.results.multipliers import SIDES, OwnLimit
 from workings.studies.market.steps.period_words import over_time, periods
 from workings.studies.market.view import MOST_PERIODS_IN_FULL
 from workings.studies.price_taker.cost_curve import CostCurve
-from workings.studies.price_taker.party import Party, Road
+from workings.studies.price_taker.party import Party
+from workings.studies.price_taker.results import PROFIT_IF_ON, RANGE_ENDS, never_breaks_even
 from workings.studies.price_taker.solving import price_of
 
 _MOST_LULLS = 2
@@ -35,7 +36,7 @@ _CYCLES = Claim(
 )
 _GAINS = Claim("taker.profit", "{who} makes a profit of {amount}.", when="that is its profit, which is positive")
 _LOSES = Claim("taker.loss", "{who} makes a loss of {amount}.", when="that is minus its profit, which is negative")
-_NEITHER = Claim("taker.no-profit", "{who} makes neither a profit nor a loss.", when="its profit is zero")
+_NEITHER = Claim("taker.no-profit", "{who} makes a profit of exactly {amount}.", when="its profit is zero")
 _CARRIES_ON = Claim(
     "taker.carries-on",
     "No output makes a profit at this price. But the revenue more than covers the variable cost, so producing is better than losing the whole fixed cost of {fixed}. It should shut down only if that would save enough of the fixed cost.",
@@ -48,8 +49,23 @@ _WOULD_SHUT = Claim(
 )
 _RANGE = Claim(
     "taker.range",
-    "At this price {who} covers its costs at any output {span}.",
+    "At this price {who} covers its costs {span}.",
     when="its profit is not negative in that range, and is negative at every other output within its limits",
+)
+_NO_RANGE = Claim(
+    "taker.no-range",
+    "At {price} there is no output at which {who} breaks even.",
+    when="its profit while on is negative at every output within its limits, in every period",
+)
+_ONLY_FIXED = Claim(
+    "taker.only-fixed",
+    "That is its fixed cost, which it pays even when it produces nothing.",
+    when="its output is zero, and its loss is its cost at no output",
+)
+_BETTER_OFF = Claim(
+    "taker.better-off",
+    "If it ran, it would lose {loss} at best.",
+    when="it is off, and that is minus its greatest profit while on, before any start",
 )
 _BREAK_EVEN = Claim(
     "taker.break-even-price",
@@ -93,14 +109,17 @@ class Verdict:
     def sentences(self) -> Iterator[Text]:
         name, views = self.party.name, self.party.views
         who = named(name)
-        if self._asked("output", "delivered", "demand", "on", "level") and self.party.road is not Road.GIVEN:
+        if self._asked("output", "delivered", "demand", "on", "level") and self.party.has_choice:
             yield self._action(who)
+            who = say("it")
+        if self._asked("output", "on", "profit") and (why := self._why_off()):
+            yield why if who != named(name) else _IDLE(self.party, who=who, rest=say("be off")) + why
             who = say("it")
         if (profit := self._overall("profit")) is not None:
             yield (_GAINS if profit.value > 0 else _LOSES if profit.value else _NEITHER)(
                 self.party, who=who, amount=size_of(profit)
             )
-            yield self._on_loss(profit)
+            yield self._on_loss()
             who = say("it")
         if self.party.has_hourly_profits and self._asked("output", "on", "profit"):
             yield from islice(self.party.schedule.lulls(), _MOST_LULLS)
@@ -141,23 +160,59 @@ class Verdict:
         when = say("throughout") if len(running) == len(views) else say("in {periods}", periods=periods(running))
         return _RUNS((party, running), who=who, when=when)
 
-    def _on_loss(self, profit: Symbol) -> Text:
+    def _why_off(self) -> Text:
+        party, view = self.party, self.party.views[0]
+        if len(party.views) > 1 or not party.has_hourly_profits or party.name not in view.period.off:
+            return Text()
+        if_on = self.ledger(PROFIT_IF_ON, party.name, view.period.name)
+        return _BETTER_OFF(party, loss=size_of(if_on)) if if_on.value < 0 else Text()
+
+    def _on_loss(self) -> Text:
         """Whether a generator that must pay its fixed cost is right to produce at a loss."""
         party, view = self.party, self.party.views[0]
-        if profit.value >= 0 or len(party.views) > 1 or not party.is_timeless:
+        if self._carries_on:
+            return _CARRIES_ON(party, fixed=Number(CostCurve.of(view, party.name).fixed, view.units.money_rate))
+        if (surplus := self._surplus_at_a_loss) is None:
             return Text()
-        curve = CostCurve.of(view, party.name)
-        surplus = curve.profit(Fraction(price_of(view).value), Fraction(view.element(party.name).value)) + curve.fixed
-        if surplus > 0 and curve.has_averages:
-            return _CARRIES_ON(party, fixed=Number(curve.fixed, view.units.money_rate))
+        if not view.element(party.name).value:
+            return _ONLY_FIXED(party)
         return _WOULD_SHUT(party) if surplus < 0 else Text()
+
+    @property
+    def _surplus_at_a_loss(self) -> Fraction | None:
+        """Revenue less variable cost, if its profit in one period was asked for, is negative, and bears a fixed cost."""
+        party, view, profit = self.party, self.party.views[0], self._overall("profit")
+        if profit is None or profit.value >= 0 or len(party.views) > 1 or not party.is_timeless:
+            return None
+        return None if party.has_given_schedule else Fraction(profit.value) + CostCurve.of(view, party.name).fixed
+
+    @property
+    def _carries_on(self) -> bool:
+        is_covered = (self._surplus_at_a_loss or 0) > 0
+        return is_covered and CostCurve.of(self.party.views[0], self.party.name).has_averages
+
+    @property
+    def _is_left_without_range(self) -> bool:
+        """Whether it never breaks even, and the result that shows this was asked for."""
+        party = self.party
+        if party.is_load or party.is_store or not never_breaks_even(party.views, party.name):
+            return False
+        has_least = self.ledger.select(f"least_average_cost.{party.name}")
+        return self._asked("least_average_cost" if has_least else "profit")
 
     def _on_cost_curve(self, who: Text) -> Iterator[Text]:
         name, get = self.party.name, self.ledger.get
-        if self._asked("break_even_low", "break_even_high") and (low := get("break_even_low", name)):
+        if self._asked(*RANGE_ENDS) and (low := get("break_even_low", name)):
             high = get("break_even_high", name)
             span = say("from {low} to {high}", low=low, high=high) if high else say("from {low} upwards", low=low)
+            span = say("at any output {span}", span=span)
+            if high and high.value == low.value:
+                span = say("only at {output}", output=low)
             yield _RANGE(self.party, who=who, span=span)
+        if self._is_left_without_range and not self._carries_on:
+            views = self.party.views
+            yield _NO_RANGE(self.party, who=who, price=price_of(views[0]) if len(views) == 1 else say("these prices"))
+            who = say("it")
         if least := self._overall("least_average_cost"):
             yield _BREAK_EVEN(self.party, who=who, price=least, output=self.ledger("efficient_output", name))
             who = say("it")

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from workings.case.schema.parts import MethodName
 from workings.derivation.citations import citation, cited_in_bulk
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger
@@ -12,13 +13,15 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import headed, period_tables, table
 from workings.derivation.text import say, upper_first
 from workings.studies.market.results.multipliers import SIDES
+from workings.studies.market.steps.given_schedule import show_given_schedule
 from workings.studies.market.steps.marginal_curves import state_marginal_values
 from workings.studies.price_taker.average_cost import work_least_average, work_shut_down_price
 from workings.studies.price_taker.break_even import work_break_even
+from workings.studies.price_taker.lagrangian import OwnProblem, suits_lagrange
 from workings.studies.price_taker.limit_values import work_limit_values
 from workings.studies.price_taker.marginal_rule import show_responses, state_curves, state_principle
 from workings.studies.price_taker.party import Party, Road
-from workings.studies.price_taker.results import PROFIT_IF_ON, Costed, cost_curves
+from workings.studies.price_taker.results import PROFIT_IF_ON, RANGE_ENDS, Costed, cost_curves
 
 QUANTITIES = ("output", "demand")
 _OF_THE_PLAN = (*QUANTITIES, "on", "level", "spill", "water_value", "stored_value", PROFIT_IF_ON, *SIDES)
@@ -38,6 +41,7 @@ class Writer:
     ledger: Ledger
     identity: Hashable
     needed: Sequence[Entry]  # those that have no formula
+    by_lagrange: bool = False
 
     def _own(self, party: Party, *stems: str) -> list[Entry]:
         return [entry for entry in self.needed if entry.name == party.name and entry.stem in stems]
@@ -53,6 +57,14 @@ class Writer:
             self.sheet.principle(
                 "fixed", "A fixed load takes the same whatever the price.", aim="Take the demand as given"
             )
+        if wanted and all(party.is_forced for party in wanted) and self.sheet.first_time("forced outputs"):
+            reason = (
+                "An output that is given leaves nothing to choose: the money follows from that output and the price."
+            )
+            self.sheet.principle("forced", reason, aim="Take the output as given")
+        self.by_lagrange = (
+            bool(wanted) and all(map(suits_lagrange, wanted)) and self.sheet.asks_for(MethodName.LAGRANGE)
+        )
         new = [party for party in wanted if not self._cite(party)]
         for _, group in groupby(new, self._company):
             self._work_together(list(group), has_headings=len(new) > 1)
@@ -78,6 +90,8 @@ class Writer:
         """Equal for parties that are worked in the same steps."""
         if party.road is Road.REPORTED:
             return party.road
+        if self.by_lagrange or party.has_given_schedule:
+            return party.name
         return party.is_load if party.road is Road.MARGINAL and len(party.views) == 1 else party.name
 
     def _work_together(self, group: Sequence[Party], has_headings: bool) -> None:
@@ -85,10 +99,12 @@ class Writer:
         if first.road is Road.REPORTED:
             self._report(group)
             return
-        if has_headings and len(first.views) > 1:
+        if has_headings and (len(first.views) > 1 or self.by_lagrange):
             sheet.heading(upper_first(first.name))
         with sheet.section(first.name if len(group) == 1 else "loads" if first.is_load else "generators"):
-            if first.road is Road.ARBITRAGE:
+            if self.by_lagrange:
+                OwnProblem(first).show(sheet)
+            elif first.road is Road.ARBITRAGE:
                 first.arbitrage(self.ledger).show(sheet)
             elif first.road is Road.WATER:
                 water = first.water_use(self.ledger)
@@ -100,7 +116,11 @@ class Writer:
 
     def _work_margins(self, group: Sequence[Party]) -> None:
         sheet, first = self.sheet, group[0]
-        state_principle(sheet, first.views[0], not first.is_load)
+        if first.has_given_schedule:
+            show_given_schedule(sheet, first.views, [first.name])
+            return
+        if any(party.has_choice for party in group):
+            state_principle(sheet, first.views[0], not first.is_load)
         if first.road is Road.SCHEDULED:
             first.schedule.state_principle(sheet)
         state_curves(sheet, first.views, [party.name for party in group])
@@ -136,7 +156,8 @@ class Writer:
         if party.road is Road.ARBITRAGE and (entries := self._own(party, "stored_value")):
             party.arbitrage(self.ledger).show_values(self.sheet, [entry.period for entry in entries])
         for stem in SIDES:
-            if entries := self._own(party, stem):
+            # The KKT conditions have already given those that are not zero.
+            if entries := [e for e in self._own(party, stem) if not (self.by_lagrange and e.symbol.value)]:
                 straight = [view for view in party.views if not party.power_law(view)] if party.is_load else []
                 for view in straight:
                     state_marginal_values(self.sheet, view, view.period.blocks_of(party.name))
@@ -144,10 +165,10 @@ class Writer:
 
     def _work_cost_curve(self, party: Party) -> None:
         name, get = party.name, self.ledger.get
-        ranged = {entry.period for entry in self._own(party, "break_even_low", "break_even_high")}
+        ranged = {entry.period for entry in self._own(party, *RANGE_ENDS)}
         for view in party.views:
             if (period := view.period.name) in ranged:
-                ends = [end for stem in ("break_even_low", "break_even_high") if (end := get(stem, name, period))]
+                ends = [end for stem in RANGE_ENDS if (end := get(stem, name, period))]
                 work_break_even(self.sheet, Costed(view, name, period), ends)
         averaged = {entry.period for entry in self._own(party, "efficient_output", "least_average_cost")}
         shut = {entry.period: entry.symbol for entry in self._own(party, "shut_down_price")}

@@ -1,7 +1,6 @@
 """Unit commitment: which units to run, what starting and stopping cost, and who is left out of pocket."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from fractions import Fraction
 from itertools import compress
 
 from workings.case.schema.parts import MethodName
@@ -26,6 +25,7 @@ from workings.studies.market.steps.commitment.choice import (
 )
 from workings.studies.market.steps.commitment.search import is_textbook_size
 from workings.studies.market.steps.enumeration import saving
+from workings.studies.market.steps.given_schedule import show_given_schedule, state_of
 from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.steps.schedules import Enumeration, short_enumeration
 from workings.studies.market.steps.statement import unknown_output
@@ -135,10 +135,7 @@ class CommitmentFeature(Feature):
                 yield period.hours * period.fixed_cost(name) * on + rules.start_cost * start + rules.stop_cost * stop
 
     def results(self, system: System) -> Iterator[Result]:
-        def is_on(view: View, name: str) -> Known:
-            return Known(view.symbol("On", name, unit=PLAIN, value=Fraction(name not in view.period.off)))
-
-        yield Result("on", "On", PLAIN, list(system.committed), is_on)
+        yield Result("on", "On", PLAIN, list(system.committed), lambda view, name: Known(state_of(view, name)))
 
     def enter_money(self, book: Book, market: Market) -> None:
         for name in market.system.committed:
@@ -156,6 +153,8 @@ class CommitmentFeature(Feature):
         }
 
     def usual(self, system: System, ledger: Ledger, is_long: bool) -> list[str]:
+        if system.is_schedule_given:
+            return []
         return ["uplift"] if is_long else ["on", "uplift"]
 
     def states(self, view: View) -> Iterator[tuple[Thing, Standing]]:
@@ -164,7 +163,8 @@ class CommitmentFeature(Feature):
 
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         stems = {entry.stem for entry in asked}
-        is_listed = bool(stems & _DECISION_STEMS) and not recurses_unasked(market.dispatch)
+        is_chosen = not market.system.is_schedule_given
+        is_listed = is_chosen and bool(stems & _DECISION_STEMS) and not recurses_unasked(market.dispatch)
         if is_listed and (found := short_enumeration(market.dispatch)):
             yield _verdicts(found, views, is_asked="on" in stems)
         elif "on" in stems and len(market.system.committed) <= _MOST_NAMED:
@@ -177,6 +177,8 @@ class CommitmentFeature(Feature):
         best = views[0].dispatch
         if sheet.method not in (None, MethodName.DYNAMIC_PROGRAMMING, MethodName.PRIORITY_LIST) or views[0].sup:
             return False  # another method is for the dispatch itself
+        if best.system.is_schedule_given:
+            return False
         is_enough = _FROM_THE_STATES.issuperset(want.removeprefix("change.") for want in wants)
         if not is_enough or not gives_dispatch(road_for(sheet, best), best):
             return False
@@ -196,6 +198,9 @@ class CommitmentFeature(Feature):
 
 def _decide(sheet: Sheet, views: Sequence[View]) -> None:
     best = views[0].dispatch
+    if best.system.is_schedule_given:
+        show_given_schedule(sheet, views, list(best.system.committed))
+        return
     road, topic = (
         road_for(sheet, best),
         ("commitment", repr(best.undecided) if best.undecided.suits_fractions else id(best)),

@@ -8,8 +8,10 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_COLUMNS, Item, Worked, headed, table
 from workings.maths.expr import Symbol, total
 from workings.optimum.constraints import constraints_of
+from workings.optimum.constraints.commitment import Commitment
 from workings.studies.market.methods.method import Horizon, Method, Solve
 from workings.studies.market.steps.flows import check_limits, work_flows
+from workings.studies.market.steps.given_schedule import show_given_schedule
 from workings.studies.market.view import View
 
 _GIVEN = Claim(
@@ -25,7 +27,8 @@ class GivenDispatch(Method[Horizon]):
 
     def accepts(self, horizon: Horizon) -> bool:
         system = horizon.system
-        return not horizon.market.posted and not constraints_of(system) and all(map(_is_given, horizon.views))
+        is_plain = all(system.is_schedule_given and isinstance(each, Commitment) for each in constraints_of(system))
+        return not horizon.market.posted and is_plain and all(map(_is_given, horizon.views))
 
     def work(self, horizon: Horizon, solve: Solve) -> None:
         sheet, views = horizon.sheet, horizon.views
@@ -34,6 +37,8 @@ class GivenDispatch(Method[Horizon]):
         sheet.principle("given", _GIVEN(views), aim="Take the outputs as given")
         if len(views[0].period.scenario.generators) > 1:
             sheet.check("given/balance", _MEETS_LOAD(views), _supplied(views), aim="Check that the load is met")
+        if horizon.system.committed:
+            show_given_schedule(sheet, views, list(horizon.system.committed))
         for view in views:
             _work_flows(sheet, view, is_wanted="flow" in horizon.wants, is_titled=len(views) > 1)
 

@@ -19,6 +19,9 @@ from workings.system.blocks import Block, free_blocks
 from workings.system.system import System
 
 NO_PRICE = "the outputs are forced, so nothing is left to set a price; leave one unit's output free"
+NO_COSTS = "a generator has no cost, so this is only a power flow; give each a marginal_cost"
+# What a given dispatch can be asked without its costs.
+PHYSICAL = {"output", "owner_output", "demand", "flow", "net_export", "fuel_use", "emissions", "loss", "angle"}
 _NIL = 1e-9
 
 _UNEQUAL = Claim(
@@ -36,6 +39,17 @@ _NO_BETTER = Claim(
 
 def has_forced_output(system: System) -> bool:
     return any(unit.output is not None for period in system.periods for unit in period.scenario.generators.values())
+
+
+def lacks_costs(system: System) -> bool:
+    return not all(unit.has_cost for unit in system.scenario.generators.values())
+
+
+def withdraw_money(ledger: Ledger) -> set[str]:
+    """Leaves only the results of a power flow. Returns the stems of the rest."""
+    gone = {key: entry.stem for key, entry in ledger.entries.items() if entry.stem not in PHYSICAL}
+    ledger.remove(gone)
+    return set(gone.values())
 
 
 def withdraw_prices(ledger: Ledger, views: Sequence[View]) -> set[str]:

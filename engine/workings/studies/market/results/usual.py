@@ -36,8 +36,9 @@ def usual_results(market: Market, views: Sequence[View], ledger: Ledger, exhibit
 def _quantities(market: Market, views: Sequence[View], ledger: Ledger) -> Iterator[str]:
     network, is_long = views[0].period.network, len(views) > MOST_PERIODS_IN_FULL
     is_unlimited = not network.is_lossy and all(line.bounds == (None, None) for line in network.branches)
-    skips_flows = is_long or (is_unlimited and len(network.branches) > _MOST_FREE_FLOWS)
-    if not _are_all_forced(market):
+    is_power_flow = _are_all_forced(market)
+    skips_flows = is_long or (is_unlimited and not is_power_flow and len(network.branches) > _MOST_FREE_FLOWS)
+    if not is_power_flow:
         yield "output"
     yield "price"
     if market.system.has_responsive_load or market.posted:

@@ -15,8 +15,14 @@ from workings.studies.market.methods.lagrange.problem import Restriction, summed
 from workings.studies.market.methods.lagrange.statement import OBJECTIVE, Statement
 from workings.studies.market.steps.columns import block_of
 
-_LAGRANGIAN = symbol("ℒ")
+LAGRANGIAN = symbol("ℒ")
 _MOST_LIMITS_WRITTEN = 8
+
+
+def partial_of(variable: Symbol) -> Expr:
+    """The slope of the Lagrangian in it."""
+    own = variable.name
+    return Symbol(Name(f"∂{LAGRANGIAN.name.letter}")) / Symbol(own._replace(letter=f"∂{own.letter}"))
 
 
 class KktStatement(Statement):
@@ -56,14 +62,14 @@ class KktStatement(Statement):
         reason = say(
             "Write each constraint as something that is zero, or at most zero. The Lagrangian {letter:sym} is the "
             "objective plus each of those times its multiplier.",
-            letter=_LAGRANGIAN,
+            letter=LAGRANGIAN,
         )
         if self._is_long:
             dated += self._indexed_bounds()
             reason += say("A sum over {index:sym} takes in each quantity that has such a limit.", index=symbol("i"))
         if self._has_hours:
             reason += say("A constraint on power is weighted by its hours, so that its multiplier is a price.")
-        whole = Relation(_LAGRANGIAN, "=", OBJECTIVE + sum_over_time(self.problem.views, dated))
+        whole = Relation(LAGRANGIAN, "=", OBJECTIVE + sum_over_time(self.problem.views, dated))
         sheet.heading("The Lagrangian and the KKT conditions")
         sheet.set_up("lagrangian", reason, whole, aim="Write down the Lagrangian")
 
@@ -72,11 +78,10 @@ class KktStatement(Statement):
         return any(view.period.hours != 1 for view in self.problem.views)
 
     def _stationarity(self, key: Key) -> Relation:
-        problem, own = self.problem, self.problem.quantity(key).name
+        problem = self.problem
         slope = summed([problem.marginal(key, self.amounts), *problem.gradient(key, self.amounts, self.multiplier)])
         hours = self.hours(key, problem.programme.variables[key].hours)
-        partial = Symbol(Name(f"∂{_LAGRANGIAN.name.letter}")) / Symbol(own._replace(letter=f"∂{own.letter}"))
-        return Relation(partial, "=", hours * slope, lift(0))
+        return Relation(partial_of(problem.quantity(key)), "=", hours * slope, lift(0))
 
     def state_conditions(self, sheet: Sheet) -> None:
         problem = self.problem

@@ -84,15 +84,15 @@ def _meaning(problem: Problem, same: Sequence[Restriction], is_rate: bool) -> Te
         return say("Not a payment: it passes the effect of the loop on to the prices{when}", when=when)
     if key.kind.multiplier is Multiplier.STOCK_VALUE and not restriction.is_simple:
         words = (
-            "What one more {unit} of {stock} for {name}{when} would save"
+            "The saving per {unit} from a little more {stock} for {name}{when}"
             if is_rate
             else "The value of {stock} to {name}{when}"
         )
         return say(words, unit=unit, stock=Words(key.kind.name), name=party(key.name), when=when)
     limit = limit_names(problem, same) if restriction.bound else [row_words(restriction)]
-    words = "What relaxing {limit} by 1 {unit}{hourly} would save" if is_rate else "The shadow price of {limit}"
+    words = "The saving per {unit}{hourly} from relaxing {limit} a little" if is_rate else "The shadow price of {limit}"
     is_hourly = (unit == view.units.power_unit and key.kind != CAPACITY) or unit.endswith("/h")
-    return say(words, limit=limit, unit=unit, hourly=say(" for an hour" if is_hourly else ""))
+    return say(words, limit=limit, unit=unit, hourly=say(" and hour" if is_hourly else ""))
 
 
 def own_limits(views: list[View], wants: Wants) -> list[tuple[OwnLimit, Symbol]]:
@@ -220,5 +220,5 @@ def _read_own_limits(sheet: Sheet, guess: Guess, wants: Wants) -> None:
         reason = "Relaxing a unit's limit is worth the multipliers of all the constraints that this eases."
         sheet.calculation("own-limits", reason, *sums, aim="Read off the results")
     if zeros:
-        reason = "The other limits on units have multipliers of zero, as does a limit that a unit does not have."
+        reason = "A limit that holds nothing back has a multiplier of zero, as does one that a unit does not have."
         sheet.calculation("own-limits/zero", reason, *in_rows(problem, zeros), aim="Read off the results")

@@ -148,6 +148,8 @@ class Statement:
         reason = self._objective_words() + self._symbol_words()
         sheet.set_up("objective", reason, Relation(OBJECTIVE, "=", self.objective), aim="Write down the objective")
         reason = say("Give each constraint a multiplier.")
+        if any(view.period.fixed for view in self.problem.views):
+            reason += say("A fixed demand, {letter:sym}, is on the right of its balance.", letter=symbol("D"))
         if any(curve.backward for curve in self.problem.view.dispatch.optimum.programme.curves):
             reason += say(
                 "Each loss is put at the end that bears it, for the way in which the power turns out to flow."
@@ -202,8 +204,6 @@ class Statement:
             noun = _ROLE_NOUNS[block.role] if block else "a flow" if key.kind == FLOW else f"a unit's {key.kind.name}"
             if letter.lower() != key.kind.name and noun not in nouns.setdefault(letter, []):
                 nouns[letter].append(noun)
-        if any(view.period.fixed for view in problem.views):
-            nouns.setdefault("D", ["a demand"])
         if len(problem.views) > 1:
             nouns[ANY_PERIOD] = ["the period"]
             if isinstance(hours_of(problem.views, problem.view.period.name), Symbol):
