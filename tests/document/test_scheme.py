@@ -143,6 +143,17 @@ def test_a_range_is_wider_where_rounding_is_magnified():
     assert "139.99 to 146.68" in printed(case)  # a price of 10.14 gives 140
 
 
+def test_roundings_that_push_opposite_ways_do_not_add_up():
+    case = {
+        "buses": [1, 2, 3],
+        "lines": {"1-2": {"reactance": 0.1}, "1-3": {"reactance": 0.1, "capacity": 150}, "2-3": {"reactance": 0.1}},
+        "generators": {"A": {"bus": 1, "marginal_cost": 12}, "B": {"bus": 2, "marginal_cost": "9 + 0.1 P"}},
+        "loads": {"town": {"bus": 3, "demand": 270}},
+        "parts": [{"marks": 3, "method": "angles", "find": ["energy_component"]}],
+    }
+    assert "23.28 to 24.72" in printed(case)  # factors of 0.67 and 0.33 give 23.59
+
+
 @pytest.mark.parametrize(
     ("value", "carried"), [(9.02105, 9.02), (1927.21, 1927), (1 / 3, 0.33), (0.0034247, 0.0034), (0, 0)]
 )

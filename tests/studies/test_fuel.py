@@ -179,6 +179,19 @@ def test_a_power_flow_needs_no_costs_and_gives_no_money():
         workings.solve(power_flow(["flow"], {"marginal_cost": 10}))
 
 
+def test_a_given_dispatch_that_overloads_a_line_is_told_its_flow():
+    case = power_flow(["flow"], {"output": 35})
+    case["lines"]["1-2"]["capacity"] = 50
+    with pytest.raises(workings.NoSolution, match="put 60 MW on line 1-2, over its capacity of 50 MW"):
+        workings.solve(case)
+
+
+def test_a_given_dispatch_within_its_ramps_has_no_price_on_the_page():
+    text = text_of(one_unit({"marginal_cost": 1, "output": 100, "ramp": 10}, periods=2))
+    assert "ramp limit" in text
+    assert "π" not in text
+
+
 def test_with_every_output_forced_there_is_no_price_and_nothing_that_needs_one():
     results = results_of(PAIR, EQUALLY)
     assert results["average_cost"] == approx(results["cost"] / 574)

@@ -18,10 +18,28 @@ def as_carried(value: float) -> float:
 
 
 def rounding_error(answer: Finding) -> float:
-    """The most that it is moved, to first order, whichever of the values before it are rounded."""
+    """The most that it is moved, to first order, whichever of the values before it are rounded.
+
+    Each rounding pushes it one way, and those that push opposite ways cannot add up.
+    """
     inexact = sorted((each for each in answer.ancestors if as_carried(each.value) != each.value), key=_position)
-    errors = (abs(Assuming({each: as_carried(each.value)})(answer) - answer.value) for each in inexact[-_MOST_WEIGHED:])
-    return sum(error for error in errors if math.isfinite(error))
+    moved = (Assuming({each: as_carried(each.value)})(answer) - answer.value for each in inexact[-_MOST_WEIGHED:])
+    errors = [error for error in moved if math.isfinite(error)]
+    worst = [sum(error for error in errors if error > 0), -sum(error for error in errors if error < 0)]
+    if math.isfinite(whole := _rounding_all(answer) - answer.value):
+        worst.append(abs(whole))
+    return max(worst)
+
+
+def _rounding_all(answer: Finding) -> float:
+    """Its value if every step starts from the rounded results of those before it."""
+    carried: dict[Finding, float] = {}
+    for each in [*sorted(answer.ancestors, key=_position), answer]:
+        value = each.route.value(carried.__getitem__) if each.route else each.value
+        if each is answer or not math.isfinite(value):
+            break
+        carried[each] = as_carried(value)
+    return value
 
 
 def _position(finding: Finding) -> int:

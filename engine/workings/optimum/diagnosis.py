@@ -46,6 +46,8 @@ def _causes(system: System) -> Iterator[str]:
     for period in system.periods:
         for island in period.network.islands:
             yield from (in_period(period) + cause for cause in _imbalances(period, island, unit))
+    for period in system.periods:
+        yield from (in_period(period) + cause for cause in _given_overloads(system, period))
     for constraint in constraints:
         yield from constraint.impossibilities(system)
     try:
@@ -100,6 +102,25 @@ def _imbalances(period: Period, island: Network, unit: str) -> Iterator[str]:
         yield f"{where}load exceeds capacity by {gap(load + least_taken, most_made)}; add capacity, or {_SHED}"
     if most_taken is not None and not is_lossy and least_made > load + most_taken:
         yield f"{where}minimum outputs exceed the load by {gap(least_made, load + most_taken)}; lower a min, or let the rest be sold with spot.sell_at"
+
+
+def _given_overloads(system: System, period: Period) -> Iterator[str]:
+    """Where every output and load is given, the flows are too."""
+    network, unit = period.network, system.units.power_unit
+    is_given = all(each.output is not None for each in period.scenario.generators.values())
+    is_plain = system.is_hand_sized and network.obeys_kirchhoff and not network.is_lossy and len(network.islands) == 1
+    if not (is_given and is_plain and all(block.is_pinned for block in period.blocks)):
+        return
+    injections = [(block.bus, block.sign * block.low) for block in period.blocks]
+    injections += ((load.bus, -load.demand) for load in period.fixed)
+    factors = network.transfer_factors(network.buses[0])
+    for line in network.branches:
+        flow = abs(sum((factors[line.name][bus] * amount for bus, amount in injections), ZERO))
+        if line.capacity is not None and flow > line.capacity:
+            yield (
+                f"the given outputs put {brief(flow)} {unit} on line {line.name}, over its capacity of "
+                f"{brief(line.capacity)} {unit}; change them, or set that capacity to null to work out the flows"
+            )
 
 
 def _with_slack(system: System) -> Programme:

@@ -9,7 +9,7 @@ from workings.derivation.roots import solve_polynomial
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, Worked, headed, table
 from workings.derivation.text import say
-from workings.maths.expr import Relation, Symbol, figure, lift, size_of, symbol
+from workings.maths.expr import Number, Relation, Symbol, figure, lift, size_of, symbol
 from workings.studies.price_taker.average_cost import during, state_fixed_cost
 from workings.studies.price_taker.marginal_rule import state_curves
 from workings.studies.price_taker.results import Costed
@@ -59,6 +59,13 @@ def _solve_on_curve(sheet: Sheet, costed: Costed, targets: Sequence[Symbol]) -> 
             assert root.definition is not None
             lines += [standard_form] if target is targets[0] else []
             lines.append(target.equal_to(root.definition))
+        if len({target.value for target in targets}) == 1:  # a double root, for which neither sign is the right one
+            low, high = targets
+            peak = (price - curve.blocks[0].intercept) / (2 * Number(curve.curvature))
+            discriminant = (
+                figure(price - curve.blocks[0].intercept) ** 2 - 4 * Number(curve.curvature) * curve.fixed_figure
+            )
+            lines[2:] = [Relation(discriminant, "=", lift(0)), low.equal_to(peak), high.equal_to(peak)]
     else:
         lines.append(targets[0].equal_to(curve.fixed_figure / (price - curve.blocks[0].intercept)))
     words = "Set the revenue of {who}{when} equal to its cost, at {price:eq}."

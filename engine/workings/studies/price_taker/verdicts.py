@@ -36,7 +36,7 @@ _CYCLES = Claim(
 )
 _GAINS = Claim("taker.profit", "{who} makes a profit of {amount}.", when="that is its profit, which is positive")
 _LOSES = Claim("taker.loss", "{who} makes a loss of {amount}.", when="that is minus its profit, which is negative")
-_NEITHER = Claim("taker.no-profit", "{who} makes a profit of exactly {amount}.", when="its profit is zero")
+_NEITHER = Claim("taker.no-profit", "{who} makes neither a profit nor a loss.", when="its profit is zero")
 _CARRIES_ON = Claim(
     "taker.carries-on",
     "No output makes a profit at this price. But the revenue more than covers the variable cost, so producing is better than losing the whole fixed cost of {fixed}. It should shut down only if that would save enough of the fixed cost.",
