@@ -115,7 +115,7 @@ def cost(period, name, output):
     unit = period.scenario.generators[name]
     curve = cost_with_carbon(period.scenario, unit)
     steps = _along(unit.offers or (), output, lambda amount, size: np.clip(amount, 0, size))
-    standing = float(curve[0] + unit.capacity_cost * (unit.limit or 0))
+    standing = float(curve[0] + unit.hourly_capacity_cost * (unit.rating or 0))
     return standing + float(curve[1]) * output + float(curve[2]) * output**2 + steps
 
 
@@ -224,7 +224,7 @@ def _unit_gain(system, prices, name, states):
         unit, hours, (low, high) = period.scenario.generators[name], float(period.hours), limits(period, name)
         rows += [outputs[n] >= low * on, outputs[n] <= high * on]
         curve = cost_with_carbon(period.scenario, unit)
-        spent = float(curve[0] * on + unit.capacity_cost * (unit.limit or 0))
+        spent = float(curve[0] * on + unit.hourly_capacity_cost * (unit.rating or 0))
         spent += float(curve[1]) * outputs[n] + float(curve[2]) * cp.square(outputs[n])
         if unit.offers:
             steps = cp.Variable(len(unit.offers), nonneg=True)

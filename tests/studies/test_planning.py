@@ -136,6 +136,11 @@ def test_a_plant_of_given_size_is_not_compared_as_if_none_were_built():
     assert found["change.capacity.Peak"] == 100
 
 
+@pytest.mark.parametrize("seed", [306, 407])
+def test_a_value_that_cancels_out_and_reserve_on_a_full_plant(seed):
+    assert assert_sound(workings.solve(random_plan(seed, linear=seed % 2 == 0)))
+
+
 def test_the_library_case_is_sound():
     assert assert_sound(workings.solve(CASES / "investment" / "expansion.yaml")) > 40
 

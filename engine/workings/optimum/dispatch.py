@@ -8,6 +8,7 @@ from workings.errors import NoSolution
 from workings.maths.expr import Value
 from workings.optimum.constraints import constraints_of, deciding_constraints
 from workings.optimum.constraints.build import IN_USE
+from workings.optimum.constraints.reserve import RESERVE
 from workings.optimum.constraints.security import outage_key
 from workings.optimum.diagnosis import why_infeasible, why_unbounded
 from workings.optimum.formulation import formulate
@@ -31,8 +32,12 @@ class Dispatch:
 
     def is_free(self, block: Block, period: Period) -> bool:
         """Between its own limits, and short of any capacity that is built for it."""
-        is_full = block.name in self.system.candidates and self.optimum.is_held(Key(IN_USE, block.name, period.name))
-        return not is_full and not self.optimum.is_held(block_key(block, period))
+        return not self.optimum.is_held(block_key(block, period)) and not self._fills_capacity(block.name, period)
+
+    def _fills_capacity(self, name: str, period: Period) -> bool:
+        """Whether a plant that is built uses all of it for energy, with none held as reserve."""
+        is_full = name in self.system.candidates and self.optimum.is_held(Key(IN_USE, name, period.name))
+        return is_full and not self.optimum.values.get(Key(RESERVE, name, period.name))
 
     def flow(self, line: Branch, period: Period) -> Value:
         return self.optimum.values[flow_key(line, period)]

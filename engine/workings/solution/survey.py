@@ -19,6 +19,7 @@ from workings.errors import CaseError, Problem, suggest
 from workings.solution.require import check_conditions
 from workings.solution.setting import check_parts, read_setting
 from workings.studies.market.exhibits.names import EXHIBITS
+from workings.studies.market.features import FEATURES
 from workings.studies.market.results.topics import TOPICS
 
 T = TypeVar("T")
@@ -90,7 +91,8 @@ def _placeholder_problems(texts: list[str], scenario: Scenario, scope: Scope) ->
 
 def _key_problems(question: Question, scenario: Scenario | None) -> Iterator[Problem]:
     """Keys that a market cannot have, whatever its optimum."""
-    stems = [stem for stem in TOPICS if not stem.startswith("_")] + ["threshold"] * bool(question.part.solve_for)
+    topics = [*TOPICS, *(stem for feature in FEATURES for stem in feature.topics)]
+    stems = [stem for stem in topics if not stem.startswith("_")] + ["threshold"] * bool(question.part.solve_for)
     names = _names(scenario) if scenario and not question.part.sweep else None
     words = [("find", word) for word in question.part.find if word not in EXHIBITS]
     for label, word in [*words, *((f"part {question.id}: expect", key) for key in question.part.expect)]:

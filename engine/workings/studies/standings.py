@@ -33,6 +33,7 @@ class Standing(StrEnum):
     AT_RISK = "is at risk"
     ALWAYS_MET = "is always met"
     BUILT = "is built"
+    BUILT_TO_MAX = "is built to its max"
     NOT_BUILT = "is not built"
     BUILDS_IN_FULL = "builds in full"
     BUILDS_LESS = "builds a smaller line"

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from workings.derivation.claims import Claim
-from workings.derivation.ledger import Entry, Ledger, Topic, total_alone
+from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import parties, party
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
@@ -15,13 +15,12 @@ from workings.optimum.programme import ZERO, Key
 from workings.studies.market.features.base import Feature, Rule
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.build_rule import state_rule
-from workings.studies.market.steps.building import Size, built, capacity, size_of
+from workings.studies.market.steps.building import built, capacity
 from workings.studies.market.steps.period_words import in_periods, is_same, over_time
 from workings.studies.market.steps.recovery import Payoff, Recovery, show_recovery
 from workings.studies.market.steps.statement import bounded, stated_limits
 from workings.studies.market.view import View
 from workings.studies.plant_data import hourly_cost
-from workings.studies.standings import Standing, Thing
 from workings.system.system import Period, System
 
 _MOST_NAMED = 6
@@ -89,15 +88,7 @@ class BuildFeature(Feature):
         return {"profit": "Permits are not charged for here, so a plant whose rents just cover them keeps their value."}
 
     def usual(self, system: System, ledger: Ledger, is_long: bool) -> list[str]:
-        return [
-            total_alone("system_cost"),
-            *(["missing_money"] if system.scenario.price_cap is not None else []),
-        ]
-
-    def states(self, view: View) -> Iterator[tuple[Thing, Standing]]:
-        standings = {Size.NONE: Standing.NOT_BUILT, Size.CHOSEN: Standing.BUILT, Size.MOST: Standing.AT_MAXIMUM}
-        for name in view.dispatch.system.candidates:
-            yield Thing(f"the capacity of {name}", name=name), standings[size_of(view, name)]
+        return [] if system.scenario.price_cap is None else ["missing_money"]
 
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         stems = {entry.stem for entry in asked}

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from workings.optimum.market import Market, PostedBy
 from workings.studies.market.features import features_of
+from workings.studies.market.steps.building import Size, size_of
 from workings.studies.market.view import State, View, subject
 from workings.studies.standings import LimitKind, Standing, Thing
 
+_OF_SIZES = {Size.NONE: Standing.NOT_BUILT, Size.CHOSEN: Standing.BUILT, Size.MOST: Standing.BUILT_TO_MAX}
 _OF_BLOCKS = {
     State.MARGINAL: Standing.MARGINAL,
     State.AT_MAXIMUM: Standing.AT_MAXIMUM,
@@ -21,6 +23,8 @@ def standings_of(market: Market, views: Sequence[View]) -> Mapping[Thing, Standi
         of_features = (pair for feature in features for pair in feature.states(view))
         for thing, standing in (*_lines(view), *of_features, *_blocks(view), *_price_limits(market, view)):
             standings[thing._replace(period=view.period.name)] = standing
+    for name in market.system.candidates:
+        standings[Thing(f"plant {name}")] = _OF_SIZES[size_of(views[0], name)]
     return standings
 
 

@@ -70,7 +70,9 @@ def _is_stepped(market: Market) -> bool:
 def _money(market: Market, ledger: Ledger) -> Iterator[str]:
     scenario = market.system.scenario
     is_small_network = len(scenario.buses) > 1 and len(scenario.generators) <= _MOST_UNITS_FOR_SURPLUS
-    if scenario.pricing == "pay_as_bid":
+    if market.system.candidates:
+        yield total_alone("system_cost")
+    elif scenario.pricing == "pay_as_bid":
         yield from ("revenue", "payment")
     elif ledger.get("welfare") and (market.posted or scenario.tax or is_small_network):
         yield from ("consumer_surplus", "profit", "welfare")

@@ -22,6 +22,7 @@ from workings.studies.market.methods.planning.stores import show_levels
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.build_rule import state_unit_costs
 from workings.studies.market.steps.building import Size, capacity, size_of
+from workings.studies.market.steps.flows import note_idle_limits
 from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED, show_recovery
 from workings.studies.market.view import View
@@ -63,6 +64,9 @@ class Planning(Method[Horizon]):
                 _by_tables(horizon)
         if _suits_algebra(horizon) and "flow" in horizon.wants and sheet.first_time((horizon.identity, "plan flows")):
             work_network(sheet, views)
+        if "shadow_price" in horizon.wants:
+            for view in views:
+                note_idle_limits(sheet, view, view.period.network.branches)
 
 
 def _suits_algebra(horizon: Horizon) -> bool:

@@ -8,7 +8,7 @@ from workings.derivation.equations import Condition
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Number, figure, lift, total
+from workings.maths.expr import Expr, Number, figure, lift, total, unknowns_in
 from workings.maths.units import TONNES
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.studies.market.methods.planning import network, stores
@@ -23,6 +23,15 @@ from workings.system.curves import emission_curve
 
 _RULE_AIM = "Equate each plant's scarcity rents with its capacity cost"
 _WHEN_FULL = say("Add up each plant's rents over the periods in which it is full.")
+
+
+def _without_cancelled(condition: Condition, found: Conditions) -> Condition:
+    """With its terms collected if an unknown cancels out, as a store's value may. It could not be solved as it stands."""
+    stated = condition.with_values(found.aliases).with_values({each.name: each.given(None) for each in found.unknowns})
+    written = unknowns_in(stated.left) | unknowns_in(stated.right)
+    if written.keys() <= set(stated.polynomial.names):
+        return condition
+    return replace(condition, left=stated.collected.tree(), right=lift(0))
 
 
 class Plan:
@@ -57,6 +66,8 @@ class Plan:
         stores.add_conditions(found, self.views)
         self._add_emissions(found)
         found.last += [capacity(self._first, name) for name in chosen]
+        found.economic = [_without_cancelled(each, found) for each in found.economic]
+        found.physical = [_without_cancelled(each, found) for each in found.physical]
         return found
 
     def _at_limit(self, name: str) -> Condition:
