@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from workings.maths.expr import Expr, Name, Symbol, symbols_behind
+from workings.maths.expr import Expr, Name, Symbol, magnitude, operands_of, symbols_behind
+
+_FLOATING_NOISE = 1e-10  # relative
 
 _OF_RESERVOIRS = ("level", "water_value")
 
@@ -87,7 +89,14 @@ class Ledger:
     def redefine(self, stem: str, name: str, formula: Expr) -> None:
         """Gives a total over the periods another formula, which must come to the same."""
         old = self(stem, name)
-        new = old.equal_to(formula)
+        new = old.trial(formula)
+        # In floating point, a difference of large sums is only as good as their last digits.
+        is_float = isinstance(new.value, float)
+        noise = _FLOATING_NOISE * max(magnitude(term.value) for term in operands_of(formula, "+")) if is_float else 0
+        if magnitude(new.value - old.value) > noise:
+            new = old.equal_to(formula)
+        if magnitude(new.value) < noise:
+            new = replace(new, amount=0.0)
         for key in (result_key(stem, name), stem):
             if (entry := self.entries.get(key)) and entry.symbol is old:
                 self.entries[key] = self._by_stem[stem][key] = entry._replace(symbol=new)

@@ -72,6 +72,9 @@ def shorten_profits(book: Book) -> None:
     for name in scenario.storage:
         earned = sales(name) if is_short else figure(sales(name), ledger("profit", name).unit)
         ledger.redefine("profit", name, balance([earned], filter(None, [ledger.get("capacity_cost", name)])))
+    profits = [ledger("profit", name) for name in (*scenario.generators, *scenario.storage)]
+    if len(profits) > 1 and not book.views[0].dispatch.optimum.is_exact:
+        ledger.rework("profit", ledger("profit").trial(total(profits)))  # without the rounding errors just removed
 
 
 def enter_missing_money(ledger: Ledger, free: Book, borrow: Callable[[str], Symbol], cap: Expr) -> None:
