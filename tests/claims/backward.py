@@ -120,7 +120,7 @@ def every_unit_is_at_that_limit(statement, place):
         assert part.results[f"output.{name}"].value == limit
 
 
-@checks("solve-for.least-loading")
+@checks("solve-for.least-loading", "solve-for.only-way-in")
 def no_exchange_would_relieve_the_line(statement, place):
     _, line, bus = statement.about
     part = beside(place, 0)
@@ -182,6 +182,13 @@ CASES = [
         "lines": {"1-2": {"capacity": 500}, "3-1": {"capacity": 150}, "2-3": {}},
         "generators": {"A": {"bus": 1, "marginal_cost": 12}, "B": {"bus": 2, "marginal_cost": 20, "capacity": 200}},
         "loads": {"town": {"bus": 3, "demand": 270}, "village": {"bus": 2, "demand": 30}},
+        "parts": [asked("impossible")],
+    },
+    {
+        "buses": [1, 2],
+        "lines": {"1-2": {"capacity": 100}},
+        "generators": {"A": {"bus": 1, "marginal_cost": 12}, "B": {"bus": 2, "marginal_cost": 20, "capacity": 200}},
+        "loads": {"town": {"bus": 2, "demand": 270}, "village": {"bus": 2, "demand": 30}},
         "parts": [asked("impossible")],
     },
     market(STARTING, {"town": 150}, asked("this[output.B] > 0", end=300)),

@@ -133,6 +133,14 @@ def test_a_loss_formula_gives_the_coordination_equations():
     assert_sound(solution)
 
 
+def test_a_value_found_by_trial_is_worked_forwards():
+    units = {name: {"capacity": 100, "marginal_cost": 10, "outage_rate": 0.1} for name in "AB"}
+    case = asking(UNITS | {"generators": units}, LOAD, 10, 190, "this[lolp] > 0.05", study="adequacy")
+    assert results_of(case)["threshold"] == 100
+    assert "capacity outage probability table" in text_of(case)
+    assert_sound(workings.solve(case))
+
+
 def test_the_letters_of_a_lifted_sentence_stay_letters():
     text = text_of(asking(UNITS, "tax", 0, 20, "this[price] >= 24", method="lagrange"))
     assert "Solve for π." in text

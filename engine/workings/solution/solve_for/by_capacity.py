@@ -26,6 +26,12 @@ _ALL_AT_LIMIT = Claim(
     "Cost plays no part. The load is {most} when every unit is at its {limit}.",
     when="at the threshold each generator's output is at that limit",
 )
+_ONLY_WAY_IN = Claim(
+    "solve-for.only-way-in",
+    "Cost plays no part. The load is greatest when {line} brings in all that it can, and any unit on the load's side "
+    "of it is at its capacity.",
+    when="at the threshold the line is full, and no unit that could serve the load without it has room",
+)
 _LEAST_LOADING = Claim(
     "solve-for.least-loading",
     "So the most is served by taking power first from the units that load {line} least, until it is full.",
@@ -112,6 +118,9 @@ def work_by_capacity(sheet: Sheet, threshold: Threshold) -> Text:
         factors = Factors.of(network, served.load.bus)
         for line in served.view.full_lines:
             if last := _last_taken(served, factors, line):
+                is_only_limit = sum(each.capacity is not None for each in network.branches) == 1
+                if is_only_limit and line.name in network.radial:
+                    return _by_import(sheet, served, line)
                 return _by_one_line(sheet, served, line, last)
     raise Unliftable
 
@@ -123,6 +132,20 @@ def _by_totals(sheet: Sheet, served: _Served, rises: bool) -> Text:
     sheet.decision("at-limits", words, *outputs, aim="See that every unit must be at a limit")
     _close(sheet, served, outputs, None)
     return say("every unit is at its {limit}", limit=limit)
+
+
+def _by_import(sheet: Sheet, served: _Served, line: Branch) -> Text:
+    """A line that is the only way in needs no transfer factors."""
+    view, name = served.view, lines(line.name)
+    area = view.period.network.without([line]).island_of(served.load.bus).buses
+    outputs = [unit.output.equal_to(view.power(unit.output.value)) for unit in served.units if unit.bus in area]
+    words = _ONLY_WAY_IN((served.threshold, line.name, served.load.bus), line=name)
+    sheet.decision("at-limits", words, *outputs, aim="See that the line must be full, and the local units at capacity")
+    supply = [*outputs, view.power(magnitude(view.flow(line).value))]
+    rest = [view.fixed(load) for load in served.other_loads if load.bus in area]
+    load = served.threshold.entry.symbol.equal_to(balance(supply, rest))
+    sheet.calculation("equation", "Supply equals demand on that side.", load, aim="Find the load from the balance")
+    return say("{line} is full" + (", and every unit on the load's side is at its capacity" * bool(outputs)), line=name)
 
 
 def _loading(served: _Served, factors: Factors, line: Branch, bus: str) -> Expr:

@@ -19,7 +19,7 @@ from workings.studies.standings import LimitKind, Standing
 
 # In steps of `nearness`. They are uneven, so that no figure is nought or one, or equals another, by chance.
 OFFSETS = tuple(Fraction(n, 97) for n in (101, 211, 307, 419))
-_MEETS = Fraction(1, 10**9)
+_MEETS = Fraction(1, 10**8)  # a curved problem places a limit only to about nine digits
 _SNAP = Fraction(1, 10**13)
 
 _LAST_LIMIT = Claim(

@@ -132,6 +132,9 @@ def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) 
         return argued or limit
     words = say("No short equation gives it here, so it is found numerically, by solving the problem at trial values.")
     sheet.principle(STATED, _naming(threshold) + words, threshold.entry.symbol, aim="Find the value by trial")
+    if threshold.outcome.is_hand_sized and threshold.probe.scope and not wanted:
+        sheet.set_up("trial", say("This is the working for the trial at that value."))
+        work_out(sheet, threshold.outcome, list(threshold.probe.scope.entries.values()))
     return Text()
 
 
