@@ -141,6 +141,15 @@ def test_a_value_found_by_trial_is_worked_forwards():
     assert_sound(workings.solve(case))
 
 
+def test_a_large_net_sum_meets_zero():
+    plant = {"marginal_cost": 0, "capacity": 100, "investment": {"capital": 1200000, "years": 20, "rate": 0.08}}
+    part = {"study": "appraisal", "capacity_factor": 0.3, "price": 50}
+    solution = workings.solve(asking({"generators": {"W": plant}}, "price", 0, 200, "this[npv.W] >= 0", **part))
+    value = 1200000 * 0.08 / (1 - 1.08**-20) / (0.3 * 8760)
+    assert solution._solved.parts["a"].threshold.value == pytest.approx(value, rel=1e-9)
+    assert STATED not in step_ids(solution)
+
+
 def test_the_letters_of_a_lifted_sentence_stay_letters():
     text = text_of(asking(UNITS, "tax", 0, 20, "this[price] >= 24", method="lagrange"))
     assert "Solve for π." in text

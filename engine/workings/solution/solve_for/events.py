@@ -8,11 +8,11 @@ from typing import NamedTuple
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import lines
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Relation, Value, magnitude
+from workings.maths.expr import Expr, Relation, Value
 from workings.solution.solve_for.lifting import Lifter, varies
 from workings.solution.solve_for.ratio import polynomial_through, simplest_between
 from workings.solution.solve_for.search import Threshold, nearness
-from workings.solution.solve_for.unknown import Probe
+from workings.solution.solve_for.unknown import Probe, scale_of
 from workings.solution.solve_for.words import comparison_words
 from workings.studies.base import Outcome
 from workings.studies.standings import LimitKind, Standing
@@ -80,9 +80,8 @@ class Side:
     def meet(self, lefts: Sequence[Expr], rights: Sequence[Expr]) -> bool:
         """Whether two quantities that differ here are equal at the threshold."""
         gaps = [left - right for left, right in zip(lefts, rights, strict=True)]
-        return varies(gaps) and abs(self.limit([gap.value for gap in gaps])) <= _MEETS * (
-            1 + magnitude(rights[0].value)
-        )
+        slack = _MEETS * scale_of(lefts[0], rights[0])
+        return varies(gaps) and abs(self.limit([gap.value for gap in gaps])) <= slack
 
 
 class Event(NamedTuple):

@@ -14,7 +14,7 @@ from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.mentions import Label, party
 from workings.derivation.text import Text, plain, say
 from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
-from workings.maths.expr import Expr, Name, Relation, Symbol
+from workings.maths.expr import Expr, Name, Relation, Symbol, operands_of
 from workings.maths.parser import checked_value, holds, is_true
 from workings.maths.rounding import brief
 from workings.solution.setting import read_at_an_end, read_setting
@@ -38,10 +38,16 @@ _IMPOSSIBLE = "impossible"
 _ROUNDING = Fraction(1, 10**11)  # relative; an irrational value cannot be tried exactly
 
 
+def scale_of(left: Expr, right: Expr) -> Fraction:
+    """The size against which two sides are judged equal. A net sum of nought is as rough as the sums that it nets."""
+    terms = operands_of(left.definition, "+") if isinstance(left, Symbol) and left.definition is not None else ()
+    return 1 + max(abs(Fraction(each.value)) for each in (right, *terms))
+
+
 def gap_of(comparison: Relation, slack: Fraction = _ROUNDING) -> Fraction:
     """The left side less the right; nought if they differ only by rounding."""
     left, right = checked_value(comparison.left), checked_value(comparison.right)
-    return left - right if abs(left - right) > slack * (1 + abs(right)) else Fraction(0)
+    return left - right if abs(left - right) > slack * scale_of(comparison.left, comparison.right) else Fraction(0)
 
 
 def _unit_at(path: str, setting: Setting) -> str:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from workings.derivation.claims import Claim
-from workings.derivation.graph import Quantity, finds
+from workings.derivation.graph import Quantity, finds, leading_to_answers
 from workings.derivation.ledger import Entry
 from workings.derivation.roots import leave_roots_unexplained
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import AT_THRESHOLD
+from workings.derivation.steps import AT_THRESHOLD, Answer, StepRole, Working
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
 from workings.solution.closing import completed
@@ -24,6 +24,7 @@ from workings.solution.solve_for.lifting import Unliftable
 from workings.solution.solve_for.search import THRESHOLD, Reached, Threshold
 from workings.solution.solve_for.words import condition_words, is_equation, meeting_words
 from workings.solution.solved import SolvedPart
+from workings.studies.base import Outcome
 from workings.studies.worked_results import remember_result, roots_behind, work_from_roots, work_out
 
 STATED = "stated"  # the id of the step that gives a value for which no equation was found
@@ -133,9 +134,18 @@ def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) 
     words = say("No short equation gives it here, so it is found numerically, by solving the problem at trial values.")
     sheet.principle(STATED, _naming(threshold) + words, threshold.entry.symbol, aim="Find the value by trial")
     if threshold.outcome.is_hand_sized and threshold.probe.scope and not wanted:
-        sheet.set_up("trial", say("This is the working for the trial at that value."))
-        work_out(sheet, threshold.outcome, list(threshold.probe.scope.entries.values()))
+        _work_trial(sheet, threshold.outcome, list(threshold.probe.scope.entries.values()))
     return Text()
+
+
+def _work_trial(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> None:
+    """As a check, since its lines lead to no answer and would otherwise be pruned."""
+    draft = sheet.draft()
+    work_out(draft, outcome, entries)
+    [trial] = leading_to_answers([Working(tuple(draft.steps), (Answer("", tuple(entries)),))])
+    if trial.steps:
+        sheet.check("trial", "This is the working for the trial at that value.", aim="Work the problem at that value")
+        sheet.adopt(replace(step, role=StepRole.CHECK) for step in trial.steps)
 
 
 def _conclusion(threshold: Threshold, limit: Text) -> Text:
