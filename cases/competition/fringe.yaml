@@ -1,4 +1,5 @@
 title: Three large firms and a competitive fringe
+teaches: Cournot oligopoly with a competitive fringe, and the Herfindahl–Hirschman index
 intro: >-
   Three large companies, A, B and C, compete on quantity. Many small producers also sell in the market. None of those
   can move the price, so together they form a competitive fringe with the supply curve below.

@@ -1,4 +1,5 @@
 title: A monopoly, a forward sale and a price cap
+teaches: Monopoly pricing, and how a forward sale or a price cap restrains it
 intro: >-
   Acme owns the only two power stations on an island, and sells to buyers who cannot move the price.
   The regulator is considering two remedies for its market power.

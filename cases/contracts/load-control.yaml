@@ -1,4 +1,5 @@
 title: Is a load-control contract worth signing?
+teaches: The value of shifting load, to a retailer and to a household
 intro: |
   A retailer sells to a household at a flat {{ tariff }} p/kWh. It offers {{ discount }} p a year off the bill for the right to
   switch off the {{ heater }} kW water heater for {{ hours }} peak hours a year, when the pool price is {{ peak }} p/kWh.

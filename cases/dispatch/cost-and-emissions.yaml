@@ -1,4 +1,5 @@
 title: The cost of cleaner dispatch
+teaches: Emission curves, and the trade-off between cost and emissions
 intro: |
   Three stations supply a city for one hour. The coal station is the cheapest and the dirtiest, and the gas station
   the dearest and the cleanest. The operator wants to know what lower emissions would cost.

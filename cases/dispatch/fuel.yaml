@@ -1,4 +1,5 @@
 title: From fuel to cost
+teaches: Input-output curves, heat rates, and the carbon price that switches fuels
 intro: |
   Two steam units, A and B, supply a town. Tests have given each unit's input-output curve: the fuel that it burns in an
   hour at an output $P$. They burn different fuels, at different prices.

@@ -1,4 +1,5 @@
 title: Dispatch by the Lagrangian
+teaches: The Lagrangian and KKT conditions, voltage angles, and the components of a nodal price
 intro: |
   Three generators supply a town at least cost. A is cheap but small, and C is dear but must run at no less than its minimum.
 notation: {price: λ}

@@ -1,4 +1,5 @@
 title: Penalty factors
+teaches: Dispatch with losses, by B coefficients, penalty factors and lambda iteration
 intro: >
   Two plants supply a town over a long network, whose loss is given by a formula in their outputs.
   P1 is the cheaper, but it is further from the load.

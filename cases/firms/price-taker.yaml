@@ -1,4 +1,5 @@
 title: A generator that takes the price
+teaches: Profit maximisation at a given price, break-even prices and self-scheduling
 intro: >
   A company owns one thermal plant, which is too small to move the price. It can sell as much as it likes at that price.
 generators:

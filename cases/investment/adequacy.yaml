@@ -1,4 +1,5 @@
 title: Will the lights stay on?
+teaches: The capacity outage table, LOLP, LOLE and expected energy not served
 intro: >-
   An island town is supplied by three generating units, and has no link to the mainland.
   Each unit may break down, independently of the others. Its forced outage rate is the probability that it is out at any moment.

@@ -1,4 +1,5 @@
 title: Is the plant worth building?
+teaches: Levelised cost, net present value, internal rate of return and payback
 intro: >-
   A generating company is deciding whether to build a combined-cycle gas turbine (CCGT).
   It would pay for the plant at once, and expects every year of the plant's life to be alike.

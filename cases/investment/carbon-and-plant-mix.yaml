@@ -1,4 +1,5 @@
 title: How a carbon price changes the plant mix
+teaches: Screening curves with and without a carbon price
 intro: >-
   A country is planning its power system afresh, and can build any amount of four kinds of plant.
   All the load must be met. At first, emissions are free.

@@ -1,4 +1,5 @@
 title: What to build
+teaches: Capacity expansion, peak-load pricing, scarcity rents and the missing money
 intro: >-
   A town is to be supplied from new plant, and any amount of three kinds can be built. Every day is alike.
   Solar plant gives nothing at night, and little in the evening, when the load is highest.

@@ -1,4 +1,5 @@
 title: A floor under the price
+teaches: A price floor and its deadweight loss
 intro: >
   Wind farms sell to homes in a competitive market. To support the farms, the government proposes a minimum price,
   but will not itself buy any power.

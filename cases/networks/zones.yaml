@@ -1,4 +1,5 @@
 title: Zonal prices and redispatch
+teaches: Zonal pricing and redispatch, compared with nodal pricing
 currency: €
 intro: >
   Cheap generators in the north supply a city in the south. The day-ahead market sees only two zones and a limit on the

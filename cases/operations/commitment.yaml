@@ -1,4 +1,5 @@
 title: Three units over six hours
+teaches: Unit commitment by dynamic programming, with ramp limits and minimum down times
 intro: |
   A town is supplied by three units. A is cheap to run and dear to start, C is the reverse, and B lies between them.
   The operator must decide which units to run in each of the next six hours, as the load rises to a peak and falls again.

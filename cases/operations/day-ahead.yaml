@@ -1,4 +1,5 @@
 title: A day ahead with ten units
+teaches: A whole day's commitment, dispatch and prices, with storage
 intro: |
   A system operator schedules ten thermal and hydro units and a battery over the 24 hours of a winter weekday.
   The coal and combined-cycle units may be switched off, at a cost to start them again.

@@ -1,4 +1,5 @@
 title: A day's water
+teaches: Hydrothermal coordination with a discharge curve
 intro: |
   A steam station and a hydro station supply a town through one night and one day.
   The hydro station has 30,000 acre-ft of water to use, and no more flows in. Its turbines take more water for each extra MW as their output rises.

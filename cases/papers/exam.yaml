@@ -1,4 +1,5 @@
 title: Power system economics
+teaches: A full exam with a choice of questions
 time_allowed: 2 hours 30 minutes
 intro: |
   Show your working, and give every answer with its unit. Marks are given for method as well as for results.

@@ -1,4 +1,5 @@
 title: Class test
+teaches: A short test with a compulsory question and changed data
 time_allowed: 1 hour
 intro: Show your working, and give every answer with its unit. Ignore losses.
 answer_any: 1

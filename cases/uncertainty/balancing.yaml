@@ -1,4 +1,5 @@
 title: Day ahead and real time
+teaches: Day-ahead and balancing markets, cleared in sequence and stochastically
 intro: >
   A town is supplied by a wind farm, a base-load plant and a flexible plant. They are scheduled a day ahead, when the
   wind is forecast at 60 MW. The base-load plant cannot then change its output. The flexible plant offers regulation,

@@ -1,4 +1,5 @@
 title: What should a wind farm offer?
+teaches: A wind farm's day-ahead offer under one-price and two-price settlement, and risk
 intro: >
   A wind farm is too small to move any price. It may offer any amount up to its capacity for one hour of tomorrow, and must then settle
   the difference between that offer and what the wind gives it. Balancing energy is dear when there is little wind, and cheap when there is a lot.

@@ -62,7 +62,7 @@ def test_editions_have_their_own_names_and_the_index_links_to_what_was_built(tmp
     arguments = ["build", str(tmp_path / "in"), "-f", "html", "--edition", "solution,questions", "--index"]
     assert main([*arguments, "-o", str(tmp_path / "out")]) == 2
     index = (tmp_path / "out/index.html").read_text(encoding="utf-8")
-    links = sorted(map(unquote, re.findall(r'href="\./([^"#]*)"', index)))
+    links = sorted(set(map(unquote, re.findall(r'href="\./([^"#]*)"', index))))
     assert links == ["a #1.html", "a #1.questions.html", "paper.html", "paper.questions.html"]
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted([*links, "index.html"])
     assert "&lt;One&gt;" in index

@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_paths(parser)
     add_output(parser)
     add_editions(parser, ["solution"])
-    parser.add_argument("--index", action="store_true", help=f"also write {INDEX}, with a link to all that was built")
+    parser.add_argument("--index", action="store_true", help=f"also write {INDEX}, a gallery of all that was built")
     add_settings(parser)
     add_detail(parser)
     add_house_style(parser)
@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> Status:
         document = compose(solved, style.decimal_comma)
         for warning in review(solved, document):
             report(warning, is_error=True)
-        listings.append(Listing.of(document, file))
+        listings.append(Listing.of(document, file, source.teaches))
         for (edition, format), name in names.items():
             if format == "pdf" and unprinted:
                 continue

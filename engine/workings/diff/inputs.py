@@ -16,6 +16,7 @@ from workings.diff.written import are_same_number, as_number, as_text, normalise
 
 _PROSE = (
     "title",
+    "teaches",
     "intro",
     "ask",
     "hint",

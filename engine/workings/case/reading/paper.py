@@ -20,7 +20,7 @@ from workings.case.source.yaml_reader import parse_yaml
 from workings.errors import CaseError, Place, Problem, suggest
 
 _LONGEST_FILE_NAME = 250
-_OWN_KEYS = ("title", "intro", "time_allowed", "answer_any")
+_OWN_KEYS = ("title", "teaches", "intro", "time_allowed", "answer_any")
 
 
 class Paper(PaperFile):

@@ -17,6 +17,7 @@ class CaseFile(Scenario):
 
     format: Literal["1"] = "1"
     title: Text = ""
+    teaches: Text = Field("", description="One line on what it teaches, for the index of a build")
     intro: Text = Field("", description="Markdown, with $maths$ and {{ placeholders }}")
     parameters: dict[Text, ParameterEntry] = Field(default_factory=dict)
     numbering: Numbering = "ids"

@@ -26,6 +26,7 @@ class PaperFile(Model):
 
     format: Literal["1"] = "1"
     title: Text = ""
+    teaches: Text = Field("", description="One line on what it teaches, for the index of a build")
     intro: Text = Field("", description="Markdown for the cover, with $maths$")
     time_allowed: Text = ""
     numbering: Numbering = "ids"

@@ -47,7 +47,7 @@ def parse_yaml(text: str, file: str, numbered: bool = True, survivable: list[Pro
 
 _TOO_DEEP = f"a case may be nested at most {DEEPEST_NESTING} deep; check that its brackets are closed"
 _ODD_SPACE = "[\xa0\u2000-\u200a\u202f\u3000]"
-_PROSE_KEYS = ("title", "intro", "ask", "answer", "hint", "choices", "point", "say", "conclusion")
+_PROSE_KEYS = ("title", "teaches", "intro", "ask", "answer", "hint", "choices", "point", "say", "conclusion")
 _QUOTE_PLACEHOLDER = "text that starts with {{ must be in quotes, as in '{{ x }} MW'"
 _SINGLE_QUOTES = "a backslash in double quotes is read as an escape; put this text in single quotes, or write \\\\"
 _PLAIN_HYPHEN = "start each item of a list with a plain hyphen"

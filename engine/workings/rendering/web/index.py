@@ -1,4 +1,4 @@
-"""A page of links to what a build wrote."""
+"""A gallery of what a build wrote, with a topic for each folder."""
 
 import os
 from collections.abc import Sequence
@@ -19,15 +19,22 @@ class Listing:
     source: Path
     size: str
     marks: Fraction | None
+    teaches: str
     files: dict[str, dict[str, str]] = field(default_factory=dict)  # by edition and format
 
     @classmethod
-    def of(cls, document: Document, source: Path) -> "Listing":
+    def of(cls, document: Document, source: Path, teaches: str) -> "Listing":
         if document.cover:
-            return cls(document.title, source.resolve(), _counted(len(document.questions), "question"), None)
+            return cls(document.title, source.resolve(), _counted(len(document.questions), "question"), None, teaches)
         [question] = document.questions
         size = _counted(sum(part.wants_answer for part in question.parts), "part")
-        return cls(document.title, source.resolve(), size, question.marks)
+        return cls(document.title, source.resolve(), size, question.marks, teaches)
+
+    @property
+    def main_file(self) -> str:
+        """The file that its title opens: the first edition's, in a format that a browser shows if there is one."""
+        files = next(iter(self.files.values()))
+        return files.get("html") or files.get("pdf") or next(iter(files.values()))
 
     @property
     def names_editions(self) -> bool:
