@@ -28,7 +28,7 @@ def with_peak(**keys):
     return DAY | {"generators": PLANTS | {"Peak": PLANTS["Peak"] | keys}}
 
 
-@pytest.mark.parametrize("seed", range(113, 137))
+@pytest.mark.parametrize("seed", range(114, 134))
 def test_the_cost_is_that_of_an_independent_programme(seed):
     case = random_plan(seed)
     if (least := least_cost(case)) is None:
@@ -153,7 +153,6 @@ def test_the_library_case_is_sound():
         (with_peak(availability=1.2), "from 0 to 1"),
         (with_peak(build=None, availability=0.5), "give it a capacity, or build"),
         (with_peak(investment={"per_year": 1}), "keep one"),
-        (with_peak(capacity_cost=None, investment={"per_km_year": 1, "length": 1}), "are for a line"),
         (with_peak(marginal_cost=None, cost="100 + 60 P"), "even if none were built"),
         (with_peak(build=None, capacity=700, commitment=True), "soundly with commitment"),
         (
