@@ -10,7 +10,7 @@ from workings.maths.expr import Symbol, total
 from workings.optimum.constraints import constraints_of
 from workings.optimum.constraints.commitment import Commitment
 from workings.optimum.constraints.ramps import Ramps
-from workings.studies.market.features.ramps import RampsFeature
+from workings.studies.market.features import features_of
 from workings.studies.market.methods.method import Horizon, Method, Solve
 from workings.studies.market.steps.flows import check_limits, work_flows
 from workings.studies.market.steps.given_schedule import show_given_schedule
@@ -41,8 +41,8 @@ class GivenDispatch(Method[Horizon]):
             sheet.check("given/balance", _MEETS_LOAD(views), _supplied(views), aim="Check that the load is met")
         if horizon.system.committed:
             show_given_schedule(sheet, views, list(horizon.system.committed))
-        if any(isinstance(each, Ramps) for each in constraints_of(horizon.system)):
-            RampsFeature().close(sheet, views, is_tabulated=False)
+        for feature in features_of(horizon.system):
+            feature.close(sheet, views, is_tabulated=False)
         for view in views:
             _work_flows(sheet, view, is_wanted="flow" in horizon.wants, is_titled=len(views) > 1)
 
