@@ -95,7 +95,7 @@ class Scenario(Model):
     @property
     def is_long(self) -> bool:
         """Whether its periods are reported in totals and charts, and not one by one."""
-        return len(self.periods) > (1 if self.report == "short" else MOST_PERIODS_LISTED)
+        return len(self.periods or ()) > (1 if self.report == "short" else MOST_PERIODS_LISTED)
 
     @property
     def base(self) -> Fraction:

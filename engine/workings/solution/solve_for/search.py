@@ -25,7 +25,7 @@ _MOST_SOLVES = 200
 _NEAR = Fraction(1, 10**5)  # of the value's size: how close the two confirming solves are
 _SAME = Fraction(1, 10**13)
 _RESOLUTION = Fraction(1, 10**10)  # of a bisection that no curve guides
-_JUMP = Fraction(1, 10**8)  # sides that differ by more than this share have not met
+JUMP = Fraction(1, 10**8)  # sides that differ by more than this share have not met
 
 
 class Reached(Enum):
@@ -69,7 +69,7 @@ def find_threshold(unknown: Unknown) -> Threshold:
             crossing = _narrowed(unknown, *bracket)
             if unknown.seeks_limit:
                 return _entered(unknown, crossing.at if crossing.at.outcome else crossing.before, Reached.LAST_POSSIBLE)
-            if unknown.is_met(crossing.at, slack=_JUMP):
+            if unknown.is_met(crossing.at, slack=JUMP):
                 return _entered(unknown, crossing.at, Reached.AT_VALUE)
             if unknown.is_met(crossing.after):
                 return _entered(unknown, crossing.at if crossing.at.scope else crossing.after, Reached.JUST_BEYOND)

@@ -21,7 +21,8 @@ from workings.solution.solve_for.choice_of_root import with_choice_of_root
 from workings.solution.solve_for.confirmation import confirm
 from workings.solution.solve_for.events import events
 from workings.solution.solve_for.lifting import Unliftable
-from workings.solution.solve_for.search import THRESHOLD, Reached, Threshold
+from workings.solution.solve_for.search import JUMP, THRESHOLD, Reached, Threshold
+from workings.solution.solve_for.unknown import gap_of
 from workings.solution.solve_for.words import condition_words, is_equation, meeting_words
 from workings.solution.solved import SolvedPart
 from workings.studies.base import Outcome
@@ -133,7 +134,8 @@ def _work_equation(sheet: Sheet, threshold: Threshold, wanted: Sequence[Entry]) 
         return argued or limit
     words = say("No short equation gives it here, so it is found numerically, by solving the problem at trial values.")
     sheet.principle(STATED, _naming(threshold) + words, threshold.entry.symbol, aim="Find the value by trial")
-    if threshold.outcome.is_hand_sized and threshold.probe.scope and not wanted:
+    jumps = any(gap_of(each, JUMP) for each in threshold.probe.comparisons)
+    if jumps and threshold.outcome.is_hand_sized and threshold.probe.scope and not wanted:
         _work_trial(sheet, threshold.outcome, list(threshold.probe.scope.entries.values()))
     return Text()
 
