@@ -6,6 +6,7 @@ from pytest import approx
 import workings
 from support import text_of
 from workings.cli.main import main
+from workings.solution.explain import explain
 from writing import assert_sound
 from year_cases import building, load_series, random_timed, running, short_building, wind_series, write_series
 
@@ -112,6 +113,15 @@ def test_no_edition_has_a_row_for_each_period_even_with_compare_and_sweep():
     for edition in ("solution", "scheme"):
         tables = workings.render(solution, edition=edition).split(b"<table")
         assert max(table.count(b"<tr") for table in tables) < 30
+
+
+@pytest.mark.parametrize(("price", "is_worked"), [(3, True), ([3 + n / 10 for n in range(12)], False)])
+def test_fuel_is_turned_into_money_only_if_once_is_enough(price, is_worked):
+    gas = {"capacity": 300, "fuel": {"price": price, "heat_rate": 8}}
+    case = running(12, parts=[{"find": ["cost"]}])
+    case["generators"]["mid"] = gas
+    steps = explain(workings.solve(case)._solved)["a"].steps
+    assert any(step.id == "fuel-cost" for step in steps) == is_worked
 
 
 def test_diff_tells_a_changed_column_in_a_few_lines(tmp_path, capsys):

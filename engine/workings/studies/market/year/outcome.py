@@ -20,6 +20,7 @@ from workings.studies.market.year.charts import show_duration_curves, show_typic
 from workings.studies.market.year.paths import Paths
 from workings.studies.market.year.report import conclusion, state_principle, tabulate
 from workings.studies.market.year.totals import ledger_of
+from workings.system.curves import other_cost
 
 _EXHIBITS = {"duration_curves": show_duration_curves, "schedule": show_typical_week}
 _RANGES = ("price_low", "price_high")
@@ -130,6 +131,14 @@ class YearOutcome(Outcome):
     @property
     def gains_unit(self) -> Unit:
         return self.system.units.money
+
+    def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
+        """The step from fuel to money is left out if it would have to be repeated for each period."""
+        burners = (name for name, unit in self.system.scenario.generators.items() if unit.fuel)
+        versions = (self.system.versions("generators", name)[0] for name in burners)
+        return all(
+            len({(unit.fuel, unit.emissions, other_cost(unit), unit.offers) for unit in own}) == 1 for own in versions
+        )
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         state_principle(sheet, self.paths)

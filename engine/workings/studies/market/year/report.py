@@ -17,7 +17,6 @@ from workings.system.blocks import Role
 
 _OF_PLANTS = ("capacity", "output", "cost", "capacity_cost", "revenue", "emissions")
 _DEFINITIONS = {
-    "capacity_cost": "Capacity is paid for in every hour, whether or not it is used.",
     "revenue": "Revenue is each period's price times the output, added up.",
     EARNINGS: "A store's revenue is its sales less its purchases.",
     "welfare": "Welfare is the value of what is consumed less the cost of supplying it, with any carbon price as a cost.",
