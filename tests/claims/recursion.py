@@ -10,6 +10,7 @@ from claims.over_time import changes_of
 from operating import near, output, slot
 from switching import three_units
 from workings.optimum.dispatch import dispatch
+from workings.studies.market.steps.commitment.priority_list import follow_list
 
 MOST_SCHEDULES = 2000
 
@@ -212,7 +213,37 @@ def the_lists_schedule_has_no_dispatch(statement, place):
     assert true_cost(system, [pick.state.off for pick in picks]) is None
 
 
-@checks("priority.is-best", "priority.loses")
+@checks("priority.saved")
+def a_stop_would_rule_out_a_later_call(statement, place):
+    system, picks, pick = statement.about
+    now = picks.index(pick)
+    for name in pick.saved:
+        rest = system.committed[name].min_down
+        barred = [each for n, each in enumerate(system.periods) if n > now and sum(p.hours for p in system.periods[now:n]) < rest]  # fmt: skip
+        assert name not in pick.state.off
+        assert any(name not in next(follow_list(free_to_switch(system, each))).state.off for each in barred)
+
+
+def free_to_switch(system, period):
+    """That period alone, with no minimum times."""
+    units = {
+        name: unit.model_copy(update={"commitment": unit.commitment.model_copy(update={"min_up": 0, "min_down": 0})})
+        for name, unit in period.scenario.generators.items()
+        if unit.commitment
+    }
+    scenario = period.scenario.model_copy(update={"generators": period.scenario.generators | units})
+    return replace(system, periods=(replace(period, scenario=scenario),))
+
+
+@checks("priority.runs", "priority.leaves-off")
+def the_list_runs_them_just_then(statement, place):
+    names, running = statement.about
+    for pick in follow_list(place.part.outcome.market.dispatch.undecided):
+        is_named = pick.period.name in [view.period.name for view in running]
+        assert all((name not in pick.state.off) == is_named for name in names)
+
+
+@checks("priority.is-best", "priority.loses", "priority.loses-nothing")
 def the_list_loses_that_much(statement, place):
     system, schedule = statement.about
     assert slot(statement, "cost") == near(true_cost(system, schedule))
@@ -248,5 +279,6 @@ CASES = [
     by(LIST, DIP),
     by(LIST, DIP, {"generators.B.commitment.min_up": 2}),
     by(LIST, [480, 60]),
+    three_units(DIP) | {"parts": [{"method": LIST, "with": {"generators.B.commitment.min_down": 2}}]},
     by(LIST, [280, 480], {"generators.B.ramp": {"start": 60}}),
 ]

@@ -146,6 +146,13 @@ def those_are_the_outputs(statement, place):
     assert said <= {published(place, "output", name, view) for view in views}
 
 
+@checks("water.peaks")
+def it_gives_less_in_the_other_periods(statement, place):
+    views, peaks, name = statement.about
+    most = published(place, "output", name, peaks[0])
+    assert [view for view in views if published(place, "output", name, view) > most - 1e-6] == peaks
+
+
 SECOND = {"marginal_cost": 0, "reservoir": {"start": 9000, "unit": "acre-ft", "discharge": "2 P + 0.01 P^2"}}
 CASES = [
     hydro(),
@@ -159,4 +166,5 @@ CASES = [
         discharge=STRAIGHT,
     ),
     hydro(others={"Weir": SECOND}),
+    hydro((400, 450, 500, 550, 600), start=75000),
 ]

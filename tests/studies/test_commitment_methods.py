@@ -49,6 +49,23 @@ def test_the_priority_list_says_what_it_loses_and_changes_no_result():
     assert workings.solve(case)["a"]["cost"] == 27_430
 
 
+def test_the_lists_own_schedule_and_cost_are_results():
+    case = three_units(DIP) | {"parts": [{"method": "priority_list"}]}
+    found = workings.solve(case)["a"]
+    assert [found[key] for key in ("list_cost", "list_excess", "list_on.B@2", "on.B@2")] == [27_580, 150, 0, 1]
+    assert "By the priority list, A runs throughout; B runs in periods 1 and 3" in text_of(case).replace("\xa0", " ")
+
+
+def test_the_list_keeps_on_a_unit_that_could_not_start_again_in_time():
+    found = workings.solve(by("priority_list", DIP, {"generators.B.commitment.min_down": 2}))["a"]
+    assert (found["list_on.B@2"], found["list_excess"]) == (1, 0)
+
+
+def test_the_lists_cost_needs_the_method():
+    with pytest.raises(workings.WorkingsError, match="it needs method: priority_list"):
+        workings.solve(three_units(DIP) | {"parts": [{"find": ["list_cost"]}]})
+
+
 @pytest.mark.parametrize(
     ("case", "advice"),
     [

@@ -108,3 +108,28 @@ def test_the_water_value_is_what_more_water_saves():
     more["generators"]["Dam"]["reservoir"]["start"] += 1
     results = results_of(case)
     assert results["cost"] - results_of(more)["cost"] == pytest.approx(results["water_value.Dam@p1"], rel=1e-4)
+
+
+def test_a_reservoir_in_energy_with_no_cost_of_its_own_is_worked_by_trials_under_a_loss_formula():
+    case = {
+        "periods": {"night": 12, "day": 12},
+        "generators": {"Steam": {"marginal_cost": "9.2 + 0.00368 P"}, "Dam": {"reservoir": {"start": 18000}}},
+        "loads": {"Town": {"demand": [1200, 1500]}},
+        "loss_formula": "0.00008 Dam^2",
+    }
+    solution = workings.solve(case)
+    found = solution["a"]
+    assert found["water_value.Dam@day"] == pytest.approx(found["price@day"] * (1 - 0.00016 * found["output.Dam@day"]))
+    assert "each period is an ordinary dispatch" in text_of(case)
+    assert_sound(solution)
+
+
+def test_a_shortage_of_water_in_cubic_metres_is_explained():
+    water = {"start": 14_000_000, "unit": "m3", "discharge": "72000 + 10800 P + 10.8 P^2"}
+    case = {
+        "periods": {"a": 8, "b": 8, "c": 8},
+        "generators": {"T": {"cost": "25 P + 0.05 P^2", "min": 30, "max": 250}, "H": {"max": 150, "reservoir": water}},
+        "loads": {"Town": {"demand": [120, 260, 370]}},
+    }
+    with pytest.raises(workings.NoSolution, match="because of the water that H has"):
+        workings.solve(case)

@@ -158,3 +158,29 @@ def test_a_bad_formula_is_refused_with_its_line(tmp_path, formula, message):
 def test_what_has_no_sound_answer_is_refused(part, message):
     with pytest.raises(workings.WorkingsError, match=message):
         text_of(TWO | {"parts": [part]})
+
+
+def test_many_generators_are_iterated_if_the_formula_has_no_cross_terms():
+    case = {
+        "generators": {f"G{n}": {"marginal_cost": f"{7 + n / 2} + 0.02 P"} for n in range(8)},
+        "loads": {"Town": {"demand": 1500}},
+        "loss_formula": {"b": [0.00002] * 8},
+        "parts": [{"find": ["price"]}],
+    }
+    assert "use lambda iteration" in text_of(case)
+    assert_sound(workings.solve(case))
+
+
+def test_a_lossy_lines_penalty_factor_is_the_ratio_of_its_prices():
+    solution = workings.solve(
+        {
+            "buses": ["A", "B"],
+            "lines": {"B-A": {"loss_factor": 0.0005}},
+            "generators": {name: {"bus": name[1], "marginal_cost": "10 + 0.02 P"} for name in ("GA", "GB")},
+            "loads": {"Town": {"bus": "B", "demand": 600}},
+            "parts": [{"find": ["penalty_factor"]}],
+        }
+    )
+    found = solution["a"]
+    assert found["penalty_factor.B-A"] == approx(found["price.B"] / found["price.A"])
+    assert_sound(solution)

@@ -56,7 +56,6 @@ class Sheet:
     def __init__(self, label: str = "", memory: dict[Hashable, str] | None = None) -> None:
         self.label = label
         self.steps: list[Step] = []
-        self.closing = Text()  # what the author's method adds to the conclusion
         self._memory = {} if memory is None else memory
         self._ids: set[str] = set()
         self._prefix = ""

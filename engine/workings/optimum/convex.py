@@ -18,6 +18,7 @@ from scipy import sparse
 from workings.errors import NoSolution
 from workings.maths.expr import Value
 from workings.optimum.programme import Estimate, Infeasible, Key, Objective, Programme, Unbounded
+from workings.optimum.stock_scale import StockScale
 
 Vector = NDArray[np.float64]
 COULD_NOT_FINISH = "the solvers could not finish; look for numbers of very different sizes, or in the wrong unit"
@@ -136,6 +137,11 @@ def cost_expression(x: Any, linear: Vector, curvature: Vector) -> Any:
 
 def estimate(programme: Programme, is_only_a_start: bool = False) -> Estimate:
     """The optimum to the solver's tolerance; `is_only_a_start` is as in `run`. Raises Infeasible or Unbounded."""
+    stocks = StockScale(programme)
+    return stocks.restored(_estimate(stocks.programme, is_only_a_start))
+
+
+def _estimate(programme: Programme, is_only_a_start: bool) -> Estimate:
     data = Matrices.of(programme)
     if not data.keys:
         if data.right.any():

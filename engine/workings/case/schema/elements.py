@@ -108,6 +108,14 @@ class Generator(Model):
             raise ValueError("max and capacity mean the same; keep one")
         return {"capacity" if key == "max" else key: value for key, value in data.items()}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _hydro_is_free(cls, data: Any) -> Any:
+        """A unit with a reservoir and no cost of its own costs only its water."""
+        if isinstance(data, dict) and data.get("reservoir"):
+            return data if any(data.get(key) is not None for key in (*GENERATOR_CURVES, "fuel")) else data | {"marginal_cost": 0}  # fmt: skip
+        return data
+
     @property
     def rating(self) -> Fraction | None:
         """Its capacity, or all that it offers if that is less."""

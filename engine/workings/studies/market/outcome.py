@@ -64,13 +64,14 @@ from workings.studies.market.results.nodal import (
 )
 from workings.studies.market.results.payments import Money
 from workings.studies.market.results.prices import enter_prices, has_price
+from workings.studies.market.results.priority import LIST_TOPICS, NO_LIST, enter_list
 from workings.studies.market.results.regime import standings_of
 from workings.studies.market.results.remarks import Remarks
 from workings.studies.market.results.stakes import PRICED, enter_contract_gains, fixed_loads, has_value, stakes_in
 from workings.studies.market.results.topics import TOPICS
 from workings.studies.market.results.trades import market_trades
 from workings.studies.market.results.usual import usual_results
-from workings.studies.market.steps.penalty import prices_by_each_unit, why_no_penalty
+from workings.studies.market.steps.penalty import enter_line_factors, prices_by_each_unit, why_no_penalty
 from workings.studies.market.view import Book, View
 from workings.studies.standings import Standing, Thing
 from workings.system.system import System
@@ -127,6 +128,12 @@ class MarketOutcome(Outcome):
         if any(stem in words for stem in SIDES) and self._has_price:
             enter_multipliers(self.book, self.market)
         provide_nodal(self.book, self.market, words)
+        if "penalty_factor" in words and not self.system.scenario.loss_formula:
+            enter_line_factors(self.book)
+        if self.method is MethodName.PRIORITY_LIST and not self.ledger.get("list_cost"):
+            enter_list(self.book, self.market.dispatch)
+            if self.ledger.get("list_cost"):
+                self.usual = list(LIST_TOPICS)
 
     def conventions(self, asked: Sequence[Entry]) -> Text:
         return nodal_conventions(self.system, asked, self.method)
@@ -298,6 +305,8 @@ class MarketOutcome(Outcome):
         stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
         if why := why_no_penalty(self.system.scenario, stem):
             return why
+        if stem in LIST_TOPICS:
+            return NO_LIST
         if stem in _OF_KNOWN_PLANT and self.system.candidates:
             return "it is drawn for plant of known size, and here that is a choice; ask for schedule"
         if stem == "missing_money":
@@ -344,7 +353,7 @@ class MarketOutcome(Outcome):
             return False
         if entry.period and entry.period not in (self.system.scenario.periods or ()):
             return False
-        if entry.stem in ("penalty_factor", "incremental_loss"):
+        if entry.stem in ("penalty_factor", "incremental_loss", *LIST_TOPICS):
             return entry.key in self.ledger.entries
         if entry.stem == "system_cost" or (entry.stem == "capacity" and self.system.periods[0].blocks_of(entry.name)):
             return entry.key in self.ledger.entries  # which is not zero for want of an entry

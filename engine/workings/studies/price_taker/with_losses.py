@@ -20,8 +20,8 @@ from workings.studies.market.methods.coordination.report import report, tabulate
 from workings.studies.market.results.multiplier_steps import work_multipliers
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.penalty import (
-    MOST_WRITTEN_OUT,
     formula_of,
+    is_written_out,
     state_incremental_losses,
     state_penalty_factors,
 )
@@ -141,7 +141,7 @@ def _work_period(sheet: Sheet, view: View) -> None:
     if not plant.blocks:
         state_incremental_losses(sheet, view, names)
         return
-    rounds = plant.rounds(Fraction(plant.price.value)) if len(names) <= MOST_WRITTEN_OUT else []
+    rounds = plant.rounds(Fraction(plant.price.value)) if is_written_out(plant.view.period.scenario) else []
     if not rounds or not all(is_same(q, view.quantity(b).value) for b, q in rounds[-1].quantities.items()):
         report(sheet, [view])
         return

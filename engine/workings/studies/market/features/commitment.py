@@ -8,7 +8,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, listing, say, sentences
+from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Number, Relation, Symbol, call, lift, symbol
 from workings.maths.units import PLAIN
 from workings.optimum.constraints.commitment import Commitment
@@ -24,20 +24,27 @@ from workings.studies.market.steps.commitment.choice import (
     road_for,
 )
 from workings.studies.market.steps.commitment.search import is_textbook_size
+from workings.studies.market.steps.commitment.verdicts import (
+    MOST_NAMED,
+    RUNS,
+    STAYS_OFF,
+    list_verdict,
+    when_words,
+    who_runs,
+)
 from workings.studies.market.steps.enumeration import saving
 from workings.studies.market.steps.given_schedule import show_given_schedule, state_of
-from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.steps.schedules import Enumeration, short_enumeration
 from workings.studies.market.steps.statement import unknown_output
 from workings.studies.market.view import Book, View
 from workings.studies.standings import Standing, Thing
 from workings.system.system import Period, System
 
-_MOST_NAMED = 8
 _MOST_VERDICTS = 3
 _DECISION_STEMS = {"on", "output", "cost"}
 # What follows from a table of the states' dispatches.
 _FROM_THE_STATES = {*_DECISION_STEMS, "demand", "unserved", "emissions", "fuel_use", "average_cost", "formulation"}
+_OF_THE_LIST = {"list_on", "list_cost", "list_excess"}
 
 WORTH_STARTING = Claim(
     "commitment.worth-starting",
@@ -79,8 +86,6 @@ SAME_SCHEDULE = Claim(
     "The units that run are those of {source}.",
     when="an earlier part has the same units on in every period",
 )
-RUNS = Claim("commitment.runs", "{units} {units:runs|run}{when}", when="each is on in just those periods")
-STAYS_OFF = Claim("commitment.stays-off", "{units} {units:stays|stay} off", when="each is on in no period")
 RECOVERS = Claim(
     "commitment.recovers",
     "At these prices no unit that may be switched makes a loss, so none needs an uplift payment.",
@@ -163,13 +168,18 @@ class CommitmentFeature(Feature):
 
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         stems = {entry.stem for entry in asked}
+        names_units = "on" in stems and len(market.system.committed) <= MOST_NAMED
         is_chosen = not market.system.is_schedule_given
         is_listed = is_chosen and bool(stems & _DECISION_STEMS) and not recurses_unasked(market.dispatch)
-        if is_listed and (found := short_enumeration(market.dispatch)):
-            yield _verdicts(found, views, is_asked="on" in stems)
-        elif "on" in stems and len(market.system.committed) <= _MOST_NAMED:
+        if ledger.get("list_cost"):
+            yield list_verdict(views, ledger, stems)
+        elif is_listed and (found := short_enumeration(market.dispatch)):
+            is_many = names_units and len(views) == 1 and len(market.system.committed) >= _MOST_VERDICTS
+            opening = who_runs(views) if is_many else Text()
+            yield opening + _verdicts(found, views, is_asked="on" in stems)
+        elif names_units:
             totals = (entry.symbol for entry in asked if entry.key == "cost" and is_textbook_size(market.system))
-            yield _who_runs(views) + sentences(say("The total cost is {cost}.", cost=cost) for cost in totals)
+            yield who_runs(views) + sentences(say("The total cost is {cost}.", cost=cost) for cost in totals)
         if gaps := {entry.name: entry.symbol for entry in asked if entry.stem == "uplift" and entry.name}:
             yield _uplift_words(market, gaps)
 
@@ -179,8 +189,8 @@ class CommitmentFeature(Feature):
             return False  # another method is for the dispatch itself
         if best.system.is_schedule_given:
             return False
-        is_enough = _FROM_THE_STATES.issuperset(want.removeprefix("change.") for want in wants)
-        if not is_enough or not gives_dispatch(road_for(sheet, best), best):
+        others = {want.removeprefix("change.") for want in wants} - _OF_THE_LIST
+        if others and not (others <= _FROM_THE_STATES and gives_dispatch(road_for(sheet, best), best)):
             return False
         _decide(sheet, views)
         return True
@@ -221,24 +231,6 @@ def _decide(sheet: Sheet, views: Sequence[View]) -> None:
     commit_units(sheet, views, road)
 
 
-def _when(some: Sequence[View], views: Sequence[View]) -> Text:
-    """To follow a verb."""
-    return say(" throughout") if len(some) == len(views) > 1 else in_periods(some)
-
-
-def _who_runs(views: Sequence[View]) -> Text:
-    """Units that are on in the same periods are named together."""
-    alike: dict[tuple[bool, ...], list[str]] = {}
-    for name in views[0].dispatch.system.committed:
-        alike.setdefault(tuple(name not in view.period.off for view in views), []).append(name)
-    clauses = []
-    for states, names in alike.items():
-        running = list(compress(views, states))
-        when = _when(running, views) if running else Text()
-        clauses.append((RUNS if running else STAYS_OFF)((names, running), units=list(map(party, names)), when=when))
-    return say("{clauses}.", clauses=listing(clauses, last="; and " if len(clauses) > 2 else ", and "))
-
-
 def _verdicts(found: Enumeration, views: Sequence[View], is_asked: bool) -> Text:
     """Those on the units that are switched come first. One that merely stays on is mentioned only if that `is_asked`."""
     units = found.system.committed
@@ -264,7 +256,7 @@ def _tie(found: Enumeration, views: Sequence[View], name: str) -> Text:
         return Text()
     switched = say("started" if found.system.committed[name].initially == "off" else "switched off")
     running = [view for view in views if name not in view.period.off]
-    when = _when(running, views) if running else Text()
+    when = when_words(running, views) if running else Text()
     state = (RUNS if running else STAYS_OFF)(([name], running), units=[say("it")], when=when)
     tie = NO_DIFFERENCE((found, name), unit=party(name), switched=switched)
     return tie + say("In the one taken, {state}.", state=state)
@@ -277,7 +269,7 @@ def _must_start(found: Enumeration, views: Sequence[View], names: Sequence[str])
     verdict = MUST_START((found, names), units=list(map(party, names)))
     for states, own in alike.items() if len(views) > 1 else ():
         running, units = list(compress(views, states)), [say("it")] if len(names) == 1 else list(map(party, own))
-        verdict += say("{runs}.", runs=RUNS((own, running), units=units, when=_when(running, views)))
+        verdict += say("{runs}.", runs=RUNS((own, running), units=units, when=when_words(running, views)))
     return verdict
 
 
@@ -290,7 +282,7 @@ def _verdict(found: Enumeration, views: Sequence[View], name: str) -> Text:
     if not changed:
         claim = NOT_WORTH_STARTING if was_off else NOT_WORTH_STOPPING
         return claim((found, name), unit=party(name), saving=saving(found, other))
-    when = _when(changed, views)
+    when = when_words(changed, views)
     if was_off:
         when = when and say(" to run{when}", when=when)
     claim = WORTH_STARTING if was_off else WORTH_STOPPING
@@ -299,7 +291,7 @@ def _verdict(found: Enumeration, views: Sequence[View], name: str) -> Text:
 
 def _uplift_words(market: Market, gaps: Mapping[str, Symbol]) -> Text:
     every = [name for name, gap in gaps.items() if gap.value > 0]
-    short, others = every[:_MOST_NAMED], every[_MOST_NAMED:]
+    short, others = every[:MOST_NAMED], every[MOST_NAMED:]
     if not short:
         return RECOVERS(market) if len(gaps) == len(market.system.committed) else Text()
     verdict = FALLS_SHORT(short, units=[party(name) for name in short], gaps=[gaps[name] for name in short])

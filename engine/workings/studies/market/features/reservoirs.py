@@ -21,7 +21,7 @@ from workings.studies.market.features.holding import Holding
 from workings.studies.market.features.levels import LEVEL_TOPIC
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.penalty import local_price
-from workings.studies.market.steps.period_words import in_periods, is_same, over_time, periods
+from workings.studies.market.steps.period_words import in_periods, is_same, is_summarised, over_time, periods
 from workings.studies.market.steps.statement import unknown_output
 from workings.studies.market.steps.stretches import Stretch, lowest_words, water_table
 from workings.studies.market.steps.water import (
@@ -52,6 +52,7 @@ IS_WORTHLESS = Claim(
     when="in no period would one more MWh save anything",
 )
 GIVES = Claim("water.gives", "{unit} gives {outputs}.", when="those are its outputs")
+PEAKS = Claim("water.peaks", "It gives most in {periods}.", when="its output is lower in every other period")
 KEPT_FOR = Claim(
     "water.kept",
     "{unit} keeps its water for {periods}, when the price is highest.",
@@ -84,11 +85,17 @@ def _worth_of_water(views: Sequence[View], name: str) -> Text:
 
 
 def _schedule(views: Sequence[View], name: str, asked: Sequence[Entry]) -> Text:
-    """Of a unit with a discharge curve, if it is asked for."""
+    """Of a unit with a discharge curve or under a loss formula, if it is asked for."""
+    system = views[0].dispatch.system
     outputs = [entry.symbol for entry in asked if (entry.stem, entry.name) == ("output", name) and entry.period]
-    if len(outputs) != len(views) or name not in in_water(views[0].dispatch.system):
+    if len(outputs) != len(views) or not (name in in_water(system) or system.scenario.loss_formula):
         return Text()
-    return GIVES((views, name), unit=party(name), outputs=over_time(views, outputs))
+    words = GIVES((views, name), unit=party(name), outputs=over_time(views, outputs))
+    if not is_summarised(outputs):
+        return words
+    most = max(each.value for each in outputs)
+    peaks = [view for view, each in zip(views, outputs, strict=True) if is_same(each.value, most)]
+    return words + PEAKS((views, peaks, name), periods=periods(peaks))
 
 
 def _use_of_water(views: Sequence[View], name: str) -> Text:

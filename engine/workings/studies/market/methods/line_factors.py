@@ -33,8 +33,7 @@ from workings.maths.polynomial import Polynomial
 from workings.maths.units import RATIO
 from workings.studies.market.methods.regions import Regions
 from workings.studies.market.steps.conditions import Conditions
-from workings.studies.market.steps.penalty import FACTOR
-from workings.studies.market.steps.rows import line_loss
+from workings.studies.market.steps.penalty import FACTOR, line_factor
 from workings.system.network import Branch
 
 _MOST_TRIALS = 8
@@ -61,8 +60,7 @@ class _Link(NamedTuple):
 def _link(regions: Regions, line: Branch) -> _Link:
     view, flow = regions.view, regions.view.flow(line)
     sender, receiver = (line.start, line.end) if flow.value > 0 else (line.end, line.start)
-    slope = line_loss(view, line, flow).slope * (1 if flow.value > 0 else -1)
-    formula = 1 + slope if line.loss_on == "received" else 1 / (1 - slope)
+    formula = line_factor(view, line)
     factor = view.symbol(FACTOR, line.name, unit=RATIO, value=formula.value)
     prices = regions.price(receiver), factor * regions.price(sender)
     return _Link(factor, Condition("factor", say(""), factor, formula), Condition("prices", say(""), *prices))

@@ -9,17 +9,25 @@ from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.text import listing, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, balance, figure, lift, symbol, total
 from workings.maths.units import RATIO
-from workings.studies.market.steps.rows import full_margin
+from workings.studies.market.steps.rows import full_margin, line_loss
 from workings.studies.market.view import Book, View
 from workings.system.blocks import Block, Role
+from workings.system.network import Branch
 
 LOSS, INCREMENTAL, FACTOR = "P_loss", "ITL", "PF"
 MOST_WRITTEN_OUT = 6  # generators
+_MOST_WITHOUT_CROSS_TERMS = 12
 
 
 def formula_of(scenario: Scenario) -> LossFormula:
     """One with no terms if the case has none."""
     return scenario.loss_formula or LossFormula(())
+
+
+def is_written_out(scenario: Scenario) -> bool:
+    """Whether each generator's equation is printed. Cross terms make them much longer."""
+    is_coupled = any(one != other for _, one, other in formula_of(scenario).products)
+    return len(scenario.generators) <= (MOST_WRITTEN_OUT if is_coupled else _MOST_WITHOUT_CROSS_TERMS)
 
 
 def plain_outputs(scenario: Scenario) -> dict[str, Symbol]:
@@ -42,6 +50,21 @@ def incremental_loss(view: View, name: str) -> Symbol:
 
 def penalty_factor(view: View, name: str) -> Symbol:
     return view.symbol(FACTOR, name, unit=RATIO).equal_to(1 / (1 - incremental_loss(view, name)))
+
+
+def line_factor(view: View, line: Branch) -> Expr:
+    """The extra power sent for each extra unit received."""
+    flow = view.flow(line)
+    slope = line_loss(view, line, flow).slope * (1 if flow.value >= 0 else -1)
+    return 1 + slope if line.loss_on == "received" else 1 / (1 - slope)
+
+
+def enter_line_factors(book: Book) -> None:
+    """As the `penalty_factor` of each line with a loss."""
+    reason = "A line's penalty factor {symbol} is the extra power sent for each extra unit received, at its flow."
+    book.ledger.topics["penalty_factor"] = Topic("Penalty factor", reason, "Line")
+    names = [line.name for line in book.views[0].period.network.branches if line.loss_factor]
+    book.enter("penalty_factor", FACTOR, RATIO, names, lambda v, name: line_factor(v, v.period.network.by_name[name]))
 
 
 def local_price(view: View, block: Block) -> Expr:
@@ -84,8 +107,10 @@ def why_no_penalty(scenario: Scenario, stem: str) -> str:
     """Why a result or an exhibit is missing, if a loss formula or the lack of one is the cause."""
     if scenario.loss_formula and stem in ("curves", "merit_order"):
         return "with a loss formula the units' curves do not add up to one supply curve; leave it out"
-    if not scenario.loss_formula and stem in ("penalty_factor", "incremental_loss"):
-        return "it comes from a loss formula; give a loss_formula, or for a line ask for loss or price"
+    if not scenario.loss_formula and stem == "penalty_factor":
+        return "a generator has one under a loss_formula, and a line if it has a loss_factor"
+    if not scenario.loss_formula and stem == "incremental_loss":
+        return "it comes from a loss formula; give a loss_formula, or for a line ask for penalty_factor"
     return ""
 
 
@@ -118,7 +143,7 @@ def state_incremental_losses(sheet: Sheet, view: View, names: Sequence[str]) -> 
     """Writes out a formula that is given by its coefficients, and differentiates it, unless the document has."""
     scenario = view.period.scenario
     formula, outputs = formula_of(scenario), plain_outputs(scenario)
-    if len(outputs) > MOST_WRITTEN_OUT:
+    if not is_written_out(scenario):
         return
     if formula.coefficients and sheet.first_time(Lasting(("loss formula", formula))):
         _write_out(sheet, view)

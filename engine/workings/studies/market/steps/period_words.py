@@ -52,6 +52,11 @@ def in_periods(views: Sequence[View]) -> Text:
     return say(" in {periods}", periods=periods(views)) if len(views[0].dispatch.system.periods) > 1 else Text()
 
 
+def is_summarised(figures: Sequence[Symbol]) -> bool:
+    """Whether `over_time` gives only their range."""
+    return len({round(float(each.value), 9) for each in figures}) > _MOST_VALUES_NAMED
+
+
 def over_time(views: Sequence[View], figures: Sequence[Symbol]) -> Text:
     """A figure for each period: `$20 in period 1 and $35 in periods 2 and 3`, or their range if there are many."""
     groups: dict[float, list[tuple[View, Symbol]]] = {}
@@ -59,7 +64,7 @@ def over_time(views: Sequence[View], figures: Sequence[Symbol]) -> Text:
         groups.setdefault(round(float(each.value), 9), []).append((view, each))
     if len(groups) == 1:
         return say("{figure} in every period", figure=figures[0]) if len(views) > 1 else plain(figures[0])
-    if len(groups) > _MOST_VALUES_NAMED:
+    if is_summarised(figures):
         return say("between {low} and {high}", low=groups[min(groups)][0][1], high=groups[max(groups)][0][1])
     phrases = [
         say("{figure} in {periods}", figure=group[0][1], periods=periods([view for view, _ in group]))

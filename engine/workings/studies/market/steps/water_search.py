@@ -79,10 +79,13 @@ def search_for_water(
 
     answer = trial(exact, [view.element(name).value for view in views])
     search = search_for(lambda price: trial(price, outputs(price)), _guesses(exact), answer)
-    words = how + say(
-        "The water used is each period's hours times its discharge, added up. Raise {value:sym} if that is too much, and lower it if too little.",
-        value=value,
-    )
+    words = how
+    if sheet.first_time((sheet.label, "water search")):
+        words += say(
+            "The water used is each period's hours times its {rate}, added up. Raise {value:sym} if that is too much, and lower it if too little.",
+            rate=say("discharge" if views[0].dispatch.system.reservoirs[name].discharge else "output"),
+            value=value,
+        )
     sheet.decision(
         "water-value/search",
         words + search.rule + _TRIALS((views, name, search.trials), water=water),

@@ -28,7 +28,7 @@ from workings.studies.market.steps.binding import state_binding
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.offer_steps import add_up_steps
-from workings.studies.market.steps.penalty import MOST_WRITTEN_OUT, state_penalty_factors
+from workings.studies.market.steps.penalty import is_written_out, state_penalty_factors
 from workings.studies.market.steps.period_words import title_of
 from workings.studies.market.view import View
 
@@ -55,7 +55,7 @@ class Coordination(Method[Horizon]):
         state_penalty_factors(sheet, views[0])
         if not open_horizon(horizon):
             return
-        is_small = system.is_hand_sized and len(system.scenario.generators) <= MOST_WRITTEN_OUT
+        is_small = system.is_hand_sized and is_written_out(system.scenario)
         if len(constraints_of(system)) > 1 or not is_small:
             report(sheet, views)
             tabulate_features(sheet, views)

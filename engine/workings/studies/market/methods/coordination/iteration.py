@@ -202,7 +202,8 @@ class Iteration:
         reason += safeguard_words(self.trials)
         if any(block in self._rounds[each.point][-1].held for each in self.trials for block in self._columns):
             reason += say("Whatever would pass a limit is held at it.")
-        sheet.set_up("trials", reason, self._table(), aim="Iterate until the shortfall is gone")
+        is_last_worked = example is not None and example[1].name == self._price(len(self.trials)).name
+        sheet.set_up("trials", reason, self._table(is_last_worked), aim="Iterate until the shortfall is gone")
         if example:
             sheet.set_up("trials/example", *example, aim="Iterate until the shortfall is gone")
 
@@ -210,12 +211,12 @@ class Iteration:
     def _columns(self) -> Sequence[Block]:
         return self.plant.blocks if len(self.plant.blocks) <= MOST_WRITTEN_OUT else ()
 
-    def _table(self) -> Table:
+    def _table(self, is_last_worked: bool) -> Table:
         """The last trial agrees with the answer in every decimal that is printed, so its row is the answer's."""
         plant, view, last = self.plant, self.plant.view, len(self.trials)
         rows, power = [], view.units.power
         for number, (trial, move) in enumerate(zip(self.trials, move_cells(self.trials), strict=True), 1):
-            price = plant.price if number == last else self._price(number)
+            price = plant.price if number == last and not is_last_worked else self._price(number)
             amounts: Mapping[Block, Expr] = {b: view.power(q) for b, q in self._at(trial.point).items()}
             if number == last:
                 amounts = {block: view.quantity(block) for block in plant.blocks}

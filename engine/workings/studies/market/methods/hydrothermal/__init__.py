@@ -18,7 +18,9 @@ class Hydrothermal(Method[Horizon]):
     scale = Horizon
 
     def accepts(self, horizon: Horizon) -> bool:
-        if not in_water(horizon.system) or not horizon.market.dispatch.optimum.is_exact:
+        system = horizon.system
+        has_water = in_water(system) or (system.reservoirs and system.scenario.loss_formula)
+        if not has_water or not horizon.market.dispatch.optimum.is_exact:
             return False
         if OneDam.of(horizon.views):
             return True

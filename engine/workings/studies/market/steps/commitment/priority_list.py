@@ -4,14 +4,25 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from workings.maths.expr import Expr, Number, Symbol, symbol, total
+from workings.maths.expr import Expr, Number, Symbol, figure, symbol, total
 from workings.optimum.constraints.commitment import within
 from workings.optimum.programme import ZERO
-from workings.studies.market.steps.commitment.states import Costed, initial_state, is_sheddable, try_state
+from workings.studies.market.steps.commitment.states import (
+    Costed,
+    initial_state,
+    is_sheddable,
+    linking,
+    switch_costs,
+    try_schedule,
+    try_state,
+)
 from workings.studies.market.steps.schedules import Off
 from workings.system.blocks import Role
 from workings.system.ramping import periods_owed
 from workings.system.system import Period, System
+
+LIST = "list"  # the mark of its figures
+_MOST_TERMS = 12
 
 
 class Pick(NamedTuple):
@@ -20,6 +31,7 @@ class Pick(NamedTuple):
     period: Period
     state: Costed | None  # None if no length of the list can serve it
     kept: Sequence[str]  # the units that a minimum time keeps from what the list would otherwise do
+    saved: Sequence[str]  # those that stay on because they could not start again in time
 
 
 def can_rank(system: System) -> bool:
@@ -90,15 +102,56 @@ def _shortest(system: System, period: Period, bound: set[str], was_off: Off) -> 
     return next(filter(None, (try_state(system, period, off) for off in in_turn)), None)
 
 
+def _wanted_soon(system: System, period: Period, name: str, plain: Sequence[Costed | None]) -> bool:
+    """Whether the list would call on a unit that stopped now before its minimum down time was up."""
+    hours = system.committed[name].min_down
+    later = zip(system.periods, plain, strict=True)
+    return any(own and name not in own.off and period in within(system, each, hours)[1:] for each, own in later)
+
+
 def follow_list(system: System) -> Iterator[Pick]:
-    """Period by period, with no look ahead. It ends at a period that the list cannot serve."""
+    """Period by period, looking ahead only as far as a minimum down time. It ends at a period that it cannot serve."""
     before = [initial_state(system)]
-    for period in system.periods:
+    plain = [_shortest(system, period, set(), frozenset()) for period in system.periods]
+    for period, free in zip(system.periods, plain, strict=True):
         bound = _bound_units(system, period, before)
-        state = _shortest(system, period, bound, before[-1])
-        free = _shortest(system, period, set(), before[-1]) if bound else state
+        state = _shortest(system, period, bound, before[-1]) if bound else free
         kept = [name for name in system.committed if free and name in bound and name in free.off ^ before[-1]]
-        yield Pick(period, state, kept)
+        saved = []
+        for name in ranking(system):
+            is_stopping = state and name in state.off - before[-1] and _wanted_soon(system, period, name, plain)
+            if state and is_stopping and (longer := try_state(system, period, state.off - {name})):
+                state = longer
+                saved.append(name)
+        yield Pick(period, state, kept, saved)
         if state is None:
             return
         before.append(state.off)
+
+
+def path_of(system: System, picks: Sequence[Pick]) -> list[Costed]:
+    """The list's schedule with its dispatch. Empty if it cannot be run."""
+    path = [pick.state for pick in picks if pick.state]
+    if len(path) < len(system.periods):
+        return []
+    return try_schedule(system, tuple(state.off for state in path)) if linking(system) else path
+
+
+def switching_costs(system: System, path: Sequence[Costed]) -> list[Symbol]:
+    """By period."""
+    money, befores = system.units.money, [initial_state(system), *(state.off for state in path)]
+    costs = (switch_costs(state.period, before, state.off) for state, before in zip(path, befores, strict=False))
+    return [
+        symbol("S", state.period.tag, unit=money).equal_to(total(Number(cost, money) for cost in own))
+        for state, own in zip(path, costs, strict=True)
+    ]
+
+
+def path_cost(system: System, path: Sequence[Costed], label: str) -> Symbol:
+    parts = [total(state.over_period for state in path), total(map(figure, switching_costs(system, path)))]
+    is_long = len(path) > _MOST_TERMS
+    return symbol("C", label, unit=system.units.money).equal_to(total(map(figure, parts) if is_long else parts))
+
+
+def excess_of(cost: Symbol, least: Symbol) -> Symbol:
+    return symbol("ΔC", LIST, unit=cost.unit).equal_to(cost - least)

@@ -6,10 +6,21 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, headed, table
-from workings.derivation.text import listing, say
-from workings.maths.expr import Number, Symbol, figure, symbol, total
+from workings.derivation.text import Text, listing, say
+from workings.maths.expr import Symbol, figure
 from workings.studies.market.steps.commitment.example import state_curves, work_example
-from workings.studies.market.steps.commitment.priority_list import Pick, average_cost, follow_list, need, ranking
+from workings.studies.market.steps.commitment.priority_list import (
+    LIST,
+    Pick,
+    average_cost,
+    excess_of,
+    follow_list,
+    need,
+    path_cost,
+    path_of,
+    ranking,
+    switching_costs,
+)
 from workings.studies.market.steps.commitment.search import optimal_path
 from workings.studies.market.steps.commitment.state_tables import (
     always_on_words,
@@ -20,19 +31,14 @@ from workings.studies.market.steps.commitment.state_tables import (
 from workings.studies.market.steps.commitment.states import (
     Costed,
     cost_notes,
-    initial_state,
     link_words,
     linking,
     state_name,
-    switch_costs,
-    try_schedule,
 )
 from workings.studies.market.steps.period_tables import Row
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.view import View
 from workings.system.system import System
-
-_MOST_TERMS = 12
 
 ORDER = Claim(
     "priority.order",
@@ -43,6 +49,11 @@ KEPT = Claim(
     "priority.kept",
     "{units} cannot yet switch",
     when="switching it in that period would break a minimum time",
+)
+SAVED = Claim(
+    "priority.saved",
+    "{units} {units:is|are} kept on",
+    when="the list alone would run each in a later period that a stop now, with its minimum down time, would rule out",
 )
 STUCK = Claim(
     "priority.stuck",
@@ -59,24 +70,16 @@ IS_BEST = Claim(
     "Here the list loses nothing: a search of all the schedules finds none cheaper than its {cost}.",
     when="the list's schedule costs that, and so does the optimum",
 )
-LOSES = Claim(
-    "priority.loses",
-    "The priority list costs {cost}, which is {loss} more than the cheapest schedule, at {best}.",
-    when="those are the costs of the list's schedule and of the optimum",
-)
 
 
 def work_priority_list(sheet: Sheet, views: Sequence[View]) -> None:
     system, best = views[0].dispatch.undecided, optimal_path(views[0].dispatch)
     _show_ranking(sheet, system, views[0])
     picks = list(follow_list(system))
-    path = [pick.state for pick in picks if pick.state]
-    is_complete = len(path) == len(views)
-    if is_complete and linking(system):
-        path = try_schedule(system, tuple(state.off for state in path))
+    path = path_of(system, picks)
     _show_picks(sheet, system, picks)
-    if not is_complete:
-        failure = STUCK((system, picks), period=periods([views[len(path)]]))
+    if picks[-1].state is None:
+        failure = STUCK((system, picks), period=periods([views[len(picks) - 1]]))
     elif not path:
         failure = CANNOT_FOLLOW((system, picks), links=link_words(system))
     else:
@@ -109,12 +112,14 @@ def _show_picks(sheet: Sheet, system: System, picks: Sequence[Pick]) -> None:
     reason = say("Go down the list until the units can serve the {what}, or there are none left.", what=say("load and the reserve" if with_reserve else "load"))  # fmt: skip
     if any(pick.kept for pick in picks):
         reason += say("A unit that has not served its minimum time stays as it is.")
+    if any(pick.saved for pick in picks):
+        reason += say("A unit is kept on if the list will call on it again within its minimum down time.")
     rows = (
         [
             pick.period.name,
             Worked(line) if with_reserve else figure(line),
             state_name(system, pick.state.off) if pick.state else "–",
-            KEPT((system, picks, pick), units=list(map(party, pick.kept))) if pick.kept else None,
+            _exceptions(system, picks, pick) or None,
         ]
         for pick in picks
         if (line := need(system, pick.period))
@@ -123,30 +128,19 @@ def _show_picks(sheet: Sheet, system: System, picks: Sequence[Pick]) -> None:
     sheet.decision("priority/commitment", reason, grid, aim="Commit units from the list until the load is covered")
 
 
-def _switching(system: System, path: Sequence[Costed]) -> list[Symbol]:
-    """By period."""
-    money, befores = system.units.money, [initial_state(system), *(state.off for state in path)]
-    costs = (switch_costs(state.period, before, state.off) for state, before in zip(path, befores, strict=False))
-    return [
-        symbol("S", state.period.tag, unit=money).equal_to(total(Number(cost, money) for cost in own))
-        for state, own in zip(path, costs, strict=True)
-    ]
+def _exceptions(system: System, picks: Sequence[Pick], pick: Pick) -> Text:
+    kinds = ((KEPT, pick.kept), (SAVED, pick.saved))
+    return listing(claim((system, picks, pick), units=list(map(party, names))) for claim, names in kinds if names)
 
 
 def _cost_table(system: System, path: Sequence[Costed], shown: Sequence[Costed]) -> Table:
     head, cells = dispatch_columns(system, path)
     rows = (
         [*own, Worked(switching) if switching.value else None]
-        for state, own, switching in zip(path, cells, _switching(system, path), strict=True)
+        for state, own, switching in zip(path, cells, switching_costs(system, path), strict=True)
         if any(state is each for each in shown)
     )
     return table([*head, headed("Switching", system.units.money)], rows)
-
-
-def _total(system: System, path: Sequence[Costed], label: str) -> Symbol:
-    parts = [total(state.over_period for state in path), total(map(figure, _switching(system, path)))]
-    is_long = len(path) > _MOST_TERMS
-    return symbol("C", label, unit=system.units.money).equal_to(total(map(figure, parts) if is_long else parts))
 
 
 def _show_cost(sheet: Sheet, system: System, path: Sequence[Costed]) -> Symbol:
@@ -156,8 +150,10 @@ def _show_cost(sheet: Sheet, system: System, path: Sequence[Costed]) -> Symbol:
     sheet.set_up("priority/dispatch-rule", say(words) + cost_notes(system))
     if not linking(system):
         work_example(sheet, system, path)
-    cost = _total(system, path, "list")
-    if len(path) > 1 or cost.value != path[0].hourly.value:
+    cost = path_cost(system, path, LIST)
+    if len(path) == 1 and cost.value == path[0].hourly.value:
+        sheet.set_up("priority/cost", "So the list's choice costs this for the hour.", cost, aim="Cost the list's schedule")  # fmt: skip
+    else:
         reason = "Add up the running costs over the hours, with any starts and stops."
         sheet.set_up("priority/cost", reason, _cost_table(system, path, path), cost, aim="Add up the schedule's costs, with its starts")  # fmt: skip
     return cost
@@ -167,7 +163,7 @@ def _show_best(sheet: Sheet, system: System, best: Sequence[Costed], shown: Sequ
     reason = say("A list is only a rule of thumb: it ignores the cost of starting, and of running at part load. A search of all the schedules, by computer, finds the cheapest.")  # fmt: skip
     if len(shown) < len(best):
         reason += say("The table has the periods in which it differs.")
-    cost = _total(system, best, "best")
+    cost = path_cost(system, best, "best")
     sheet.decision("priority/best", reason, _cost_table(system, best, shown), cost, aim="Compare with the cheapest schedule")  # fmt: skip
     return cost
 
@@ -176,15 +172,16 @@ def _compare(sheet: Sheet, system: System, path: Sequence[Costed], cost: Symbol,
     about = system, tuple(state.off for state in path)
 
     def figures(states: Sequence[Costed]) -> list[tuple[object, ...]]:
-        return [(s.off, s.outputs, x.value) for s, x in zip(states, _switching(system, states), strict=True)]
+        return [(s.off, s.outputs, x.value) for s, x in zip(states, switching_costs(system, states), strict=True)]
 
     differing = [state for state, own, other in zip(best, figures(best), figures(path), strict=True) if own != other]
-    least = _show_best(sheet, system, best, differing) if differing else _total(system, best, "best")
+    least = _show_best(sheet, system, best, differing) if differing else path_cost(system, best, "best")
     aim = "Say what the list loses"
-    if cost.value <= least.value:
-        sheet.conclusion("priority/verdict", IS_BEST(about, cost=cost), aim=aim)
+    loss = excess_of(cost, least)
+    if loss.value <= 0:
+        sheet.conclusion("priority/verdict", IS_BEST(about, cost=cost), loss.given(loss.value), aim=aim)
         return
-    loss = symbol("Loss", unit=cost.unit).equal_to(cost - least)
-    reason = "The list loses the difference. The results below are those of the cheapest schedule."
+    reason = (
+        "The list loses the difference. Any result that is not named as the list's is that of the cheapest schedule."
+    )
     sheet.conclusion("priority/verdict", reason, loss, aim=aim)
-    sheet.closing = LOSES(about, cost=cost, best=least, loss=loss)
