@@ -146,6 +146,14 @@ def the_path_has_no_dispatch(statement, place):
     assert true_cost(*statement.about) is None
 
 
+@checks("commitment.outruns-ramps")
+def that_is_the_first_period_that_fails(statement, place):
+    system, schedule, count = statement.about
+    held = [period.without_units(off) for period, off in zip(system.periods, schedule, strict=True)]
+    assert count == 1 or solved(held[: count - 1])
+    assert not solved(held[:count])
+
+
 @checks("commitment.settled", "commitment.unsettled")
 def the_untried_paths_are_bounded_as_said(statement, place):
     found, cost = statement.about, slot(statement, "cost")
@@ -273,6 +281,7 @@ CASES = [
     by(DP, DIP * 2, FREE_START | {"generators.*.commitment.min_down": 2, "generators.*.commitment.min_up": 3}),
     by(DP, DIP, {"generators.B.commitment.start_cost": 550}),
     by(DP, [280, 480], {"generators.B.ramp": {"start": 60}}),
+    by(DP, [280, 480], {"generators.B.ramp": {"start": 60}}, storage={"S": {"power": 5, "energy": 20, "start": 20}}),
     by(DP, [300, 310], storage={"S": {"power": 5, "energy": 20, "start": 20}}),
     by(DP, DAY, **STORE),
     by(LIST, DAY),

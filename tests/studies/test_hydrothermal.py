@@ -118,7 +118,7 @@ def test_a_reservoir_in_energy_with_no_cost_of_its_own_is_worked_by_trials_under
         "loss_formula": "0.00008 Dam^2",
     }
     solution = workings.solve(case)
-    found = solution["a"]
+    found = solution["main"]
     assert found["water_value.Dam@day"] == pytest.approx(found["price@day"] * (1 - 0.00016 * found["output.Dam@day"]))
     assert "each period is an ordinary dispatch" in text_of(case)
     assert_sound(solution)
@@ -133,3 +133,10 @@ def test_a_shortage_of_water_in_cubic_metres_is_explained():
     }
     with pytest.raises(workings.NoSolution, match="because of the water that H has"):
         workings.solve(case)
+
+
+def test_a_round_threshold_of_water_is_confirmed_from_each_side():
+    goal = {"path": "generators.Dam.reservoir.start", "from": 30000, "to": 60000, "until": "this[price@day] <= 32"}
+    solution = workings.solve(hydro() | {"parts": [{"solve_for": goal, "find": ["threshold"]}]})
+    assert solution["a"]["threshold"] == pytest.approx(40200)
+    assert_sound(solution)

@@ -31,9 +31,10 @@ _BOTH_SIDES = Claim(
 def _neighbours(threshold: Threshold) -> tuple[Probe, Probe]:
     """The roundest values close by at which the condition has not yet been met, and has."""
     unknown, near = threshold.unknown, nearness(threshold.unknown, threshold.value)
-    step = near * _WIDEST
+    step, grain = near * _WIDEST, near / _WIDEST
+    centre = round(threshold.value / grain) * grain  # with a curved limit, a round threshold is found a trifle off
     while True:
-        pair = _around(threshold, math.ceil(threshold.value / step) - 1, math.floor(threshold.value / step) + 1, step)
+        pair = _around(threshold, math.ceil(centre / step) - 1, math.floor(centre / step) + 1, step)
         if _straddles(unknown, *pair) or step <= near:
             break
         step /= 10

@@ -9,14 +9,22 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_COLUMNS, Worked, headed, in_slices, table
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import Number, Relation, call, figure, symbol, total
+from workings.optimum.constraints.ramps import Ramps
 from workings.studies.market.steps.commitment.ramp_check import tightest_changes
 from workings.studies.market.steps.commitment.recursion_tables import Tables
 from workings.studies.market.steps.commitment.search import Search, Tried, optimal_path
 from workings.studies.market.steps.commitment.state_tables import dispatch_table, is_shown, show_states
-from workings.studies.market.steps.commitment.states import link_words, schedule_cost, state_name, units_on
+from workings.studies.market.steps.commitment.states import (
+    link_words,
+    linking,
+    schedule_cost,
+    state_name,
+    try_schedule,
+    units_on,
+)
 from workings.studies.market.steps.enumeration import show_schedule
 from workings.studies.market.steps.period_tables import Row
-from workings.studies.market.steps.period_words import in_periods
+from workings.studies.market.steps.period_words import in_periods, periods
 from workings.studies.market.steps.schedules import Schedule
 from workings.studies.market.view import View
 from workings.system.system import System
@@ -54,6 +62,11 @@ BOUND_MET = Claim(
     when="that is the cost of the optimum",
 )
 CANNOT_RUN = Claim("commitment.cannot-run", "not feasible", when="that schedule has no dispatch")
+OUTRUNS_RAMPS = Claim(
+    "commitment.outruns-ramps",
+    "ramps fail in {period}",
+    when="with those units on, the earlier periods have a dispatch, and with that one they have none",
+)
 SETTLED = Claim(
     "commitment.settled",
     "Path {number} is the best of these, at {cost}. {others}, so it is the cheapest schedule.",
@@ -159,8 +172,17 @@ def _trace_back(sheet: Sheet, tables: Tables, views: Sequence[View]) -> None:
         sheet.calculation("commitment/path", "Along that path the dispatch is as follows.", dispatch_table(sheet, found, states))  # fmt: skip
 
 
-def _path_row(system: System, number: int, each: Tried) -> Row:
-    cost = Worked(each.cost) if each.cost else CANNOT_RUN((system, each.schedule))
+def _why_not(system: System, schedule: Schedule, views: Sequence[View]) -> Text:
+    """With ramps alone, the first period that fails. Other links look ahead, so no one period is to blame."""
+    if [type(each) for each in linking(system)] != [Ramps]:
+        return CANNOT_RUN((system, schedule))
+    heads = (n for n in range(1, len(schedule)) if not try_schedule(System(system.periods[:n]), schedule[:n]))
+    count = next(heads, len(schedule))
+    return OUTRUNS_RAMPS((system, schedule, count), period=periods([views[count - 1]]))
+
+
+def _path_row(system: System, number: int, each: Tried, views: Sequence[View]) -> Row:
+    cost = Worked(each.cost) if each.cost else _why_not(system, each.schedule, views)
     states = listing((state_name(system, off) for off in each.schedule), last="; ")
     return [str(number), states, Worked(each.bound), cost]
 
@@ -180,7 +202,7 @@ def _check_paths(sheet: Sheet, found: Search, views: Sequence[View]) -> None:
     reason = say("Now bring back what was set aside. Take the allowed paths in order of their bounds, and dispatch each as a whole, until no bound is below the best true cost. Each figure is the running cost, plus any starts and stops.")  # fmt: skip
     head = ["Path", "States in turn", headed("Bound", money), headed("True cost", money)]
     best = [n for n, each in enumerate(listed) if each.schedule == found.chosen and found.is_proved]
-    rows = (_path_row(system, n, each) for n, each in enumerate(listed, 1))
+    rows = (_path_row(system, n, each, views) for n, each in enumerate(listed, 1))
     sheet.calculation("commitment/paths", reason, table(head, rows, best), aim=aim)
     if not found.is_proved:
         show_schedule(sheet, views, UNSETTLED(found, count=str(len(found.tried)), cost=optimum))
