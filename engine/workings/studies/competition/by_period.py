@@ -47,7 +47,7 @@ def in_each_period(system: System, study: str, solve: Callable[[System], Outcome
     solved: dict[str, GameOutcome] = {}
     plays = []
     for period in system.periods:
-        alone = Period.of(period.scenario.model_copy(update={"periods": None}))
+        alone = Period.of(period.scenario.model_copy(update={"periods": {}}))
         if (data := repr(alone.scenario)) not in solved:
             solved[data] = _played(period, System((alone,)), solve)
         plays.append(Play(period, solved[data]))
