@@ -38,7 +38,7 @@ CASES = [
     random_plants(1, losses=False) | {"parts": [{"method": "lambda_iteration"}]},
     with_a_twist(3),
     with_a_twist(8),
-    TWO | {"periods": 4, "parts": [{"find": ["price"]}]},
+    TWO | {"periods": 2, "parts": [{"find": ["price"], "with": {"generators.A.ramp": 50}}]},
     random_chain(5),
 ]
 

@@ -136,7 +136,7 @@ def test_a_shortage_of_water_in_cubic_metres_is_explained():
 
 
 def test_a_round_threshold_of_water_is_confirmed_from_each_side():
-    goal = {"path": "generators.Dam.reservoir.start", "from": 30000, "to": 60000, "until": "this[price@day] <= 32"}
+    goal = {"path": "generators.Dam.reservoir.start", "from": 30000, "to": 60000, "until": "this[price@p2] <= 32"}
     solution = workings.solve(hydro() | {"parts": [{"solve_for": goal, "find": ["threshold"]}]})
     assert solution["a"]["threshold"] == pytest.approx(40200)
     assert_sound(solution)
