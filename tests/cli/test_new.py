@@ -21,6 +21,7 @@ def test_the_starters_are_listed(capsys):
     assert main(["new"]) == 0
     listed = capsys.readouterr().out
     assert all(f"  {path.stem} " in listed for path in CASES.glob("*/*.yaml"))
+    assert workings.load(CASES / "markets/pool.yaml").teaches in listed
 
 
 @pytest.mark.parametrize("arguments", [["pool", "mine"], ["tutorial", "-o", "mine.yaml"], ["mine.yaml"]])

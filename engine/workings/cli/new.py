@@ -45,7 +45,10 @@ def _list(library: dict[str, Path]) -> None:
         if path.parent.name != topic:
             topic = path.parent.name
             print(topic.capitalize())
-        print(f"  {name:<{width}}  {parse_yaml(read_text(path), str(path)).get('title', '')}")
+        tree = parse_yaml(read_text(path), str(path))
+        print(f"  {name:<{width}}  {tree.get('title', '')}")
+        if teaches := tree.get("teaches"):
+            print(f"  {'':<{width}}    {teaches}")
     print(f"\nTo start from one: workings new {_USUAL} my-case.yaml")
 
 
