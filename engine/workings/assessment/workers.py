@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
@@ -41,6 +42,12 @@ def processes(jobs: int) -> Iterator[Executor | None]:
         executor.shutdown(cancel_futures=True)
 
 
+def _stop_solver_threads() -> None:
+    """A forked worker would wait for ever on HiGHS's threads, which it does not inherit. They start again when needed."""
+    if highs := sys.modules.get("highspy"):
+        highs.Highs.resetGlobalScheduler(True)
+
+
 def _in_turn(function: Callable[..., T], *arguments: Any) -> T:
     with _ONE_AT_A_TIME:
         return function(*arguments)
@@ -55,6 +62,7 @@ class Workers:
         """The results, in the order of the jobs."""
         if self.executor is None:
             return [function(*job) for job in self.progress(jobs, label)]
+        _stop_solver_threads()
         futures = []
         try:
             futures += [self.executor.submit(_in_turn, function, *job) for job in jobs]
