@@ -1,7 +1,6 @@
 """A cleared market as an Outcome."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -14,35 +13,26 @@ from workings.derivation.figures import Figure
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
-from workings.errors import NoSolution
 from workings.maths.expr import Name, Symbol, balance, total
 from workings.maths.units import Unit
 from workings.optimum.constraints import operating_constraints
-from workings.optimum.dispatch import dispatch
-from workings.optimum.market import Market, PostedBy, clear
+from workings.optimum.market import Market
 from workings.studies.base import Origin, Outcome, Stake
 from workings.studies.contracts.portfolio import Hour
 from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.contracts.statement import STEMS as SETTLEMENT_STEMS
 from workings.studies.contracts.statement import Settlement
-from workings.studies.market.exhibits.capacities import MOST_PERIODS_DRAWN, show_capacities
-from workings.studies.market.exhibits.closing import check_surplus, show_factors
-from workings.studies.market.exhibits.dual import show_dual
-from workings.studies.market.exhibits.formulation import state_problem
+from workings.studies.market.exhibits.closing import check_surplus
 from workings.studies.market.exhibits.names import EXHIBITS
-from workings.studies.market.exhibits.one_line import show_solved_diagram
-from workings.studies.market.exhibits.question import show_exhibit
-from workings.studies.market.exhibits.schedule import show_schedule
-from workings.studies.market.exhibits.supply_demand import show_charts, solved_chart
+from workings.studies.market.exhibits.solved import SolvedExhibits
 from workings.studies.market.features import FEATURES, feature_remarks, features_of
-from workings.studies.market.features.base import Feature
-from workings.studies.market.methods.lagrange.statement import stated_topic
 from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.angles import work_remaining_angles
 from workings.studies.market.results.background import background_of
 from workings.studies.market.results.capacity import enter_missing_money
 from workings.studies.market.results.component_steps import work_components
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
+from workings.studies.market.results.counterfactuals import UNLIMITED, Counterfactuals, views_of
 from workings.studies.market.results.forced import (
     NO_COSTS,
     NO_PRICE,
@@ -74,9 +64,7 @@ from workings.studies.market.results.usual import usual_results
 from workings.studies.market.steps.penalty import enter_line_factors, prices_by_each_unit, why_no_penalty
 from workings.studies.market.view import Book, View
 from workings.studies.standings import Standing, Thing
-from workings.system.system import System
 
-_MOST_PERIODS_DRAWN = 4
 _MOST_OPERATING_REMARKS = 3
 _OF_KNOWN_PLANT = ("curves", "merit_order")
 _PRICED_EXHIBITS = ("curves", "diagram", "schedule", *SETTLEMENT_EXHIBITS)
@@ -96,10 +84,10 @@ class MarketOutcome(Outcome):
         self._withdrawn: set[str] = set()  # the stems and exhibits that need a price, if there is none
         self._unknown_costs: set[str] = set()  # of limits without which there is no optimum
         self._is_set_against_free = False  # whether its deadweight loss is measured from `undistorted`
-        self.views = [
-            View(market.dispatch, p, sup, is_posted=p.name in market.posted) for p in market.dispatch.system.periods
-        ]
+        self.views = views_of(market, sup)
         self.book, self.features = Book(self.ledger, self.views), features_of(self.system)
+        self._others = Counterfactuals(market, self.views)
+        self._shown = SolvedExhibits(market, self.book, self._others)
         enter_quantities(self.book, market)
         enter_costs(self.book, market)
         enter_values(self.book, market)
@@ -149,75 +137,21 @@ class MarketOutcome(Outcome):
             hours.append(Hour(view.period, prices, trades, view.units.power))
         return Settlement(self.ledger, hours, self.system.units.money_rate)
 
-    def _compared(self, change: Callable[[System], System], sup: str) -> "MarketOutcome | None":
-        """The same demand at any posted prices, dispatched with some limits lifted."""
-        with suppress(NoSolution):
-            posted = {name: replace(price, by=PostedBy.SELLERS) for name, price in self.market.posted.items()}
-            lifted, undecided = change(self.system), self.market.dispatch.undecided
-            return MarketOutcome(
-                Market(lifted, dispatch(lifted if undecided is self.system else change(undecided)), posted), sup
-            )
-        return None
-
-    @cached_property
-    def _limits_may_cost(self) -> bool:
-        """A limit that is not reached may still have changed which units run."""
-        limited = any(line.capacity is not None for view in self.views for line in view.period.network.branches)
-        return any(view.is_congested for view in self.views) or (
-            limited
-            and self.market.dispatch.system != self.market.dispatch.undecided
-            and bool(self.system.committed or self.system.scenario.storage)
-        )
-
-    @cached_property
-    def unlimited(self) -> "MarketOutcome | None":
-        """The same market with no line limits, if any matter."""
-        return self._compared(System.without_line_limits, "0") if self._limits_may_cost else None
-
-    @cached_property
-    def _first_trial(self) -> dict[str, View]:
-        """Each period cleared for energy alone, with the same units on and no line limits."""
-        constraints = operating_constraints(self.system)
-        if not constraints:
-            return {view.period.name: view for view in self.unlimited.views} if self.unlimited else {}
-        freed = self.market.dispatch.system.without_line_limits()
-        for constraint in constraints:
-            freed = constraint.lifted(freed)
-        try:
-            found = dispatch(freed, is_held=True)
-        except NoSolution:
-            return {}  # with no limit left, trade may have no end
-        is_unlimited = self.unlimited and all(
-            found.quantity(block, period) == self.unlimited.market.dispatch.quantity(block, period)
-            for period in freed.periods
-            for block in period.blocks
-        )
-        mark = "0" if is_unlimited else Feature.mark
-        return {p.name: View(found, p, mark, p.name in self.market.posted) for p in found.system.periods}
-
     @cached_property
     def undistorted(self) -> "MarketOutcome | None":
-        """The same market with no tax and no posted price, if it has one and some load can respond."""
-        is_built_under_cap = bool(self.system.candidates) and self.system.scenario.price_cap is not None
-        if (self.market.posted or self.system.scenario.tax or is_built_under_cap) and (
-            self.system.has_responsive_load or self.system.scenario.price_cap is not None
-        ):
-            with suppress(NoSolution):
-                return MarketOutcome(
-                    clear(
-                        self.system.with_rules(tax=Fraction(0), price_cap=None, price_floor=None, pricing="marginal")
-                    ),
-                    "*",
-                )
-        return None
+        """The same market with no tax and no posted price."""
+        return MarketOutcome(free, "*") if (free := self._others.undistorted) else None
 
     def _enter_comparisons(self) -> None:
+        others = self._others
+        unlimited = MarketOutcome(others.unlimited, UNLIMITED) if others.unlimited else None
         self._enter_extra_cost(
-            "cost_of_constraints", "limits", self.unlimited, "without line limits", self._limits_may_cost
+            "cost_of_constraints", "limits", unlimited, "without line limits", others.limits_may_cost
         )
         for feature in self.features:
             if wanted := feature.comparison(self.market, self.views):
-                other = self._compared(feature.constraint.lifted, feature.mark) if wanted.matters else None
+                lifted = others.lifted(feature.constraint.lifted) if wanted.matters else None
+                other = MarketOutcome(lifted, feature.mark) if lifted else None
                 self._enter_extra_cost(wanted.stem, wanted.subscript, other, wanted.about, wanted.matters)
         if self.system.candidates and self.undistorted:
             cap, free = self.views[0].rate(self.system.scenario.price_cap or Fraction(0)), self.undistorted
@@ -396,7 +330,9 @@ class MarketOutcome(Outcome):
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         with sheet.preferring(MethodName.ANGLES if any(entry.stem == "angle" for entry in needed) else None):
-            work_market(sheet, self.market, self.views, needed, exhibits, self.identity, lambda: self._first_trial)
+            work_market(
+                sheet, self.market, self.views, needed, exhibits, self.identity, lambda: self._others.first_trial
+            )
             work_remaining_angles(sheet, self.book, needed, is_named=self.method is MethodName.ANGLES)
             work_components(sheet, self.book, needed)
         work_multipliers(sheet, self.views, needed)
@@ -414,76 +350,25 @@ class MarketOutcome(Outcome):
             self._given.show(sheet)
         if self._is_unpriced:
             for name in exhibits:
-                self._show(sheet, name)
+                self._shown.show(sheet, name)
             return
         if "congestion_surplus" in stems and self.is_hand_sized:
             check_surplus(sheet, self.market, self.book)
         for name in exhibits:
-            if name != "curves" or sheet.first_time(self._kind_of_chart) or self.has_find:
-                self._show(sheet, name)
-        is_drawn = "capacity" in stems and 1 < len(self.views) <= MOST_PERIODS_DRAWN and "schedule" not in exhibits
-        if is_drawn and sheet.first_time("capacities drawn"):
-            show_capacities(sheet, self.views)
-        is_helpful = "diagram" not in exhibits and stems & {"price"} and self._needs_diagram
-        if is_helpful and sheet.first_time(("diagram", self.views[0].period.network.buses)):
-            self._show_diagrams(sheet)
+            if name != "curves" or sheet.first_time(self._shown.kind_of_chart) or self.has_find:
+                self._shown.show(sheet, name)
+        self._shown.show_helpful(sheet, stems, exhibits)
         if self.system.scenario.contracts or set(exhibits) & set(SETTLEMENT_EXHIBITS):
             surplus = self.ledger("congestion_surplus")
             self.settlement.close(
                 sheet, asked, exhibits, surplus.given(surplus.value) if "congestion_surplus" in stems else None
             )
 
-    @property
-    def _kind_of_chart(self) -> Hashable:
-        """A chart that nobody asked for is drawn only for the first market of its kind."""
-        setters = frozenset(price.by for price in self.market.posted.values())
-        return "curves", self.system.has_responsive_load, setters, bool(self.system.scenario.tax)
-
-    @property
-    def _needs_diagram(self) -> bool:
-        """Whether there is congestion among three or more buses, which is hard to follow without one."""
-        view = self.views[0]
-        is_congested = len(self.views) == 1 and bool(view.full_lines)
-        return is_congested and len(view.period.network.buses) > 2 and self.is_hand_sized
-
-    def _show(self, sheet: Sheet, name: str) -> None:
-        if name in SETTLEMENT_EXHIBITS:
-            return
-        if name == "schedule":
-            show_schedule(sheet, self.market, self.views)
-        elif name == "curves":
-            show_charts(sheet, [self._chart(view) for view in self.views[:_MOST_PERIODS_DRAWN]])
-        elif name == "dual":
-            show_dual(sheet, self.views)
-        elif name == "formulation" and sheet.recall(stated_topic(sheet)):
-            return
-        elif name == "formulation":
-            state_problem(sheet, self.system, any(each.by is PostedBy.SELLERS for each in self.market.posted.values()))
-        elif not self.is_hand_sized:
-            show_exhibit(sheet, self.system, name)
-        elif name == "diagram":
-            self._show_diagrams(sheet)
-        elif name == "ptdf":
-            show_factors(sheet, self.system)
-        elif name != "merit_order" or not any(step.id.endswith("merit-order") for step in sheet.steps):
-            show_exhibit(sheet, self.system, name)
-
-    def _show_diagrams(self, sheet: Sheet) -> None:
-        for view in self.views[:_MOST_PERIODS_DRAWN]:
-            show_solved_diagram(sheet, view, partial(self.book.at, view, "price"))
-
-    def _chart(self, view: View) -> Figure:
-        if self.undistorted is None:
-            return solved_chart(self.market, view, None)
-        free = self.undistorted.views[0].at(view.period.name)
-        traded = sum((Fraction(free.quantity(b).value) for b in free.period.blocks if b.sign > 0), Fraction(0))
-        return solved_chart(self.market, view, traded)
-
     def curves(self) -> Figure | None:
         return None if self.system.scenario.loss_formula else self.first_chart()
 
     def first_chart(self) -> Figure:
-        return self._chart(self.views[0])
+        return self._shown.chart(self.views[0])
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         said = nodal_remarks(self.system, asked) + self._remarks(asked)
