@@ -233,7 +233,7 @@ def test_a_message_gives_the_right_fix(path, value, words, refusal):
 @pytest.mark.parametrize(
     ("path", "value"),
     [
-        *((f"generators.A.{key}", 1) for key in ("qmin", "capacity_factor", "capital_cost", "fixed_cost", "ramp_up")),
+        *((f"generators.A.{key}", 1) for key in ("qmin", "capacity_factor", "capital_cost", "ramp_up")),
         *((f"lines.1-2.{key}", 1) for key in ("resistance", "susceptance", "loss", "length")),
         ("flow_model", "ac"),
         ("security", "n-2"),

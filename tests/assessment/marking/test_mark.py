@@ -319,3 +319,15 @@ def test_a_released_folder_of_templates_still_serves(tmp_path):
     templates = shutil.copytree(RELEASED.parents[1] / "rendering/templates-0.1.0", tmp_path / "templates")
     workings.mark(CASE, saved(tmp_path / "in.csv", f"{LONG}S1,a,price,36"), tmp_path, templates=templates)
     assert "You left the working here" in text_of(feedback(tmp_path, "S1"))
+
+
+def test_one_price_for_a_network_counts_at_every_bus_that_is_not_named(tmp_path):
+    case = {
+        "buses": [1, 2, 3],
+        "lines": {"1-2": {}, "2-3": {}},
+        "generators": {"A": {"bus": 1, "marginal_cost": 30}},
+        "loads": {"town": {"bus": 3, "demand": 100}},
+        "parts": [{"id": "a", "marks": 3, "find": ["price"]}],
+    }
+    marks = marked(tmp_path, LONG + "S1,a,price,30\nS2,a,price,30\nS2,a,price.3,45\n", case)
+    assert (outcomes(marks), outcomes(marks, "S2")) == (["right"] * 4, ["right"] * 3 + ["wrong"])

@@ -1,5 +1,6 @@
 """Marks answers to one question with one set of data."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -33,6 +34,13 @@ def part_of(answer: Traced) -> str:
     return "/".join(filter(None, (answer.part.id, answer.asked.point)))
 
 
+def _given_for(answer: Traced, typed: Mapping[tuple[str, str], float]) -> float | None:
+    """A student who gives one price for a network gives it for every bus that they do not name."""
+    keys = list(answer.asked.keys)
+    keys += [re.sub(r"\.[^@]*", "", key, count=1) for key in keys if key.startswith("price.")]
+    return next((typed[part_of(answer), key] for key in keys if (part_of(answer), key) in typed), None)
+
+
 class QuestionMarker:
     def __init__(self, solved: SolvedCase, style: Style, has_marks: bool = True) -> None:
         """Without `has_marks`, as when no part of the paper has any, each answer is worth one."""
@@ -50,10 +58,7 @@ class QuestionMarker:
 
     def mark(self, typed: Mapping[tuple[str, str], float]) -> list[MarkedAnswer]:
         """`typed` is by part and key. An answer that has two keys may be given under either."""
-        given = [
-            next((typed[part_of(each), key] for key in each.asked.keys if (part_of(each), key) in typed), None)
-            for each in self.answers
-        ]
+        given = [_given_for(each, typed) for each in self.answers]
         verdicts = judge(self.answers, given, self._style, self._what_if.reworked)
         return [
             MarkedAnswer(answer, value, verdict, worth, self._slip(answer, value, verdict))
