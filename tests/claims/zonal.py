@@ -18,6 +18,7 @@ _TWO_LIMITS["parts"].append(triangle(limit=200, id="b")["parts"][0])
 CASES = [
     _TWO_LIMITS,
     triangle(find=EVERYTHING),
+    triangle(limits={"South-North": 50, "North-South": 270}, find=["zone_price"]),
     triangle(limit=100, find=["scheduled_flow", "redispatch_cost", "money_flows"], redispatch_paid_by="operator"),
     triangle({"loads.City.demand": 150}, find=["scheduled_flow", "redispatch", "nodal"]),
     triangle({"loads.City.demand": 150}, find=["zone_price"]),
@@ -88,6 +89,16 @@ def _(statement, place):
         ]
         assert link.capacity is None
         assert any(line.capacity is None for line in across)
+
+
+@checks("zonal.right-way")
+def _(statement, place):
+    view = statement.about.market
+    for name in statement.slots["links"]:
+        link = view.period.network.by_name[name]
+        way = 1 if link.capacity == statement.about.options.limits[name] else -1
+        assert way * view.flow(link).value >= 0
+        assert way * (view.price(link.end).value - view.price(link.start).value) >= 0
 
 
 @checks("zonal.over")

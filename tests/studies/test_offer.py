@@ -104,6 +104,13 @@ def test_probabilities_that_do_not_add_up_are_reported_at_their_line(tmp_path):
         workings.solve(path)
 
 
+def test_under_one_price_only_a_crossing_is_a_corner():
+    text = text_of(farm(scenarios=HEDGE, imbalance="one_price", risk={"level": 0.5, "weight": 1}))
+    assert "Under one price it can bend only where" in text
+    assert "and expected profit none" in text
+    assert "cross, at an offer" in text
+
+
 def test_thirds_from_a_program_count_as_thirds():
     thirds = {name: each | {"probability": 1 / 3} for name, each in WEATHER.items()}
     assert "1/3" in text_of(farm(scenarios=thirds))

@@ -1,5 +1,8 @@
 """Zonal markets: examples, refusals, and properties against a model of the network that shares no code with the engine."""
 
+import random
+from itertools import permutations
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -8,8 +11,10 @@ from scipy.optimize import linprog
 import workings
 from support import results_of, solvable, text_of
 from workings.derivation.figures import Busbar, Diagram, Region
+from workings.derivation.graph import finds
 from workings.derivation.text import Text, plain
 from workings.rendering.figures.one_line import OneLine
+from workings.solution.explain import explain
 from writing import assert_sound
 from zonal_cases import random_zonal, triangle
 
@@ -28,6 +33,8 @@ def picked(results, expected):
         (triangle(redispatch_paid_by="operator"), {"operator_income": 9750, "payment.City": 20000}),
         (triangle({"generators.B.fixed_cost": 8760, "generators.B.availability": 0.9}), {"profit.B": -200}),
         (triangle(limits={"South-North": 270}), {"exchange.South-North": -270}),
+        (triangle(limits={"North-South": 270, "South-North": 5}), {"exchange.North-South": 270}),
+        (triangle(limits={"South-North": 0, "North-South": 270}), {"exchange.South-North": -270}),
         (triangle(zones={"North": [2], "South": [1, 3]}, limits={}), {"zone_price.North": 25, "output.A": 150}),
         (
             triangle({"periods": {"day": 16, "night": 8}}, [270, 200]),
@@ -56,6 +63,11 @@ def test_of_equally_cheap_redispatches_the_smallest_is_taken():
         (triangle(), "The network cannot carry the schedule, which overloads line 1-3 by 30 MW"),
         (triangle(), "Zone North would export 400 MW, but link North-South can carry only 270 MW"),
         (triangle({"loads.City.demand": 150}, find=["redispatch_cost"]), "so no redispatch is needed"),
+        (triangle(limits={"South-North": 5, "North-South": 270}), "Try the limit of 270 MW from North to South"),
+        (triangle(limits={"South-North": 5, "North-South": 270}), "Trade from South to North is limited to 5 MW"),
+        (triangle(limit=300), "Nothing part-loaded in zone North"),
+        (triangle({"generators.B.marginal_cost": "25 + 0.01 P"}), "At the margin, no move between two units"),
+        (triangle({"generators.B.marginal_cost": "25 + 0.01 P"}), "the height of the curve halfway through it"),
         (triangle(limit=200), "because a limit on trade kept out cheaper power"),
         (triangle(sweep={"limits.North-South": [200, 270]}), "has the zones North (buses 1 and 2) and South"),
     ],
@@ -73,7 +85,7 @@ def test_wording(case, words):
         (triangle(zones={"North": [1, 2, 3], "South": []}), "give at least 1"),
         (triangle(limits={"North-East": 5}), "does not tell which two zones"),
         (triangle(limits={"North-North": 5}), "no limit inside a zone"),
-        (triangle(limits={"North-South": 5, "South-North": 6}), "already limits this trade"),
+        (triangle(limits={"North-South": 5, "North - South": 6}), "already limits this trade"),
         (triangle(limit=-1), "cannot be negative"),
         (triangle({"lines": {"1-2": {}}}), "no line joins these two zones"),
         (triangle({"flow_model": "transport"}), "set flow_model: null"),
@@ -110,6 +122,71 @@ def test_a_comparison_tells_the_stages_of_the_earlier_part_apart():
     case["parts"].append(case["parts"][0] | {"id": "b", "limits": {"North-South": 200}, "compare": "a"})
     solution = workings.solve(case)
     assert "City gains 3,150" in text_of(solution).replace("\xa0", " ")
+    assert_sound(solution)
+
+
+@pytest.mark.parametrize(
+    ("is_zonal_first", "payer", "words"),
+    [
+        (True, "consumers", "City gains 1,050 $/h and the system operator loses 1,050 $/h"),
+        (False, "consumers", "system operator gains 1,050 $/h and City loses 1,050 $/h"),
+        (True, "operator", "Nobody gains or loses"),
+    ],
+)
+def test_a_zonal_part_and_a_nodal_one_can_be_compared(is_zonal_first, payer, words):
+    case = triangle({"generators.A.owner": "Firm"}, redispatch_paid_by=payer)
+    parts = [case["parts"][0], {"id": "n", "with": {"generators.A.owner": "Firm"}}]
+    first, second = parts if is_zonal_first else parts[::-1]
+    solution = workings.solve(case | {"parts": [first, second | {"compare": first["id"]}]})
+    assert words in text_of(solution).replace("\xa0", " ")
+    assert "The operator keeps the congestion rent, and" in text_of(solution)
+    assert_sound(solution)
+
+
+def test_a_citation_names_the_stage_that_it_takes_its_figures_from():
+    case = triangle({"lines": {"1-2": {}, "2-3": {"capacity": 150}}}, None, zones={"All": [1, 2, 3]})
+    case["parts"].append(case["parts"][0] | {"id": "b", "zones": {"North": [1, 2], "South": [3]}})
+    assert "As for the final dispatch in part (a)" in text_of(case).replace("\xa0", " ")
+
+
+def test_borrowed_day_ahead_money_is_marked_with_its_part():
+    case = triangle(find=["zone_price"])
+    case["parts"].append(case["parts"][0] | {"id": "b", "limits": {"North-South": 200}, "compare": "a"})
+    steps = explain(workings.solve(case)._solved)["b"].steps
+    marks = {each.name.sup for step in steps for each in finds(step) if each.name.letter == "Rent"}
+    assert marks == {"DA", "DA,(a)"}
+
+
+def test_the_market_without_limits_is_worked_once():
+    slopes = {
+        f"generators.{name}.marginal_cost": f"{cost} + 0.1 P" for name, cost in zip("ABC", (10, 15, 40), strict=True)
+    }
+    text = text_of(
+        triangle(slopes | {"loads.City.demand": "900 - 8 price", "loads.Town": {"bus": 2, "demand": "300 - 5 price"}})
+    )
+    assert "afresh" in text
+    assert text.count("draw up a supply schedule") == 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_limits_by_direction_give_the_least_cost_schedule(seed):
+    rng, names = random.Random(seed), ["X", "Y", "Z"]
+    costs, loads = rng.sample(range(10, 60), 3), [rng.choice([35, 75, 115]) for _ in names]
+    limits = {(a, b): rng.choice([0, 20, 50]) for a, b in permutations(range(3), 2)}
+    part = {"id": "a", "study": "zonal", "zones": {name: [name] for name in names}, "find": ["zone_price", "scheduled"]}
+    case = {
+        "buses": names,
+        "lines": {"X-Y": {}, "Y-Z": {}, "X-Z": {}},
+        "generators": {f"G{n}": {"bus": n, "marginal_cost": cost} for n, cost in zip(names, costs, strict=True)},
+        "loads": {f"D{n}": {"bus": n, "demand": load} for n, load in zip(names, loads, strict=True)},
+        "parts": [part | {"limits": {f"{names[a]}-{names[b]}": most for (a, b), most in limits.items()}}],
+    }
+    trades = np.array([[(zone == b) - (zone == a) for a, b in limits] for zone in range(3)])
+    bounds = [(0, None)] * 3 + [(0, most) for most in limits.values()]
+    best = linprog(costs + [0] * 6, A_eq=np.hstack([np.eye(3), trades]), b_eq=loads, bounds=bounds)
+    solution = workings.solve(case)
+    assert solution.results["a"]["scheduled_cost"] == approx(best.fun)
+    assert [solution.results["a"][f"zone_price.{name}"] for name in names] == approx(best.eqlin.marginals)
     assert_sound(solution)
 
 

@@ -102,6 +102,10 @@ class Outcome:
         nets = (entry for entry in self.ledger.entries.values() if entry.stem == "net")
         return [Stake(entry.name, entry.key) for entry in nets if entry.name and not entry.period]
 
+    def stakes_of(self, other: "Outcome") -> Sequence[Stake]:
+        """The other's stakes beside this outcome, for a study that does not know this one's measures."""
+        return ()
+
     def gains(self, other: "Outcome") -> Mapping[str, Value]:
         """The sum of each party's stakes."""
         sums: dict[str, Value] = {}
@@ -219,13 +223,16 @@ class Outcome:
         """The superscripts that tell its own results apart, and that these keep when they are borrowed."""
         return ()
 
+    def lent(self, symbol: Symbol, sup: str) -> Symbol:
+        """One of its symbols under a borrower's superscript."""
+        return symbol.marked(f"{symbol.name.sup},{sup}" if symbol.name.sup in self.stage_marks else sup)
+
     def borrow(self, lender: "Outcome", key: str, sup: str, origin: Origin) -> Symbol:
         """Another outcome's result under a superscript. The working shows where it comes from."""
         name = f"{sup} {key}"
         if (known := self.ledger.get(LOAN, name)) is None:
             theirs = lender.ledger.entries[key].symbol
-            mark = f"{theirs.name.sup},{sup}" if theirs.name.sup in lender.stage_marks else sup
-            known = self.ledger.add(LOAN, theirs.given(theirs.value).marked(mark), name)
+            known = self.ledger.add(LOAN, lender.lent(theirs.given(theirs.value), sup), name)
             self.loans[name] = Loan(lender, key, origin)
         return known
 

@@ -103,7 +103,7 @@ def _show_formulas(sheet: Sheet, outcome: Outcome, needed: Sequence[Entry], sup:
     after_loans = _depending_on(ledger, needed, loans)
 
     def show(entries: Sequence[Entry], opening: Text) -> None:
-        formulas = [_marked(entry, sup) for entry in entries if entry.symbol.definition is not None]
+        formulas = [_marked(entry, sup, outcome) for entry in entries if entry.symbol.definition is not None]
         show_results(sheet, ledger, formulas if sup else outcome.set_out(sheet, formulas), opening)
         for entry in entries:
             remember_result(sheet, outcome, entry)
@@ -126,13 +126,17 @@ def remember_result(sheet: Sheet, outcome: Outcome, entry: Entry) -> None:
         sheet.remember(topic)
 
 
-def _marked(entry: Entry, sup: str) -> Entry:
-    """The entry with a superscript on each symbol that has none."""
+def _marked(entry: Entry, sup: str, outcome: Outcome) -> Entry:
+    """The entry with a superscript on each symbol that has none, or has only that of a stage."""
+
+    def is_own(symbol: Symbol) -> bool:
+        return not symbol.name.sup or symbol.name.sup in outcome.stage_marks
+
     symbol = entry.symbol
-    if not sup or symbol.name.sup or symbol.definition is None:
+    if not sup or not is_own(symbol) or symbol.definition is None:
         return entry
-    operands = {leaf.name: leaf.marked(sup) for leaf in symbols_in(symbol.definition) if not leaf.name.sup}
-    return entry._replace(symbol=replace(symbol.marked(sup), definition=substitute(symbol.definition, operands)))
+    operands = {leaf.name: outcome.lent(leaf, sup) for leaf in symbols_in(symbol.definition) if is_own(leaf)}
+    return entry._replace(symbol=replace(outcome.lent(symbol, sup), definition=substitute(symbol.definition, operands)))
 
 
 def _show_recalled(sheet: Sheet, ledger: Ledger, sources: dict[Entry, Source]) -> None:

@@ -1,6 +1,6 @@
 """Every way of buying or selling, reduced to one shape: a range of power with a straight marginal price."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
@@ -173,3 +173,8 @@ def _marginal_value_line(load: Load) -> tuple[Fraction, Fraction] | None:
     if load.demand and load.sensitivity and load.sensitive_above is not None:
         return load.sensitive_above + load.demand[0] / load.sensitivity, -1 / load.sensitivity
     return None
+
+
+def unplaced(blocks: Iterable[Block]) -> tuple[Block, ...]:
+    """Without their buses, which do not matter where there is one price."""
+    return tuple(replace(block, bus="") for block in blocks)

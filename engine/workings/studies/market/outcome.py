@@ -250,8 +250,10 @@ class MarketOutcome(Outcome):
         return NO_PRICE if stem in self._withdrawn else why_no_nodal(self.book, self.market, stem)
 
     def stakes(self, other: Outcome) -> Sequence[Stake]:
-        if not isinstance(other, MarketOutcome) or not self._has_price:
+        if not self._has_price:
             return ()
+        if not isinstance(other, MarketOutcome):
+            return other.stakes_of(self)
         later = self.system if self.earlier is other else other.system if other.earlier is self else None
         return stakes_in(self.system, self.ledger, other.system, later)
 
@@ -295,7 +297,7 @@ class MarketOutcome(Outcome):
             return entry.key in self.ledger.entries or self.system.scenario.price_cap is None
         if entry.stem == "deadweight_loss":
             return entry.key in self.ledger.entries or not (self.market.posted or self.system.scenario.tax)
-        is_known = entry.stem in self.ledger.topics or entry.stem in ("contract", "ftr_payout")
+        is_known = entry.stem in self.ledger.topics or entry.stem in ("contract", "ftr_payout", "redispatch_cost")
         return is_known and has_value(self.system, entry, other.ledger)
 
     @property

@@ -37,6 +37,7 @@ class Border(NamedTuple):
     end: str
     lines: tuple[Branch, ...]
     stated: Fraction | None  # the author's limit
+    back: Fraction | None  # the author's limit from `end` to `start`, if that has one of its own
 
     @property
     def limit(self) -> Fraction | None:
@@ -49,7 +50,7 @@ class Zonal(StudyOptions):
     zones: Annotated[dict[ElementName, Buses], Field(min_length=1)] = Field(description="The buses of each zone")
     limits: dict[ElementName, Varying[Capacity]] = Field(
         default_factory=dict,
-        description="On trade between two zones, named X-Y; by default the sum of the capacities of their lines",
+        description="On trade between two zones, named X-Y, in both directions unless Y-X is given too; by default the sum of the capacities of their lines",
     )
     redispatch_paid_by: Payer = Field(Payer.CONSUMERS, description="Who bears the cost of the redispatch")
 
@@ -74,15 +75,19 @@ class Zonal(StudyOptions):
             ends = tuple(sorted({order.index(zone_of[line.start]), order.index(zone_of[line.end])}))
             if len(ends) > 1:
                 crossing.setdefault(ends, []).append(line)
-        stated = {frozenset(self.pairs_named(name)[0]): name for name in self.limits}
+        stated = {frozenset(self.pairs_named(name)[0]): name for name in reversed(self.limits)}
         borders = []
         for first, second in sorted(crossing):
             ends_named = order[first], order[second]
             name = stated.get(frozenset(ends_named))
             start, end = self.pairs_named(name)[0] if name else ends_named
             limit = self.limits[name] if name else None
-            borders.append(Border(name or f"{start}-{end}", start, end, tuple(crossing[first, second]), limit))
+            back = self._limit_from(end, start)
+            borders.append(Border(name or f"{start}-{end}", start, end, tuple(crossing[first, second]), limit, back))
         return borders
+
+    def _limit_from(self, start: str, end: str) -> Fraction | None:
+        return next((limit for name, limit in self.limits.items() if self.pairs_named(name) == [(start, end)]), None)
 
     def given(self, system: System, by_period: Sequence[Self]) -> tuple[Sequence[Table], Text]:
         return self.given_in_sweep(system, by_period, "")
@@ -109,7 +114,9 @@ class Zonal(StudyOptions):
 
     def _limit_words(self, name: str, values: Sequence[Number]) -> Text:
         [(start, end)] = self.pairs_named(name)
-        words = "Trade between {start} and {end} is limited to {limit}."
+        is_one_way = self._limit_from(end, start) is not None
+        way = "from {start} to {end}" if is_one_way else "between {start} and {end}"
+        words = f"Trade {way} is limited to {{limit}}."
         return say(words, start=start, end=end, limit=each_period(values))
 
 

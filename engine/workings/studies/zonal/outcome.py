@@ -9,7 +9,8 @@ from workings.derivation.text import Text, say
 from workings.maths.units import Unit
 from workings.studies.base import Outcome, Stake
 from workings.studies.market.exhibits.question import show_exhibit
-from workings.studies.market.results.stakes import GOVERNMENT, OPERATOR, fixed_loads
+from workings.studies.market.outcome import MarketOutcome
+from workings.studies.market.results.stakes import OPERATOR, fixed_loads
 from workings.studies.market.steps.earlier_work import DAY_AHEAD
 from workings.studies.standings import Standing, Thing
 from workings.studies.worked_results import remember_result, source_of, work_from_roots
@@ -18,6 +19,7 @@ from workings.studies.zonal.options import Payer
 from workings.studies.zonal.real_flows import limited_lines
 from workings.studies.zonal.results import NODAL, results_of
 from workings.studies.zonal.stages import Hour, Stages
+from workings.studies.zonal.stakes import common_stakes, has_other_stakes
 from workings.studies.zonal.verdict import Verdict
 from workings.studies.zonal.working import Outline, Stage, drawn_topic, hours_in_full
 
@@ -49,7 +51,7 @@ class ZonalOutcome(Outcome):
         self._may_show_bill = False
 
     def provide(self, words: Collection[str]) -> None:
-        self._may_show_bill = any(name in words for name in _SHOWN)
+        self._may_show_bill = any(name in words for name in (*_SHOWN, "compare"))
 
     @property
     def exhibits(self) -> Sequence[str]:
@@ -99,17 +101,19 @@ class ZonalOutcome(Outcome):
         }
 
     def stakes(self, other: Outcome) -> Sequence[Stake]:
-        if not isinstance(other, ZonalOutcome):
+        if isinstance(other, ZonalOutcome):
+            return common_stakes(self.system, self.ledger, other.system, "operator_income")
+        if not isinstance(other, MarketOutcome):
             return ()
-        scenario = self.system.scenario
-        stakes = [Stake(unit.owner or name, f"profit.{name}") for name, unit in scenario.generators.items()]
-        for name, load in scenario.loads.items():
-            if name in fixed_loads(self.system) | fixed_loads(other.system):
-                stakes.append(Stake(load.owner or name, f"payment.{name}", -1, f"demand.{name}"))
-            else:
-                stakes.append(Stake(load.owner or name, f"consumer_surplus.{name}"))
-        stakes += [Stake(OPERATOR, "operator_income"), Stake(GOVERNMENT, "carbon_revenue")]
-        return [stake for stake in stakes if stake.key in self.ledger.entries]
+        # A nodal market's operator has only its rent, so this one's income is taken apart to match.
+        stakes = common_stakes(self.system, self.ledger, other.system, "congestion_surplus")
+        is_borne = self.stages.options.redispatch_paid_by is Payer.OPERATOR
+        return [*stakes, Stake(OPERATOR, "redispatch_cost", -1)] if is_borne else stakes
+
+    def stakes_of(self, other: Outcome) -> Sequence[Stake]:
+        if not isinstance(other, MarketOutcome) or has_other_stakes(other.system, other.ledger):
+            return ()
+        return common_stakes(other.system, other.ledger, self.system, "congestion_surplus")
 
     @property
     def stage_marks(self) -> Collection[str]:

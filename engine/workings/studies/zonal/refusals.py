@@ -36,7 +36,7 @@ def _zone_faults(system: System, options: Zonal) -> Iterator[Problem]:
 
 
 def _limit_faults(system: System, options: Zonal) -> Iterator[Problem]:
-    zone_of, seen = options.zone_of, dict[frozenset[str], str]()
+    zone_of, seen = options.zone_of, dict[tuple[str, str], str]()
     joined = {frozenset((zone_of[line.start], zone_of[line.end])) for line in system.periods[0].network.branches}
     for name in options.limits:
         pairs, fault = options.pairs_named(name), ""
@@ -46,8 +46,8 @@ def _limit_faults(system: System, options: Zonal) -> Iterator[Problem]:
             fault = "the market sees no limit inside a zone; name two zones, or split this one"
         elif ends not in joined:
             fault = "no line joins these two zones, so they cannot trade directly; remove the limit, or add a line"
-        elif seen.setdefault(ends, name) != name:
-            fault = f"{seen[ends]} already limits this trade, in both directions; keep one"
+        elif seen.setdefault(pairs[0], name) != name:
+            fault = f"{seen[pairs[0]]} already limits this trade; keep one"
         if fault:
             yield Problem(f"limits.{name}: {fault}", place_of(name))
 

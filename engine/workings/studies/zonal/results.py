@@ -26,6 +26,9 @@ _AT_COST = (
     "and is negative for one that is turned down, which hands back the cost that it saves."
 )
 _LOADS_AT_VALUE = " A load is paid the value of what it gives up, and pays the value of any more that it gets."
+_HALFWAY = (
+    " Along a straight marginal curve, that amount is the change times the height of the curve halfway through it."
+)
 
 TOPICS = {
     "zone_price": Topic("Zonal price", of="Zone", noun="day-ahead price"),
@@ -172,6 +175,8 @@ class _Results:
             topics = self.ledger.topics
             topics["redispatch"] = topics["redispatch"]._replace(of="Party")
             topics["redispatch_payment"] = Topic("Redispatch payment", _AT_COST + _LOADS_AT_VALUE, "Party")
+        if any(_is_one_slope(hour, name) for hour in self.stages.hours for name in hour.moved):
+            self.books[""].explain("redispatch_payment", self.ledger.topics["redispatch_payment"].reason + _HALFWAY)
 
     def _redispatch_payment(self, hour: Hour, name: str) -> Expr:
         if name not in hour.moved:
@@ -179,6 +184,9 @@ class _Results:
         block, *other_steps = hour.period.blocks_of(name)
         if not other_steps and not block.slope:
             return block.sign * (hour.rate(block.intercept) * self.at(hour, "redispatch", name))
+        if _is_one_slope(hour, name):
+            halfway = (hour.market.element(name) + hour.final.element(name)) / 2
+            return block.sign * (hour.final.marginal_at(block, halfway) * self.at(hour, "redispatch", name))
         if block.sign > 0:
             return self.at(hour, "cost", name) - self.at(hour, "scheduled_cost", name)
         return self.at(hour, "scheduled_consumer_value", name) - self.at(hour, "consumer_value", name)
@@ -265,6 +273,11 @@ class _Results:
         self._money("nodal_congestion_surplus", "Rent", [""], self._rent("nodal_payment", "nodal_revenue"), NODAL)
         self._money("nodal_gain", "G", [*self.generators, *self.loads], gain, adds=False)
         self._money("nodal_operator_gain", "ΔI", [""], operator_gain)
+
+
+def _is_one_slope(hour: Hour, name: str) -> bool:
+    block, *other_steps = hour.period.blocks_of(name)
+    return bool(block.slope) and not other_steps
 
 
 def _line(view: View, name: str) -> Branch:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import fields, is_dataclass, replace
+from itertools import starmap
 from typing import Any
 
 from workings.derivation.mentions import FigureRef, Mention, Sort
@@ -41,7 +42,8 @@ def reworded(words: str) -> str:
 def as_zones(item: Any, names: Collection[str]) -> Any:
     """A step, or any part of one, with the words of a zonal market for those of a network."""
     if isinstance(item, Text):
-        return replace(item, pieces=tuple(_piece(piece, names) for piece in item.pieces))
+        pieces = [_piece(piece, names) for piece in item.pieces]
+        return replace(item, pieces=tuple(starmap(_in_for_at, zip(pieces, [*pieces[1:], ""], strict=False))))
     if isinstance(item, tuple):
         return tuple(as_zones(each, names) for each in item)
     if not is_dataclass(item) or isinstance(item, Expr | type):
@@ -53,6 +55,12 @@ def as_zones(item: Any, names: Collection[str]) -> Any:
         unstated = tuple(map(reworded, changed.unstated))
         return replace(changed, heading=reworded(noun) + space + rest, aim=reworded(changed.aim), unstated=unstated)
     return changed
+
+
+def _in_for_at(piece: Any, following: Any) -> Any:
+    """For `at` and `bus` that came from different templates."""
+    is_before_zone = isinstance(following, str) and re.match(r"zones?\b", following)
+    return type(piece)(re.sub(r"\bat $", "in ", piece)) if is_before_zone and type(piece) in (str, Words) else piece
 
 
 def _piece(piece: Any, names: Collection[str]) -> Any:

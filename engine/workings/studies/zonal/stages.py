@@ -17,6 +17,7 @@ from workings.studies.accounts import Moment
 from workings.studies.market.results.prices import has_price
 from workings.studies.market.steps.earlier_work import DAY_AHEAD
 from workings.studies.market.view import View
+from workings.studies.zonal.directions import clear_by_direction
 from workings.studies.zonal.options import Border, Zonal
 from workings.studies.zonal.rewording import reworded
 from workings.system.blocks import ZERO
@@ -119,7 +120,8 @@ def _without_limits(system: System) -> Dispatch | None:
 
 def solve_stages(system: System, by_period: Sequence[Zonal]) -> Stages:
     """Raises NoSolution if the zones cannot clear, or no dispatch fits the network."""
-    market = _clear_zones(System(tuple(map(_on_zones, system.periods, by_period))))
+    borders = [options.borders(period.network) for period, options in zip(system.periods, by_period, strict=True)]
+    market = clear_by_direction(System(tuple(map(_on_zones, system.periods, by_period))), borders, _clear_zones)
     schedule = _on_real_network(system, market)
     try:
         nodal = dispatch(system)

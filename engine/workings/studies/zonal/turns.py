@@ -14,7 +14,7 @@ from workings.maths.units import RATIO
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.relief import end_of_range
 from workings.studies.market.view import block_id, subject
-from workings.studies.zonal.moves import Move, Turn
+from workings.studies.zonal.moves import Move, Turn, curvature
 from workings.studies.zonal.real_flows import excess_on
 from workings.studies.zonal.stages import Hour
 from workings.system.blocks import ZERO, Block
@@ -24,12 +24,12 @@ _MOST_MOVES_LISTED = 4
 
 _CHEAPEST = Claim(
     "zonal.cheapest",
-    "No move between two units relieves {line} more cheaply than turning {move}.",
+    "{no} move between two units relieves {line} more cheaply than turning {move}.",
     when="from this dispatch, no such move that keeps to the limits already reached costs less for each unit of relief",
 )
 _SAVES = Claim(
     "zonal.move-saves",
-    "The lines {still}have room for cheaper power: turning {move} saves {saving:sym} for each {unit} moved.",
+    "{opening} turning {move} saves {saving:sym} for each {unit} moved.",
     when="no line is overloaded, and a little of this move keeps to every limit and lowers the cost",
 )
 _NEEDS_THREE = Claim(
@@ -143,7 +143,7 @@ class TurnWriter:
                 "With no loops, each {unit} moved from the sending side of a line to its other side takes 1 {unit} off it.",
                 unit=self.unit,
             )
-        reason += _CHEAPEST(turn, line=lines(line.name), move=_in_words(turn.move))
+        reason += _cheapest(turn, line)
         cost, listed = self.view.symbol("c", unit=self.hour.units.price), turn.moves[:_MOST_MOVES_LISTED]
         rows = [[capitalised(_in_words(m, ", ")), Worked(cost.equal_to(self._cost(_plain_shares(m))))] for m in listed]
         shown = [table(["Move", headed("Extra cost", cost.unit)], rows, [0], _caption(turn))] if len(rows) > 1 else []
@@ -169,7 +169,7 @@ class TurnWriter:
                 r=symbol("r"),
                 margins=say("costs" if all(block.sign > 0 for block in self.now) else "costs or values"),
             )
-        reason += _CHEAPEST(turn, line=lines(line.name), move=_in_words(turn.move))
+        reason += _cheapest(turn, line)
         listed = turn.moves[:_MOST_MOVES_LISTED]
         head = ["Move", say("Relief {r:sym}", r=symbol("r")), headed("Cost of relief", self.hour.units.price)]
         rows = [self._row(turn, line, move) for move in listed]
@@ -187,7 +187,9 @@ class TurnWriter:
     def _show_saving(self, turn: Turn, shares: Shares) -> Symbol:
         saving = self.view.symbol("s", unit=self.hour.units.price).equal_to(self._cost(shares, -1))
         still = say("" if turn is self.turns[0] else "still ")
-        reason = _SAVES(turn, move=_in_words(turn.move), saving=saving, unit=self.unit, still=still)
+        room = say("The lines {still}have room for cheaper power:", still=still)
+        opening = say("In these proportions,") if turn.move.held else room
+        reason = _SAVES(turn, move=_in_words(turn.move), saving=saving, unit=self.unit, opening=opening)
         self.sheet.decision("saving", reason, saving, aim="Look for a move that saves money within the limits")
         return saving
 
@@ -253,6 +255,12 @@ class TurnWriter:
             else "Make the move."
         )
         self.sheet.calculation("move", say(words, mark=mark), *found, aim="Find the outputs after the move")
+
+
+def _cheapest(turn: Turn, line: Branch) -> Text:
+    """Along a slope, the order of the moves holds only where they start."""
+    no = say("At the margin, no" if any(map(curvature, turn.moves)) else "No")
+    return _CHEAPEST(turn, no=no, line=lines(line.name), move=_in_words(turn.move))
 
 
 def _caption(turn: Turn) -> str:

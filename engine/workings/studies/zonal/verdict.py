@@ -94,7 +94,8 @@ class Verdict:
             self._redispatch() if self._asks(_CHANGES) else Text(),
             self._bill() if self._asks(_BILL) else Text(),
         ]
-        if self._asks(_CHANGES) and not self._asks(_COMPARISON) and any(hour.moved for hour in self.stages.hours):
+        is_of_changes = self._asks(_CHANGES) and not self._asks(_COMPARISON | _BILL)
+        if is_of_changes and any(hour.moved for hour in self.stages.hours):
             same = say("the same dispatch" if self.stages.is_as_nodal else "a dispatch of the same cost")
             said.append(_IN_ONE_STEP(self.stages, same=same))
         if self._asks({"nodal_price", "nodal"}):

@@ -26,7 +26,7 @@ from workings.studies.market.methods.method import Method, Solve
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.merit_tables import bends, demand_at, merit_order, schedule, supply_at
 from workings.studies.market.steps.responses import trader
-from workings.system.blocks import ZERO, Block
+from workings.system.blocks import ZERO, Block, unplaced
 
 _MOST_WITHOUT_A_TABLE = 3
 _MOST_ROWS_IN_FULL = 10  # a longer schedule stops once it has passed the price
@@ -137,7 +137,7 @@ def _cite_table(zone: Balance, name: Text, source: Source, blocks: Sequence[Bloc
 
 def _table_topic(zone: Balance, side: Sequence[Block]) -> Hashable:
     """Equal for two zones whose running totals on this side are the same."""
-    return "merit table", tuple(side), max(ZERO, -side[0].sign * zone.need)
+    return "merit table", unplaced(side), max(ZERO, -side[0].sign * zone.need)
 
 
 def _show_stacks(zone: Balance, sellers: Sequence[Block], buyers: Sequence[Block]) -> Text:

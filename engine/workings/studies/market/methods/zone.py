@@ -16,7 +16,7 @@ from workings.studies.market.steps.marginal_curves import state_marginal_costs, 
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.responses import respectively
 from workings.studies.market.view import subject
-from workings.system.blocks import ZERO, Role
+from workings.system.blocks import ZERO, Role, unplaced
 
 _MOST_CITED_WITH_ZEROS = 6
 
@@ -47,7 +47,7 @@ def clear_zone(zone: Balance, solve: Solve) -> None:
     """Works out every quantity, and the price too if some block is free to set it."""
     sheet, view = zone.sheet, zone.view
     _note_method(zone)
-    topic = ("zone", tuple(zone.movable), zone.need, view.period.name)
+    topic = ("zone", unplaced(zone.movable), zone.need, view.period.name)
     _state_fixed_outputs(zone)
     source = sheet.recall((topic, zone.shows_price))
     is_new_rule = sheet.first_time((topic, view.period.scenario.price_rule))

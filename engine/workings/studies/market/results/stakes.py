@@ -47,7 +47,7 @@ def stakes_in(system: System, ledger: Ledger, other: System, later: System | Non
     stakes = [
         *profits,
         *(Stake(name, result_key("profit", name)) for name in scenario.storage),
-        *_of_loads(system, fixed_loads(system) | fixed_loads(other)),
+        *of_loads(system, fixed_loads(system) | fixed_loads(other)),
         *(Stake(owners.get(name, name), result_key("contract_gain", name)) for name in scenario.signatories),
         *_OF_THE_SYSTEM,
     ]
@@ -64,7 +64,7 @@ def _has_merger(earlier: System, later: System) -> bool:
     return any(name in now and owner not in now.values() for name, owner in _owners(earlier).items())
 
 
-def _of_loads(system: System, unvalued: set[str]) -> Iterator[Stake]:
+def of_loads(system: System, unvalued: set[str]) -> Iterator[Stake]:
     for name, load in system.scenario.loads.items():
         if name in unvalued:
             yield Stake(load.owner or name, result_key("payment", name), -1, result_key("demand", name))

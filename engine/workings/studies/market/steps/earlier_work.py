@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from workings.derivation.citations import citation
+from workings.derivation.citations import citation, cited_figures
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet, Source
 from workings.derivation.text import Text, say
@@ -24,14 +24,20 @@ def is_trial(view: View) -> bool:
 
 
 def remember_worked(sheet: Sheet, topic: Hashable, view: View) -> None:
-    if sheet.first_time(topic) and view.sup not in ("", DAY_AHEAD):
-        sheet.remember((topic, _TRIAL if is_trial(view) else _COMPARISON))
+    if sheet.first_time(topic) and view.sup:
+        sheet.remember((topic, DAY_AHEAD if view.sup == DAY_AHEAD else _TRIAL if is_trial(view) else _COMPARISON))
 
 
 def cite_worked(sheet: Sheet, topic: Hashable, source: Source, symbols: Sequence[Symbol]) -> Text:
     """For a topic of `remember_worked`."""
+    where = source if source.is_above else say("in {source}", source=source)
     for aside in (_TRIAL, _COMPARISON):
         if sheet.recall((topic, aside)) == source:
-            where = source if source.is_above else say("in {source}", source=source)
             return _ASIDE(source, aside=say(aside), where=where, symbols=list(symbols))
+    was_scheduled = sheet.recall((topic, DAY_AHEAD)) == source
+    if symbols and was_scheduled != any(each.name.sup == DAY_AHEAD for each in symbols):
+        # That part may have other values under these very symbols.
+        stage = say("day-ahead schedule" if was_scheduled else "final dispatch")
+        figures = cited_figures(source, symbols)
+        return say("As for the {stage} {where}, {figures}.", stage=stage, where=where, figures=figures)
     return citation(source, symbols)

@@ -80,7 +80,7 @@ def range_ends(view: View, bus: str) -> tuple[Symbol | None, Symbol | None]:
     price = view.price(bus)
     span = view.dispatch.price_range(bus, view.period) or (None, None)
     low, high = (
-        None if end is None else price.given(end).marked(word + view.sup)
+        None if end is None else price.given(end).marked(word + ("," if view.sup.isalpha() else "") + view.sup)
         for word, end in zip(("low", "high"), span, strict=True)
     )
     return low, high

@@ -23,7 +23,7 @@ _MOST_TERMS = 3  # of CVaR in a cell
 
 _CROSS = Claim(
     "offer.cross",
-    "The worst outcomes change where the profits of {scenarios} cross.",
+    "The worst outcomes change where the profits of {scenarios} cross, at an offer {offer:sym}.",
     when="the two profits are equal at that offer, and the slope of CVaR changes there",
 )
 _EVERY_CORNER = Claim(
@@ -132,7 +132,7 @@ def _crossing(sheet: Sheet, view: OfferView, offer: Symbol) -> Symbol:
     (high, lower), (low, higher) = flat.figures(view), steep.figures(view)
     found = offer.equal_to((high - low) / (higher - lower))
     equation = Relation(lines[0].in_offer(view), "=", lines[1].in_offer(view))
-    words = _CROSS((view, pair, at), scenarios=scenarios(pair))
+    words = _CROSS((view, pair, at), scenarios=scenarios(pair), offer=offer)
     sheet.set_up("crossing", words, equation, found, aim="Find where the worst scenarios change places")
     return found
 
@@ -189,10 +189,15 @@ def _objective_table(view: OfferView, trials: Sequence[_Trial], best: int) -> Ta
 def work_cautious(sheet: Sheet, view: OfferView) -> None:
     prospect, corners, is_many = view.prospect, all_corners(view), view.chances.extent is Extent.SUMMARISED
     define_cvar(sheet, view)
-    if sheet.first_time("corners"):
+    if sheet.first_time(("corners", view.rule is Rule.ONE_PRICE)):
         words = say(
-            "The objective is made of straight pieces, so it is greatest at a corner. It can bend only at an output, or "
-            "where two scenarios' profits cross and so change which outcomes are the worst."
+            "The objective is made of straight pieces, so it is greatest at a corner. {bends} "
+            "where two scenarios' profits cross and so change which outcomes are the worst.",
+            bends=say(
+                "Under one price it can bend only"
+                if view.rule is Rule.ONE_PRICE
+                else "It can bend only at an output, or"
+            ),
         )
         sheet.principle("corners", words, aim="See that the best offer is at a corner of the objective")
     state_prices(sheet, view)

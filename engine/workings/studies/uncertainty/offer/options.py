@@ -190,8 +190,9 @@ class _Question(NamedTuple):
         if first.risk and self.swept != "risk.level":
             yield say("CVaR is taken at the level {level}.", level=Number(first.risk.level, RATIO))
         if first.risk and self.swept != "risk.weight":
-            words = "The objective gives CVaR a weight of {weight}, and expected profit the rest."
-            yield say(words, weight=Number(first.risk.weight, RATIO))
+            rest = say("none" if first.risk.weight == 1 else "the rest")
+            words = "The objective gives CVaR a weight of {weight}, and expected profit {rest}."
+            yield say(words, weight=Number(first.risk.weight, RATIO), rest=rest)
 
     def _settlement(self) -> Iterator[Text]:
         rule, unit = self.first.imbalance.rule, self.system.units.price
