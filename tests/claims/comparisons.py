@@ -72,8 +72,9 @@ def gains_of(place):
     before, now = (left_with(part, fixed_in_either(place), owners if bought_up else {}) for part in parts)
     for left, part in zip((before, now), parts, strict=True):
         left.update(beyond_the_pool(place, part))
-        if "operator_income" not in part.results and any("operator_income" in each.results for each in parts):
-            left["the system operator"] += left["the network"]  # who keeps the rent, beside a zonal market
+        if any("operator_income" in each.results for each in parts):
+            rent = left.pop("the network", 0)  # beside a zonal market, the operator keeps it
+            left["the system operator"] += 0 if "operator_income" in part.results else rent
     return {name: now[name] - before[name] for name in {*before, *now}}
 
 

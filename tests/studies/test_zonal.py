@@ -165,7 +165,7 @@ def test_the_market_without_limits_is_worked_once():
         triangle(slopes | {"loads.City.demand": "900 - 8 price", "loads.Town": {"bus": 2, "demand": "300 - 5 price"}})
     )
     assert "afresh" in text
-    assert text.count("draw up a supply schedule") == 1
+    assert "From the trial above" in text
 
 
 @pytest.mark.parametrize("seed", range(5))
