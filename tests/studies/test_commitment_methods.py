@@ -87,3 +87,10 @@ def test_each_method_is_sound_and_reaches_the_cost_of_an_independent_model(metho
         solution = workings.solve(case | {"parts": [{"method": method, "find": ["on", "cost"]}]})
         assert cost_with_lost_load(case, solution["a"]) == pytest.approx(expected)
         assert_sound(solution)
+
+
+def test_a_later_part_cites_the_ranking():
+    parts = [{"method": "priority_list"}, {"method": "priority_list", "with": {"loads.Town.demand": 300}}]
+    text = text_of(three_units([480]) | {"parts": parts}).replace("\xa0", " ")
+    assert text.count("A priority list ranks") == 1
+    assert "Use the full-load average costs from part (a)." in text

@@ -154,4 +154,4 @@ def path_cost(system: System, path: Sequence[Costed], label: str) -> Symbol:
 
 
 def excess_of(cost: Symbol, least: Symbol) -> Symbol:
-    return symbol("ΔC", LIST, unit=cost.unit).equal_to(cost - least)
+    return symbol("Excess", unit=cost.unit).equal_to(cost - least)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import Symbol, figure
@@ -89,21 +89,34 @@ def work_priority_list(sheet: Sheet, views: Sequence[View]) -> None:
     _show_best(sheet, system, best, best)
 
 
-def _show_ranking(sheet: Sheet, system: System, view: View) -> None:
+def _show_average_costs(sheet: Sheet, system: System, view: View, order: Sequence[str]) -> None:
+    topic = Lasting(("priority list", tuple((name, average_cost(system, name).value) for name in order)))
+    if source := sheet.recall(topic):
+        state_curves(sheet, system, view, with_slopes=False)
+        sheet.set_up("priority/as-before", say("Use the full-load average costs from {source}.", source=source))
+        return
+    sheet.remember(topic)
     reason = "A priority list ranks the units by full-load average cost: the cost of an hour at capacity, divided by that capacity. Each period then runs as few units from the top of the list as will cover its load."
     sheet.principle("priority", reason, aim="Rank the units by full-load average cost")
     state_curves(sheet, system, view, with_slopes=False)
-    order = ranking(system)
     rows = ([party(name), Worked(average_cost(system, name)), str(order.index(name) + 1)] for name in system.committed)
     grid = table(["Unit", headed("Full-load average cost", system.units.price), "Priority"], rows)
     sheet.calculation("priority/average-costs", "", grid, aim="Find each unit's average cost at full load")
+
+
+def _show_ranking(sheet: Sheet, system: System, view: View) -> None:
+    order = ranking(system)
+    _show_average_costs(sheet, system, view, order)
     words = ORDER((system, order), units=listing(map(party, order), last=", ")) + always_on_words(system)
     if len({average_cost(system, name).value for name in order}) < len(order):
         words += say("Units that tie are taken in the order given.")
+    sheet.decision("priority/list", words, *_head_tables(system, order), aim="Add up the limits down the list")
+
+
+def _head_tables(system: System, order: Sequence[str]) -> list[Table]:
     heads = [frozenset(order[n:]) for n in range(1, len(order) + 1)]
     ranges: list[Row] = [[state_name(system, off), *range_cells(system, off)] for off in heads]
-    grids = [table(["On", *range_heads(system)], ranges)] if all(row[1] for row in ranges) else []
-    sheet.decision("priority/list", words, *grids, aim="Add up the limits down the list")
+    return [table(["On", *range_heads(system)], ranges)] if all(row[1] for row in ranges) else []
 
 
 def _show_picks(sheet: Sheet, system: System, picks: Sequence[Pick]) -> None:
