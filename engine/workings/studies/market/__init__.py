@@ -50,7 +50,9 @@ def check_market(system: System) -> None:
         raise CaseError("a market needs something to supply it; add generators, or name another study")
     for name, generator in scenario.generators.items():
         if generator.hourly_capacity_cost and generator.rating is None and not generator.build:
-            raise CaseError(f"generator {name} has a capacity_cost but no capacity to charge it on; give it a capacity")
+            raise CaseError(
+                f"generator {name} has a cost per unit of capacity, but no capacity to charge it on; give it a capacity"
+            )
     if scenario.pricing == "mean_cost" and (scenario.price_cap is not None or scenario.price_floor is not None):
         raise CaseError("mean_cost pricing and a price cap or floor both set the price; keep one")
     if scenario.price_cap is not None and any(load.min for p in system.periods for load in p.scenario.loads.values()):
