@@ -1,4 +1,4 @@
-title: A retailer's forecast error
+title: A retailer’s forecast error
 teaches: Imbalance settlement, a retailer's profit, and its break-even tariff
 intro: |
   A retailer expects its customers to take 500 MWh in one hour, and buys that much forward from a power plant, which

@@ -1,4 +1,4 @@
-title: A day's water
+title: A day’s water
 teaches: Hydrothermal coordination with a discharge curve
 intro: |
   A steam station and a hydro station supply a town through one night and one day.

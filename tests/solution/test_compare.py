@@ -170,3 +170,14 @@ def test_a_compared_part_that_is_the_benchmark_is_not_worked_again_under_a_star(
     assert "which take a star" not in text
     assert ("A star marks the results" in text) == ("competitive_price" in later["find"])
     assert_sound(workings.solve(case))
+
+
+def test_a_change_that_is_asked_for_comes_before_a_remark_with_no_figure():
+    case = {
+        "periods": 2,
+        "generators": {"A": {"marginal_cost": 10}, "B": {"marginal_cost": 30}},
+        "loads": {"Town": {"demand": [100, 200]}},
+        "parts": [{"id": "a"}, {"with": {"generators.A.ramp": 60}, "compare": "a", "find": ["output", "change.cost"]}],
+    }
+    text = text_of(case)
+    assert text.rindex("total cost rises by $800") < text.rindex("The ramp limit of A binds")

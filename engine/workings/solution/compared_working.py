@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from workings.derivation.claims import Claim
+from workings.derivation.graph import leaves
 from workings.derivation.ledger import Entry
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
@@ -49,7 +50,10 @@ def work_compared(sheet: Sheet, part: SolvedPart) -> Text:
     opening, *rest = [clauses for clauses in (moves, fates) if clauses] or [[]]
     compared = say("Compared with part {part}, {clauses}.", part=earlier.question.label, clauses=opening)
     closing = (say("{clauses}.", clauses=clauses) for clauses in rest)
-    return sentences([outcome.conclusion(part.asked), compared if opening else Text(), *closing, outcome.proviso()])
+    own, comparison = outcome.conclusion(part.asked), [compared if opening else Text(), *closing]
+    asks_for_change = outcome.has_find and any(entry.stem.startswith(CHANGE) for entry in part.asked)
+    is_only_a_remark = asks_for_change and not list(leaves(own))  # so the answer goes before it
+    return sentences([*([*comparison, own] if is_only_a_remark else [own, *comparison]), outcome.proviso()])
 
 
 def _offsets(outcome: Outcome, asked: Sequence[Entry]) -> list[Entry]:
