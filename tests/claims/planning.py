@@ -6,6 +6,7 @@ from pytest import approx
 
 from checking import SMALL, checks
 from planning import most, size
+from workings.errors import NoSolution
 from workings.optimum.dispatch import dispatch
 from workings.optimum.market import clear
 from workings.system.blocks import Block, Role
@@ -204,7 +205,7 @@ def the_first_is_cheaper_just_beyond_those_hours(statement, place):
     assert cheap.cost(hours - NIL * 1000) > dear.cost(hours - NIL * 1000)
 
 
-@checks("build.slices")
+@checks("build.slices", "build.same-slices")
 def each_plant_is_as_large_as_its_slices(statement, place):
     views, slices = statement.about
     for name in views[0].dispatch.system.candidates:
@@ -256,26 +257,63 @@ def no_generator_would_gain_by_moving(statement, place):
             assert not gain or amount == (most(view, block) if gain > 0 else block.low)
 
 
-@checks("build.pays-until")
+def cost_with(system, views, name, amount):
+    """The least cost with that much of one generator, and any shortage bought at the price cap."""
+
+    def sized(period):
+        unit = period.scenario.generators[name].model_copy(update={"build": None, "capacity": amount})
+        data = period.scenario.model_copy(update={"generators": period.scenario.generators | {name: unit}})
+        return type(period).of(data, period.name, period.hours)
+
+    try:
+        return least_with(system.changed(sized)) + amount * costs(views, name)
+    except NoSolution:
+        return float("inf")
+
+
+@checks("build.pays-until", "build.worth")
 def the_cost_is_least_at_that_capacity(statement, place):
     system, views, name = statement.about
+    best, top = size(views[0], name), system.candidates[name].max
+    others = [amount for amount in (best - SMALL, best + SMALL) if amount >= 0 and (top is None or amount <= top)]
+    assert all(cost_with(system, views, name, amount) > cost_with(system, views, name, best) for amount in others)
 
-    def cost_with(amount):
-        def sized(period):
-            units = period.scenario.generators
-            unit = units[name].model_copy(update={"build": None, "capacity": amount})
-            data = period.scenario.model_copy(update={"generators": units | {name: unit}})
-            own, cap = type(period).of(data, period.name, period.hours), data.price_cap
-            return (
-                own
-                if cap is None
-                else replace(own, blocks=(*own.blocks, Block(Role.SHORTAGE, "", own.blocks[0].bus, cap)))
-            )
 
-        return dispatch(system.changed(sized)).optimum.cost + amount * costs(views, name)
+def least_with(system, **rules):
+    """The least cost under other rules, with any shortage bought at the price cap."""
 
-    less, best, more = (cost_with(size(views[0], name) + step) for step in (-SMALL, 0, SMALL))
-    assert less > best < more
+    def changed(period):
+        own = type(period).of(period.scenario.model_copy(update=rules), period.name, period.hours)
+        cap = own.scenario.price_cap
+        extra = () if cap is None else (Block(Role.SHORTAGE, "", own.blocks[0].bus, cap),)
+        return replace(own, blocks=(*own.blocks, *extra))
+
+    return dispatch(system.changed(changed)).optimum.cost
+
+
+@checks("build.mixes")
+def each_mix_is_the_cheapest_for_its_emissions(statement, place):
+    system, mixes = statement.about
+    if len(system.periods[0].network.buses) > 1:  # the mixes ignore the lines
+        return
+    free = least_with(system, emissions_cap=None)
+    for mix in mixes:
+        assert least_with(system, emissions_cap=mix.emissions) - free == approx(mix.cost - mixes[0].cost, abs=1e-4)
+
+
+@checks("build.cut-in-part")
+def a_tonne_less_costs_that_much(statement, place):
+    system, before, after = statement.about
+    cap = system.scenario.emissions_cap
+    rise = least_with(system, emissions_cap=cap - SMALL) - least_with(system, emissions_cap=cap)
+    assert after.emissions < cap < before.emissions
+    assert rise / SMALL == approx((after.cost - before.cost) / (before.emissions - after.emissions))
+
+
+@checks("build.overloads")
+def the_line_is_over_its_limit(statement, place):
+    view, line = statement.about
+    assert abs(view.flow(line).value) == statement.slots["flow"].value > line.capacity
 
 
 @checks("build.as-earlier")
@@ -335,6 +373,12 @@ CASES = [
                 "with": {"generators.Solar": SOLAR, "generators.Base.emissions": 1, "emissions_cap": 5000},
                 "compare": "f",
             },
+            {"id": "h", "with": {"generators.Base.capacity_cost": 23}, "find": FIND},
+            {
+                "id": "i",
+                "with": {"generators.Base.emissions": 1, "generators.Base.build": {"max": 900}, "emissions_cap": 5000},
+            },
+            {"id": "j", "with": {"generators.Peak": {"marginal_cost": 60, "capacity": 400}}, "find": FIND},
             {"id": "e", "with": {"storage": {"Store": STORE}}, "find": FIND},
         ],
     },
@@ -344,6 +388,13 @@ CASES = [
         "loads": {"Town": {"inverse_demand": ["100 - 0.1 Q", "120 - 0.1 Q", "30 - 0.1 Q"]}},
     },
     DAY | {"generators": PLANTS, "loads": {"Town": {"demand": [300, 500, 650], "lost_load_value": 90}}},
+    DAY
+    | {
+        "buses": ["N", "S"],
+        "lines": {"N-S": {"capacity": 400}},
+        "generators": {"Base": PLANTS["Base"] | {"bus": "N"}, "Peak": PLANTS["Peak"] | {"bus": "S"}},
+        "loads": {"Town": DAY["loads"]["Town"] | {"bus": "S"}},
+    },
     {
         "periods": 9,
         "generators": {"Base": PLANTS["Base"]},

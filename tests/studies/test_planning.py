@@ -175,3 +175,23 @@ def test_the_library_case_is_sound():
 def test_what_cannot_be_built_is_refused_with_the_fix(case, words):
     with pytest.raises(workings.WorkingsError, match=words):
         workings.solve(case)
+
+
+def test_a_cap_on_emissions_is_met_by_the_cheapest_cuts_first():
+    plants = {"Base": PLANTS["Base"] | {"emissions": 1}, "Peak": PLANTS["Peak"] | {"emissions": 0.4}}
+    text = text_of(asking(DAY | {"generators": plants, "emissions_cap": 6000}, "capacity", "emissions_price"))
+    assert text.index("for the 16 h slice") < text.index("for the 24 h slice") < text.index("between mixes 2 and 3")
+    assert "Suppose" not in text
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"generators": PLANTS | {"Peak": {"marginal_cost": 60, "capacity": 400}}}, "would save less than it costs"),
+        ({"storage": {"Store": STORE | {"capacity_cost": 90}}}, "Plan without storage"),
+    ],
+)
+def test_the_pattern_is_reasoned_beside_existing_plant_or_a_store_that_does_not_pay(changes, reason):
+    text = text_of(asking(DAY | changes, "capacity"))
+    assert reason in text
+    assert "Suppose" not in text

@@ -12,11 +12,13 @@ from workings.studies.market.features import features_of
 from workings.studies.market.methods.long_horizon import tabulate_horizon
 from workings.studies.market.methods.method import Horizon, Method, Solve
 from workings.studies.market.methods.period_by_period import open_horizon
+from workings.studies.market.methods.planning.abatement import climb_to_the_cap
 from workings.studies.market.methods.planning.conditions import Plan
+from workings.studies.market.methods.planning.congestion import show_overloads
 from workings.studies.market.methods.planning.durations import compare_plants
 from workings.studies.market.methods.planning.network import work_network
 from workings.studies.market.methods.planning.outputs import show_outputs
-from workings.studies.market.methods.planning.pattern import state_pattern
+from workings.studies.market.methods.planning.pattern import Basis, state_pattern
 from workings.studies.market.methods.planning.shortage import state_cap, work_shortage
 from workings.studies.market.methods.planning.stores import show_levels
 from workings.studies.market.steps import rows
@@ -37,7 +39,7 @@ _AS_EARLIER = Claim(
 )
 _BY_COMPUTER = Claim(
     "build.by-computer",
-    "There are too many conditions to solve by hand, so the optimum is found by computer, and then checked.",
+    "The optimum is found by computer, and then checked against its conditions.",
     when="there are many periods or unknowns, or limits other than those of plant, stores, lines and emissions",
 )
 
@@ -78,8 +80,12 @@ def _suits_algebra(horizon: Horizon) -> bool:
 
 def _by_algebra(horizon: Horizon, plan: Plan) -> None:
     sheet, views = horizon.sheet, plan.views
-    _show_breach(horizon)
-    state_pattern(sheet, horizon.views, is_deduced=compare_plants(sheet, horizon.market, views))
+    if climb_to_the_cap(sheet, horizon.system, views):
+        plan, basis = Plan(horizon.views, is_sized=True), Basis.SIZED
+    else:
+        _show_breach(horizon)
+        basis = Basis.SCREENED if compare_plants(sheet, horizon.market, views) else Basis.TRIAL
+    state_pattern(sheet, horizon.views, basis)
     plan.solve(sheet)
     show_outputs(sheet, views)
     work_shortage(sheet, horizon.market, horizon.views)
@@ -108,9 +114,13 @@ def _topic(views: Sequence[View]) -> Hashable:
 
 
 def _show_breach(horizon: Horizon) -> None:
-    """Why the plan of an earlier part will not do under a cap on emissions."""
+    """Why the plan that ignores the lines, or that of an earlier part with no cap on emissions, will not do."""
     sheet, views = horizon.sheet, horizon.views
-    if not rows.multiplier(views[0], CAP).value or horizon.market.posted:
+    if horizon.market.posted:
+        return
+    if not rows.multiplier(views[0], CAP).value:
+        if horizon.system.scenario.emissions_cap is None and any(view.full_lines for view in views):
+            show_overloads(sheet, horizon.system, views, list(horizon.unlimited().values()) or views)
         return
     trial = list(horizon.unlimited().values())
     if trial and (source := sheet.recall(_topic(trial))) and not source.is_above:

@@ -35,7 +35,9 @@ def _without_cancelled(condition: Condition, found: Conditions) -> Condition:
 
 
 class Plan:
-    def __init__(self, views: Sequence[View]) -> None:
+    def __init__(self, views: Sequence[View], is_sized: bool = False) -> None:
+        """`is_sized`: the capacities and the price of a permit have been derived already."""
+        self._is_sized = is_sized
         self._capped = {view.period.name for view in views if view.is_posted}
         # The cap is the price that investors see, so it takes the letter of a price.
         self.views = [replace(view, is_posted=False) for view in views]
@@ -57,7 +59,8 @@ class Plan:
             network.add_prices(found, view)
             self._add_margins(found, view)
         found.economic += map(self._rule, chosen)
-        found.unknowns += [capacity(self._first, name) for name in chosen]
+        sizes = [] if self._is_sized else [capacity(self._first, name) for name in chosen]
+        found.unknowns += sizes
         found.physical += (self._at_limit(name) for name in self._system.candidates if name not in chosen)
         found.unknowns += [capacity(self._first, name) for name in self._system.candidates if name not in chosen]
         for view in self.views:
@@ -65,7 +68,7 @@ class Plan:
                 network.add_balances(found, view)
         stores.add_conditions(found, self.views)
         self._add_emissions(found)
-        found.last += [capacity(self._first, name) for name in chosen]
+        found.last += sizes
         found.economic = [_without_cancelled(each, found) for each in found.economic]
         found.physical = [_without_cancelled(each, found) for each in found.physical]
         return found
@@ -146,7 +149,7 @@ class Plan:
         )
 
     def _add_emissions(self, found: Conditions) -> None:
-        if not self._permit:
+        if not self._permit or self._is_sized:
             return
         tonnes = total(
             view.period.hours * total(self._factor(view, block) * amount(view, block) for block in view.period.blocks)

@@ -1,6 +1,7 @@
 """Screening: which plant serves a slice of load most cheaply depends only on how long the slice lasts."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from workings.maths.expr import Number, Symbol, symbol, total
 from workings.maths.units import HOURS
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.optimum.market import Market
+from workings.studies.market.methods.planning.displacement import follow_displacement
 from workings.studies.market.methods.planning.net_load import follow_net_load
 from workings.studies.market.methods.planning.options import Option, is_level, load_of, options_of
 from workings.studies.market.methods.planning.shifting_peak import follow_the_peak
@@ -32,6 +34,12 @@ _SLICES = Claim(
     "Cut the load into slices, and give each to whatever is cheapest for the hours that it lasts.",
     when="the slices of each plant add up to its capacity",
 )
+_SAME_SLICES = Claim(
+    "build.same-slices",
+    "The slices of load go to the same plants as before.",
+    when="the slices of each plant add up to its capacity, which an earlier plan had too",
+)
+_SLICE_AIM = "Give each slice of load to the cheapest plant"
 
 
 class Slice(NamedTuple):
@@ -44,21 +52,69 @@ class Slice(NamedTuple):
 
 def compare_plants(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
     """Writes the break-even hours of the plants that are always available. True if they settle the pattern."""
-    if len(views) == 1 or len(views[0].period.network.buses) > 1 or rows.multiplier(views[0], CAP).value:
+    network = views[0].period.network
+    if len(views) == 1 or len(network.islands) > 1 or rows.multiplier(views[0], CAP).value:
         return False
-    system = market.system
+    if any(view.full_lines for view in views):
+        return False
+    system = _without_unbuilt_stores(market.system, views[0])
     options = options_of(system, views)
+    slices = _settled_slices(system, views, options)
+    if slices or is_level(system, options):
+        state_set_aside(sheet, market.system, is_storeless=system is not market.system)
+    show_break_evens(sheet, options, views[0])
+    if slices:
+        _show_slices(sheet, slices, views)
+    return (
+        bool(slices)
+        or follow_net_load(sheet, system, views, options)
+        or follow_the_peak(sheet, market, views, options)
+        or follow_displacement(sheet, system, views, options)
+    )
+
+
+def screen_as_one_bus(sheet: Sheet, system: System, views: Sequence[View]) -> bool:
+    """True if the slices give the plan of these views, which ignore the lines, and have been written."""
+    options = options_of(system, views)
+    if len(system.periods[0].network.islands) > 1 or not (slices := _settled_slices(system, views, options)):
+        return False
+    reason = say(
+        "First plan as if all were at one bus, and mark that plan with a superscript {mark}.", mark=views[0].sup
+    )
+    sheet.set_up("build/one-bus", reason)
+    show_break_evens(sheet, options, views[0])
+    _show_slices(sheet, slices, views)
+    return True
+
+
+def state_set_aside(sheet: Sheet, system: System, is_storeless: bool = False) -> None:
+    """What screening leaves out, to be checked once the plan is known."""
+    if any(line.capacity is not None for line in system.periods[0].network.branches):
+        sheet.set_up("build/one-bus", "Plan as if all were at one bus, and check the flows afterwards.")
+    if is_storeless:
+        sheet.set_up("build/no-store", "Plan without storage, and check afterwards whether it would pay.")
+
+
+def _without_unbuilt_stores(system: System, view: View) -> System:
+    stores = system.scenario.storage
+    if not stores or any(name not in system.candidates or capacity(view, name).value for name in stores):
+        return system
+
+    def bare(period: Period) -> Period:
+        blocks = tuple(block for block in period.blocks if not block.is_store)
+        return replace(period, scenario=period.scenario.model_copy(update={"storage": {}}), blocks=blocks)
+
+    return system.changed(bare)
+
+
+def _settled_slices(system: System, views: Sequence[View], options: Sequence[Option]) -> list[Slice]:
+    """None unless they add up to what is built."""
     slices = _slices(system, options)
-    is_settled = bool(slices) and all(
+    is_settled = all(
         capacity(views[0], name).value == sum(each.top - each.foot for each in slices if each.cheapest.name == name)
         for name in system.candidates
     )
-    _show_break_evens(sheet, _envelope(options, system.hours), views[0])
-    if is_settled:
-        _show_slices(sheet, slices, views)
-    return (
-        is_settled or follow_net_load(sheet, system, views, options) or follow_the_peak(sheet, market, views, options)
-    )
+    return slices if is_settled else []
 
 
 def _envelope(options: Sequence[Option], hours: Fraction) -> list[Option]:
@@ -79,7 +135,8 @@ def _break_even(dear: Option, cheap: Option) -> Symbol:
     return symbol("t", dear.name or "short", cheap.name or "short", unit=HOURS).equal_to(formula)
 
 
-def _show_break_evens(sheet: Sheet, envelope: Sequence[Option], view: View) -> None:
+def show_break_evens(sheet: Sheet, options: Sequence[Option], view: View) -> None:
+    envelope = _envelope(options, view.dispatch.system.hours)
     pairs = [(a, b, _break_even(a, b)) for a, b in pairwise(envelope)]
     new = [each for each in pairs if sheet.first_time(("break-even", each[2]))]
     if not new:
@@ -112,6 +169,9 @@ def _slices(system: System, options: Sequence[Option]) -> list[Slice]:
 
 
 def _show_slices(sheet: Sheet, slices: Sequence[Slice], views: Sequence[View]) -> None:
+    if not sheet.first_time(("slices", *((each.top, each.cheapest.name) for each in slices))):
+        sheet.decision("build/slices", _SAME_SLICES((views, slices)), aim=_SLICE_AIM)
+        return
     cells = []
     for n, each in enumerate(slices, 1):
         lasts = symbol("t", str(n), unit=HOURS).equal_to(total(Number(period.hours) for period in each.periods))
@@ -123,5 +183,5 @@ def _show_slices(sheet: Sheet, slices: Sequence[Slice], views: Sequence[View]) -
         "build/slices",
         _SLICES((views, slices)),
         table(head, cells),
-        aim="Give each slice of load to the cheapest plant",
+        aim=_SLICE_AIM,
     )

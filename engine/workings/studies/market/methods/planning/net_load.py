@@ -36,23 +36,28 @@ class _Stretch(NamedTuple):
     earned: Symbol
 
 
+def variable_plant(system: System, views: Sequence[View], options: Sequence[Option]) -> str | None:
+    """The only generator that is no firm option, if it may be built and is the cheapest to run, at one level cost."""
+    others = system.scenario.generators.keys() - {option.name for option in options}
+    if len(others) != 1 or not others <= system.candidates.keys():
+        return None
+    [name] = others
+    (running, slope), *more = {(block.intercept, block.slope) for v in views for block in v.period.blocks_of(name)}
+    return None if more or slope or any(option.running <= running for option in options) else name
+
+
 def follow_net_load(sheet: Sheet, system: System, views: Sequence[View], options: Sequence[Option]) -> bool:
     """True if it has written the argument, which needs the plant's earnings to step from above its cost to below."""
-    others = system.scenario.generators.keys() - {option.name for option in options}
-    if len(others) != 1 or not options or len(views) > _MOST_PERIODS or not is_level(system, options):
-        return False
-    [name] = others
-    curves = {(block.intercept, block.slope) for view in views for block in view.period.blocks_of(name)}
-    (running, slope), *more = curves
-    if name not in system.candidates or more or slope or any(option.running <= running for option in options):
+    name = variable_plant(system, views, options)
+    if not name or not options or len(views) > _MOST_PERIODS or not is_level(system, options):
         return False
     if any(size_of(views[0], each) is Size.MOST for each in system.candidates):
         return False
-    size, kinks = capacity(views[0], name).value, _kinks(system, views, name)
-    if size not in kinks[1:]:
+    size, points = capacity(views[0], name).value, kinks(system, views, name)
+    if size not in points[1:]:
         return False
-    at = kinks.index(Fraction(size))
-    ends = [kinks[at - 1], kinks[at], kinks[at + 1] if at + 1 < len(kinks) else kinks[at] + 1]
+    at = points.index(Fraction(size))
+    ends = [points[at - 1], points[at], points[at + 1] if at + 1 < len(points) else points[at] + 1]
     sides = [
         _stretch(system, views, name, options, (low + high) / 2, mark)
         for (low, high), mark in zip(pairwise(ends), _MARKS, strict=True)
@@ -63,13 +68,13 @@ def follow_net_load(sheet: Sheet, system: System, views: Sequence[View], options
     return True
 
 
-def _net(system: System, view: View, name: str, size: Fraction) -> Fraction:
+def net_load(system: System, view: View, name: str, size: Fraction) -> Fraction:
     return load_of(system.period(view.period.name)) - Fraction(share(view, name).value) * size
 
 
-def _kinks(system: System, views: Sequence[View], name: str) -> list[Fraction]:
+def kinks(system: System, views: Sequence[View], name: str) -> list[Fraction]:
     """The capacities at which two net loads cross, or one falls to zero."""
-    lines = [(_net(system, view, name, ZERO), Fraction(share(view, name).value)) for view in views]
+    lines = [(net_load(system, view, name, ZERO), Fraction(share(view, name).value)) for view in views]
     sizes = {(a - b) / (s - t) for (a, s), (b, t) in combinations([*lines, (ZERO, ZERO)], 2) if s != t}
     return [ZERO, *sorted(size for size in sizes if size > 0)]
 
@@ -86,9 +91,9 @@ def _stretch(
 ) -> _Stretch:
     running, prices = views[0].period.blocks_of(name)[0].intercept, []
     for view in views:
-        net = _net(system, view, name, size)
-        above = sum((each.period.hours for each in views if _net(system, each, name, size) > net), ZERO)
-        level = sum((each.period.hours for each in views if _net(system, each, name, size) == net), ZERO)
+        net = net_load(system, view, name, size)
+        above = sum((each.period.hours for each in views if net_load(system, each, name, size) > net), ZERO)
+        level = sum((each.period.hours for each in views if net_load(system, each, name, size) == net), ZERO)
         added = _slice_cost(options, above + level) - _slice_cost(options, above)
         price = view.symbol("π", unit=view.units.price).marked(mark)
         prices.append(price.equal_to(added / Number(level) if net > 0 else view.rate(running)))
@@ -97,24 +102,24 @@ def _stretch(
         for view, price in zip(views, prices, strict=True)
         if price.value > running
     )
-    ranking = [view.period.name for view in sorted(views, key=lambda view: -_net(system, view, name, size))]
+    ranking = [view.period.name for view in sorted(views, key=lambda view: -net_load(system, view, name, size))]
     return _Stretch(
         ranking, prices, Symbol(Name("Rent", (name,), mark), None, per_capacity(system)).equal_to(total(rents))
     )
 
 
-def _event(system: System, views: Sequence[View], name: str) -> Text:
-    size = Fraction(capacity(views[0], name).value)
-    nets = {view.period.name: _net(system, view, name, size) for view in views}
+def event_at(system: System, views: Sequence[View], name: str, size: Fraction) -> Text:
+    """What makes this capacity a kink."""
+    nets = {view.period.name: net_load(system, view, name, size) for view in views}
     for one, other in combinations(sorted(views, key=lambda view: -share(view, name).value), 2):
         if nets[one.period.name] == nets[other.period.name] > 0 and share(one, name) != share(other, name):
             return say("the net load of period {a} falls to that of period {b}", a=one.period.name, b=other.period.name)
     met = next(view for view in views if not nets[view.period.name] and share(view, name).value)
-    return say("it meets all the load of period {a}", a=met.period.name)
+    return say("it meets all the load of period {a}" if met.period.name else "it meets all the load", a=met.period.name)
 
 
 def _write(sheet: Sheet, system: System, views: Sequence[View], name: str, sides: Sequence[_Stretch]) -> None:
-    event = _event(system, views, name)
+    event = event_at(system, views, name, Fraction(capacity(views[0], name).value))
     reason = Text()
     if sheet.first_time("net load"):
         reason = say(

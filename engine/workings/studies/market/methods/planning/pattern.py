@@ -1,6 +1,7 @@
 """Which plant is full, marginal or idle in each period: the pattern from which the equations follow."""
 
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import lines, party
@@ -22,29 +23,44 @@ _OF_SELLERS = {
     State.AT_MAXIMUM: "full",
     State.FIXED: "fixed",
 }
-_OF_LOADS = _OF_SELLERS | {State.AT_ZERO: "takes nothing", State.AT_MAXIMUM: "served", State.FIXED: "fixed"}
+_OF_LOADS = _OF_SELLERS | {
+    State.MARGINAL: "on its curve",
+    State.AT_ZERO: "takes nothing",
+    State.AT_MAXIMUM: "served",
+    State.FIXED: "fixed",
+}
 _ENDINGS = {Limit.FULL: "ends full", Limit.LOWEST: "ends at its lowest", Limit.SET: "ends as set", Limit.NONE: "–"}
 
 _STATE = Claim("build.state", "{state}", when="in that period the block is where this says, within its limits")
 _DEDUCED = Claim(
     "build.deduced",
-    "So in each period the plants stand as below.",
+    "The plants run in merit order, which shows where each is full.",
     when="the plants run in merit order",
 )
 
 
-def state_pattern(sheet: Sheet, views: Sequence[View], is_deduced: bool) -> None:
+class Basis(Enum):
+    """How the pattern is known."""
+
+    SCREENED = auto()
+    SIZED = auto()  # the capacities have been found, and only need to be dispatched
+    TRIAL = auto()
+
+
+def state_pattern(sheet: Sheet, views: Sequence[View], basis: Basis) -> None:
     first = views[0]
     reason = _DEDUCED(views)
-    if not is_deduced and sheet.first_time("trial pattern"):
+    if basis is Basis.SIZED:
+        reason = say("Run these plants in order of marginal cost with permits, to see which are full in each period.")
+    elif basis is Basis.TRIAL and sheet.first_time("trial pattern"):
         reason = say(
             "The equations depend on what is full, marginal or idle in each period. Suppose a pattern, with the plants "
             "that are cheaper to run filled first, and solve. Keep it only if every output is within its limits and "
             "nobody would gain by doing otherwise. This one passes."
         )
-    elif not is_deduced:
+    elif basis is Basis.TRIAL:
         reason = say("Suppose a pattern, as before. This one passes.")
-    if rows.multiplier(first, CAP).value:
+    if basis is Basis.TRIAL and rows.multiplier(first, CAP).value:
         reason += say("The emissions are held at the cap.")
     head = ["", "Capacity", *(_heading(view) for view in views)]
     sheet.decision(
@@ -92,6 +108,8 @@ def _state(view: View, block: Block) -> Text:
     if state is State.FIXED and not block.low:
         return say("–")
     words = (_OF_LOADS if block.role is Role.LOAD else _OF_SELLERS)[state]
+    if block.role is Role.LOAD and state is State.MARGINAL and not block.slope:
+        words = "partly served"
     load = view.period.scenario.loads.get(block.name)
     if load and load.lost_load_value is not None and state in (State.MARGINAL, State.AT_ZERO):
         words = "partly shed" if state is State.MARGINAL else "all shed"
