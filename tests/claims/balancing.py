@@ -156,12 +156,13 @@ def _(statement, place):
 
 @checks("balancing.swap-effect")
 def _(statement, place):
-    markets, (swap, name) = Markets(place.part), statement.about
-    for real, size in ((swap.before[name], 0), (swap.after[name], float(swap.size))):
-        assert markets.balance(name, along(markets, swap, size))[0] == near(real.cost)
-    pairs = zip(swap.before[name].offers, swap.after[name].offers, strict=True)
-    ways = [["less", "more"][new.used > old.used] for old, new in pairs if new.used != old.used]
-    assert [str(each.pieces[0]).split()[0] for each in statement.slots["changes"]] == (ways or ["no"])
+    markets, (swap, names) = Markets(place.part), statement.about
+    for name in names:
+        for real, size in ((swap.before[name], 0), (swap.after[name], float(swap.size))):
+            assert markets.balance(name, along(markets, swap, size))[0] == near(real.cost)
+        pairs = zip(swap.before[name].offers, swap.after[name].offers, strict=True)
+        ways = [["less", "more"][new.used > old.used] for old, new in pairs if new.used != old.used]
+        assert [str(each.pieces[0]).split()[0] for each in statement.slots["changes"]] == (ways or ["no"])
 
 
 @checks("balancing.price-range")
@@ -205,7 +206,7 @@ def _(statement, place):
         assert start == near(end)
 
 
-@checks("balancing.prices", "balancing.cost", "balancing.profits")
+@checks("balancing.prices", "balancing.cost", "balancing.profits", "balancing.paid")
 def _(statement, place):
     for key, symbol in statement.about.items():
         assert place.part.results[key].value == symbol.value
@@ -227,12 +228,38 @@ def _(statement, place):
 @checks("balancing.saves")
 def _(statement, place):
     usual, results = in_sequence(place), Markets(place.part).results
-    for key, size, way in (("day_ahead_cost", "extra", "way"), ("expected_balancing_cost", "balancing", "other_way")):
-        assert results[key] - usual[key] == near(
-            number(statement, size) * (1 if words(statement, way) == "more" else -1)
-        )
-    assert number(statement, "before") == near(usual["expected_cost"])
-    assert 0 < number(statement, "saving") == near(usual["expected_cost"] - results["expected_cost"])
+    for key, slot, change in zip(
+        ("day_ahead_cost", "expected_balancing_cost"), ("extra", "balancing"), statement.about, strict=True
+    ):
+        gap = results[key] - usual[key]
+        assert gap == near(change.value)
+        assert words(statement, slot).endswith("same" if gap == near(0) else "more" if gap > 0 else "less")
+    assert (
+        0
+        < results["saving"]
+        == near(usual["expected_cost"] - results["expected_cost"] + results.get("benefit_change", 0))
+    )
+
+
+@checks("balancing.tied")
+def _(statement, place):
+    markets = Markets(place.part)
+    rival = markets.by_generator(statement.about)
+    assert rival != approx(markets.schedule)
+    if not place.part.outcome.cleared.stages.responsive:
+        assert markets.least_expected(rival) == near(markets.results["expected_cost"])
+
+
+@checks("balancing.buyer-at-margin")
+def _(statement, place):
+    markets, block = Markets(place.part), statement.about
+    load, bought = markets.data.loads[block.name], markets.results[f"scheduled_demand.{block.name}"]
+    price = markets.price(block.bus)
+    if load.bids:
+        above, at_least = (sum(size for size, bid in load.bids if bid > price + gap) for gap in (CLOSE, -CLOSE))
+        assert above < bought < at_least
+    else:
+        assert bought == near(load.demand[0] + load.demand[1] * price)
 
 
 @checks("balancing.no-sequence")
@@ -267,7 +294,11 @@ TRIANGLE = {
     "generators": {"Wind": WIND | {"bus": 1}, "A": flexible(30, 150, 36, 27, bus=2)},
     "loads": {"Town": TOWN | {"bus": 3}},
 }
+BUYING = {"generators": {"Wind": WIND, "A": flexible(30, 150, 36, 27)}}
 CASES = [
+    both_ways(BUYING | {"loads": {"Town": TOWN, "Works": {"demand": "80 - price"}}}, windy(20, 90)),
+    both_ways(BUYING | {"loads": {"Town": TOWN, "Works": {"bids": [[500, 50]]}}}, windy(20, 90)),
+    both_ways(BUYING | {"loads": {"Town": TOWN}}, windy(20)),
     LIBRARY / "uncertainty" / "balancing.yaml",
     both_ways(TWO_BUSES, windy(20, 30, 90)),
     both_ways(TRIANGLE, windy(20, 95), find=EVERYTHING),

@@ -76,6 +76,21 @@ def test_a_year_of_hourly_loads_is_a_duration_curve():
     assert len(text_of(solution).splitlines()) < 80
 
 
+def test_the_outage_table_needs_no_load():
+    solution = workings.solve(case_of(), {"loads": None})
+    assert solution.results["a"]["outage_probability.100"] == approx(0.18)
+    assert "lolp" not in solution.results["a"]
+    assert_sound(solution)
+
+
+def test_a_duration_curve_may_be_a_column_of_a_table(tmp_path):
+    (tmp_path / "year.csv").write_text("load\n" + "150\n90\n90\n" * 2920)
+    (tmp_path / "case.yaml").write_text(str(case_of(load_duration="year.csv#load")))
+    solution = workings.solve(tmp_path / "case.yaml")
+    assert solution.results["a"]["lole"] == approx(2920 * 0.19 + 5840 * 0.01)
+    assert len(text_of(solution).splitlines()) < 80
+
+
 def test_a_later_part_adds_its_unit_to_the_earlier_table():
     case = case_of()
     case["parts"].append({"id": "b", "study": "adequacy", "with": {"generators.C": PAIR["A"]}})
@@ -89,7 +104,7 @@ def test_a_later_part_adds_its_unit_to_the_earlier_table():
         ({"generators.A.capacity": None}, "needs the size of A"),
         ({"generators": {"A": {"capacity": 1, "marginal_cost": 1}}}, "an outage_rate"),
         ({"loads.D.demand": "200 - price"}, "responds to the price"),
-        ({"loads": None}, "needs a load"),
+        ({"loads": None, "parts": [{"study": "adequacy", "find": ["lolp"]}]}, "needs a load"),
         ({"spot": {"buy_at": 50}}, "no load is ever lost"),
         ({"storage": {"S": {"power": 5, "energy": 5}}}, "cannot allow for a store"),
         ({"parts": [{"study": "market"}]}, "A has no cost"),

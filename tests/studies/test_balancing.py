@@ -148,6 +148,55 @@ def test_a_load_that_bids_keeps_to_its_schedule():
     assert (results["demand.s2.Works"], results["expected_payment.Works"]) == (20, 900)
 
 
+BUYER = {"loads.Town.demand": 190, "loads.Works": {"demand": "80 - price"}}
+
+
+def test_stochastic_clearing_counts_the_benefit_of_a_buyer_who_responds():
+    results = solved(windy(100, 20), BUYER, clearing="stochastic", find=[*EVERYTHING, "saving", "formulation"])
+    # One more MW comes from wind, and half of the time Flex covers it at 55.
+    assert (results["day_ahead_price"], results["scheduled_demand.Works"]) == (27.5, 52.5)
+    assert results["expected_cost"] == 20 * 150 + 45 * 50 + (55 * 22.5 - 40 * 50) / 2
+    assert results["benefit_change"] == (80 * 52.5 - 52.5**2 / 2) - (80 * 35 - 35**2 / 2)
+    assert results["saving"] == 6200 - results["expected_cost"] + results["benefit_change"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_at_the_stochastic_prices_neither_buyers_nor_generators_want_another_schedule(seed):
+    case = random_two_markets(seed)
+    case["loads"]["B"] = {"bus": 1, "bids": [[20, 60], [15, 33], [25, 21]]}
+    case["parts"] = case["parts"][1:]
+    solution = workings.solve(case)
+    markets = Markets(solution._solved.parts["b"])
+    least, most = (sum(q for q, bid in case["loads"]["B"]["bids"] if bid > markets.price("1") + e) for e in (0, -1e-9))
+    assert least <= markets.results["scheduled_demand.B"] <= most
+    assert markets.results["expected_cost"] == approx(markets.least_expected())
+    assert markets.results.get("saving", 0) >= 0
+    for name in markets.data.generators:
+        assert markets.results[f"expected_profit.{name}"] == approx(markets.best_profit(name), abs=1e-6)
+    assert_sound(solution)
+
+
+def test_swaps_are_weighed_over_ten_scenarios_with_like_ones_together():
+    text = text_of(one_part(windy(*range(10, 110, 10)), clearing="stochastic", find=["scheduled"]))
+    assert "Schedule more of Flex and less of Wind" in text
+    assert "in scenarios" in text
+
+
+def test_a_merit_order_that_is_already_best_is_balanced_once():
+    free = {"generators.Flex.regulation": {"up_price": 45, "down_price": 45}}
+    text = text_of(one_part(windy(55, 65), free, clearing="stochastic"))
+    assert "Try keeping that schedule" in text
+    assert "Balance each scenario from that schedule" not in text
+    assert "Other schedules are just as good" in text
+    assert "just as good" not in text_of(LIBRARY)
+
+
+def test_a_single_outcome_is_settled_with_no_talk_of_chance():
+    text = text_of(one_part(certain({"generators.Wind.capacity": 40})))
+    assert "In the balancing market Wind pays" in text
+    assert "xpected" not in text
+
+
 def test_carbon_fuel_and_curves_count_in_the_schedule():
     changes = {
         "carbon_price": 10,

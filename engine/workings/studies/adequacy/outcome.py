@@ -33,10 +33,12 @@ class AdequacyOutcome(Outcome):
         is_part_of_a_year = risk.hours and not risk.is_a_year
         self.usual = ["lolp", *(["hours_lost", "energy_lost"] if is_part_of_a_year else []), "lole", "eens"]
         self.usual += ["lost_load_cost"] if risk.lost_load_value is not None else []
+        if not risk.has_load:
+            self.usual = list(OF_THE_TABLE)
 
     @property
     def exhibits(self) -> Sequence[str]:
-        return ("curves",) if self.risk.has_one_fleet else ()
+        return ("curves",) if self.risk.has_one_fleet and self.risk.has_load else ()
 
     @property
     def cues(self) -> Mapping[str, str]:
@@ -59,6 +61,8 @@ class AdequacyOutcome(Outcome):
 
     @property
     def standings(self) -> Mapping[Thing, Standing]:
+        if not self.risk.has_load:
+            return {}
         return {Thing("the load"): Standing.AT_RISK if self.risk.lolp else Standing.ALWAYS_MET}
 
     def conventions(self, asked: Sequence[Entry]) -> Text:
@@ -79,6 +83,8 @@ class AdequacyOutcome(Outcome):
             outages = self.risk.first.table
             levels = ", ".join(in_full(outages.outage(row)) for row in range(min(len(outages), _MOST_ROWS_NAMED)))
             return f"the table has no such row; its outages start {levels}"
+        if not self.risk.has_load and (stem in self.ledger.topics or stem == "curves"):
+            return "it needs a load; add one with a demand, or give the part a load_duration"
         if "@" in key and not self.risk.by_period:
             return f"there are results by period only for up to {MOST_PERIODS_WORKED} periods, with no load_duration"
         by_the_hour = "it is for loads by period, or a load_duration in hours; ask for lole or eens"
@@ -163,7 +169,7 @@ class AdequacyOutcome(Outcome):
             sheet.exhibit("curves", words, chart, aim=aim)
 
     def curves(self) -> Figure | None:
-        return duration_figure(self.risk) if self.risk.has_one_fleet else None
+        return duration_figure(self.risk) if self.exhibits else None
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         return verdict(self.risk, asked)

@@ -40,8 +40,6 @@ def _of_other_supplies(system: System) -> Iterator[str]:
 
 
 def _of_loads(system: System) -> Iterator[Problem | str]:
-    if not system.scenario.loads:
-        yield "adequacy needs a load; add one with a demand, or give the part a load_duration"
     for name in system.scenario.loads:
         loads = (period.scenario.loads[name] for period in system.periods)
         if any(load.demand is None or load.demand[1] or load.sensitivity for load in loads):

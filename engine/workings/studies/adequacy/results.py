@@ -111,8 +111,9 @@ def ledger_of(risk: Risk, roots: Roots) -> Ledger:
     ledger = Ledger(dict(_TOPICS))
     for stem in OF_THE_TABLE:
         _enter_table(ledger, risk, stem)
-    _enter_time(ledger, risk, roots.time)
-    _enter_energy(ledger, risk, roots.energy)
+    if risk.has_load:
+        _enter_time(ledger, risk, roots.time)
+        _enter_energy(ledger, risk, roots.energy)
     return ledger
 
 

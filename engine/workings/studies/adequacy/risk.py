@@ -75,6 +75,11 @@ class Risk:
         self.shortfall = sum((each.share * each.shortfall for each in self.stretches), ZERO)
 
     @property
+    def has_load(self) -> bool:
+        """Without one there is only the outage table."""
+        return bool(self.options.load_duration or self.system.scenario.loads)
+
+    @property
     def is_a_year(self) -> bool:
         return self.hours in YEARS
 

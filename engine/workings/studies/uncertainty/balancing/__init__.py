@@ -15,7 +15,7 @@ def solve(options: Balancing, task: Task) -> Outcome:
     check_market(task.system)
     realised = {name: system.periods[0] for name, system in options.systems.items()}
     stages = Stages(task.system, realised, Chances(options.scenarios))
-    check_fit(stages, options.clearing)
+    check_fit(stages)
     return BalancingOutcome(
         clear_together(stages) if options.clearing is Clearing.STOCHASTIC else clear_in_turn(stages)
     )

@@ -2,17 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from workings.errors import NoSolution
 from workings.maths.expr import Value
 from workings.maths.rounding import brief
 from workings.optimum.dispatch import Dispatch
 from workings.optimum.exact import ExactFace
-from workings.optimum.keys import BALANCE, block_key
+from workings.optimum.keys import BALANCE, block_key, output_keys
 from workings.optimum.market import Market, clear
-from workings.optimum.programme import ZERO, Estimate, Infeasible, Key, Programme, Unbounded, Variable
+from workings.optimum.programme import (
+    MINUS_ONE,
+    ONE,
+    ZERO,
+    Estimate,
+    Infeasible,
+    Key,
+    Objective,
+    Programme,
+    Unbounded,
+    Variable,
+)
 from workings.optimum.solver import Optimum, find_optimum
 from workings.optimum.ties import settle_ties
 from workings.studies.uncertainty.balancing.programmes import (
@@ -22,7 +35,7 @@ from workings.studies.uncertainty.balancing.programmes import (
     two_stage,
 )
 from workings.studies.uncertainty.balancing.real_time import RealTime
-from workings.studies.uncertainty.balancing.stages import Stages
+from workings.studies.uncertainty.balancing.stages import Stages, is_near
 from workings.system.blocks import Block, Role
 from workings.system.system import Period
 
@@ -50,11 +63,34 @@ class Cleared:
         """By the solver's own objectives."""
         forecast, optimum = self.stages.forecast, self.day_ahead.dispatch.optimum
         fixed = sum((forecast.fixed_cost(name) for name in forecast.scenario.generators), ZERO)
+        unvalued = {block_key(block, forecast): ZERO for block in forecast.blocks if block.role is Role.LOAD}
+        cost = fixed + optimum.programme.cost_of({**optimum.values, **unvalued})
         if self.is_stochastic:
-            return fixed + optimum.cost
-        unserved = {block_key(block, forecast): ZERO for block in forecast.blocks if block.role is Role.LOAD}
-        balancing = (self.stages.chances[name].value * each.cost for name, each in self.real_time.items())
-        return fixed + optimum.programme.cost_of({**optimum.values, **unserved}) + sum(balancing, ZERO)
+            return cost
+        return cost + sum((self.stages.chances[name].value * each.cost for name, each in self.real_time.items()), ZERO)
+
+    @property
+    def keeps_merit_order(self) -> bool:
+        """Whether a stochastic schedule is the one that clearing in sequence gives."""
+        usual = self.sequential.schedule if self.sequential else None
+        return usual is not None and all(is_near(amount, usual[key]) for key, amount in self.schedule.items())
+
+    @cached_property
+    def rival(self) -> Schedule | None:
+        """Another stochastic schedule that is just as good. It is looked for only in exact fractions."""
+        optimum, forecast, own = self.day_ahead.dispatch.optimum, self.stages.forecast, self.schedule
+        if not self.is_stochastic or not optimum.is_exact:
+            return None
+        face = ExactFace(optimum.programme, optimum.values)
+        face.minimise(optimum.programme.objective)
+        for name in forecast.scenario.generators:
+            keys = output_keys(name, forecast)
+            for way in (ONE, MINUS_ONE) if not face.is_point else ():
+                trial = deepcopy(face)
+                is_bounded = trial.minimise(Objective(dict.fromkeys(keys, way)))
+                if is_bounded and sum((trial.values[key] - own[key] for key in keys), ZERO) != 0:
+                    return {key: trial.values[key] for key in own}
+        return None
 
 
 def _schedule_of(market: Market) -> Schedule:
@@ -92,8 +128,8 @@ def clear_together(stages: Stages) -> Cleared:
 
 
 def _schedulable(stages: Stages, period: Period, block: Block, usual: Schedule | None) -> Block:
-    """A load is scheduled no less than in merit order, since leaving it out would be a free bet on the balancing price."""
-    if block.role is Role.LOAD:
+    """A load that can be shed is scheduled no less than in merit order, or it would be a free bet on the balancing price."""
+    if block.role is Role.LOAD and block.name not in stages.responsive:
         return replace(block, low=Fraction(usual[block_key(block, period)] if usual else block.high or 0))
     if block.name in stages.uncertain and period.scenario.generators[block.name].output is None:
         return replace(block, high=stages.greatest_capacity(block.name))

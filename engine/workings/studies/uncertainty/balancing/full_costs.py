@@ -21,6 +21,7 @@ from workings.studies.uncertainty.balancing.stages import Freedom, is_below, is_
 from workings.studies.uncertainty.balancing.view import Scene
 from workings.studies.uncertainty.chances import MOST_TABULATED, MOST_WORKED, Chances, scenario
 
+_MOST_TERMS = 6  # of a sum in a table
 _RANGE = Claim(
     "balancing.price-range",
     "In expectation a little less demand{where} would save {low}, and a little more would cost {high}. "
@@ -32,6 +33,11 @@ _AT_MARGIN = Claim(
     "The day-ahead price is the full cost of {which} of {name}.",
     when="that full cost, from the generator's best response to the balancing prices, is the price at its bus",
 )
+_BUYER = Claim(
+    "balancing.buyer-at-margin",
+    "{name} is between its limits, so the day-ahead price is what its last {unit} is worth to it.",
+    when="it buys part of a bid, or is on the slope of its demand curve, at that price",
+)
 _GAP = Claim(
     "balancing.price-gap",
     "No line is full a day ahead, so the day-ahead prices differ just as the balancing prices are expected to.",
@@ -40,7 +46,7 @@ _GAP = Claim(
 _IN_ORDER = Claim(
     "balancing.full-cost-order",
     "No {unit} that could be dropped has a full cost above its day-ahead price, and none that could be added has one below it. "
-    "So no other schedule has a lower expected cost.",
+    "{buyers}So no other schedule has a lower expected cost{net}.",
     when="at these prices no generator expects more profit from a little more schedule, or a little less",
 )
 
@@ -135,6 +141,7 @@ class _Pricer:
     def solve(self, margins: Sequence[Margin]) -> None:
         tight = [each for each in margins if is_near(each.full_cost.value, self.prices[each.bus].value)]
         tight.sort(key=lambda each: each.side is not Side.EITHER)
+        self._use_buyers()
         while any(map(self._use, tight)) or self._use_lines():
             pass
         if self.unknown:
@@ -143,6 +150,16 @@ class _Pricer:
                 prices=[each.given(None) for each in self.unknown.values()],
             )
             self.sheet.set_up("multipliers", reason, *self.unknown.values())
+
+    def _use_buyers(self) -> None:
+        day = self.day
+        for name in self.scenes[0].real.stages.responsive:
+            for block in day.period.blocks_of(name):
+                amount, price = day.quantity(block), self.prices[block.bus]
+                is_inside = is_below(block.low, amount.value) and not is_near(amount.value, block.high)
+                if is_inside and price.name in self.unknown:
+                    reason = _BUYER(block, name=party(name), unit=day.units.power_unit)
+                    self._found(price.equal_to(day.marginal_at(block, amount)), reason)
 
     def _use(self, margin: Margin) -> bool:
         price = self.prices[margin.bus]
@@ -207,7 +224,7 @@ def work_prices(sheet: Sheet, day: View, prices: Mapping[str, Symbol], scenes: S
     unknown = [*prices.values(), *(s.price(bus) for s in scenes for bus in prices if is_worked and s.real.is_open(bus))]
     margins = list(margins_of(day, scenes))
     _Pricer(sheet, day, prices, scenes, {each.name: each for each in unknown}).solve(margins)
-    _check_order(sheet, day, prices, margins)
+    _check_order(sheet, day, prices, margins, has_buyers=bool(scenes[0].real.stages.responsive))
 
 
 def _state_range(sheet: Sheet, day: View, prices: Mapping[str, Symbol]) -> None:
@@ -224,13 +241,15 @@ def _state_range(sheet: Sheet, day: View, prices: Mapping[str, Symbol]) -> None:
             )
 
 
-def _check_order(sheet: Sheet, day: View, prices: Mapping[str, Symbol], margins: Sequence[Margin]) -> None:
+def _check_order(
+    sheet: Sheet, day: View, prices: Mapping[str, Symbol], margins: Sequence[Margin], has_buyers: bool
+) -> None:
     unit, has_one_price = day.units.price, len({price.name for price in prices.values()}) == 1
 
     def row(margin: Margin) -> list[object]:
         forgone = day.symbol("G", margin.name, margin.side.value, unit=unit).equal_to(margin.forgone())
         full = day.symbol("FC", margin.name, margin.side.value, unit=unit).equal_to(margin.own_cost + forgone)
-        cell = Worked(forgone) if 0 < len(margin.terms) <= MOST_WORKED else forgone.given(forgone.value)
+        cell = Worked(forgone) if 0 < len(margin.terms) <= _MOST_TERMS else forgone.given(forgone.value)
         price = None if has_one_price else prices[margin.bus]
         return [
             party(margin.name),
@@ -248,7 +267,9 @@ def _check_order(sheet: Sheet, day: View, prices: Mapping[str, Symbol], margins:
     ]
     if margins:
         ranked = sorted(margins, key=lambda margin: margin.full_cost.value)
-        reason = _IN_ORDER(margins, unit=day.units.power_unit)
+        buyers = say("Each buyer takes just what it wants at its price. " if has_buyers else "")
+        net = say(", net of the buyers' benefit" if has_buyers else "")
+        reason = _IN_ORDER(margins, unit=day.units.power_unit, buyers=buyers, net=net)
         sheet.check(
             "full-costs",
             reason,

@@ -62,7 +62,8 @@ def _worked(ledger: Ledger, entries: Sequence[Entry]) -> Table:
     subject = next(subject for shared, subject in TABLES.items() if stems[0] in shared)
     cells = {(entry.stem, entry.name): entry.symbol for entry in entries}
     head = [BY_SCENARIO, subject, *(headed(ledger.topics[stem].label, entries[0].symbol.unit) for stem in stems)]
-    names = dict.fromkeys(entry.name for entry in entries)
+    wanted = {entry.name for entry in entries}
+    names = [entry.name for entry in ledger.select(stems[0]) if entry.name in wanted]
 
     def row(name: str) -> list[object]:
         where, _, who = name.partition(".")

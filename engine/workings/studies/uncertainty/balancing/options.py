@@ -13,11 +13,11 @@ from workings.derivation.text import Text, say
 from workings.errors import CaseError, Problem
 from workings.studies.base import StudyOptions
 from workings.studies.uncertainty.balancing.differences import differences, unsupported_changes
+from workings.studies.uncertainty.balancing.stages import responsive_loads
 from workings.studies.uncertainty.chances import Chances
 from workings.studies.uncertainty.scenarios import Possibility, Scenarios
 from workings.system.system import System
 
-_ONE_HAPPENS = "In real time, exactly one of the scenarios happens."
 _MOST_COLUMNS = 5
 _MOST_LISTED, _FIRST_FEW = 40, 10  # scenarios in the question
 
@@ -60,6 +60,12 @@ class Balancing(StudyOptions):
             raise CaseError(*problems)
         return made
 
+    @property
+    def _what_happens(self) -> Text:
+        if len(self.scenarios) == 1:
+            return say("The table gives what happens in real time.")
+        return say("In real time, exactly one of the scenarios happens.")
+
     def given(self, system: System, by_period: Sequence[Self]) -> tuple[Sequence[Table], Text]:
         chances = Chances(self.scenarios)
         columns = differences(system.scenario, {name: each.scenario for name, each in self.systems.items()})
@@ -72,12 +78,13 @@ class Balancing(StudyOptions):
             return replace(grid, rows=grid.rows[:_FIRST_FEW], caption=caption)
 
         tables = [tabulated(headings) for headings in in_slices(list(columns), _MOST_COLUMNS) or [[]]]
-        words = say(_ONE_HAPPENS)
+        words = self._what_happens
         if self.clearing is Clearing.STOCHASTIC:
-            return tables, words + say("The day-ahead schedule is chosen for the least expected cost.")
+            net = ", net of the buyers' benefit" if responsive_loads(system.scenario) else ""
+            return tables, words + say(f"The day-ahead schedule is chosen for the least expected cost{net}.")
         return tables, words + say("The day-ahead market clears on the forecast alone.")
 
     def given_in_sweep(self, system: System, by_period: Sequence[Self], path: str) -> tuple[Sequence[Table], Text]:
         if path == "clearing":
-            return self.given(system, by_period)[0], say(_ONE_HAPPENS)
+            return self.given(system, by_period)[0], self._what_happens
         return super().given_in_sweep(system, by_period, path)

@@ -64,7 +64,7 @@ class BalancingOutcome(Outcome):
         books.enter_real_time()
         books.enter_costs(cleared.expected_cost)
         if self.sequential:
-            books.enter_saving(self.sequential.ledger("expected_cost"))
+            books.enter_saving(self.sequential.ledger("expected_cost"), self.sequential.day, cleared.keeps_merit_order)
         if not sup:
             books.enter_means()
             books.enter_settlement()
@@ -78,7 +78,11 @@ class BalancingOutcome(Outcome):
         return Outcome(book.ledger)
 
     def _usual(self) -> list[str]:
-        words = ["scheduled", "day_ahead_price", "=day_ahead_cost"]
+        bought = [f"scheduled_demand.{name}" for name in self.cleared.stages.responsive]
+        words = ["scheduled", *bought, "day_ahead_price", "=day_ahead_cost"]
+        if len(self.scenes) == 1 and not self.cleared.is_stochastic:  # nothing is left to chance
+            shed = ["unserved"] if self.ledger("expected_unserved").value else []
+            return [*words, "regulation", *shed, "balancing_price", "balancing_revenue", "scenario_profit"]
         if self.chances.extent is Extent.WORKED:
             words += ["regulation"] if self.is_hand_sized else []
             words += ["unserved", "balancing_price"]
@@ -183,6 +187,9 @@ class BalancingOutcome(Outcome):
         free = [party(name) for name in self.cleared.stages.uncertain if units[name].output is None]
         if self.cleared.is_stochastic and free:
             said += say("{names} may be scheduled up to {names:its|their} greatest capacity.", names=free)
+        if self.cleared.rival:
+            which = "the nearest to the merit order" if self.sequential else "the cheapest a day ahead"
+            said += say(f"If several schedules are equally good, take {which}.")
         if all(entry.stem not in PRICED for entry in asked):
             return said
         is_next = self.day.period.scenario.price_rule == "next"
@@ -195,10 +202,11 @@ class BalancingOutcome(Outcome):
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         stems, ledger = {entry.stem for entry in asked}, self.ledger
-        schedule = cost = profits = real_time = Text()
+        schedule = tie = cost = profits = real_time = Text()
         if self.cleared.is_stochastic and stems & {"scheduled", "saving"}:
             usual = self.sequential.ledger if self.sequential else None
             schedule = verdicts.about_schedule(ledger, self.day, usual, stems)
+            tie = verdicts.about_tie(self.cleared)
         elif len({e.name.partition(".")[0] for e in asked if e.stem == "balancing_price"}) == len(self.scenes):
             real_time = sentences(verdicts.about_real_time(ledger, self.scenes, stems))
         if "expected_cost" in stems and not ("saving" in stems and is_below(ZERO, ledger("saving").value)):
@@ -206,4 +214,5 @@ class BalancingOutcome(Outcome):
         if self.has_find:
             shown = [] if self.chances.extent is Extent.SUMMARISED else self.possible_scenes
             profits = verdicts.about_profits(ledger, [e.name for e in asked if e.stem == "expected_profit"], shown)
-        return sentences([schedule, cost, profits, real_time])
+        paid = verdicts.about_payments([e for e in asked if e.stem == "balancing_revenue"])
+        return sentences([schedule, cost, tie, profits, real_time, paid])

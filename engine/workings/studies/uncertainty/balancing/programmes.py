@@ -38,7 +38,7 @@ def two_stage(stages: Stages, day_ahead: System, usual: Schedule | None) -> Prog
     programme, [forecast] = formulate(day_ahead), day_ahead.periods
     scheduled = {block_key(block, forecast): block for block in forecast.blocks}
     for key, block in scheduled.items():
-        if block.role is Role.LOAD:  # it is what goes unserved in real time that costs
+        if block.role is Role.LOAD and block.name not in stages.responsive:  # it costs only if shed in real time
             programme.variables[key] = programme.variables[key]._replace(cost=ZERO)
     first_stage = programme.objective
     for scenario in stages.possible:

@@ -4,19 +4,12 @@ from collections.abc import Iterator
 
 from workings.errors import CaseError
 from workings.optimum.constraints import constraints_of
-from workings.studies.uncertainty.balancing.options import Clearing
 from workings.studies.uncertainty.balancing.stages import Stages
 
 
-def check_fit(stages: Stages, clearing: Clearing) -> None:
+def check_fit(stages: Stages) -> None:
     """Raises CaseError with everything in the case that the study would otherwise have to ignore."""
     problems = [*_unused_keys(stages), *(fault for name in stages.uncertain for fault in _unit_faults(stages, name))]
-    if clearing is Clearing.STOCHASTIC:
-        problems += (
-            f"stochastic clearing makes the cost of a given demand least, but {name} responds to the price; "
-            "give it a fixed demand and a lost_load_value, or use clearing: sequential"
-            for name in stages.responsive
-        )
     if problems:
         raise CaseError(*problems)
 

@@ -6,7 +6,7 @@ from enum import StrEnum, auto
 from functools import partial
 
 from workings.derivation.ledger import Ledger, Topic
-from workings.maths.expr import Expr, Symbol, Value, balance, total
+from workings.maths.expr import Expr, Symbol, Value, balance, figure, total
 from workings.maths.units import Unit
 from workings.studies.market.view import View
 from workings.studies.uncertainty.balancing.real_time import Action
@@ -43,6 +43,11 @@ TOPICS = {
         "Expected cost", "The expected cost {symbol} is the day-ahead cost plus the expected balancing cost.", best=-1
     ),
     "sequential_cost": Topic("Expected cost of the merit-order schedule"),
+    "benefit_change": Topic(
+        "Change in buyers' benefit",
+        "The buyers' benefit changes by {symbol}: the area under their demand, from the merit-order quantity to the new one.",
+        noun="change in buyers' benefit",
+    ),
     "saving": Topic(
         "Saving", "The saving {symbol} is the expected cost of the merit-order schedule less this one's.", best=1
     ),
@@ -157,11 +162,29 @@ class Bookkeeper:
         expected = self.day.symbol("E[C]", unit=money, value=expected_cost).equal_to(scheduled + balancing)
         self.ledger.add("expected_cost", expected)
 
-    def enter_saving(self, sequential: Symbol) -> None:
-        theirs = self.ledger.add("sequential_cost", sequential.given(sequential.value))
-        self.ledger.add(
-            "saving", self.day.symbol("S", unit=theirs.unit).equal_to(theirs - self.ledger("expected_cost"))
-        )
+    def enter_saving(self, sequential: Symbol, usual: View, is_same: bool) -> None:
+        """`usual` views the merit-order schedule, and `sequential` is its expected cost."""
+        theirs, ours = sequential.given(sequential.value), self.ledger("expected_cost")
+        if is_same:
+            theirs = theirs.equal_to(ours)
+            self._explain("sequential_cost", "The merit-order schedule is this one, so it has the same expected cost.")
+        saved = self.ledger.add("sequential_cost", theirs) - ours
+        if areas := list(self._benefit_changes(usual)):
+            saved += self.ledger.add("benefit_change", self.day.symbol("ΔU", unit=ours.unit).equal_to(total(areas)))
+            self._explain("saving", "The saving {symbol} is the fall in expected cost, plus that change in benefit.")
+        self.ledger.add("saving", self.day.symbol("S", unit=ours.unit).equal_to(saved))
+
+    def _explain(self, stem: str, reason: str) -> None:
+        self.ledger.topics[stem] = TOPICS[stem]._replace(reason=reason)
+
+    def _benefit_changes(self, usual: View) -> Iterator[Expr]:
+        day = self.day
+        for name in self.scenes[0].real.stages.responsive:
+            for block in day.period.blocks_of(name):
+                now, before = (figure(each.quantity(block), day.units.power) for each in (day, usual))
+                if not is_near(now.value, before.value):
+                    first, last = (figure(day.marginal_at(block, each), day.units.price) for each in (before, now))
+                    yield ((first + last) / 2 if block.slope else first) * (now - before)
 
     def enter_means(self) -> None:
         self._expect("expected_unserved", "E[shed]", "unserved", self.day.units.power)

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from fractions import Fraction
 from functools import cached_property
 
+from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Value, magnitude
 from workings.studies.uncertainty.chances import Chances
 from workings.system.blocks import Role
@@ -25,6 +26,11 @@ def is_near(one: Value | None, other: Value | None) -> bool:
 
 def is_below(one: Value, other: Value) -> bool:
     return one < other and not is_near(one, other)
+
+
+def responsive_loads(data: Scenario) -> list[str]:
+    """Those that respond to the day-ahead price, and then keep to what they bought."""
+    return [name for name, load in data.loads.items() if not load.is_fixed and load.lost_load_value is None]
 
 
 class Freedom(Enum):
@@ -69,9 +75,7 @@ class Stages:
 
     @cached_property
     def responsive(self) -> list[str]:
-        """The loads that respond to the day-ahead price, and then keep to what they bought."""
-        loads = self.system.scenario.loads.items()
-        return [name for name, load in loads if not load.is_fixed and load.lost_load_value is None]
+        return responsive_loads(self.system.scenario)
 
     def freedom(self, name: str, period: Period) -> Freedom:
         if self.system.scenario.generators[name].regulation:

@@ -12,6 +12,7 @@ from workings.studies.market.view import View
 from workings.studies.uncertainty.balancing.programmes import OUTPUT
 from workings.studies.uncertainty.balancing.view import Scene
 from workings.studies.uncertainty.chances import scenario
+from workings.system.blocks import Block
 
 _LETTERS = {FLOW: "F", ANGLE: "θ", OUTPUT: "P"}
 _AIM = "Write down the constraints"
@@ -38,6 +39,12 @@ class Formulation:
         )
         lines = [Relation(symbol("E[C]"), "=", expected), Relation(cost, "=", self._day_ahead_cost())]
         lines += [Relation(balancing[scene.name], "=", self._balancing_cost(scene)) for scene in self.scenes]
+        if buyers := self.scenes[0].real.stages.responsive:
+            benefit = self._area([block for name in buyers for block in self.day.period.blocks_of(name)])
+            reason += say(
+                "Take off the buyers' benefit {benefit:sym}, the area under their demand.", benefit=symbol("U")
+            )
+            lines.append(Relation(symbol("U"), "=", benefit))
         sheet.exhibit("formulation/objective", reason, *lines, aim="Write down the objective")
         reason = say(
             "A day ahead, the schedule meets the forecast demand. The multiplier of a balance is the day-ahead price."
@@ -61,11 +68,14 @@ class Formulation:
 
     def _day_ahead_cost(self) -> Expr:
         period = self.day.period
-        terms: list[Expr] = [lift(period.fixed_cost(name)) for name in period.scenario.generators]
-        for block in period.blocks:
-            if block.sign > 0:
-                amount = self._unknown(block_key(block, period))
-                terms += [block.intercept * amount, block.slope / 2 * amount**2]
+        fixed = [lift(period.fixed_cost(name)) for name in period.scenario.generators]
+        return total([*fixed, self._area([block for block in period.blocks if block.sign > 0])])
+
+    def _area(self, blocks: Sequence[Block]) -> Expr:
+        terms: list[Expr] = []
+        for block in blocks:
+            amount = self._unknown(block_key(block, self.day.period))
+            terms += [block.intercept * amount, block.slope / 2 * amount**2]
         return total(terms)
 
     def _balancing_cost(self, scene: Scene) -> Expr:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from workings.derivation.claims import Claim
-from workings.derivation.mentions import lines
+from workings.derivation.mentions import lines, party
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, joined, listing, say
 from workings.maths.expr import Expr, Operation, Value, balance, symbol, total
@@ -14,12 +14,12 @@ from workings.studies.uncertainty.balancing.real_time import Offer, RealTime
 from workings.studies.uncertainty.balancing.stages import Freedom
 from workings.studies.uncertainty.balancing.swaps import Road, Swap
 from workings.studies.uncertainty.balancing.view import offer_words
-from workings.studies.uncertainty.chances import scenario
+from workings.studies.uncertainty.chances import MOST_WORKED, scenario
 
 _RATES = "balancing again after that much of the swap changes each scenario's cost at these rates"
 _PAYS = Claim(
     "balancing.swap-pays",
-    "It pays, and goes on doing so at this rate for {size:eq}{until}.",
+    "It pays, and goes on doing so at this rate for {least}{size:eq}{until}.",
     when=f"{_RATES}, and the saving exceeds the cost",
 )
 _STOPS = Claim(
@@ -50,13 +50,16 @@ def work_swaps(sheet: Sheet, road: Road, swaps: Sequence[Swap], day: View, usual
     for n, (swap, size) in enumerate(zip(swaps, sizes, strict=True), 1):
         _weigh(sheet, road, swap, day, n, is_repeat=n > 1 and _pair(swaps[n - 2]) == _pair(swap))
         events = list(_events(road, swap))
-        until = say(", until {events}", events=events) if events else Text()
-        sheet.decision("swap-pays", _PAYS((road, swap), size=size, until=until), aim="Find how far the swap pays")
+        until = say(", until {events}", events=events) if events else say(". Take that much")
+        least = Text() if events else say("at least ")
+        sheet.decision(
+            "swap-pays", _PAYS((road, swap), least=least, size=size, until=until), aim="Find how far the swap pays"
+        )
     if further := road.beyond(swaps[-1]):
         _weigh(sheet, road, further, day, len(swaps) + 1, is_repeat=True)
     stop = _STOPS((road, further)) if further else _BLOCKED((road, swaps[-1]))
     schedule = []
-    for name in day.period.scenario.generators:
+    for name in (*day.period.scenario.generators, *road.cleared.stages.responsive):
         more = [size for swap, size in zip(swaps, sizes, strict=True) if swap.sink.name == name]
         less = [size for swap, size in zip(swaps, sizes, strict=True) if swap.source.name == name]
         schedule.append(day.element(name).equal_to(balance([usual.element(name), *more], less)))
@@ -74,9 +77,10 @@ def _weigh(sheet: Sheet, road: Road, swap: Swap, day: View, number: int, is_repe
     cost = day.symbol("c", str(number), unit=unit).equal_to(
         Operation("+", (day.rate(swap.sink.intercept), Operation("neg", (day.rate(swap.source.intercept),))))
     )
-    saved = total(chances.weighted(name, _saved(swap, name, day)) for name in swap.before)
+    shown = [name for name in swap.before if len(swap.before) <= MOST_WORKED or swap.saving(name)]
+    saved = total(chances.weighted(name, _saved(swap, name, day)) for name in shown)
     saving = day.symbol("s", str(number), unit=unit, value=road.gain(swap) + cost.value).equal_to(saved)
-    effects = listing((_effect(swap, name) for name in swap.before), last="; and ")
+    effects = listing(_effects(swap), last="; and ")
     words = (
         "Any more of this swap means: {effects}."
         if is_repeat
@@ -104,13 +108,19 @@ def _changes(before: RealTime, after: RealTime) -> Iterator[tuple[Offer, Offer]]
     return zip(before.offers, after.offers, strict=True)
 
 
-def _effect(swap: Swap, name: str) -> Text:
-    changes = [
-        say("more {offer}" if new.used > old.used else "less {offer}", offer=offer_words(new))
-        for old, new in _changes(swap.before[name], swap.after[name])
-        if new.used != old.used
-    ]
-    return _EFFECT((swap, name), scenario=scenario(name), changes=changes or [say("no change in the offers taken")])
+def _effects(swap: Swap) -> Iterator[Text]:
+    """Scenarios in which the same offers change in the same way are told together."""
+    alike: dict[tuple[Text, ...], list[str]] = defaultdict(list)
+    for name in swap.before:
+        changes = tuple(
+            say("more {offer}" if new.used > old.used else "less {offer}", offer=offer_words(new))
+            for old, new in _changes(swap.before[name], swap.after[name])
+            if new.used != old.used
+        )
+        alike[changes].append(name)
+    for changes, names in alike.items():
+        where = say("{names:scenario|scenarios} {names}", names=[party(name) for name in names])
+        yield _EFFECT((swap, names), scenario=where, changes=list(changes) or [say("no change in the offers taken")])
 
 
 def _events(road: Road, swap: Swap) -> Iterator[Text]:

@@ -18,9 +18,9 @@ from workings.optimum.programme import ZERO, Infeasible, Key
 from workings.studies.uncertainty.balancing.clearing import Cleared, trial_balance
 from workings.studies.uncertainty.balancing.programmes import Schedule
 from workings.studies.uncertainty.balancing.real_time import RealTime
-from workings.studies.uncertainty.chances import MOST_WORKED
 from workings.system.blocks import Block, Role
 
+MOST_WEIGHED = 10  # scenarios, whose terms are written out in a sum
 _MOST_SWAPS = 6
 _MOST_PAIRS = 9
 _NUDGE = Fraction(1, 10**12)  # too small to reach a bend
@@ -57,7 +57,7 @@ class Road:
         if (
             not cleared.sequential
             or not cleared.day_ahead.dispatch.optimum.is_exact
-            or len(cleared.stages.possible) > MOST_WORKED
+            or len(cleared.stages.possible) > MOST_WEIGHED
         ):
             return []
         schedule, found = cleared.sequential.schedule, list[Swap]()

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.figures import Figure
-from workings.derivation.ledger import Ledger, result_key
+from workings.derivation.ledger import Entry, Ledger, result_key
 from workings.derivation.mentions import party
-from workings.derivation.text import Text, say, sentences
-from workings.maths.expr import figure, magnitude, size_of
+from workings.derivation.text import Sayable, Text, say, sentences
+from workings.maths.expr import Number, Symbol, figure, magnitude, size_of
 from workings.optimum.programme import ZERO
 from workings.studies.market.view import View
+from workings.studies.uncertainty.balancing.clearing import Cleared
 from workings.studies.uncertainty.balancing.results import within
 from workings.studies.uncertainty.balancing.stages import is_below, is_near
 from workings.studies.uncertainty.balancing.view import Scene
@@ -37,10 +38,13 @@ _LEAVES = Claim(
 )
 _SAVES = Claim(
     "balancing.saves",
-    "It costs {extra} {way} a day ahead, and {balancing} {other_way} in expected balancing. "
-    "So the expected cost falls from {before} to {now}, a saving of {saving}.",
-    when="clearing in sequence has day-ahead and balancing costs that far off, and that expected cost",
+    "It costs {extra} a day ahead, and {balancing} in expected balancing. {outcome}",
+    when="clearing in sequence has day-ahead and balancing costs that far off, and the saving is that much",
 )
+_TIED = Claim(
+    "balancing.tied", "Other schedules are just as good.", when="a different schedule has the same expected cost"
+)
+_PAID = Claim("balancing.paid", "In the balancing market {sums}.", when=_PUBLISHED)
 _NO_SEQUENCE = Claim(
     "balancing.no-sequence",
     "Clearing on the forecast alone has no solution, so there is no saving to measure.",
@@ -65,7 +69,8 @@ def about_schedule(ledger: Ledger, day: View, usual: Ledger | None, asked: Colle
     moved = sorted(
         (name for name, gap in gaps.items() if not is_near(gap.value, ZERO)), key=lambda name: -gaps[name].value
     )
-    if not moved:
+    benefit = ledger.get("benefit_change")
+    if not moved and not benefit:
         return _KEEPS(None)
     changes = [
         say(
@@ -75,21 +80,52 @@ def about_schedule(ledger: Ledger, day: View, usual: Ledger | None, asked: Colle
         )
         for name in moved
     ]
-    said = _LEAVES(gaps, changes=changes) if len(moved) <= _MOST_NAMED else Text()
+    said = _LEAVES(gaps, changes=changes) if 0 < len(moved) <= _MOST_NAMED else Text()
     if "saving" not in asked or not is_below(ZERO, ledger("saving").value):
         return said
     extra = figure(ledger("day_ahead_cost") - usual("day_ahead_cost"), day.units.money_rate)
     later = figure(ledger("expected_balancing_cost") - usual("expected_balancing_cost"), day.units.money_rate)
-    return (said or say("The schedule leaves the merit order.")) + _SAVES(
-        (extra, later),
-        extra=size_of(extra),
-        way=say("less" if extra.value < 0 else "more"),
-        balancing=size_of(later),
-        other_way=say("more" if later.value > 0 else "less"),
+    outcome = say(
+        "Buyers' benefit {way} by {benefit}, so the expected gain in welfare is {saving}."
+        if benefit
+        else "So the expected cost falls from {before} to {now}, a saving of {saving}.",
         before=ledger("sequential_cost"),
         now=ledger("expected_cost"),
         saving=ledger("saving"),
+        **_shift(ledger("benefit_change")) if benefit else {},
     )
+    opening = said or say("The schedule leaves the merit order.")
+    return opening + _SAVES((extra, later), extra=_compared(extra), balancing=_compared(later), outcome=outcome)
+
+
+def _shift(benefit: Symbol) -> dict[str, Sayable]:
+    return {"way": say("falls" if benefit.value < 0 else "rises"), "benefit": size_of(benefit)}
+
+
+def _compared(change: Number) -> Text:
+    if is_near(change.value, ZERO):
+        return say("the same")
+    return say("{size} more" if change.value > 0 else "{size} less", size=size_of(change))
+
+
+def about_tie(cleared: Cleared) -> Text:
+    return _TIED(cleared.rival) if cleared.rival else Text()
+
+
+def about_payments(revenues: Sequence[Entry]) -> Text:
+    """Who pays and who is paid for leaving the schedule, if that is asked of one scenario."""
+    moved = sorted((each for each in revenues if not is_near(each.symbol.value, ZERO)), key=lambda e: e.symbol.value)
+    if len({each.name.partition(".")[0] for each in revenues}) != 1 or not 0 < len(moved) <= _MOST_NAMED + 1:
+        return Text()
+    sums = [
+        say(
+            "{name} gets {size}" if each.symbol.value > 0 else "{name} pays {size}",
+            name=party(each.name.partition(".")[2]),
+            size=size_of(each.symbol),
+        )
+        for each in moved
+    ]
+    return _PAID({each.key: each.symbol for each in moved}, sums=sums)
 
 
 def about_real_time(ledger: Ledger, scenes: Sequence[Scene], asked: Collection[str]) -> Iterator[Text]:

@@ -140,6 +140,8 @@ class Writer:
             "Stochastic clearing is a two-stage problem. It chooses one schedule for all the scenarios, so that the "
             "day-ahead cost plus the expected balancing cost is least."
         )
+        if self.outcome.cleared.stages.responsive:
+            reason += say("The benefit to buyers who respond to the price is taken off that cost.")
         self.sheet.principle("stochastic", reason, aim="Make the day-ahead cost plus the expected balancing cost least")
 
     def _choose_schedule(self, stems: set[str], is_new: bool) -> None:
@@ -150,8 +152,9 @@ class Writer:
         road = Road(outcome.cleared)
         swaps = road.swaps() if is_new else []
         is_costed = bool(swaps) or "sequential_cost" in stems
-        if usual and (is_costed or "scheduled" in stems):
+        if usual and (is_costed or "scheduled" in stems or (is_new and outcome.cleared.keeps_merit_order)):
             words = ["scheduled", "=day_ahead_cost", "expected_cost"] if is_costed else ["scheduled"]
+            words += (f"scheduled_demand.{name}" for name in outcome.cleared.stages.responsive)
             lead = "Start from the merit-order schedule, whose figures take a superscript {mark}."
             with sheet.section("merit order"):
                 sheet.set_up("start", say(lead, mark=usual.day.sup))
@@ -166,12 +169,16 @@ class Writer:
         day, data = self.outcome.day, self.outcome.day.period.scenario
         if self.outcome.is_hand_sized:
             state_marginal_costs(self.sheet, day, [block for block in day.period.blocks if block.slope], cites=False)
+        cleared, usual = self.outcome.cleared, self.outcome.sequential
         short = [name for name, load in data.loads.items() if load.limit not in (None, day.element(name).value)]
-        amounts = {name: day.element(name) for name in (*data.generators, *short)}
+        amounts = {name: day.element(name) for name in (*data.generators, *short, *cleared.stages.responsive)}
+        words = "Solving the two-stage problem gives this schedule. The prices below confirm it."
+        if usual and cleared.keeps_merit_order:
+            words = "Try keeping that schedule. The prices below confirm that no other does better."
         grid = table(["Party", headed("Schedule", day.units.power)], amounts.items())
         self.sheet.decision(
             "schedule",
-            "Solving the two-stage problem gives this schedule. The prices below confirm it.",
+            words,
             *(amounts.values() if len(amounts) <= _MOST_QUOTED else [grid]),
             aim="Find the schedule of least expected cost",
         )
