@@ -268,13 +268,16 @@ def the_others_are_zero(statement, place):
     )
 
 
-@checks("merit.exact-fit", "merit.no-trade")
+@checks("merit.exact-fit", "merit.no-trade", "merit.no-more-trade")
 def everything_is_at_a_limit(statement, place):
     view, _, blocks, need, _ = statement.about
     assert not any(map(view.is_free, blocks))
     taken = sum(solved(view, block) for block in blocks if block.sign < 0)
     assert statement.slots["traded"].value == approx(taken + max(0, need))
-    assert (statement.id == "merit.no-trade") == (not any(solved(view, block) for block in blocks) and not need)
+    assert (statement.id != "merit.exact-fit") == (not any(solved(view, block) for block in blocks) and not need)
+    if view.has_one_zone and statement.id != "merit.exact-fit":
+        is_served = any(load.demand for load in view.period.fixed) or any(solved(view, b) for b in view.period.blocks)
+        assert is_served == (statement.id == "merit.no-more-trade")
 
 
 def cell_figures(cell):
@@ -498,6 +501,14 @@ CASES = [
         "loads": {"town": {"demand": [100, 150]}},
     },
     HOLD_IT_THERE,
+    market(
+        {
+            "A": {"marginal_cost": 30, "min": 100, "capacity": 100},
+            "B": {"marginal_cost": 50, "capacity": 100},
+            "C": {"marginal_cost": 60, "capacity": 100},
+        },
+        100,
+    ),
     market({"A": {"marginal_cost": "10 + 0.1 P"}}, 100, spot={"buy_at": 20}),
     market(
         {

@@ -181,3 +181,9 @@ def test_a_change_that_is_asked_for_comes_before_a_remark_with_no_figure():
     }
     text = text_of(case)
     assert text.rindex("total cost rises by $800") < text.rindex("The ramp limit of A binds")
+
+
+def test_buyers_are_named_when_one_has_no_gain_to_add_to_the_rest():
+    units = dict.fromkeys("ABC", "20 + 0.3 P")
+    case = changed((units, {"town": 100, "mill": 100, "mine": 100}), {"loads.town.demand": 200})
+    assert "3,500 $/h, mill loses 1,000 $/h, mine loses 1,000 $/h and town pays 7,000" in text_of(case)

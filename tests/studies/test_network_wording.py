@@ -214,3 +214,11 @@ def test_the_cheapest_release_is_set_beside_its_rivals():
     text = text_of(FULL_SPUR)
     assert "A up 1, D down 1" in text
     assert "F up 1, D down 1" in text
+
+
+@pytest.mark.parametrize("cost", [10, "10 + 0.2 P"])
+def test_the_penalty_factor_is_not_said_to_fix_the_prices_across_a_full_line(cost):
+    lines = {"1-2": {"loss_factor": 0.001}, "1-3": {"loss_factor": 0.0005, "capacity": 50}}
+    units = {"A": (3, "50 + 0.05 P"), "B": (1, "30 + 0.05 P"), "C": (2, cost, 120)}
+    assert "need not hold on a line that is full" in text_of(market(lines, units, {1: 150, 3: 100}))
+    assert "need not hold" not in text_of(LOSSY)

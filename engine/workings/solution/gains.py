@@ -221,12 +221,24 @@ class Gains:
             return fates + (bills if len(bills) + len(fates) <= _MOST_NAMED else [])
         if any(row.stem not in _SIDES and not isinstance(row.stake.party, Words) for row in self.rows):
             return []
-        return [
+        # A side with a gain that is not known has no total. Its parties are named, or the account would be one-sided.
+        open_sides = {_side(row) for row in self.rows if not row.is_known}
+        apart = [row for row in self.rows if _side(row) in open_sides and row.change.symbol.value]
+        rows = Counter(row.stake.party for row in self.rows)
+        if len(apart) > _MOST_NAMED or any(rows[row.stake.party] > 1 for row in apart):
+            return []
+        groups = _summed(self.rows, lambda row: row.stake.party if _side(row) in open_sides else _side(row))
+        fates = [
             _fate(_SIDE_GAINS, _SIDE_LOSES, name, plain(Words(name)), gain)
             if isinstance(name, Side)
             else _fate(_GAINS, _LOSES, name, _party(name), gain)
-            for name, gain in _summed(self.rows, lambda row: _SIDES.get(row.stem, row.stake.party)).items()
+            for name, gain in groups.items()
         ]
+        return fates + bills
+
+
+def _side(row: _Row) -> str:
+    return _SIDES.get(row.stem, row.stake.party)
 
 
 def _summed(rows: Sequence[_Row], group_of: Callable[[_Row], str]) -> dict[str, Symbol]:

@@ -202,7 +202,7 @@ def _state_factors(sheet: Sheet, regions: Regions, links: Sequence[_Link]) -> No
             factor=symbol(FACTOR),
         )
     lines = (each.in_letters for link in links for each in (link.definition, link.prices))
-    sheet.principle("line-factors", reason, *lines, aim=_AIM)
+    sheet.principle("line-factors", reason + regions.factor_proviso, *lines, aim=_AIM)
 
 
 def _work(sheet: Sheet, chain: _Chain, columns: Sequence[Symbol], links: Sequence[_Link]) -> None:

@@ -54,6 +54,11 @@ _EXACT_FIT = Claim(
 _NO_TRADE = Claim(
     "merit.no-trade", "The curves meet only on the price axis, so nothing is traded.", when="every quantity is zero"
 )
+_NO_MORE_TRADE = Claim(
+    "merit.no-more-trade",
+    "The curves meet only on the price axis, so nothing more is traded.",
+    when="the fixed quantities balance by themselves, and every other is zero",
+)
 
 
 class MeritOrder(Method[Balance]):
@@ -284,7 +289,9 @@ def _clear_on_a_slope(zone: Balance, opening: Text) -> None:
 def _clear_exactly(zone: Balance, opening: Text) -> None:
     limits = hold_the_rest(zone)
     traded = max(ZERO, -zone.need) + sum(quantity for block, quantity in zone.held.items() if block.sign > 0)
-    claim = _EXACT_FIT if traded else _NO_TRADE
+    has_load = any(load.demand for load in zone.view.period.fixed_at(zone.buses))
+    nothing = _NO_MORE_TRADE if has_load or any(zone.view.quantity(b).value for b in zone.blocks) else _NO_TRADE
+    claim = _EXACT_FIT if traded else nothing
     fit = claim(priced(zone, zone.crossing.price), traded=zone.view.power(traded))
     zone.sheet.decision(
         "marginal", opening + fit + limits, aim="Find where supply meets demand, and who is marginal there"

@@ -108,11 +108,17 @@ class Regions:
         is_closed = (not any(self.view.is_free(b) for b in self.blocks if b.bus in side.buses) for side in sides)
         return not self.view.flow(line).value and len(sides) > 1 and any(is_closed)
 
+    @property
+    def factor_proviso(self) -> Text:
+        """What keeps the rule of penalty factors from being read of a lossy line that it does not govern."""
+        is_needed = any(line.loss_factor for line in self.full)
+        return say("This need not hold on a line that is full or whose flow is fixed.") if is_needed else Text()
+
     def _add_line(self, conditions: Conditions, line: Branch) -> None:
         view, condition_id = self.view, f"loss-factor.{line.name}@{self.view.period.name}"
         if line not in self.full:
-            reason = sentences(feature.line_words(view, line) for feature in self.features)
-            again = say("The prices at the ends of a line differ by its penalty factor.")
+            reason = sentences(feature.line_words(view, line) for feature in self.features) + self.factor_proviso
+            again = say("The prices at the ends of a line differ by its penalty factor.") + self.factor_proviso
             aim = "Relate the prices at the ends of a line by its penalty factor"
             ends = self._worth(line)
             self.loss_conditions[line] = Condition(condition_id, reason, *ends, is_stated=True, again=again, aim=aim)
