@@ -65,3 +65,12 @@ def test_prices_that_differ_at_some_points_are_not_headed_as_one():
 
 def test_the_closing_words_cover_prices_that_stay_and_results_that_they_do_not_name():
     assert "No price changes. The table gives the other changes." in text_of(STILL_PRICES)
+
+
+def test_a_price_set_by_a_taxed_offer_shows_the_offer_and_the_tax():
+    case = {
+        "generators": {"A": {"offers": [[100, 20], [200, 35]]}, "B": {"offers": [[100, 25], [100, 60]]}},
+        "loads": {"town": {"demand": 250}},
+        "parts": [{"sweep": {"tax": [0, 10, 20]}, "find": ["price"]}],
+    }
+    assert "35 + 10 = 45" in text_of(case)

@@ -94,3 +94,17 @@ def test_a_later_part_cites_the_ranking():
     text = text_of(three_units([480]) | {"parts": parts}).replace("\xa0", " ")
     assert text.count("A priority list ranks") == 1
     assert "Use the full-load average costs from part (a)." in text
+
+
+def test_the_example_shares_the_load_between_a_constant_and_a_rising_marginal_cost():
+    switched = {"min": 50, "capacity": 400, "commitment": {"start_cost": 100}}
+    case = {
+        "periods": 2,
+        "generators": {"A": {"cost": "20 P + 0.05 P^2", **switched}, "B": {"cost": "100 + 35 P", **switched}},
+        "loads": {"town": {"demand": [350, 450]}},
+        "parts": [{"method": "dynamic_programming", "find": ["on", "cost"]}],
+    }
+    text = text_of(case)
+    assert "Raise A until its marginal cost reaches the 35 $/MWh of B, and take the rest from B." in text
+    assert "350 − 150 = 200" in text
+    assert_sound(workings.solve(case))

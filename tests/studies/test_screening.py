@@ -100,3 +100,9 @@ def test_a_long_list_of_loads_is_cut_where_the_curves_cross():
     results = workings.solve(MIX, {"parts": [{"id": "a", "study": "screening", "load_duration": loads}]}).results["a"]
     assert results["capacity.base"] == pytest.approx(sorted(loads, reverse=True)[400])
     assert results["capacity"] == pytest.approx(max(loads))
+
+
+def test_the_time_for_which_load_is_shed_is_rounded_in_the_closing_words():
+    part = {"study": "screening", "load_duration": [[0, 900], [1, 300]], "lost_load_value": 100}
+    text = text_of({"generators": {"A": {"marginal_cost": 10, "capacity_cost": 20}}, "parts": [part]})
+    assert "22.22 % of the time, or about 1,947 of" in text

@@ -12,7 +12,7 @@ from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, listing, say
 from workings.errors import Disagreement
-from workings.maths.expr import figure
+from workings.maths.expr import Number, Value
 from workings.maths.units import Unit
 from workings.studies.base import Outcome
 from workings.studies.screening.capacities import mix_ledger
@@ -27,6 +27,7 @@ from workings.system.load_duration import LoadDuration
 from workings.system.system import System
 
 _PERCENT = Unit("plain", "%")
+_WHOLE_FROM = 100
 _SOLVER_TOLERANCE = 1e-5  # relative
 _BUILD = Claim("screening.build", "The cheapest mix is {amounts}.", when="no other capacities cost less")
 _BUILD_ONE = Claim(
@@ -52,6 +53,11 @@ _SHEDS = Claim(
 )
 _NEVER_SHEDS = Claim("screening.never-sheds", "No load is shed.", when="the load is never above the capacity")
 _COSTS = Claim("screening.least-cost", "The least cost is {cost}.", when="the mix costs that, and no other costs less")
+
+
+def _roughly(amount: Value) -> Fraction:
+    """For a closing sentence: a whole number if it is large, and otherwise four significant digits."""
+    return Fraction(round(amount)) if amount >= _WHOLE_FROM else Fraction(f"{float(amount):.4g}")
 
 
 class ScreeningOutcome(Outcome):
@@ -121,7 +127,7 @@ class ScreeningOutcome(Outcome):
         share = self.ledger("shed_share")
         if stems & {"shed_share", "shed_hours"} and self.mix.shedding and self.ledger("capacity").value:
             year = self.mix.duration.year
-            percent, hours = figure(100 * share, _PERCENT), round(year * Fraction(share.value), 1)
+            percent, hours = Number(_roughly(100 * share.value), _PERCENT), _roughly(year * share.value)
             words += _SHEDS(self.mix, share=percent, hours=hours, year=year) if share.value else _NEVER_SHEDS(self.mix)
         if "system_cost" in stems:
             words += _COSTS(self.mix, cost=self.ledger("system_cost"))

@@ -94,8 +94,8 @@ def _by_step(views: Sequence[View], name: str) -> Iterator[Expr]:
 def _terms_words(views: Sequence[View]) -> Text:
     is_timed = len(views) > 1 or views[0].period.hours != 1
     if has_emission_curves(views[0].dispatch.system):
-        return say("each unit's emission curve at its output" + (", times the hours" if is_timed else ""))
-    return say("each output times its emission factor" + (" and its hours" if is_timed else ""))
+        return say("each unit's emission curve at its output" + (", times the hours" if is_timed else ", for one hour"))
+    return say("each output times its emission factor" + (" and its hours" if is_timed else ", for one hour"))
 
 
 def _show_emissions(sheet: Sheet, step_id: str, views: Sequence[View]) -> Symbol:

@@ -10,7 +10,7 @@ from workings.derivation.text import Sayable, Text, say
 from workings.maths.expr import Expr, Symbol, figure, total
 from workings.studies.market.methods.balance import Balance, Term, net, remainder_words
 from workings.studies.market.steps.crossing import is_short, tied_at
-from workings.studies.market.steps.marginal_curves import state_marginal_costs
+from workings.studies.market.steps.marginal_curves import levied_margin, state_marginal_costs
 from workings.studies.market.steps.merit_tables import Span, bends, demand_at, supply_at
 from workings.studies.market.steps.responses import Explained, at_limits, explain_limits
 from workings.studies.market.view import View, subject
@@ -133,7 +133,7 @@ def level_price(zone: Balance) -> Symbol:
     view, crossing = zone.view, zone.crossing
     at_bend = [block for block in zone.movable if crossing.price in bends([block])]
     block = min(at_bend, key=lambda block: bool(block.slope))
-    return zone.price.equal_to(view.marginal_at(block, view.power(crossing.quantities[block])))
+    return zone.price.equal_to(levied_margin(view, block, view.power(crossing.quantities[block])))
 
 
 def state_costs_for_responses(zone: Balance) -> None:

@@ -65,13 +65,25 @@ def _curve_symbols(view: View, block: Block) -> tuple[Symbol, Symbol]:
     return _timeless(view.quantity(block), block), _timeless(view.marginal(block), block)
 
 
-def _own_cost(view: View, block: Block, generator: Generator, output: Symbol) -> Expr:
+def _own_cost(view: View, block: Block, generator: Generator, output: Expr) -> Expr:
     """The marginal cost before any tax or carbon price."""
     if generator.offers:
         _, price = generator.offers[int(block.step or 1) - 1]
         return view.rate(price + cost_curve(generator)[1])
     intercept, slope = marginal_line(generator)
     return intercept + slope * output
+
+
+def levied_margin(view: View, block: Block, quantity: Expr) -> Expr:
+    """The margin of a block. A constant cost shows any tax and carbon price apart, so that it can be traced to the data."""
+    scenario, margin = view.period.scenario, view.marginal_at(block, quantity)
+    generator = scenario.generators.get(block.name)
+    if generator is None or block.slope or view.permit is not None or not (scenario.tax or scenario.carbon_price):
+        return margin
+    own = _own_cost(view, block, generator, quantity)
+    carbon = _carbon_charge(view, emission_curve(scenario, generator).slope.tree(quantity))
+    levied = total([own, carbon, view.rate(scenario.tax)])
+    return levied if levied.value == margin.value else margin
 
 
 def _levy_topic(view: View, block: Block) -> Hashable:

@@ -44,8 +44,11 @@ def _sharing(view: View, rest: Expr) -> tuple[Text, list[Symbol]]:
     if len(free) == 1:
         return say("{unit} gives the rest.", unit=subject(free[0])), [_output(view, free[0]).equal_to(rest)]
     costs = {block.intercept + block.slope * view.quantity(block).value for block in free}
-    if len(costs) != 1 or not all(block.slope for block in free):
+    flat = [block for block in free if not block.slope]
+    if len(costs) != 1 or len(flat) > 1:
         return Text(), []
+    if flat:
+        return _sharing_at_constant_cost(view, rest, flat[0])
     top = total([rest, *(Number(block.intercept) / Number(block.slope) for block in free)])
     level = (
         symbol("λ", unit=view.units.price).given(costs.pop()).equal_to(top / total(1 / Number(b.slope) for b in free))
@@ -53,6 +56,19 @@ def _sharing(view: View, rest: Expr) -> tuple[Text, list[Symbol]]:
     outputs = [_output(view, block).equal_to((level - block.intercept) / block.slope) for block in free]
     words = "{units} run at one marginal cost {level:sym}. Each gives {level:sym} less the intercept of its marginal cost, divided by the slope, and the outputs must add up to the load."
     return say(words, units=list(map(subject, free)), level=level), [level, *outputs]
+
+
+def _sharing_at_constant_cost(view: View, rest: Expr, flat: Block) -> tuple[Text, list[Symbol]]:
+    sloping = [block for block in _free(view) if block.slope]
+    cost = Number(flat.intercept, view.units.price)
+    outputs = [_output(view, block).equal_to((cost - block.intercept) / block.slope) for block in sloping]
+    words = say(
+        "Raise {units} until {units:its|their} marginal cost reaches the {cost} of {unit}, and take the rest from {unit}.",
+        units=list(map(subject, sloping)),
+        unit=subject(flat),
+        cost=cost,
+    )
+    return words, [*outputs, _output(view, flat).equal_to(balance([rest], map(figure, outputs)))]
 
 
 def _dispatch(view: View) -> tuple[Text, list[Symbol]]:
@@ -85,7 +101,7 @@ def work_example(sheet: Sheet, system: System, candidates: Sequence[Costed]) -> 
     when = say(" in period {name}", name=state.period.name) if len(system.periods) > 1 else in_periods([view])
     reason = say("For example, take {units} on{when}.", units=on or say("no unit"), when=when)
     words, lines = _dispatch(view) if _is_plain(view) else (Text(), [])
-    if not words:
-        reason += say("Its dispatch, in {unit}, is {outputs}.", unit=view.units.power_unit, outputs=state.outputs)
+    if not words or (_free(view) and not lines):
+        words += say("Its dispatch, in {unit}, is {outputs}.", unit=view.units.power_unit, outputs=state.outputs)
     cost = symbol("C", unit=view.units.money_rate).given(state.hourly.value)
     sheet.set_up("commitment/example", reason + words, *lines, cost.equal_to(total(map(total, state.terms))))
