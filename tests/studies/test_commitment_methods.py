@@ -30,7 +30,7 @@ def test_the_states_carry_minimum_times_only_where_the_simple_path_breaks_them()
 
 def test_a_path_that_a_ramp_rules_out_gives_way_to_the_next_best():
     text = text_of(by(None, [280, 480], {"generators.B.ramp": {"start": 60}}))
-    assert "not feasible" in text
+    assert "ramps fail in period 2" in text
     assert "so it is the cheapest schedule" in text
 
 
