@@ -379,6 +379,7 @@ CASES = [
                 "with": {"generators.Base.emissions": 1, "generators.Base.build": {"max": 900}, "emissions_cap": 5000},
             },
             {"id": "j", "with": {"generators.Peak": {"marginal_cost": 60, "capacity": 400}}, "find": FIND},
+            {"id": "k", "with": {"storage": {"Store": STORE | {"capacity_cost": 90}}}, "find": FIND},
             {"id": "e", "with": {"storage": {"Store": STORE}}, "find": FIND},
         ],
     },

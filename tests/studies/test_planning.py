@@ -188,10 +188,32 @@ def test_a_cap_on_emissions_is_met_by_the_cheapest_cuts_first():
     ("changes", "reason"),
     [
         ({"generators": PLANTS | {"Peak": {"marginal_cost": 60, "capacity": 400}}}, "would save less than it costs"),
-        ({"storage": {"Store": STORE | {"capacity_cost": 90}}}, "Plan without storage"),
+        ({"storage": {"Store": STORE | {"capacity_cost": 90}}}, "Plan without Store"),
     ],
 )
 def test_the_pattern_is_reasoned_beside_existing_plant_or_a_store_that_does_not_pay(changes, reason):
     text = text_of(asking(DAY | changes, "capacity"))
     assert reason in text
     assert "Suppose" not in text
+
+
+def test_a_reservoir_takes_the_place_of_peaking_plant():
+    dam = {"capacity": 200, "marginal_cost": 0, "reservoir": {"energy": 400}}
+    assert results_of(DAY | {"generators": PLANTS | {"Dam": dam}})["capacity.Peak"] == approx(150 - 400 / 4)
+
+
+@pytest.mark.parametrize(
+    ("rules", "line", "remote"),
+    [({"security": "n-1"}, {}, 200), ({"flow_model": "transport"}, {"loss_factor": 0.02}, 2 * (125 / 6 + 0.02 * (125 / 6) ** 2))],
+)  # fmt: skip
+def test_security_and_losses_limit_what_is_built_far_from_the_load(rules, line, remote):
+    case = {
+        "buses": ["A", "B"],
+        "lines": {name: {"from": "A", "to": "B", "capacity": 200} | line for name in ("L1", "L2")},
+        "generators": {
+            "Coal": {"bus": "A", "marginal_cost": 20, "capacity_cost": 10, "build": True},
+            "Gas": {"bus": "B", "marginal_cost": 50, "capacity_cost": 5, "build": True},
+        },
+        "loads": {"Town": {"bus": "B", "demand": 300}},
+    }
+    assert results_of(case | rules)["capacity.Coal"] == approx(remote)

@@ -141,6 +141,7 @@ def _itemised(plants: Sequence[Recovery]) -> Table:
     cells: list[Row] = [
         [view.period.name or say("The hour"), *(_cell(plant.by_period[n]) for plant in plants)]
         for n, view in enumerate(views)
+        if len(views) == 1 or any(plant.by_period[n].value for plant in plants)
     ]
     if len(views) > 1:
         cells.append([say("Earned in all"), *(Worked(plant.earned, is_bare=True) for plant in plants)])

@@ -87,7 +87,7 @@ def _by_algebra(horizon: Horizon, plan: Plan) -> None:
         basis = Basis.SCREENED if compare_plants(sheet, horizon.market, views) else Basis.TRIAL
     state_pattern(sheet, horizon.views, basis)
     plan.solve(sheet)
-    show_outputs(sheet, views)
+    show_outputs(sheet, views, is_trial=basis is Basis.TRIAL)
     work_shortage(sheet, horizon.market, horizon.views)
     show_levels(sheet, views)
     if any(line.capacity is not None for line in views[0].period.network.branches):

@@ -97,15 +97,20 @@ def _mixes_table(screen: Screen, mixes: Sequence[Mix]) -> Table:
     return table(head, cells, caption=caption)
 
 
+def _tabled(amount: Fraction) -> Expr:
+    """A figure from the table of mixes, which is a result and no datum."""
+    return figure(symbol("X").given(amount))
+
+
 def _cost(system: System, mix: Mix, n: int) -> Symbol:
     uses = [use for use in mix.uses.values() if use.size]
-    standing = (figure(use.option.standing) * Number(use.size) for use in uses if use.option.standing.value)
-    running = (Number(use.option.running) * Number(use.energy) for use in uses)
+    standing = (figure(use.option.standing) * _tabled(use.size) for use in uses if use.option.standing.value)
+    running = (Number(use.option.running) * _tabled(use.energy) for use in uses)
     return symbol("C", str(n), unit=system.units.money).equal_to(total([*standing, *running]))
 
 
 def _emissions(mix: Mix, n: int) -> Symbol:
-    tonnes = (Number(use.factor) * Number(use.energy) for use in mix.uses.values() if use.energy)
+    tonnes = (Number(use.factor) * _tabled(use.energy) for use in mix.uses.values() if use.energy)
     return symbol("E", str(n), unit=TONNES).equal_to(total(tonnes))
 
 
@@ -118,7 +123,7 @@ def _price_cuts(sheet: Sheet, system: System, mixes: Sequence[Mix], unit: Unit) 
         symbol("a", str(n), unit=unit).equal_to((dearer - cost) / (emitted - less))
         for n, ((cost, emitted), (dearer, less)) in enumerate(pairwise(figures), 2)
     )
-    sheet.calculation("build/cuts", reason, grid, *costs, aim="Find the cost per tonne of each cut")
+    sheet.decision("build/cuts", reason, grid, *costs, aim="Find the cost per tonne of each cut")
 
 
 def _blend(old: Expr, new: Expr, share: Symbol) -> Expr:
@@ -133,7 +138,7 @@ def _share_last_cut(sheet: Sheet, system: System, views: Sequence[View], mixes: 
     share, permit = symbol("s", unit=RATIO).equal_to((high - limit) / (high - low)), rows.multiplier(view, CAP)
     sizes = []
     for name in (name for name in system.candidates if capacity(view, name).value):
-        old, new = view.power(before.uses[name].size), view.power(after.uses[name].size)
+        old, new = (_tabled(mix.uses[name].size) for mix in (before, after))
         sizes.append(capacity(view, name).equal_to(_blend(old, new, share)))
     reason = _IN_PART((system, before, after), cap=limit, before=str(last - 1), after=str(last), share=share)
     price = permit.equal_to(symbol("a", str(last), unit=permit.unit).given(cost_per_tonne(before, after)))

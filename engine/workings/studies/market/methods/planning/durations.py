@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from workings.derivation.claims import Claim
+from workings.derivation.mentions import parties
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, capitalised, listing, say
@@ -57,11 +58,12 @@ def compare_plants(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
         return False
     if any(view.full_lines for view in views):
         return False
-    system = _without_unbuilt_stores(market.system, views[0])
+    aside = _set_aside(market.system, views)
+    system = _without(market.system, aside)
     options = options_of(system, views)
     slices = _settled_slices(system, views, options)
     if slices or is_level(system, options):
-        state_set_aside(sheet, market.system, is_storeless=system is not market.system)
+        state_set_aside(sheet, market.system, aside)
     show_break_evens(sheet, options, views[0])
     if slices:
         _show_slices(sheet, slices, views)
@@ -87,24 +89,33 @@ def screen_as_one_bus(sheet: Sheet, system: System, views: Sequence[View]) -> bo
     return True
 
 
-def state_set_aside(sheet: Sheet, system: System, is_storeless: bool = False) -> None:
+def state_set_aside(sheet: Sheet, system: System, names: Sequence[str] = ()) -> None:
     """What screening leaves out, to be checked once the plan is known."""
     if any(line.capacity is not None for line in system.periods[0].network.branches):
         sheet.set_up("build/one-bus", "Plan as if all were at one bus, and check the flows afterwards.")
-    if is_storeless:
-        sheet.set_up("build/no-store", "Plan without storage, and check afterwards whether it would pay.")
+    if names:
+        words = "Plan without {plants}, and check afterwards whether {names:it|they} would pay."
+        sheet.set_up("build/set-aside", say(words, plants=parties(*names), names=names))
 
 
-def _without_unbuilt_stores(system: System, view: View) -> System:
-    stores = system.scenario.storage
-    if not stores or any(name not in system.candidates or capacity(view, name).value for name in stores):
-        return system
+def _set_aside(system: System, views: Sequence[View]) -> list[str]:
+    """The candidates that screening cannot compare with the firm ones, and that are not built."""
+    firm = {option.name for option in options_of(system, views) if option.name}
+    others = (name for name in system.candidates if name not in firm and (firm or name in system.scenario.storage))
+    return [name for name in others if not capacity(views[0], name).value]
 
+
+def _without(system: System, names: Sequence[str]) -> System:
     def bare(period: Period) -> Period:
-        blocks = tuple(block for block in period.blocks if not block.is_store)
-        return replace(period, scenario=period.scenario.model_copy(update={"storage": {}}), blocks=blocks)
+        scenario = period.scenario
+        kept = {
+            "generators": {name: unit for name, unit in scenario.generators.items() if name not in names},
+            "storage": {name: unit for name, unit in scenario.storage.items() if name not in names},
+        }
+        blocks = tuple(block for block in period.blocks if block.name not in names)
+        return replace(period, scenario=scenario.model_copy(update=kept), blocks=blocks)
 
-    return system.changed(bare)
+    return system.changed(bare) if names else system
 
 
 def _settled_slices(system: System, views: Sequence[View], options: Sequence[Option]) -> list[Slice]:

@@ -120,18 +120,15 @@ def event_at(system: System, views: Sequence[View], name: str, size: Fraction) -
 
 def _write(sheet: Sheet, system: System, views: Sequence[View], name: str, sides: Sequence[_Stretch]) -> None:
     event = event_at(system, views, name, Fraction(capacity(views[0], name).value))
-    reason = Text()
+    reason = say("Find again where the earnings of {plant} fall below its cost.", plant=party(name))
     if sheet.first_time("net load"):
         reason = say(
             "The other plants serve the net load, which is what {plant} leaves. Each slice of it goes to whatever is cheapest "
             "for the hours that it lasts. More load in a period makes one slice last longer by that period's hours, so the "
-            "price is the rise in that slice's cost, per hour.",
+            "price is the rise in that slice's cost, per hour. As {plant} is added, the prices change only when two net "
+            "loads cross or one falls to zero. Try each such point in turn, until its earnings fall below its cost.",
             plant=party(name),
         )
-    reason += say(
-        "As {plant} is added, the prices change only when two net loads cross or one falls to zero. Try each such point in turn. Here is the one at which its earnings fall below its cost.",
-        plant=party(name),
-    )
     sheet.set_up("build/net-load", reason, _table(system, views, name, sides), aim="Find what one more unit of the variable plant earns")  # fmt: skip
     verdict = _PAYS_UNTIL((system, views, name), plant=party(name), event=event)
     sheet.decision("build/net-load/verdict", verdict, aim="Stop building where the earnings fall below the cost")

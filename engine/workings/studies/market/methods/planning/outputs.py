@@ -43,7 +43,8 @@ def _whole(view: View, name: str) -> Symbol:
     return element.equal_to(total(block.sign * blocks[0].sign * amount(view, block) for block in blocks))
 
 
-def show_outputs(sheet: Sheet, views: Sequence[View]) -> None:
+def show_outputs(sheet: Sheet, views: Sequence[View], is_trial: bool) -> None:
+    """The pattern is checked against the prices only if it was supposed."""
     columns: list[tuple[Text, list[Worked | None]]] = []
     cap = views[0].period.scenario.price_cap
     for name in dict.fromkeys(block.name for view in views for block in view.period.blocks if block.name):
@@ -66,9 +67,11 @@ def show_outputs(sheet: Sheet, views: Sequence[View]) -> None:
         )
         for some in in_slices(columns, _MOST_ACROSS)
     ]
-    reason = _WITHIN(views)
+    reason = _WITHIN(views) if is_trial else say("This gives the dispatch.")
     if views[0].period.scenario.storage:
         reason += say("A store's output is negative while it charges.")
     sheet.calculation("build/dispatch", reason, *tables, aim="Tabulate the dispatch")
+    if not is_trial:
+        return
     permits = say(", with its permits," if rows.multiplier(views[0], CAP).value else "")
     sheet.check("build/in-order", _IN_ORDER(views, permits=permits), aim="Check the pattern against the prices")
