@@ -11,7 +11,7 @@ from checking import assert_claims_hold, texts_in
 from support import html_of
 from workings.derivation.figures import Area, Chart, Figure
 from workings.derivation.graph import finds, leaves
-from workings.derivation.steps import StepRole
+from workings.derivation.steps import StepRole, Table
 from workings.maths.expr import Number
 from workings.solution.explain import explain
 from workings.solution.paper import solved_cases
@@ -82,6 +82,8 @@ def faults_of(solution):
             yield from (f"{step.id} has no aim" for step in weighty if not step.aim)
             yield from frozen_numbers(part, working)
             yield from unchecked_geometry(working)
+            for step in working.steps:
+                yield from (f"{step.id} has an empty table" for i in step.items if isinstance(i, Table) and not i.rows)
             for text, _ in texts_in(working):
                 if any(isinstance(piece, str) and "{" in piece for piece in text.pieces):
                     yield f"an unfilled slot in {text.pieces}"

@@ -36,7 +36,7 @@ def verdict(risk: Risk, asked: Sequence[Entry]) -> Text:
     if risk.is_a_year:  # when these are other names for the yearly figures
         results = {{"hours_lost": "lole", "energy_lost": "eens"}.get(stem, stem): v for stem, v in results.items()}
     words = _sentence(risk, "Load is lost {ways}.", _HOW_OFTEN, results)
-    words += _sentence(risk, "The load not served is expected to be {ways}.", _HOW_MUCH, results)
+    words += _sentence(risk, "The expected shortfall is {ways}.", _HOW_MUCH, results)
     if "lost_load_cost" in results:
         words += say("The expected cost of lost load is {cost}.", cost=results["lost_load_cost"])
     return _RISK((risk, results), sentences=words)

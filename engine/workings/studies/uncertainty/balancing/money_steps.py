@@ -63,7 +63,7 @@ def _worked(ledger: Ledger, entries: Sequence[Entry]) -> Table:
     cells = {(entry.stem, entry.name): entry.symbol for entry in entries}
     head = [BY_SCENARIO, subject, *(headed(ledger.topics[stem].label, entries[0].symbol.unit) for stem in stems)]
     wanted = {entry.name for entry in entries}
-    names = [entry.name for entry in ledger.select(stems[0]) if entry.name in wanted]
+    names = [entry.name for entry in ledger.entries.values() if entry.stem == stems[0] and entry.name in wanted]
 
     def row(name: str) -> list[object]:
         where, _, who = name.partition(".")
