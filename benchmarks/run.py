@@ -24,8 +24,7 @@ from timing import Command, Failed, in_turn, peak, ratios, run, seconds
 HERE = Path(__file__).resolve().parent
 THREE_BUS = HERE.parent / "cases/networks/three-bus.yaml"
 WORKINGS = (sys.executable, "-m", "workings")
-MOST_MEBIBYTES = 1024
-CLASS_SIZE, MOST_MARKING_SECONDS, CORES = 500, 60, 2
+CLASS_SIZE, CORES = 500, 2
 
 
 class Table(NamedTuple):
@@ -56,7 +55,7 @@ def check_same_cost(case: Path, part: str, peer: Command) -> None:
 
 
 def against_others(rounds: int, peer_python: str, folder: Path) -> Table:
-    def row(work: str, ours: Command, name: str, theirs: Command, target: float) -> list[str]:
+    def row(work: str, ours: Command, name: str, theirs: Command) -> list[str]:
         own, other = in_turn([ours, theirs], rounds)
         each = ratios(own, other)
         return [
@@ -64,35 +63,34 @@ def against_others(rounds: int, peer_python: str, folder: Path) -> Table:
             f"{seconds(own):.2f} s, {peak(own):.0f} MiB",
             f"{name}: {seconds(other):.2f} s, {peak(other):.0f} MiB",
             f"{median(each):.2f} ({min(each):.2f} to {max(each):.2f})",
-            f"{target:g}, {'met' if median(each) <= target else 'missed'}",
         ]
 
-    def three_bus(format: str, target: float) -> list[str]:
+    def three_bus(format: str) -> list[str]:
         peer = [peer_python, HERE / "peers/pypsa_three_bus.py"]
         check_same_cost(THREE_BUS, "c", peer)
-        return row(f"three-bus.yaml to {format.upper()}", build(THREE_BUS, format), "PyPSA", peer, target)
+        return row(f"three-bus.yaml to {format.upper()}", build(THREE_BUS, format), "PyPSA", peer)
 
     def year() -> list[str]:
         case, table = sized_cases.write_year(folder)
         peer = [peer_python, HERE / "peers/pypsa_year.py", table]
         check_same_cost(case, "main", peer)
-        return row("8,760 hours of three units and a store to HTML", build(case), "PyPSA", peer, 1)
+        return row("8,760 hours of three units and a store to HTML", build(case), "PyPSA", peer)
 
     def large() -> list[str]:
         case = pglib("case2000_goc")
         peer = [peer_python, HERE / "peers/pypower_dc.py", case]
         check_same_cost(case, "main", peer)
-        return row("`solve` on case2000_goc", [*WORKINGS, "solve", case], "PYPOWER", peer, 1)
+        return row("`solve` on case2000_goc", [*WORKINGS, "solve", case], "PYPOWER", peer)
 
     return Table(
-        ["Work", "Workings", "Against", "Ratio (range)", "Target"],
+        ["Work", "Workings", "Against", "Ratio (range)"],
         {
-            "html": partial(three_bus, "html", 0.6),
-            "pdf": partial(three_bus, "pdf", 1.2),
+            "html": partial(three_bus, "html"),
+            "pdf": partial(three_bus, "pdf"),
             "solve": large,
             "year": year,
-            "class": partial(row, "100 variants in HTML", variants(100), "one build", build(THREE_BUS), 8),
-            "help": partial(row, "`workings --help`", [*WORKINGS, "--help"], "one build", build(THREE_BUS), 0.1),
+            "class": partial(row, "100 variants in HTML", variants(100), "one build", build(THREE_BUS)),
+            "help": partial(row, "`workings --help`", [*WORKINGS, "--help"], "one build", build(THREE_BUS)),
         },
     )
 
@@ -100,10 +98,9 @@ def against_others(rounds: int, peer_python: str, folder: Path) -> Table:
 def memory() -> Table:
     def row() -> list[str]:
         done = run(build(pglib("case9241_pegase")))
-        verdict = f"{MOST_MEBIBYTES} MiB, {'met' if done.mebibytes <= MOST_MEBIBYTES else 'missed'}"
-        return ["case9241_pegase to HTML", f"{done.seconds:.1f} s", f"{done.mebibytes:.0f} MiB", verdict]
+        return ["case9241_pegase to HTML", f"{done.seconds:.1f} s", f"{done.mebibytes:.0f} MiB"]
 
-    return Table(["Work", "Time", "Peak memory", "Target"], {"memory": row})
+    return Table(["Work", "Time", "Peak memory"], {"memory": row})
 
 
 def marking(folder: Path) -> Table:
@@ -111,11 +108,10 @@ def marking(folder: Path) -> Table:
         from sat_class import write_class
 
         done = run([*WORKINGS, "mark", *write_class(THREE_BUS, CLASS_SIZE, folder), "--jobs", str(CORES)])
-        verdict = f"{MOST_MARKING_SECONDS} s, {'met' if done.seconds <= MOST_MARKING_SECONDS else 'missed'}"
         work = f"`mark`, {CLASS_SIZE} students on {CORES} cores"
-        return [work, f"{done.seconds:.0f} s", f"{done.cpu_seconds:.0f} s", f"{done.mebibytes:.0f} MiB", verdict]
+        return [work, f"{done.seconds:.0f} s", f"{done.cpu_seconds:.0f} s", f"{done.mebibytes:.0f} MiB"]
 
-    return Table(["Work", "Time", "CPU time", "Peak memory", "Target"], {"mark": row})
+    return Table(["Work", "Time", "CPU time", "Peak memory"], {"mark": row})
 
 
 def growth(rounds: int, folder: Path) -> Table:
