@@ -59,6 +59,18 @@ def texts_in(item, holder=None):
             yield from texts_in(getattr(item, each.name), item)
 
 
+def slot(statement, name):
+    return float(statement.slots[name].value)
+
+
+def words_in(text):
+    return "".join(map(str, text.pieces))
+
+
+def slot_words(statement, name):
+    return words_in(statement.slots[name])
+
+
 def played(part, working, statement):
     """For a claim made within one period of a game by period, the part as that period's own game."""
     for period, outcome in getattr(part.outcome, "plays", ()):

@@ -7,10 +7,6 @@ from workings.studies.market.outcome import MarketOutcome
 SLACK = 1e-5  # money
 
 
-def slot(statement, name):
-    return float(statement.slots[name].value)
-
-
 def results(place):
     return {key: float(symbol.value) for key, symbol in place.part.results.items()}
 

@@ -17,11 +17,6 @@ def near(value):
     return pytest.approx(float(value), rel=1e-6, abs=TOLERANCE)
 
 
-def slot(statement, name):
-    """The number in a slot."""
-    return float(statement.slots[name].value)
-
-
 def published(place, stem, name="", view=None):
     key = ".".join(filter(None, (stem, name)))
     period = view.period.name if view else ""

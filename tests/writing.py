@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from pydantic import BaseModel
 
+import workings
 from calculator import assert_reads_right
 from checking import assert_claims_hold, texts_in
-from support import html_of
+from support import html_of, text_of
 from workings.derivation.figures import Area, Chart, Figure
 from workings.derivation.graph import finds, leaves
 from workings.derivation.steps import StepRole, Table
@@ -95,3 +96,8 @@ def assert_sound(solution):
     faults = list(faults_of(solution))
     assert not faults, faults
     return assert_reads_right(html_of(solution))
+
+
+def sound_text(case):
+    assert_sound(workings.solve(case))
+    return text_of(case)

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from pytest import approx
 
-from checking import checks
+from checking import checks, slot_words
 from support import CASES as LIBRARY
 from two_markets import EVERYTHING, Markets, both_ways, windy
 from workings.errors import NoSolution
@@ -21,10 +21,6 @@ def near(value):
 
 def number(statement, slot):
     return float(statement.slots[slot].value)
-
-
-def words(statement, slot):
-    return "".join(map(str, statement.slots[slot].pieces))
 
 
 def in_sequence(place):
@@ -171,7 +167,7 @@ def _(statement, place):
     cost = markets.least_expected()
     for step, end in ((-STEP, low), (STEP, high)):
         assert (markets.least_expected(extra={bus: step}) - cost) / step == near(end)
-    taken = {"the lowest": low, "the highest": high}.get(words(statement, "taken"))
+    taken = {"the lowest": low, "the highest": high}.get(slot_words(statement, "taken"))
     assert low < markets.price(bus) < high if taken is None else markets.price(bus) == near(taken)
 
 
@@ -179,7 +175,7 @@ def _(statement, place):
 def _(statement, place):
     markets, margin = Markets(place.part), statement.about
     amount = markets.schedule[margin.name]
-    for step in [step for word, step in (("last", -STEP), ("next", STEP)) if word in words(statement, "which")]:
+    for step in [step for word, step in (("last", -STEP), ("next", STEP)) if word in slot_words(statement, "which")]:
         gain = markets.best_profit(margin.name, amount + step) - markets.best_profit(margin.name, amount)
         assert gain / step == near(0)
 
@@ -233,7 +229,7 @@ def _(statement, place):
     ):
         gap = results[key] - usual[key]
         assert gap == near(change.value)
-        assert words(statement, slot).endswith("same" if gap == near(0) else "more" if gap > 0 else "less")
+        assert slot_words(statement, slot).endswith("same" if gap == near(0) else "more" if gap > 0 else "less")
     assert (
         0
         < results["saving"]

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 from pytest import approx
 
-from checking import checks
+from checking import checks, slot
 from game_checks import (
     competitive,
     earned,
     next_cost,
     results,
-    slot,
 )
 from games import HAIR, Market, assert_no_better_price, game, limits_of, random_game, sized
 

@@ -4,8 +4,8 @@ from itertools import groupby, product
 from math import inf
 
 import workings
-from checking import checks
-from operating import near, published, slot
+from checking import checks, slot
+from operating import near, published
 from support import random_operations
 from workings.optimum.dispatch import dispatch
 from workings.system.system import System

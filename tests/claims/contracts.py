@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from checking import checks
+from checking import checks, words_in
 from claims.positions import imbalance_payment
 from support import RELEASED
 from workings.studies.contracts.exposure import Position
@@ -78,10 +78,6 @@ def is_exposed(hour, party):
     return any(depends_on(hour, party, bus) for bus in buses)
 
 
-def words(text):
-    return "".join(map(str, text.pieces))
-
-
 @checks(
     *(f"contract.{name}" for name in ("pays", "pays_nothing", "at_strike", "difference", "cleared")),
     *(f"contract.{name}" for name in ("exercised", "lapses", "only_the_fee", "no_gap")),
@@ -98,14 +94,14 @@ def the_payment_goes_that_way(statement, place):
         assert price_at(prices_of(hour), contract.start) == price_at(prices_of(hour), contract.end)
     if kind in ("at_strike", "difference", "exercised", "lapses", "only_the_fee"):
         lead = moneyness(hour, contract, prices_of(hour))
-        is_above = words(statement.slots["above"]) == "above"
+        is_above = words_in(statement.slots["above"]) == "above"
         truths = {"at_strike": lead == 0, "difference": (lead > 0) == is_above, "exercised": lead > 0}
         assert truths.get(kind, lead <= 0)
 
 
 @checks("contract.net", "contract.net_at", "contract.effective_price")
 def the_net_position_is_right(statement, place):
-    sign = {"receives": 1, "pays": -1}[words(statement.slots["receives"])]
+    sign = {"receives": 1, "pays": -1}[words_in(statement.slots["receives"])]
     assert sign * statement.slots["amount"].value == pytest.approx(overall_net(*statement.about))
     if statement.id != "contract.net":
         hours, party = statement.about
@@ -131,7 +127,7 @@ def the_payment_goes_that_way_in_each_period(statement, place):
 
 @checks("contract.protected")
 def the_payoff_has_a_floor(statement, place):
-    strike, way = statement.slots["strike"].value, {"above": 1, "below": -1}[words(statement.slots["beyond"])]
+    strike, way = statement.slots["strike"].value, {"above": 1, "below": -1}[words_in(statement.slots["beyond"])]
     for position in statement.about:
         to_strike = strike - price_at(prices_of(position.hour), position.gauge)
         floor = change(position.hour, position.party, to_strike)
@@ -207,7 +203,7 @@ def the_slope_over_the_range(statement, place):
     end = high if high is not None else start + 100
     slope = 0
     if statement.id == "contract.effect":
-        slope = statement.slots["amount"].value * {"earns": 1, "costs": -1}[words(statement.slots["gains"])]
+        slope = statement.slots["amount"].value * {"earns": 1, "costs": -1}[words_in(statement.slots["gains"])]
     for price in (start + (end - start) / 3, end):
         moved = change(hour, party, price - now) - change(hour, party, start - now)
         assert moved == pytest.approx(slope * (price - start), abs=1e-6)

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 
 from pytest import approx, raises
 
-from checking import checks
+from checking import checks, slot
 from game_checks import (
     AHEAD,
     AT_CAPACITY,
@@ -19,7 +19,6 @@ from game_checks import (
     next_cost,
     profit_near,
     results,
-    slot,
 )
 from games import HAIR, game, grid, limits_of, sized, varied_game
 from support import RELEASED

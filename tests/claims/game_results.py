@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from pytest import approx
 
-from checking import checks
-from game_checks import AHEAD, SLACK, WRONG_DEVIATION, assert_equilibrium, competitive, next_cost, results, slot
+from checking import checks, slot
+from game_checks import AHEAD, SLACK, WRONG_DEVIATION, assert_equilibrium, competitive, next_cost, results
 from games import HAIR, Market, cost_of, game, sized
 from support import RELEASED
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from pytest import approx
 
-from checking import checks
+from checking import checks, slot
 from game_checks import (
     AT_CAPACITY,
     SLACK,
@@ -16,7 +16,6 @@ from game_checks import (
     market_of,
     next_cost,
     profit_near,
-    slot,
 )
 from games import HAIR, Market, game, grid, limits_of, sized
 from support import RELEASED

@@ -4,7 +4,7 @@ from math import degrees
 
 import pytest
 
-from checking import checks
+from checking import checks, slot_words
 from claims.citations import cited_working
 from nodal import COMPONENTS, random_nodal, ring
 from workings.derivation.graph import finds
@@ -13,10 +13,6 @@ from workings.maths.expr import Name
 
 def published(place, stem, name, period=""):
     return place.part.results[f"{stem}.{name}" + (period and f"@{period}")].value
-
-
-def words_of(statement, slot):
-    return "".join(statement.slots[slot].pieces)
 
 
 @checks("angles.matrix_cited")
@@ -34,7 +30,7 @@ def widest(statement, place):
     angle = published(place, "angle", top.name, top.period) - published(
         place, "angle", statement.slots["slack"], top.period
     )
-    assert angle == statement.slots["angle"].value * (1 if words_of(statement, "leads") == "leads" else -1)
+    assert angle == statement.slots["angle"].value * (1 if slot_words(statement, "leads") == "leads" else -1)
     assert statement.slots["degrees"].value == pytest.approx(abs(degrees(angle)), abs=1e-8)
     assert all(abs(each.symbol.value) <= abs(angle) for each in angles)
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from math import inf
 
-from checking import SMALL, checks, extra_cost, with_load
-from operating import assert_is_worth, is_inside, near, output, published, slot, worth
+from checking import SMALL, checks, extra_cost, slot, with_load
+from operating import assert_is_worth, is_inside, near, output, published, worth
 from planning import size
 from support import RELEASED, random_operations
 from workings.optimum.constraints.emissions_cap import CAP

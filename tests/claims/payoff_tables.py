@@ -4,8 +4,8 @@ from itertools import product
 
 from pytest import approx
 
-from checking import checks
-from game_checks import SLACK, results, slot
+from checking import checks, slot
+from game_checks import SLACK, results
 from games import Market, game
 from support import RELEASED
 

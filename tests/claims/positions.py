@@ -2,7 +2,7 @@
 
 import pytest
 
-from checking import checks
+from checking import checks, slot_words
 from retailing import random_position
 
 
@@ -30,10 +30,6 @@ def profit_in(place, hour, party):
     added = [f"tariff_income.{party}", *(f"net.{name}" for name in {party, *owned})]
     signs = dict.fromkeys(added, 1) | {f"operating_cost.{party}": -1}
     return sum(sign * results[key + when].value for key, sign in signs.items() if key + when in results)
-
-
-def word(statement, slot):
-    return "".join(statement.slots[slot].pieces)
 
 
 @checks("position.short", "position.long", "position.balanced")
@@ -75,19 +71,21 @@ def loses_in(statement, place):
 @checks("position.out_by")
 def out_by(statement, place):
     [hour], party = statement.about
-    assert surplus(hour, party) == statement.slots["amount"].value * (1 if word(statement, "side") == "long" else -1)
+    assert surplus(hour, party) == statement.slots["amount"].value * (
+        1 if slot_words(statement, "side") == "long" else -1
+    )
 
 
 @checks("position.settles", "position.settles_in_all")
 def settles(statement, place):
-    sign = -1 if word(statement, "pays") == "pays" else 1
+    sign = -1 if slot_words(statement, "pays") == "pays" else 1
     assert sign * statement.slots["amount"].value == imbalance_payment(*statement.about)
 
 
 @checks("position.out_when")
 def out_when(statement, place):
     hours, party, periods = statement.about
-    sign = 1 if word(statement, "side") == "long" else -1
+    sign = 1 if slot_words(statement, "side") == "long" else -1
     assert periods == [hour.period.name for hour in hours if sign * surplus(hour, party) > 0]
 
 

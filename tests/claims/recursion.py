@@ -4,10 +4,10 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
-from checking import checks
+from checking import checks, slot
 from claims.commitment import short_spells, solved, whole_cost
 from claims.over_time import changes_of
-from operating import near, output, slot
+from operating import near, output
 from switching import three_units
 from workings.optimum.dispatch import dispatch
 from workings.studies.market.steps.commitment.priority_list import follow_list

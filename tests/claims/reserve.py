@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from checking import checks, extra_cost
-from operating import assert_is_worth, is_inside, near, output, slot, worth
+from checking import checks, extra_cost, slot
+from operating import assert_is_worth, is_inside, near, output, worth
 from support import random_operations
 from workings.optimum.constraints.reserve import HEADROOM, RESERVE, requirement_key
 from workings.optimum.keys import block_key

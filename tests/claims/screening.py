@@ -5,16 +5,12 @@ from itertools import pairwise, product
 import numpy as np
 from pytest import approx
 
-from checking import checks
+from checking import checks, slot
 from mixes import SHARES, random_mix, sampled_cost, sampled_load
 from support import RELEASED
 from workings.derivation.graph import uses
 
 TOLERANCE = 1e-4  # of a cost on the sampled year
-
-
-def slot(statement, name):
-    return float(statement.slots[name].value)
 
 
 def line(plant, shares=SHARES):

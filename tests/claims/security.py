@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from checking import checks
-from operating import near, slot, with_line_out, worth
+from checking import checks, slot
+from operating import near, with_line_out, worth
 from support import RELEASED, random_operations
 from workings.optimum.constraints.security import outage_key
 from workings.optimum.dispatch import dispatch

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from checking import SMALL, checks, extra_cost, texts_in, with_load
+from checking import SMALL, checks, extra_cost, texts_in, with_load, words_in
 from claims.citations import cited_working
 from support import RELEASED, random_generator, random_load
 from workings.derivation.steps import Noted
@@ -23,10 +23,6 @@ GRID = 12
 
 def near(value):
     return pytest.approx(float(value), abs=1e-3, rel=1e-5)
-
-
-def words(text):
-    return "".join(map(str, text.pieces))
 
 
 @cache
@@ -304,7 +300,7 @@ def the_earlier_part_chose_that(statement, place):
     if statement.id == "line.compared":
         difference = place.part.results["capacity"].value - theirs["capacity"]
         signs = {"more than": 1, "less than": -1, "the same as": 0}
-        assert signs[words(statement.slots["more"])] == (difference > 0) - (difference < 0)
+        assert signs[words_in(statement.slots["more"])] == (difference > 0) - (difference < 0)
     elif statement.id == "line.by_contrast":
         assert bool(theirs["capacity"]) != bool(place.part.results["capacity"].value)
     elif statement.id == "line.at_others_expense":
@@ -328,7 +324,7 @@ def those_chose_the_least_and_the_most(statement, place):
         assert theirs["hourly_cost"] == place.part.results["hourly_cost"].value
         sizes[built.kind.value.who] = theirs["capacity"]
     least, middle, most = sorted(sizes, key=sizes.get)
-    assert (words(statement.slots["least"]), words(statement.slots["most"])) == (least, most)
+    assert (words_in(statement.slots["least"]), words_in(statement.slots["most"])) == (least, most)
     assert statement.slots["capacity"].value == sizes[least] < sizes[middle] < sizes[most]
 
 
@@ -416,7 +412,7 @@ def that_ends_the_stretch(statement, place):
 
     def distance(view):
         if statement.id == "line.unit_reaches":
-            way = 1 if words(statement.slots["side"]) == "upper" else -1
+            way = 1 if words_in(statement.slots["side"]) == "upper" else -1
             return way * (statement.slots["limit"].value - view.quantity(thing).value)
         if statement.id == "line.price_reaches":
             return abs(view.price(thing.bus).value - thing.marginal(view.quantity(thing).value))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pytest import approx
 
-from checking import checks
+from checking import checks, words_in
 from offers import Seller
 from support import CASES as LIBRARY
 
@@ -15,10 +15,6 @@ STEP = Fraction(1, 10**6)
 def seller_of(view):
     """The data are the view's own, since it may be of a sweep's point or an earlier part."""
     return Seller(view.period, view.options)
-
-
-def words(slot):
-    return "".join(map(str, slot.pieces))
 
 
 def regrets_by_output(seller):
@@ -66,8 +62,8 @@ def price_gap(statement, place):
     if statement.id == "offer.dearer":
         assert (
             (gain > 0)
-            == (words(statement.slots["market"]) == "day-ahead")
-            == ("capacity" in words(statement.slots["advice"]))
+            == (words_in(statement.slots["market"]) == "day-ahead")
+            == ("capacity" in words_in(statement.slots["advice"]))
         )
     if statement.id == "offer.extreme":
         assert statement.about.offer.value == (seller.capacity if gain > 0 else 0)
@@ -179,7 +175,7 @@ def caution(statement, place):
     assert seller.is_best(before, seller.mean)
     assert seller.mean(before) - seller.mean(offer) == (slots["cost"].value if "cost" in slots else 0)
     if slots:
-        assert offer < before if words(slots["way"]) == "down" else offer > before
+        assert offer < before if words_in(slots["way"]) == "down" else offer > before
     if slots.get("gain"):
         assert seller.cvar(offer) > seller.cvar(before)
         quoted = [piece.value for piece in slots["gain"].pieces if not isinstance(piece, str)]

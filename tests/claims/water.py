@@ -4,10 +4,10 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from checking import checks
+from checking import checks, slot
 from claims.over_time import least_level, levels_of
 from dams import STRAIGHT, hydro
-from operating import assert_is_worth, is_inside, near, output, published, slot
+from operating import assert_is_worth, is_inside, near, output, published
 from workings import NoSolution
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import SPILL, WATER

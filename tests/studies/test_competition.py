@@ -7,7 +7,7 @@ from game_checks import AT_CAPACITY, STEPS, WRONG_DEVIATION
 from games import Market, assert_no_better_price, game, random_game, sized
 from support import RELEASED, results_of, solvable, text_of
 from workings.derivation.text import say
-from writing import assert_sound
+from writing import assert_sound, sound_text
 
 DUOPOLY = RELEASED / "competition/duopoly.yaml"
 
@@ -256,11 +256,6 @@ def test_a_party_with_a_profit_and_a_contract_has_its_gain_added_up():
     contract = {"type": "cfd", "seller": "A", "buyer": "town", "quantity": 20, "strike": 50}
     case["parts"].append({"id": "b", "study": "cournot", "with": {"contracts.c": contract}, "compare": "a"})
     assert "Gain_A = −100 − 200 = −300" in text_of(case)
-
-
-def sound_text(case):
-    assert_sound(workings.solve(case))
-    return text_of(case)
 
 
 def sold_ahead(quantity, kind="cfd", **more):

@@ -1,8 +1,6 @@
 """What the working says of reserve and of N-1 security."""
 
-import workings
-from support import text_of
-from writing import assert_sound
+from writing import sound_text
 
 
 def with_reserve(first, second, required, demand, **more):
@@ -29,11 +27,6 @@ def secure(lines, demand=200):
 
 def triangle(capacity):
     return {name: {"capacity": capacity} for name in ("1-2", "1-3", "2-3")}
-
-
-def sound_text(case):
-    assert_sound(workings.solve(case))
-    return text_of(case)
 
 
 def test_tied_offers_both_set_the_reserve_price_and_the_holders_are_named():

@@ -132,6 +132,11 @@ def each_period(values: Sequence[Sayable]) -> Text:
     return plain(values[0]) if len(set(values)) == 1 else say("{values} in turn", values=list(values))
 
 
+def when_in(period: str) -> Text:
+    """Such as ` in period peak`, to end a phrase. Empty in a case without periods."""
+    return say(" in period {period}", period=period) if period else Text()
+
+
 def sentences(texts: Iterable[Text]) -> Text:
     return sum(texts, Text())
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import contracts, lines, party
 from workings.derivation.text import Text, listing, named, say, sentences
+from workings.solution.compare import CHANGE
 from workings.solution.solve_for.search import THRESHOLD
 from workings.solution.solve_for.words import question_words
 from workings.solution.solved import SolvedPart
 from workings.studies.base import Outcome
 
-_CHANGE = "change."
 _MOST_NAMED = 3
 _EXHIBITS = {
     "formulation": "Write down the optimisation problem.",
@@ -40,8 +40,8 @@ _OF_MARKETS = ("market", "at_price")
 def default_ask(part: SolvedPart) -> Text:
     """`Find the output of each generator, and the price.`"""
     outcome = part.outcome or next(point.outcome for point in part.sweep if point.outcome)
-    levels = [entry for entry in part.asked if not entry.stem.startswith(_CHANGE) and entry.key != THRESHOLD]
-    changes = [entry for entry in part.asked if entry.stem.startswith(_CHANGE)]
+    levels = [entry for entry in part.asked if not entry.stem.startswith(CHANGE) and entry.key != THRESHOLD]
+    changes = [entry for entry in part.asked if entry.stem.startswith(CHANGE)]
     texts = [question_words(part.threshold.unknown, part.threshold.probe)] if part.threshold else []
     if levels:
         words = "At that value, find {results}." if part.threshold else "Find {results}."
@@ -64,7 +64,7 @@ def _results(part: SolvedPart, outcome: Outcome, entries: Sequence[Entry]) -> Te
     """Kinds of result that belong to the same things share a phrase: `the output and cost of each generator`."""
     by_stem: dict[str, list[Entry]] = {}
     for entry in entries:
-        by_stem.setdefault(entry.stem.removeprefix(_CHANGE), []).append(entry)
+        by_stem.setdefault(entry.stem.removeprefix(CHANGE), []).append(entry)
     by_owner: dict[Text, list[Text]] = {}
     for stem, own in by_stem.items():
         by_owner.setdefault(_owners(part, outcome, stem, own), []).append(_noun(outcome, stem, own))

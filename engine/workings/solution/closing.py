@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from workings.derivation.claims import Claim
 from workings.derivation.graph import leaves
 from workings.derivation.ledger import Entry, Ledger
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, say, when_in
 from workings.maths.expr import magnitude, size_of
 from workings.solution.compare import CHANGE
 from workings.solution.headlines import headlines, subject_slots
@@ -66,7 +66,7 @@ def _clauses(ledger: Ledger, entries: Sequence[Entry]) -> list[Text]:
     is_flow = alike[0].stem == "flow"
     ranked = sorted(alike, key=lambda entry: magnitude(entry.symbol.value) if is_flow else entry.symbol.value)
     top = ranked[-1]
-    slots, when = subject_slots(ledger, top), say(" in period {period}", period=top.period) if top.period else Text()
+    slots, when = subject_slots(ledger, top), when_in(top.period)
     if len(alike) == 1:
         return [
             _IS(top, what=say("{what}{when}", what=slots["what"], when=when), count=slots["count"], value=top.symbol)

@@ -15,13 +15,13 @@ from workings.case.importers.headings import (
     Column,
     Holds,
     Path,
-    key_of,
 )
 from workings.case.importers.request import Request
 from workings.case.importers.spreadsheets import Row
 from workings.case.importers.strangers import caveats, counts_time, field_hinted_by, misspelt, why_it_matters
 from workings.case.importers.vocabulary import KINDS
 from workings.case.schema.elements import GENERATOR_CURVES, LOAD_CURVES
+from workings.case.schema.synonyms import key_of
 from workings.errors import listed
 
 _CURVE_LETTER = re.compile(r"(?<![^\W\d])[PQDGF](?:_\w+|\d+)?(?![^\W\d²])|[𝑃𝑄]")

@@ -14,6 +14,7 @@ from workings.case.importers.vocabulary import BORROWED, INGREDIENTS
 from workings.case.schema.fields import Label
 from workings.case.schema.keys import model_at
 from workings.case.schema.scenario import Scenario
+from workings.case.schema.synonyms import key_of
 from workings.maths.units import Units
 
 Path = tuple[str, ...]
@@ -75,10 +76,6 @@ class Column:
     holds: Holds = Holds.NUMBER
     word: str = ""  # the heading without its unit and period, as `key_of` gives it
     rank: int = 0  # of several columns for one field the lowest is read; above 0, the word is another program's
-
-
-def key_of(words: str) -> str:
-    return re.sub(r"[\W_]", "", words.lower())
 
 
 def _inner_types(annotation: Any) -> Iterator[Any]:

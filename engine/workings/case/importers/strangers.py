@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection, Sequence
 
-from workings.case.importers.headings import INGREDIENT, STEPS, Path, key_of, vocabulary
+from workings.case.importers.headings import INGREDIENT, STEPS, Path, vocabulary
 from workings.case.importers.vocabulary import CAVEATS, DATES, KINDS, NEUTRAL, SIGNS, TIMES, UNRELATED
+from workings.case.schema.synonyms import key_of
 from workings.errors import nearest
 
 _LIKENESS = 0.8

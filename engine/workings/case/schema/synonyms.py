@@ -83,19 +83,20 @@ _SHORTEST, _LONG = 3, 8  # words in which one slip, and two, are taken for a mis
 _LONGEST_WORD = 60
 
 
-def _bare(word: str) -> str:
+def key_of(word: str) -> str:
+    """Its letters and digits in lower case, so that spellings can be compared."""
     return re.sub(r"[\W_]", "", word.lower())
 
 
 @cache
 def _words_for(key: str) -> frozenset[str]:
-    return frozenset(map(_bare, _USUAL_WORDS.get(key, "").split()))
+    return frozenset(map(key_of, _USUAL_WORDS.get(key, "").split()))
 
 
 def key_meant(word: str, known: Iterable[str]) -> str | None:
     """The known key that the word spells another way, is a usual word for, or misspells."""
-    keys = {_bare(key): key for key in known}
-    bare = _bare(_UNIT.sub("", word[:_LONGEST_WORD]))
+    keys = {key_of(key): key for key in known}
+    bare = key_of(_UNIT.sub("", word[:_LONGEST_WORD]))
     if bare in keys:
         return keys[bare]
     if usual := next((key for key in keys.values() if {bare, bare.removesuffix("s")} & _words_for(key)), None):

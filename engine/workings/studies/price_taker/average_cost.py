@@ -6,7 +6,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
-from workings.derivation.text import Text, say
+from workings.derivation.text import say, when_in
 from workings.maths.expr import Expr, Number, Relation, Symbol, call, figure, lift, symbol, total
 from workings.studies.price_taker.cost_curve import CostCurve
 from workings.studies.price_taker.marginal_rule import state_curves
@@ -34,10 +34,6 @@ _GATHERED = Claim(
     "With {extras}, the cost of {who} has a fixed part of {fixed}.",
     when="that is its revenue less its profit when it is on and produces nothing",
 )
-
-
-def during(costed: Costed) -> Text:
-    return say(" in period {period}", period=costed.period) if costed.period else Text()
 
 
 def state_fixed_cost(sheet: Sheet, costed: Costed) -> None:
@@ -72,7 +68,7 @@ def work_least_average(sheet: Sheet, costed: Costed, efficient: Symbol, least: S
         return
     output = costed.symbol("P")
     line = Relation(costed.symbol("AC", True), "=", costed.symbol("C") / output, _average(curve, output))
-    reason = say("Divide the cost of {who}{when} by its output.", who=party(costed.name), when=during(costed))
+    reason = say("Divide the cost of {who}{when} by its output.", who=party(costed.name), when=when_in(costed.period))
     sheet.set_up("average-cost", reason, line, aim="Write down the average cost")
     if curve.curvature:
         efficient = _equate_with_marginal(sheet, costed, efficient)
@@ -117,7 +113,7 @@ def _compare_corners(sheet: Sheet, costed: Costed, efficient: Symbol, least: Sym
     reason = say(
         "Along a step, average cost moves only one way. So compare the average cost of {who}{when} at the ends of its steps.",
         who=party(costed.name),
-        when=during(costed),
+        when=when_in(costed.period),
     )
     head = [headed("Output", view.units.power), headed("Average cost", view.units.price)]
     grid = table(head, zip(map(view.power, corners), map(Worked, averages), strict=True), [best])
@@ -145,7 +141,7 @@ def work_shut_down_price(sheet: Sheet, costed: Costed, price: Symbol) -> None:
             average = first.intercept + curve.curvature * output
             lines.append(Relation(costed.symbol("AVC", True), "=", curve.variable_cost(output) / output, average))
     where = say("its minimum of {least}", least=least) if curve.low else say("the very start of its range")
-    words = _AT_LEAST_OUTPUT(costed, who=party(costed.name), when=during(costed), where=where)
+    words = _AT_LEAST_OUTPUT(costed, who=party(costed.name), when=when_in(costed.period), where=where)
     sheet.decision(
         "least-variable-cost", words, *lines, price.equal_to(formula), aim="Find the least average variable cost"
     )

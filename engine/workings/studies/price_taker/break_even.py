@@ -8,9 +8,9 @@ from workings.derivation.mentions import party
 from workings.derivation.roots import solve_polynomial
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, Worked, headed, table
-from workings.derivation.text import say
+from workings.derivation.text import say, when_in
 from workings.maths.expr import Number, Relation, Symbol, figure, lift, size_of, symbol
-from workings.studies.price_taker.average_cost import during, state_fixed_cost
+from workings.studies.price_taker.average_cost import state_fixed_cost
 from workings.studies.price_taker.marginal_rule import state_curves
 from workings.studies.price_taker.results import Costed
 from workings.studies.price_taker.solving import price_of
@@ -69,7 +69,7 @@ def _solve_on_curve(sheet: Sheet, costed: Costed, targets: Sequence[Symbol]) -> 
     else:
         lines.append(targets[0].equal_to(curve.fixed_figure / (price - curve.blocks[0].intercept)))
     words = "Set the revenue of {who}{when} equal to its cost, at {price:eq}."
-    reason = say(words, who=party(costed.name), when=during(costed), price=price)
+    reason = say(words, who=party(costed.name), when=when_in(costed.period), price=price)
     sheet.set_up("break-even-outputs", reason, *lines, aim=_AIM)
 
 
@@ -82,7 +82,7 @@ def _solve_on_steps(sheet: Sheet, costed: Costed, targets: Sequence[Symbol]) -> 
     head = [headed("Output", view.units.power), headed("Revenue less cost", view.units.money_rate)]
     grid = table(head, ([view.power(corner), Worked(profit)] for corner, profit in profits.items()))
     reason = say(
-        "Find the profit of {who}{when} at the ends of its steps.", who=party(costed.name), when=during(costed)
+        "Find the profit of {who}{when} at the ends of its steps.", who=party(costed.name), when=when_in(costed.period)
     )
     sheet.set_up("corner-profits", reason, grid, aim="Find the profit at the end of each step")
     lines = []

@@ -9,7 +9,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.figures import Area, Chart, Figure, Mark, Point, Series
 from workings.derivation.mentions import party
 from workings.derivation.steps import headed
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, say, when_in
 from workings.maths.expr import lift
 from workings.studies.market.exhibits.curve_frame import Curves
 from workings.studies.market.exhibits.schedule import TimeAxis
@@ -43,10 +43,6 @@ def _chosen(view: View, name: str) -> Mark:
 
 def _price_line(view: View, start: Fraction, end: Fraction) -> Series:
     return Series(say("Price"), tuple((float(x), float(price_of(view).value)) for x in (start, end)))
-
-
-def _when(view: View) -> Text:
-    return say(" in period {period}", period=view.period.name) if view.period.name else Text()
 
 
 def _sampled(
@@ -98,7 +94,7 @@ def cost_chart(view: View, name: str, with_choice: bool) -> Figure:
         x_range=(float(start), float(width)),
         y_range=(_HEADROOM * min(heights), _HEADROOM * max(heights) or 1.0),
     )
-    caption = say("The costs of {who}{when} against the price.", who=party(name), when=_when(view))
+    caption = say("The costs of {who}{when} against the price.", who=party(name), when=when_in(view.period.name))
     return Figure(
         caption,
         caption + say("Output is along the bottom, and the price is a level line."),
@@ -123,7 +119,7 @@ def demand_chart(view: View, name: str, power_law: ConstantElasticity | None) ->
         x_range=(0.0, float(frame.width)),
         y_range=(float(frame.bottom), top),
     )
-    caption = say("The demand curve of {who}{when} against the price.", who=party(name), when=_when(view))
+    caption = say("The demand curve of {who}{when} against the price.", who=party(name), when=when_in(view.period.name))
     return Figure(caption, caption, (chart,))
 
 

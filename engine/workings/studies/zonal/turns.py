@@ -12,7 +12,7 @@ from workings.derivation.text import Text, capitalised, listing, say
 from workings.maths.expr import Expr, Number, Symbol, lift, symbol, total
 from workings.maths.units import RATIO
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
-from workings.studies.market.steps.relief import end_of_range
+from workings.studies.market.steps.relief import end_of_range, turned
 from workings.studies.market.view import block_id, subject
 from workings.studies.zonal.moves import Move, Turn, curvature
 from workings.studies.zonal.real_flows import excess_on
@@ -49,11 +49,6 @@ _LINE_STOPS = Claim(
 )
 
 Shares = dict[Block, Expr]
-
-
-def turned(block: Block, way: int) -> Text:
-    """Such as `A down`, for a block whose injection falls. A load lowers its injection by going up."""
-    return say("{unit} up" if way * block.sign > 0 else "{unit} down", unit=subject(block))
 
 
 def _in_words(move: Move, last: str = " and ") -> Text:

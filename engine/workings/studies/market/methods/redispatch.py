@@ -16,7 +16,7 @@ from workings.studies.market.steps.flows import check_limits, note_idle_limits, 
 from workings.studies.market.steps.limit_check import check_held
 from workings.studies.market.steps.marginal_curves import state_marginal_values
 from workings.studies.market.steps.offer_steps import add_up_steps
-from workings.studies.market.steps.relief import Move, Shift, end_of_range, plan_relief
+from workings.studies.market.steps.relief import Move, Shift, end_of_range, plan_relief, turned
 from workings.studies.market.steps.transfer_factors import Factors, derive_factors
 from workings.studies.market.view import View, is_live, subject
 from workings.system.blocks import Block
@@ -123,11 +123,6 @@ class Redispatch(Method[Island]):
             check_held(sheet, [(view, relief.blocks)])
 
 
-def _turned(block: Block, way: int) -> Text:
-    """Such as `A down`, for a block whose injection falls. A load lowers its injection by going up."""
-    return say("{unit} up" if way * block.sign > 0 else "{unit} down", unit=subject(block))
-
-
 class _Redispatcher:
     """Writes the shifts in turn, keeping the latest quantity of each block and what is left of the excess."""
 
@@ -171,7 +166,7 @@ class _Redispatcher:
         """Shows which move is the cheapest, and returns the relief that it gives."""
         view, best = self.view, shift.moves[0]
         claim = _AS_CHEAP if sum(move.cost == best.cost for move in shift.moves) > 1 else _CHEAPEST
-        verdict = claim((self.relief, shift), first=_turned(best.down, -1), second=_turned(best.up, 1))
+        verdict = claim((self.relief, shift), first=turned(best.down, -1), second=turned(best.up, 1))
         if len(shift.moves) == 1:
             only = _ONLY_WAY((self.relief, shift), start=best.down.bus, end=best.up.bus)
             self.sheet.decision("cheapest", only + verdict, self._relief_by(best), aim="Choose the cheapest relief")
@@ -199,7 +194,7 @@ class _Redispatcher:
         view, relief = self.view, self._relief_by(move)
         dear, cheap = (view.marginal_at(block, self.now[block]) for block in (move.up, move.down))
         cost = view.symbol("c", unit=view.units.price, value=move.cost).equal_to((dear - cheap) / relief)
-        words = say("{first}, {second}", first=_turned(move.down, -1), second=_turned(move.up, 1))
+        words = say("{first}, {second}", first=turned(move.down, -1), second=turned(move.up, 1))
         return [capitalised(words), Worked(relief), Worked(cost)]
 
     def _shift(self, shift: Shift, relief: Symbol, mark: str) -> None:

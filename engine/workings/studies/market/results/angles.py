@@ -8,10 +8,10 @@ from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Topic
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, Worked, headed, left_out, table
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, say, when_in
 from workings.maths.expr import Number, Symbol, magnitude, size_of
 from workings.maths.units import PER_UNIT, RADIANS, Unit
-from workings.studies.market.results.components import in_period, references_of
+from workings.studies.market.results.components import references_of
 from workings.studies.market.steps.angles import (
     angles_from_flows,
     angles_topic,
@@ -163,6 +163,6 @@ def angle_remark(system: System, asked: Sequence[Entry]) -> Text:
         slack=references(system)[top.name],
         angle=size_of(top.symbol),
         degrees=_in_degrees(size_of(top.symbol)),
-        when=in_period(top),
+        when=when_in(top.period),
         most=say(", the most of any bus") if len(angles) > 1 and is_alone and is_all else Text(),
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
-from workings.derivation.text import Text, listing, say
+from workings.derivation.text import Text, listing, say, when_in
 from workings.maths.expr import Symbol, Value, magnitude, size_of
 from workings.optimum.market import Market
 from workings.studies.market.results.prices import has_price
@@ -106,10 +106,6 @@ def component_remarks(system: System, asked: Sequence[Entry]) -> Text:
     return words
 
 
-def in_period(entry: Entry) -> Text:
-    return say(" in period {period}", period=entry.period) if entry.period else Text()
-
-
 def _effect(system: System, entries: Sequence[Entry]) -> Text:
     cause, ending = say(_CAUSES[entries[0].stem]), "s" if entries[0].stem == CONGESTION else ""
     moved = [entry for entry in entries if entry.symbol.value]
@@ -128,7 +124,8 @@ def _effect(system: System, entries: Sequence[Entry]) -> Text:
     for sign, verb in ((1, "raise"), (-1, "lower")):
         own = [entry for entry in moved if sign * entry.symbol.value > 0]
         if places := [
-            _MOVES((entry, sign), bus=entry.name, when=in_period(entry), amount=size_of(entry.symbol)) for entry in own
+            _MOVES((entry, sign), bus=entry.name, when=when_in(entry.period), amount=size_of(entry.symbol))
+            for entry in own
         ]:
             price = say("it" if clauses else "the price")
             clauses.append(say("{moves} {price} {places}", moves=say(verb + ending), price=price, places=places))

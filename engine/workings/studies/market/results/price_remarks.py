@@ -207,7 +207,7 @@ def _on_cause(view: View, movers: Sequence[Block], price: Symbol) -> Iterator[Te
         yield _CROSSING(about, price=price)
 
 
-def _spread(view: View, prices: Mapping[str, Symbol]) -> Text:
+def _spread(prices: Mapping[str, Symbol]) -> Text:
     ranked = sorted(prices.values(), key=lambda price: price.value)
     low, high = ranked[0], ranked[-1]
     cheap, dear = ([b for b in prices if magnitude(prices[b].value - end.value) < _SAME] for end in (low, high))
@@ -215,7 +215,7 @@ def _spread(view: View, prices: Mapping[str, Symbol]) -> Text:
 
 
 def _on_differing_prices(view: View, prices: Mapping[str, Symbol]) -> Iterator[Text]:
-    network, spread = view.period.network, _spread(view, prices)
+    network, spread = view.period.network, _spread(prices)
     binding = [line for line in view.full_lines if view.shadow_price(line).value > _SAME]
     names = [line.name for line in binding]
     has_loss = any(line.loss_factor and view.flow(line).value for line in network.branches)

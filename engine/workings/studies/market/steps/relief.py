@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
+from workings.derivation.text import Text, say
 from workings.studies.market.steps.bottlenecks import is_same
-from workings.studies.market.view import View
+from workings.studies.market.view import View, subject
 from workings.system.blocks import Block
 
 _MOST_SHIFTS = 3
@@ -96,3 +97,8 @@ def _moves(now: Quantities, goal: Quantities, loading: Mapping[str, Fraction]) -
     for move in sorted(moves, key=lambda move: (move.cost, strays(move))):
         best.setdefault((move.down.bus, move.up.bus), move)
     return list(best.values())
+
+
+def turned(block: Block, way: int) -> Text:
+    """Such as `A down`, for a block whose injection falls. A load lowers its injection by going up."""
+    return say("{unit} up" if way * block.sign > 0 else "{unit} down", unit=subject(block))

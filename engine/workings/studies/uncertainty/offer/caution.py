@@ -44,7 +44,7 @@ _NEUTRAL = Claim(
 )
 
 
-def define_cvar(sheet: Sheet, view: OfferView) -> None:
+def define_cvar(sheet: Sheet) -> None:
     if sheet.first_time("cvar"):
         words = say(
             "The conditional value at risk (CVaR) at the level {level:sym} is the mean profit over the worst {tail} of "
@@ -188,7 +188,7 @@ def _objective_table(view: OfferView, trials: Sequence[_Trial], best: int) -> Ta
 
 def work_cautious(sheet: Sheet, view: OfferView) -> None:
     prospect, corners, is_many = view.prospect, all_corners(view), view.chances.extent is Extent.SUMMARISED
-    define_cvar(sheet, view)
+    define_cvar(sheet)
     if sheet.first_time(("corners", view.rule is Rule.ONE_PRICE)):
         words = say(
             "The objective is made of straight pieces, so it is greatest at a corner. {bends} "

@@ -6,7 +6,7 @@ from fractions import Fraction
 from workings.derivation.claims import Claim
 from workings.derivation.figures import Chart, Figure, Mark, Series
 from workings.derivation.steps import headed
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, say, when_in
 from workings.studies.uncertainty.chances import Extent
 from workings.studies.uncertainty.offer.view import OfferView
 from workings.studies.uncertainty.tree import scenario_tree
@@ -17,10 +17,6 @@ _MARGIN = 0.18  # of the range of profit, above and below it
 _POINT = Claim(
     "offer.point", "Offer {offer}", when="the point is at the offer, and at the value of the objective there"
 )
-
-
-def _when(view: OfferView) -> Text:
-    return say(" in period {period}", period=view.period.name) if view.period.name else Text()
 
 
 def _offers(view: OfferView) -> list[Fraction]:
@@ -50,7 +46,7 @@ def profit_chart(view: OfferView) -> Figure:
         y_range=(min(heights) - margin, max(heights) + margin),
     )
     nouns = [say(noun) for noun in ("expected profit", "CVaR", "the objective")[: len(curves)]]
-    caption = say("{nouns} against the offer{when}.", nouns=nouns, when=_when(view))
+    caption = say("{nouns} against the offer{when}.", nouns=nouns, when=when_in(view.period.name))
     return Figure(caption, caption + say("The offer of {offer} is marked.", offer=view.offer), (chart,))
 
 
@@ -62,5 +58,7 @@ def tree_of(view: OfferView) -> Figure | None:
             say("Profit {profit}", profit=view.profits[name]),
         ]
 
-    caption = say("The offer{when}, and what follows in each scenario, with its probability.", when=_when(view))
+    caption = say(
+        "The offer{when}, and what follows in each scenario, with its probability.", when=when_in(view.period.name)
+    )
     return scenario_tree(view.chances, [say("Offer {offer}", offer=view.offer)], follows, caption)

@@ -155,7 +155,7 @@ class Writer:
 
     def _cvar(self) -> None:
         view = self.view
-        define_cvar(self.sheet, view)
+        define_cvar(self.sheet)
         worst = view.prospect.worst(Fraction(view.offer.value))
         (last, share), names = worst[-1], [each.name for each, _ in worst]
         part = Text()

@@ -19,6 +19,7 @@ from workings.studies.market.steps.building import capacity
 from workings.studies.market.steps.conditions import Conditions, open_price_words
 from workings.studies.market.steps.period_tables import in_full
 from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.water import level
 from workings.studies.market.view import View
 from workings.system.blocks import Block
 
@@ -43,10 +44,6 @@ class Limit(Enum):
     SET = auto()
 
 
-def _level(view: View, name: str) -> Symbol:
-    return rows.variable(view, rows.key_in(view, LEVEL, name), view.units.energy)
-
-
 def _value(view: View, name: str) -> Symbol:
     return rows.multiplier(view, rows.key_in(view, STORED, name))
 
@@ -64,7 +61,7 @@ def _at_limit(view: View, name: str) -> Expr:
     build = view.period.scenario.storage[name].build
     if build and limit_of(view, name) is Limit.FULL:
         return Number(build.hours) * capacity(view, name)
-    return Number(_level(view, name).value, view.units.energy)
+    return Number(level(view, name).value, view.units.energy)
 
 
 def _in_use(views: Sequence[View]) -> list[str]:
@@ -169,11 +166,11 @@ def show_levels(sheet: Sheet, views: Sequence[View]) -> None:
         firsts = {view.period.name: run[0] for run in _runs(views, name) for view in run}
         for view in views:
             earlier = _before(views, view, name)
-            before = _level(earlier, name) if earlier else Number(store.start, units.energy)
+            before = level(earlier, name) if earlier else Number(store.start, units.energy)
             if earlier and not view.earlier and limit_of(earlier, name) is not Limit.NONE:
                 before = Number(before.value, units.energy, _at_limit(earlier, name))
             change = _change(view, name, [view.quantity(block) for block in view.period.blocks_of(name)])
-            after = _level(view, name).equal_to(in_full(before, change) if change.value else before + change)
+            after = level(view, name).equal_to(in_full(before, change) if change.value else before + change)
             value, first = _value(view, name), firsts[view.period.name]
             cells.append([view.period.name, Worked(after), Worked(value if first is view else value.equal_to(_value(first, name)))])  # fmt: skip
         cycle = say(", and it ends where it starts" if store.cyclic else "")
