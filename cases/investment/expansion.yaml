@@ -22,7 +22,7 @@ parts:
     marks: 8
     with: {emissions_cap: 5000}
     compare: a
-    find: [capacity, emissions_price]
+    find: [capacity, change.capacity, emissions_price]
     expect: {capacity.Peak: 285.03, capacity.Solar: 649.70, emissions_price: 1.0778, system_cost: 497877.8}
   - id: c
     ask: Instead, prices are capped at 90 $/MWh. How much money goes missing from the mix of part (a)? What is built now, and what load goes short?

@@ -257,18 +257,51 @@ def no_generator_would_gain_by_moving(statement, place):
             assert not gain or amount == (most(view, block) if gain > 0 else block.low)
 
 
-def cost_with(system, views, name, amount):
-    """The least cost with that much of one generator, and any shortage bought at the price cap."""
-
+def with_size(system, name, amount):
     def sized(period):
         unit = period.scenario.generators[name].model_copy(update={"build": None, "capacity": amount})
         data = period.scenario.model_copy(update={"generators": period.scenario.generators | {name: unit}})
         return type(period).of(data, period.name, period.hours)
 
+    return system.changed(sized)
+
+
+def cost_with(system, views, name, amount):
+    """The least cost with that much of one generator, and any shortage bought at the price cap."""
     try:
-        return least_with(system.changed(sized)) + amount * costs(views, name)
+        return least_with(with_size(system, name, amount)) + amount * costs(views, name)
     except NoSolution:
         return float("inf")
+
+
+@checks("build.longer-slice")
+def the_longer_slice_gives_the_price(statement, place):
+    system, view, name, amount, old, new = statement.about
+    shorter, longer, hours = (statement.slots[slot].value for slot in ("shorter", "longer", "hours"))
+    assert longer - shorter == hours == view.period.hours
+    if len(system.periods[0].network.buses) == 1:  # the slices ignore the lines
+        best = best_with(with_size(system, name, amount), emissions_cap=None)
+        period = best.system.period(view.period.name)
+        assert best.price(period.network.buses[0], period) == approx((new.cost(longer) - old.cost(shorter)) / hours)
+
+
+@checks("build.others-rise")
+def those_prices_rise_and_nobody_makes_a_loss(statement, place):
+    market, views = statement.about
+    free, ledger = dispatch(market.system.with_rules(price_cap=None)), place.part.outcome.ledger
+    for view in views:
+        period = free.system.period(view.period.name)
+        assert ledger("price", "", period.name).value > free.price(period.network.buses[0], period)
+    assert all(ledger("profit", name).value > -0.01 for name in market.system.candidates)
+
+
+@checks("build.as-sized")
+def an_earlier_part_has_those_capacities(statement, place):
+    def plan(views):
+        return permit(views[0]), {name: size(views[0], name) for name in views[0].dispatch.system.candidates}
+
+    others = (part.outcome for part in place.solved.parts.values() if part is not place.part)
+    assert plan(statement.about) in [plan(each.views) for each in others if hasattr(each, "views")]
 
 
 @checks("build.pays-until", "build.worth")
@@ -280,7 +313,11 @@ def the_cost_is_least_at_that_capacity(statement, place):
 
 
 def least_with(system, **rules):
-    """The least cost under other rules, with any shortage bought at the price cap."""
+    return best_with(system, **rules).optimum.cost
+
+
+def best_with(system, **rules):
+    """The cheapest dispatch under other rules, with any shortage bought at the price cap."""
 
     def changed(period):
         own = type(period).of(period.scenario.model_copy(update=rules), period.name, period.hours)
@@ -288,7 +325,7 @@ def least_with(system, **rules):
         extra = () if cap is None else (Block(Role.SHORTAGE, "", own.blocks[0].bus, cap),)
         return replace(own, blocks=(*own.blocks, *extra))
 
-    return dispatch(system.changed(changed)).optimum.cost
+    return dispatch(system.changed(changed))
 
 
 @checks("build.mixes")
@@ -358,7 +395,9 @@ PLANTS = {
 DAY = {"periods": {"night": 8, "day": 12, "evening": 4}, "loads": {"Town": {"demand": [300, 500, 650]}}}
 FIND = ["capacity", "price", "profit", "unserved"]
 STORE = {"build": {"hours": 4}, "capacity_cost": 4, "cyclic": True, "charge_efficiency": 0.8}
+CAPPED = DAY | {"generators": PLANTS | {"Base": PLANTS["Base"] | {"emissions": 1}}, "emissions_cap": 6000}
 CASES = [
+    CAPPED | {"parts": [{"id": "a", "find": ["emissions_price"]}, {"id": "b", "find": FIND}]},
     DAY
     | {
         "generators": PLANTS,

@@ -145,6 +145,19 @@ def test_the_library_case_is_sound():
     assert assert_sound(workings.solve(CASES / "investment" / "expansion.yaml")) > 40
 
 
+def test_under_an_emissions_cap_the_prices_wait_until_they_are_asked_for():
+    case = DAY | {"generators": PLANTS | {"Base": PLANTS["Base"] | {"emissions": 1}}, "emissions_cap": 6000}
+    first = asking(case, "capacity", "emissions_price")
+    assert "The rents of" not in text_of(first)
+    later = text_of(case | {"parts": [*first["parts"], {"id": "b", "find": ["price"]}]})
+    assert later.index("are those of part") < later.index("The rents of")
+
+
+def test_the_conclusion_opens_with_the_missing_money_if_that_is_asked_first():
+    text = text_of(asking(DAY | {"price_cap": 90}, "missing_money", "capacity"))
+    assert text.index("The missing money is") < text.index("Build 500") < text.index("The price rises to")
+
+
 @pytest.mark.parametrize(
     ("case", "words"),
     [

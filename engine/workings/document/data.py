@@ -1,7 +1,7 @@
 """The data of a question as tables and sentences."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -17,6 +17,7 @@ _MOST_IN_A_CELL = 3  # a longer series goes in a table by period
 _MOST_SERIES_ACROSS = 2
 _PERIODS_ACROSS = 8
 _SERIES_IN_A_TABLE = 5
+_IN_TURN = "Where there are several figures, they are for the periods in turn."
 Cell = tuple[Text, ...]  # nothing, one text, or one for each period
 
 
@@ -93,7 +94,7 @@ class SectionData:
     def _caption(self, names: Sequence[str], is_whole: bool) -> str:
         caption = left_out(len(self.elements)) if is_whole and not self.section.is_extra else ""
         if any(1 < len(cell) <= _MOST_IN_A_CELL for name in names for cell in self.row(name).values()):
-            return f"Where there are several figures, they are for the periods in turn. {caption}".strip()
+            return f"{_IN_TURN} {caption}".strip()
         return caption
 
     def _long_series(self, names: Sequence[str]) -> dict[str, Cell]:
@@ -118,6 +119,8 @@ class SectionData:
 
 def describe(system: System) -> tuple[list[Table], Text]:
     tables = [grid for section in SECTIONS for grid in SectionData(system, section).tables()]
+    for repeat in [n for n, grid in enumerate(tables) if grid.caption == plain(_IN_TURN)][1:]:
+        tables[repeat] = replace(tables[repeat], caption=Text())
     rules = rules_of(system).values()
     tables += (grid for rule in rules for grid in rule.tables)
     return tables, sentences([letters_of(system), *(rule.in_force for rule in rules)])

@@ -14,6 +14,7 @@ from workings.studies.base import Outcome
 _MOST_CLAUSES = 3
 _NIL = 1e-9
 _SURPLUSES = ("profit", "producer_surplus", "consumer_surplus", "welfare")
+_JUST_RECOVER = "build.recover"  # the claim that says in words that profits are zero
 
 _IS = Claim("closing.is", "{what} {count:is|are} {value}", when="the result has that value")
 _ALL = Claim("closing.all", "the {noun} {count:is|are} {value} in every case", when="each of these results is that")
@@ -38,6 +39,9 @@ def completed(conclusion: Text, outcome: Outcome, asked: Sequence[Entry]) -> Tex
     if outcome.has_find and not outcome.earlier and quoted:
         kinds = ([entry for entry in found if entry.stem == stem] for stem in _SURPLUSES)
         left_out = [entry for kind in kinds if not quoted & _sizes(kind) for entry in kind]
+        if any(statement.id == _JUST_RECOVER for statement in conclusion.statements):
+            has_profit = any(entry.stem == "profit" and magnitude(entry.symbol.value) > _NIL for entry in left_out)
+            left_out = [entry for entry in left_out if has_profit or entry.stem != "profit"]
         return conclusion + _summary(outcome.ledger, left_out)
     return conclusion
 

@@ -53,7 +53,9 @@ def work_compared(sheet: Sheet, part: SolvedPart) -> Text:
     own, comparison = outcome.conclusion(part.asked), [compared if opening else Text(), *closing]
     asks_for_change = outcome.has_find and any(entry.stem.startswith(CHANGE) for entry in part.asked)
     is_only_a_remark = asks_for_change and not list(leaves(own))  # so the answer goes before it
-    return sentences([*([*comparison, own] if is_only_a_remark else [own, *comparison]), outcome.proviso()])
+    return sentences(
+        [*([*comparison, own] if is_only_a_remark else [own, *comparison]), outcome.proviso(bool(gains.rows))]
+    )
 
 
 def _offsets(outcome: Outcome, asked: Sequence[Entry]) -> list[Entry]:

@@ -143,8 +143,8 @@ class Outcome:
         """Called before the changes since that part are entered."""
         self.earlier = earlier
 
-    def proviso(self) -> Text:
-        """What the comparison with the earlier part takes for granted."""
+    def proviso(self, has_gains: bool) -> Text:
+        """What the comparison with the earlier part takes for granted. `has_gains`: it says who gains."""
         return Text()
 
     def can_compare(self, entry: Entry, other: "Outcome") -> bool:

@@ -63,6 +63,7 @@ from workings.studies.market.results.trades import market_trades
 from workings.studies.market.results.usual import usual_results
 from workings.studies.market.steps.penalty import enter_line_factors, prices_by_each_unit, why_no_penalty
 from workings.studies.market.view import Book, View
+from workings.studies.result_steps import show_results
 from workings.studies.standings import Standing, Thing
 
 _MOST_OPERATING_REMARKS = 3
@@ -272,12 +273,12 @@ class MarketOutcome(Outcome):
             return GivenAgainstBest([replace(view, sup=label) for view in earlier.views], label)
         return None
 
-    def proviso(self) -> Text:
+    def proviso(self, has_gains: bool) -> Text:
         if self._given:
             return self._given.verdict
         markets = [each for each in (self, self.earlier) if isinstance(each, MarketOutcome)]
         if any(each.system.candidates and each.system.scenario.emissions_cap is not None for each in markets):
-            return say("No permits are charged for in these figures.")
+            return say("No permits are charged for in these figures.") if has_gains else Text()
         if {each.system.scenario.pricing == "pay_as_bid" for each in markets} != {True, False}:
             return Text()
         return say("This takes the offers as given, though a seller that is paid as bid has reason to ask for more.")
@@ -338,6 +339,15 @@ class MarketOutcome(Outcome):
             work_remaining_angles(sheet, self.book, needed, is_named=self.method is MethodName.ANGLES)
             work_components(sheet, self.book, needed)
         work_multipliers(sheet, self.views, needed)
+
+    def set_out(self, sheet: Sheet, entries: Sequence[Entry]) -> Sequence[Entry]:
+        """The profits of a plan take three tables, so each follows its own definitions."""
+        if self.system.candidates and any(entry.stem == "profit" for entry in entries):
+            for stems in (("capacity_cost", "revenue", "profit"), ("profit",)):
+                end = next(n for n, entry in enumerate(entries) if entry.stem in stems)
+                show_results(sheet, self.ledger, entries[:end], Text())
+                entries = entries[end:]
+        return entries
 
     @property
     def later_stems(self) -> Collection[str]:

@@ -7,17 +7,17 @@ from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.mentions import parties, party
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
-from workings.maths.expr import Expr, Relation, Value, figure, symbol
+from workings.maths.expr import Expr, Relation, Symbol, Value, figure, symbol
 from workings.optimum.constraints.build import CAPACITY, IN_USE, ROOM, Building
 from workings.optimum.constraints.emissions_cap import CAP
-from workings.optimum.market import Market
+from workings.optimum.market import Market, clear
 from workings.optimum.programme import ZERO, Key
 from workings.studies.market.features.base import Feature, Rule
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.build_rule import state_rule
-from workings.studies.market.steps.building import built, capacity
+from workings.studies.market.steps.building import Size, built, capacity, size_of
 from workings.studies.market.steps.period_words import in_periods, is_same, over_time
-from workings.studies.market.steps.recovery import Payoff, Recovery, show_recovery
+from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED, Payoff, Recovery, show_recovery
 from workings.studies.market.steps.statement import bounded, stated_limits
 from workings.studies.market.view import View
 from workings.studies.plant_data import hourly_cost
@@ -49,8 +49,13 @@ _SHED = Claim(
 )
 _MISSING = Claim(
     "build.missing",
-    "The cap would take {money} from the plant that an uncapped market builds: the missing money.",
+    "The missing money is {money}, which the cap would take from the plant that an uncapped market builds.",
     when="that is what its uncapped outputs earn at the uncapped prices, less what they earn at prices cut to the cap",
+)
+_OTHERS_RISE = Claim(
+    "build.others-rise",
+    "The price rises to {prices}, so that what is still built recovers its costs.",
+    when="those prices are above the uncapped ones, and no plant that is built makes a loss",
 )
 
 
@@ -96,7 +101,10 @@ class BuildFeature(Feature):
         if "unserved" in stems:
             said.append(_shortage(market, views, ledger))
         if any(entry.key == "missing_money" and entry.symbol.value for entry in asked):
-            said.append(_MISSING(market, money=ledger("missing_money")))
+            said.insert(
+                0 if asked[0].stem == "missing_money" else len(said), _MISSING(market, money=ledger("missing_money"))
+            )
+            said.append(_rises(market, views, ledger))
         if "profit" in stems:
             said += _profits(views, ledger, {entry.name for entry in asked if entry.stem == "profit"})
         yield sentences(said)
@@ -151,10 +159,27 @@ def _shortage(market: Market, views: Sequence[View], ledger: Ledger) -> Text:
     if not short:
         return Text()
     amounts = [ledger("unserved", "", view.period.name) for view in short]
-    words = over_time(short, amounts)
+    return (_SHORT if market.posted else _SHED)((market, short, amounts), amounts=_in_their_periods(short, amounts))
+
+
+def _rises(market: Market, views: Sequence[View], ledger: Ledger) -> Text:
+    """The prices that make up for the cap, if a plant that loses by it is still built and just pays."""
+    losers = [name for name in built(views) if (lost := ledger.get("missing_money", name)) and lost.value > 0]
+    if len(views) > MOST_PERIODS_ITEMISED or all(size_of(views[0], name) is Size.MOST for name in losers):
+        return Text()
+    free, bus = clear(market.system.with_rules(price_cap=None)), views[0].period.network.buses[0]
+    before = {period.name: free.price(bus, period) for period in free.system.periods}
+    gaps = [view.price(bus).value - before[view.period.name] for view in views]
+    risen = [view for view, gap in zip(views, gaps, strict=True) if gap > 0 and not is_same(gap, 0)]
+    prices = [ledger("price", "", view.period.name) for view in risen]
+    return _OTHERS_RISE((market, risen), prices=_in_their_periods(risen, prices)) if risen else Text()
+
+
+def _in_their_periods(views: Sequence[View], amounts: Sequence[Symbol]) -> Text:
+    """For some of the periods, so never `in every period`."""
     if all(is_same(amount.value, amounts[0].value) for amount in amounts):
-        words = say("{amount}{when}", amount=amounts[0], when=in_periods(short))
-    return (_SHORT if market.posted else _SHED)((market, short, amounts), amounts=words)
+        return say("{amount}{when}", amount=amounts[0], when=in_periods(views))
+    return over_time(views, amounts)
 
 
 def _net_of_permits(ledger: Ledger, name: str, permit: Value) -> Value:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from workings.derivation.ledger import Ledger, result_key
-from workings.maths.expr import Expr, Name, Symbol, balance, figure, total
+from workings.maths.expr import Expr, Name, Operation, Symbol, balance, figure, total
 from workings.studies.market.steps.building import capacity, hours_in_all, unit_cost
 from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED
 from workings.studies.market.view import Book, View
@@ -51,7 +51,8 @@ def _shorten_costs(book: Book) -> None:
             ledger.redefine("capacity_cost", name, figure(hours_in_all(system)) * _capacity_cost(first, name))
         is_level = len(curves) == 1 and (curve := curves.pop()).is_proportional
         if is_level and not (units[0].offers or units[0].reserve or system.scenario.carbon_price):
-            ledger.redefine("cost", name, first.rate(curve[1]) * ledger("output", name))
+            # Kept as a product even at no cost, so that every plant has its output beside its cost.
+            ledger.redefine("cost", name, Operation("*", (first.rate(curve[1]), ledger("output", name))))
 
 
 def shorten_profits(book: Book) -> None:

@@ -18,7 +18,7 @@ _STANDS_FOR = Claim(
     when="the periods' hours add up to that, which is less than a year",
 )
 _COVERS = Claim(
-    "build.covers", "The {periods:period lasts|periods last} {hours:eq}.", when="their hours add up to that"
+    "build.covers", "The {periods:period lasts|periods last} {hours:eq}{in_all}.", when="their hours add up to that"
 )
 
 
@@ -63,4 +63,5 @@ def _hours_words(system: System) -> Text:
     is_yearly = any(plant.investment or plant.fixed_cost for plant in plants)
     claim = _STANDS_FOR if is_yearly and system.hours < HOURS_IN_A_YEAR else _COVERS
     names = [period.name for period in system.periods[:2]]
-    return claim(system, periods=names, hours=hours_in_all(system), year=HOURS_IN_A_YEAR)
+    in_all = say(" in all") if len(names) > 1 else Text()
+    return claim(system, periods=names, in_all=in_all, hours=hours_in_all(system), year=HOURS_IN_A_YEAR)

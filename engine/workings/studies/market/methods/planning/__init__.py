@@ -31,11 +31,17 @@ from workings.studies.market.view import View
 
 _BY_HAND = (Building, Storage, EmissionsCap)
 _MOST_UNKNOWNS = 30
+_FROM_THE_CUTS = {"capacity", "change.capacity", "emissions_price", "change.emissions_price"}
 
 _AS_EARLIER = Claim(
     "build.as-earlier",
     "Without the cap, the outputs would be those of {source}, here marked {mark}.",
     when="an earlier part has those outputs",
+)
+_AS_SIZED = Claim(
+    "build.as-sized",
+    "The capacities and the price of a permit are those of {source}.",
+    when="an earlier part has those capacities and that price",
 )
 _BY_COMPUTER = Claim(
     "build.by-computer",
@@ -54,7 +60,11 @@ class Planning(Method[Horizon]):
 
     def work(self, horizon: Horizon, solve: Solve) -> None:
         sheet, views = horizon.sheet, horizon.views
-        if open_horizon(horizon):
+        if (source := sheet.recall((horizon.identity, "sized"))) and not sheet.recall((horizon.identity, "run")):
+            if not source.is_above:
+                sheet.set_up("build/sized", _AS_SIZED(views, source=source))
+            _after_the_cuts(horizon)
+        elif open_horizon(horizon):
             state_cap(sheet, horizon.market)
             state_unit_costs(sheet, horizon.system)
             for view in views:
@@ -81,10 +91,23 @@ def _suits_algebra(horizon: Horizon) -> bool:
 def _by_algebra(horizon: Horizon, plan: Plan) -> None:
     sheet, views = horizon.sheet, plan.views
     if climb_to_the_cap(sheet, horizon.system, views):
-        plan, basis = Plan(horizon.views, is_sized=True), Basis.SIZED
+        sheet.remember((horizon.identity, "sized"))
+        _after_the_cuts(horizon)
     else:
         _show_breach(horizon)
-        basis = Basis.SCREENED if compare_plants(sheet, horizon.market, views) else Basis.TRIAL
+        _run(horizon, plan, Basis.SCREENED if compare_plants(sheet, horizon.market, views) else Basis.TRIAL)
+
+
+def _after_the_cuts(horizon: Horizon) -> None:
+    """The dispatch and the prices wait until a part needs them, unless lines or stores remain to be checked."""
+    scenario = horizon.system.scenario
+    if not horizon.wants <= _FROM_THE_CUTS or scenario.lines or scenario.storage:
+        horizon.sheet.remember((horizon.identity, "run"))
+        _run(horizon, Plan(horizon.views, is_sized=True), Basis.SIZED)
+
+
+def _run(horizon: Horizon, plan: Plan, basis: Basis) -> None:
+    sheet, views = horizon.sheet, plan.views
     state_pattern(sheet, horizon.views, basis)
     plan.solve(sheet)
     show_outputs(sheet, views, is_trial=basis is Basis.TRIAL)

@@ -15,6 +15,7 @@ from workings.optimum.constraints.emissions_cap import CAP
 from workings.studies.market.methods.planning.durations import show_break_evens, state_set_aside
 from workings.studies.market.methods.planning.mixes import Mix, Screen, cost_per_tonne
 from workings.studies.market.methods.planning.net_load import event_at
+from workings.studies.market.methods.planning.options import some_of
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.building import capacity
 from workings.studies.market.view import View
@@ -56,8 +57,8 @@ def climb_to_the_cap(sheet: Sheet, system: System, views: Sequence[View]) -> boo
     reason = _IN_TURN((system, mixes), load=say("load"), or_more=Text())
     if screen.variable:
         load = say("the net load (what {plant} leaves)", plant=screen.variable.who)
-        reason = _IN_TURN((system, mixes), load=load, or_more=say(", or by building more of {plant}", plant=screen.variable.who))  # fmt: skip
-    sheet.set_up("build/mixes", reason, _mixes_table(screen, mixes), aim="Rank the ways of cutting emissions")
+        reason = _IN_TURN((system, mixes), load=load, or_more=say(", or by building {more}", more=some_of(system, screen.variable.name)))  # fmt: skip
+    sheet.set_up("build/mixes", reason, *_mixes_tables(screen, mixes), aim="Rank the ways of cutting emissions")
     _price_cuts(sheet, system, mixes, rows.multiplier(views[0], CAP).unit)
     _share_last_cut(sheet, system, views, mixes, cap)
     return True
@@ -76,25 +77,28 @@ def _is_the_optimum(views: Sequence[View], before: Mix, after: Mix, cap: Fractio
 
 def _cuts(screen: Screen, before: Mix, after: Mix) -> Iterator[Text]:
     if (plant := screen.variable) and (size := after.uses[plant.name].size) != before.uses[plant.name].size:
-        way = say("more" if size > before.uses[plant.name].size else "less")
+        way = some_of(screen.system, plant.name, "more" if size > before.uses[plant.name].size else "less")
         event = event_at(screen.system, screen.views, plant.name, size) if size else say("none is left")
-        yield say("{way} of {plant}, until {event}", way=way, plant=plant.who, event=event)
+        yield say("{way}, until {event}", way=way, event=event)
     for hours, option in after.served_by.items():
         if (old := before.served_by.get(hours, option)).name != option.name:
             yield say("{new} in place of {old} for the {hours} slice", new=option.who, old=old.who, hours=Number(hours, HOURS))  # fmt: skip
 
 
-def _mixes_table(screen: Screen, mixes: Sequence[Mix]) -> Table:
+def _mixes_tables(screen: Screen, mixes: Sequence[Mix]) -> tuple[Table, Table]:
     units = screen.system.units
     names = [name for name in mixes[0].uses if any(mix.uses[name].size for mix in mixes)]
     cuts = [say("None"), *(capitalised(listing(list(_cuts(screen, *pair)))) for pair in pairwise(mixes))]
-    cells = (
-        [str(n), cut, *(say("{size}; {energy}", size=mix.uses[name].size, energy=mix.uses[name].energy) for name in names)]
+    head = [party(name) if name else say("Short") for name in names]
+    sizes = (
+        [str(n), cut, *(Number(mix.uses[name].size) for name in names)]
         for n, (mix, cut) in enumerate(zip(mixes, cuts, strict=True), 1)
-    )  # fmt: skip
-    head = ["Mix", "Cut", *(party(name) if name else say("Short") for name in names)]
-    caption = say("Capacity ({power}); energy ({energy})", power=units.power.text, energy=units.energy.text)
-    return table(head, cells, caption=caption)
+    )
+    energies = ([str(n), *(Number(mix.uses[name].energy) for name in names)] for n, mix in enumerate(mixes, 1))
+    return (
+        table(["Mix", "Cut", *head], sizes, caption=headed("Capacity", units.power)),
+        table(["Mix", *head], energies, caption=headed("Energy", units.energy)),
+    )
 
 
 def _tabled(amount: Fraction) -> Expr:

@@ -10,8 +10,9 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, table
 from workings.derivation.text import Text, say
-from workings.maths.expr import Expr, Name, Number, Symbol, figure, lift, total
-from workings.studies.market.methods.planning.options import Option, is_level, load_of
+from workings.maths.expr import Expr, Name, Number, Symbol, figure, lift, symbol, total
+from workings.maths.units import HOURS
+from workings.studies.market.methods.planning.options import Option, demands_of, is_level, load_of, some_of
 from workings.studies.market.steps.building import Size, capacity, per_capacity, share, size_of, unit_cost
 from workings.studies.market.steps.period_tables import Row
 from workings.studies.market.view import View
@@ -23,14 +24,21 @@ _MARKS = ("−", "+")
 
 _PAYS_UNTIL = Claim(
     "build.pays-until",
-    "So more of {plant} pays until {event}, and not beyond.",
+    "So {more} pays up to {size}, and not beyond.",
     when="the cost falls as its capacity rises to that point, and rises after it",
+)
+_EXAMPLE = Claim(
+    "build.longer-slice",
+    "For example, in the first column one more {unit} in period {period} turns a slice that lasts {shorter} ({old}) "
+    "into one that lasts {longer} ({new}), and the extra cost is spread over {hours}.",
+    when="the net load is higher for the shorter time, and the price is the rise in cost between those two, per hour",
 )
 
 
 class _Stretch(NamedTuple):
     """A range of the plant's capacity over which the net loads keep their order, and so the prices stay the same."""
 
+    size: Fraction  # any capacity in the range
     ranking: list[str]  # the periods, from the highest net load
     prices: list[Symbol]
     earned: Symbol
@@ -64,7 +72,7 @@ def follow_net_load(sheet: Sheet, system: System, views: Sequence[View], options
     ]
     if not sides[0].earned.value > unit_cost(system, name).value > sides[1].earned.value:
         return False
-    _write(sheet, system, views, name, sides)
+    _write(sheet, system, views, name, options, sides)
     return True
 
 
@@ -79,11 +87,22 @@ def kinks(system: System, views: Sequence[View], name: str) -> list[Fraction]:
     return [ZERO, *sorted(size for size in sizes if size > 0)]
 
 
+def _cheapest(options: Sequence[Option], hours: Fraction) -> Option:
+    return min(options, key=lambda option: option.cost(hours))
+
+
 def _slice_cost(options: Sequence[Option], hours: Fraction) -> Expr:
     if not hours:
         return lift(0)
-    best = min(options, key=lambda option: option.cost(hours))
+    best = _cheapest(options, hours)
     return best.standing + Number(hours) * Number(best.running)
+
+
+def _hours_above_and_at(
+    system: System, views: Sequence[View], name: str, size: Fraction, net: Fraction
+) -> tuple[Fraction, Fraction]:
+    nets = [(view.period.hours, net_load(system, view, name, size)) for view in views]
+    return sum((h for h, each in nets if each > net), ZERO), sum((h for h, each in nets if each == net), ZERO)
 
 
 def _stretch(
@@ -92,8 +111,7 @@ def _stretch(
     running, prices = views[0].period.blocks_of(name)[0].intercept, []
     for view in views:
         net = net_load(system, view, name, size)
-        above = sum((each.period.hours for each in views if net_load(system, each, name, size) > net), ZERO)
-        level = sum((each.period.hours for each in views if net_load(system, each, name, size) == net), ZERO)
+        above, level = _hours_above_and_at(system, views, name, size, net)
         added = _slice_cost(options, above + level) - _slice_cost(options, above)
         price = view.symbol("π", unit=view.units.price).marked(mark)
         prices.append(price.equal_to(added / Number(level) if net > 0 else view.rate(running)))
@@ -104,37 +122,92 @@ def _stretch(
     )
     ranking = [view.period.name for view in sorted(views, key=lambda view: -net_load(system, view, name, size))]
     return _Stretch(
-        ranking, prices, Symbol(Name("Rent", (name,), mark), None, per_capacity(system)).equal_to(total(rents))
+        size, ranking, prices, Symbol(Name("Rent", (name,), mark), None, per_capacity(system)).equal_to(total(rents))
     )
+
+
+def _meeting(system: System, views: Sequence[View], name: str, size: Fraction) -> tuple[View, View | None]:
+    """At a kink: the period whose net load falls, and the one that it meets, or none if it falls to zero."""
+    nets = {view.period.name: net_load(system, view, name, size) for view in views}
+    for one, other in combinations(sorted(views, key=lambda view: -share(view, name).value), 2):
+        if nets[one.period.name] == nets[other.period.name] > 0 and share(one, name) != share(other, name):
+            return one, other
+    return next(view for view in views if not nets[view.period.name] and share(view, name).value), None
 
 
 def event_at(system: System, views: Sequence[View], name: str, size: Fraction) -> Text:
     """What makes this capacity a kink."""
-    nets = {view.period.name: net_load(system, view, name, size) for view in views}
-    for one, other in combinations(sorted(views, key=lambda view: -share(view, name).value), 2):
-        if nets[one.period.name] == nets[other.period.name] > 0 and share(one, name) != share(other, name):
-            return say("the net load of period {a} falls to that of period {b}", a=one.period.name, b=other.period.name)
-    met = next(view for view in views if not nets[view.period.name] and share(view, name).value)
-    return say("it meets all the load of period {a}" if met.period.name else "it meets all the load", a=met.period.name)
+    one, other = _meeting(system, views, name, size)
+    if other:
+        return say("the net load of period {a} falls to that of period {b}", a=one.period.name, b=other.period.name)
+    return say("it meets all the load of period {a}" if one.period.name else "it meets all the load", a=one.period.name)
 
 
-def _write(sheet: Sheet, system: System, views: Sequence[View], name: str, sides: Sequence[_Stretch]) -> None:
-    event = event_at(system, views, name, Fraction(capacity(views[0], name).value))
-    reason = say("Find again where the earnings of {plant} fall below its cost.", plant=party(name))
+def _point(system: System, views: Sequence[View], name: str) -> Symbol:
+    """The capacity at the kink that is tried, from the loads and the availabilities."""
+
+    def load(view: View) -> Expr:
+        return total(map(view.power, demands_of(system.period(view.period.name))))
+
+    size = Fraction(capacity(views[0], name).value)
+    one, other = _meeting(system, views, name, size)
+    gap, rate = (
+        (load(one) - load(other), share(one, name) - share(other, name)) if other else (load(one), share(one, name))
+    )
+    return symbol("x", unit=system.units.power).given(size).equal_to(gap / rate)
+
+
+def _example(system: System, views: Sequence[View], name: str, options: Sequence[Option], size: Fraction) -> Text:
+    """The first price that is a difference of two slices, if there is one."""
+    for view in views:
+        net = net_load(system, view, name, size)
+        above, level = _hours_above_and_at(system, views, name, size, net)
+        if net > 0 and above and level == view.period.hours:
+            old, new = _cheapest(options, above), _cheapest(options, above + level)
+            return _EXAMPLE(
+                (system, view, name, size, old, new),
+                unit=system.units.power_unit,
+                period=view.period.name,
+                shorter=Number(above, HOURS),
+                old=old.who,
+                longer=Number(above + level, HOURS),
+                new=new.who,
+                hours=Number(level, HOURS),
+            )
+    return Text()
+
+
+def _write(
+    sheet: Sheet, system: System, views: Sequence[View], name: str, options: Sequence[Option], sides: Sequence[_Stretch]
+) -> None:
+    plant, unit, point = party(name), system.units.power_unit, _point(system, views, name)
+    opening, reason = Text(), say("Find the prices on each side of it, as before.")
     if sheet.first_time("net load"):
-        reason = say(
-            "The other plants serve the net load, which is what {plant} leaves. Each slice of it goes to whatever is cheapest "
-            "for the hours that it lasts. More load in a period makes one slice last longer by that period's hours, so the "
-            "price is the rise in that slice's cost, per hour. As {plant} is added, the prices change only when two net "
-            "loads cross or one falls to zero. Try each such point in turn, until its earnings fall below its cost.",
-            plant=party(name),
+        opening = say(
+            "The other plants serve the net load, which is the load less what {plant} gives. As {plant} is added, the "
+            "prices change only where two net loads cross or one falls to zero. Try these points in turn, until "
+            "one more {unit} would earn less than it costs.",
+            plant=plant,
+            unit=unit,
         )
-    sheet.set_up("build/net-load", reason, _table(system, views, name, sides), aim="Find what one more unit of the variable plant earns")  # fmt: skip
-    verdict = _PAYS_UNTIL((system, views, name), plant=party(name), event=event)
+        reason = say(
+            "Find the prices on each side of it. Each 1 {unit} slice of net load goes to whatever is cheapest for the "
+            "hours that it lasts. A period's price is what it costs to make a slice last through that period too, "
+            "divided by the period's hours.",
+            unit=unit,
+        ) + _example(system, views, name, options, sides[0].size)
+    if any(net_load(system, view, name, sides[1].size) <= 0 for view in views) and sheet.first_time("no net load"):
+        reason += say("With no net load, the price is the marginal cost of {plant}.", plant=plant)
+    event = event_at(system, views, name, Fraction(point.value))
+    opening += say("Take the capacity {point:sym} of {plant} at which {event}.", plant=plant, point=point, event=event)
+    sheet.set_up("build/net-load/point", opening, point, aim="Find a capacity at which the prices change")
+    grid = _table(system, views, name, sides, point)
+    sheet.set_up("build/net-load", reason, grid, aim="Find what one more unit of the variable plant earns")
+    verdict = _PAYS_UNTIL((system, views, name), more=some_of(system, name), size=point)
     sheet.decision("build/net-load/verdict", verdict, aim="Stop building where the earnings fall below the cost")
 
 
-def _table(system: System, views: Sequence[View], name: str, sides: Sequence[_Stretch]) -> Table:
+def _table(system: System, views: Sequence[View], name: str, sides: Sequence[_Stretch], point: Symbol) -> Table:
     cost = unit_cost(system, name)
     cells: list[Row] = [
         [say("{price:sym} ({unit})", price=sides[0].prices[n].marked(""), unit=view.units.price.text), *(Worked(side.prices[n]) for side in sides)]
@@ -145,4 +218,5 @@ def _table(system: System, views: Sequence[View], name: str, sides: Sequence[_St
     )
     cells.insert(0, [say("Net load, highest first"), *(", ".join(side.ranking) for side in sides)])
     cells.append([say("Its cost ({unit})", unit=cost.unit.text), figure(cost), figure(cost)])
-    return table(["", "Just before", "Just after"], cells)
+    heads = ("{plant} just below {point}", "{plant} just above {point}")
+    return table(["", *(say(words, plant=party(name), point=point) for words in heads)], cells)

@@ -50,9 +50,19 @@ def _going_short(system: System) -> list[Option]:
     return [Option("", lift(0), limit) for limit in limits if limit is not None and len(limits) == 1]
 
 
-def load_of(period: Period) -> Fraction:
+def demands_of(period: Period) -> list[Fraction]:
     sheddable = (block.high or ZERO for block in period.blocks if block.role is Role.LOAD)
-    return sum((load.demand for load in period.fixed), sum(sheddable, ZERO))
+    return [*(load.demand for load in period.fixed), *sheddable]
+
+
+def load_of(period: Period) -> Fraction:
+    return sum(demands_of(period), ZERO)
+
+
+def some_of(system: System, name: str, amount: str = "more") -> Text:
+    """`more Solar`; but `more of` a plant that goes by a label or a code."""
+    is_word = name.isalpha() and not name.isupper() and not system.scenario.plant(name).label
+    return say("{amount} {plant}" if is_word else "{amount} of {plant}", amount=say(amount), plant=party(name))
 
 
 def options_of(system: System, views: Sequence[View]) -> list[Option]:
