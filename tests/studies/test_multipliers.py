@@ -37,9 +37,9 @@ def test_more_capacity_extends_the_step_in_which_it_falls(capacity, worth):
 
 
 @pytest.mark.parametrize("periods", [2, 49])
-def test_they_are_found_only_when_asked(periods):
+def test_they_are_the_same_whether_or_not_they_are_asked_for(periods):
     case = EXACT | {"periods": periods, "loads": {"Town": {"demand": [150] + [100] * (periods - 1)}}}
-    assert "max_multiplier.A@1" not in results_of(case)
+    assert results_of(case)["max_multiplier.A@1"] == pytest.approx(10)
     results = results_of(case | {"parts": [{"find": ["max_multiplier.A"]}]})
     assert (results["max_multiplier.A@1"], results["max_multiplier.A@2"]) == pytest.approx((10, 0))
 

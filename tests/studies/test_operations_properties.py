@@ -34,7 +34,7 @@ def reference(case, off=frozenset(), extra=None):
     cost, limits, level, before = 0, [], {}, {}
     for t, (now, hours) in enumerate(zip(case.by_period, map(float, case.periods.values()), strict=True)):
         net, output, reserves = dict.fromkeys(case.buses, cp.Constant(0)), {}, []
-        for block in (block for block in blocks_of(now) if not block.is_store):
+        for block in (block for block in blocks_of(now, {}) if not block.is_store):
             x, is_on = cp.Variable(), (block.name, t) not in off
             limits += [x >= float(block.low) * is_on] + ([] if block.high is None else [x <= float(block.high) * is_on])
             cost += hours * (block.sign * float(block.intercept) * x + float(abs(block.slope)) / 2 * cp.square(x))

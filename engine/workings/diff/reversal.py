@@ -116,4 +116,6 @@ def _verdicts(conclusion: Text) -> Iterator[_Verdict]:
         for pair in OPPOSITES:
             if statement.id in pair.yes + pair.no:
                 is_yes = statement.id in pair.yes
-                yield _Verdict(pair, slots[pair.subject] if pair.subject else None, is_yes, not is_yes)
+                judged = slots[pair.subject] if pair.subject else None
+                for subject in judged if isinstance(judged, list | tuple) else [judged]:
+                    yield _Verdict(pair, subject, is_yes, not is_yes)

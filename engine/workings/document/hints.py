@@ -43,7 +43,8 @@ def _method_of_cited(part: PartText, earlier: Sequence[PartText]) -> tuple[str, 
 
 def _with_ladder(part: PartText, graph: AnswerGraph) -> PartText:
     steps, definitions = _worth_naming(part)
-    end = next((n + 1 for n, step in enumerate(steps) if step.role is StepRole.DECISION), len(steps))
+    early = _aims_to_first_decision(part)
+    end = sum(step.aim in early for step in steps)
     method = _aims(_principles(steps[:end]))
     opening, onward = (
         _aims([step for step in run if f"{step.aim}." not in method]) for run in (steps[:end], steps[end:])
@@ -63,6 +64,16 @@ def _with_ladder(part: PartText, graph: AnswerGraph) -> PartText:
         Hint(HintDepth.FIGURE, _first_figure(part, graph)),
     )
     return replace(part, method=tuple(method), hints=tuple(hint for hint in hints if hint.words))
+
+
+def _aims_to_first_decision(part: PartText) -> set[str]:
+    """Up to and including that decision, even if a principle before it has the same aim."""
+    aims = set()
+    for step in _with_principles_restated(part.working.steps):
+        aims.add(step.aim)
+        if step.role is StepRole.DECISION and step.aim:
+            break
+    return aims
 
 
 def _with_principles_restated(steps: Sequence[Step]) -> list[Step]:

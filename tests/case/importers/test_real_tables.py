@@ -330,3 +330,11 @@ def test_western_names_are_still_read(read):
     names = ["Größe", "Conceição", "Hämeenkyrö", "Å", "Jää", "Þórshöfn", "L’Île", "Nº 2", "Cœur", "«É»"]
     table = "name,mc\n" + "\n".join(f"{name},5" for name in names)
     assert list(read("generators", table, encoding="cp1252")) == names
+
+
+def test_a_word_with_other_uses_names_a_field_only_when_it_is_the_key(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "name,capacity,fuel,fuel.price,fuel.efficiency,Availability\nA,100,gas,20,0.5,0.3\n"
+    )
+    (tmp_path / "c.yaml").write_text("generators: {table: t.csv}\nloads: {Town: {demand: 80}}\nparts: [{id: a}]\n")
+    assert workings.solve(tmp_path / "c.yaml")["a"]["price"] == 40

@@ -28,7 +28,13 @@ _CURVE_LETTER = re.compile(r"(?<![^\W\d])[PQDGF](?:_\w+|\d+)?(?![^\W\d²])|[𝑃
 _HEAT_RATES = (INGREDIENT, "heat1")
 # The paths that give what each section cannot do without.
 _CURVES = {
-    "generators": {*((curve,) for curve in GENERATOR_CURVES), PRICE, (INGREDIENT, "c1"), _HEAT_RATES},
+    "generators": {
+        *((curve,) for curve in GENERATOR_CURVES),
+        PRICE,
+        (INGREDIENT, "c1"),
+        _HEAT_RATES,
+        ("fuel", "price"),
+    },
     "loads": {*((curve,) for curve in LOAD_CURVES), PRICE},
 }
 _DEFAULTS = {

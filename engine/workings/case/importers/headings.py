@@ -46,6 +46,12 @@ _OTHER_WORDS = {
     "contracts": {"name": "contract", "strike": "strikeprice"},
 }
 _REMARKS = ("note", "notes", "comment", "comments", "description", "remark", "remarks", "block", "step", "segment")
+# Other people's tables use these words for other things, so a heading must be the key itself, as in `fuel.price`.
+_ONLY_AS_KEYS = {
+    "generators": ("fuel", "investment", "fixed_cost", "output", "availability", "build", "reservoir.end"),
+    "storage": ("investment", "fixed_cost", "build"),
+}
+_NO_VALUE_OF_THEIR_OWN = ("fuel", "investment")
 _LONGEST_HEADING = 200
 _MOST_DIGITS = 9
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -100,9 +106,16 @@ def _fields(model: type[BaseModel], above: Path = ()) -> Iterator[Column]:
 
 
 @cache
+def _keys_only(section: str) -> dict[str, Column]:
+    """By their keys, the fields that no other wording names."""
+    starts = tuple(f"{key}." for key in _ONLY_AS_KEYS.get(section, ()))
+    return {f.heading: f for f in _fields(model_at(Scenario, [section])) if f"{f.heading}.".startswith(starts)}
+
+
+@cache
 def vocabulary(section: str) -> dict[str, Column]:
     fields = [Column("name", NAME, holds=Holds.NAME), Column("period", PERIOD, holds=Holds.NAME)]
-    fields += _fields(model_at(Scenario, [section]))
+    fields += (field for field in _fields(model_at(Scenario, [section])) if field.heading not in _keys_only(section))
     by_heading = {field.heading: field for field in fields}
     telling = [field for field in fields if field.path[:-1] != ("ramp",)]  # `up` or `start` alone is no ramp
     last_words = Counter(field.path[-1] for field in telling)
@@ -123,6 +136,8 @@ def vocabulary(section: str) -> dict[str, Column]:
 
 
 def _field(section: str, words: str) -> Column | None:
+    if words not in _NO_VALUE_OF_THEIR_OWN and (exact := _keys_only(section).get(words)):
+        return exact
     if known := vocabulary(section).get(key_of(words)):
         return known
     if section in STEPS and (step := _STEP.fullmatch(key_of(words))):
@@ -194,4 +209,5 @@ def is_usual_unit(ingredient: Column, units: Units) -> bool:
 
 def fields_of(section: str) -> list[str]:
     own = [field.heading for field in vocabulary(section).values() if field.heading]
+    own += [key for key in _keys_only(section) if key not in _NO_VALUE_OF_THEIR_OWN]
     return [*own, "quantity", "price"] if section in STEPS else own

@@ -73,7 +73,7 @@ NO_DIFFERENCE = Claim(
 )
 MUST_START = Claim(
     "commitment.must-start",
-    "{units} must be started, since no schedule without {units:it|any one of them} is feasible.",
+    "{unit} must be started, since no schedule without {unit:it|any one of them} is feasible.",
     when="each is off at first, and there is no solution with it kept off",
 )
 MUST_STAY_ON = Claim(
@@ -266,7 +266,7 @@ def _must_start(found: Enumeration, views: Sequence[View], names: Sequence[str])
     alike: dict[tuple[bool, ...], list[str]] = {}
     for name in names:
         alike.setdefault(tuple(name not in view.period.off for view in views), []).append(name)
-    verdict = MUST_START((found, names), units=list(map(party, names)))
+    verdict = MUST_START((found, names), unit=list(map(party, names)))
     for states, own in alike.items() if len(views) > 1 else ():
         running, units = list(compress(views, states)), [say("it")] if len(names) == 1 else list(map(party, own))
         verdict += say("{runs}.", runs=RUNS((own, running), units=units, when=when_words(running, views)))
