@@ -16,7 +16,7 @@ from workings.solution.setting import read_setting
 from workings.solution.solve_for.search import find_threshold
 from workings.solution.solve_for.unknown import Unknown
 from workings.solution.solved import Setting, SolvedCase, SolvedPart, SweepPoint
-from workings.studies.base import Outcome, Task, studies
+from workings.studies.base import Outcome, Task, study_named
 
 Progress = Callable[[Sequence[str], str], Iterable[str]]
 
@@ -59,7 +59,9 @@ def solve_part(
 
     def outcome_of(setting: Setting) -> Outcome:
         task = Task(setting.system, setting.scope, setting.options_by_period)
-        outcome = studies()[str(part.study_name)].solve(setting.options, task)
+        study = study_named(str(part.study_name))
+        assert study is not None  # or its setting could not have been read
+        outcome = study.solve(setting.options, task)
         outcome.method, outcome.has_find = part.method, bool(part.find)
         outcome.source = setting.system
         outcome.provide(case.words)

@@ -15,7 +15,7 @@ from workings.case.scope import NotYetKnown
 from workings.case.source.tree import Section, locate, placed
 from workings.errors import CaseError, Problem, suggest
 from workings.solution.solved import Setting
-from workings.studies.base import StudyOptions, studies
+from workings.studies.base import StudyOptions, studies, study_named
 from workings.studies.market.exhibits.names import EXHIBITS
 from workings.system.system import System
 
@@ -64,10 +64,10 @@ def _options_model(question: Question) -> type[Model]:
     name = question.part.study_name
     if name is None:
         return Model
-    if name not in studies():
+    if (found := study_named(name)) is None:
         message = f"there is no study {name}; {suggest(name, studies())}"
         raise CaseError(Problem(message, locate(question.source, ["study"])))
-    return studies()[name].options
+    return found.options
 
 
 def _split_options(

@@ -295,3 +295,8 @@ def studies() -> Mapping[str, Study]:
     for module in pkgutil.iter_modules(package.__path__):
         importlib.import_module(f"{package.__name__}.{module.name}")
     return _STUDIES
+
+
+def study_named(name: str) -> Study | None:
+    """One that is imported already, as the market always is, spares the time of importing the rest."""
+    return _STUDIES.get(name) or studies().get(name)
