@@ -45,3 +45,18 @@ def test_empty_sentences_leave_no_space():
 def test_our_own_words_are_capitalised_but_never_a_name():
     texts = named("line", ["a"]), say("{name} runs", name="lineA")
     assert [words(capitalised(text)) for text in texts] == ["Line a", "lineA runs"]
+
+
+@pytest.mark.parametrize(
+    ("names", "phrase"),
+    [
+        (["night"], "The night period"),
+        (["Off-peak", "day"], "The Off-peak and day periods"),
+        (["peak hours"], "The peak hours"),
+        (["2"], "Period 2"),
+        (["two"], "Period two"),
+        (["III", "t4"], "Periods III and t4"),
+    ],
+)
+def test_a_period_whose_name_describes_it_is_named_before_the_noun(names, phrase):
+    assert words(say("{names:period}.", names=names)) == f"{phrase}."

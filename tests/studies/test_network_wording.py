@@ -82,7 +82,7 @@ def test_a_mean_cost_price_for_a_fixed_demand_opens_with_its_principle():
 
 def test_a_line_that_the_rounds_fill_without_holding_is_named():
     text = text_of(RELEASED / "networks" / "four-areas.yaml")
-    assert "line A-D in period light is met exactly, without being held" in text
+    assert "line A-D in the light period is met exactly, without being held" in text
 
 
 def test_units_on_one_cost_curve_share_a_tag():

@@ -53,6 +53,8 @@ Slot = Sayable | Sequence[Sayable]
 _MOST_IN_TURN = 168
 _ENDS_A_SENTENCE = re.compile(r"[.?:]$")
 _BEFORE_A_SENTENCE = re.compile(r"[.?] $")
+_DESCRIBES = re.compile(r"[A-Za-z][a-z]{2,}([ -][A-Za-z][a-z]+)*")  # night or Off-peak, but not 1, II or t1
+_COUNTS = {"one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"}
 
 
 def joined(texts: Sequence[Text]) -> Text:
@@ -89,6 +91,8 @@ def _filled(value: Any, form: str) -> Text:
     if "|" in form:
         one, several = form.split("|")
         return plain(Words(several if is_several and len(value) != 1 else one))
+    if form == "period":
+        return named_periods(value if is_several else [value])
     return listing(value, form) if is_several else plain(value, form)
 
 
@@ -97,6 +101,7 @@ def say(template: str, /, **slots: Slot) -> Text:
 
     A symbol in `{price}` gives its value and unit, in `{price:sym}` its letter, and in `{price:eq}` both.
     A list gives `A, B and C`, and `{units:is|are}` the word that agrees with it.
+    A period's name in `{name:period}` gives `period 2` or `the night period`.
     """
     texts = []
     for words, slot, form, opens_sentence in _parsed(template):
@@ -132,9 +137,33 @@ def each_period(values: Sequence[Sayable]) -> Text:
     return plain(values[0]) if len(set(values)) == 1 else say("{values} in turn", values=list(values))
 
 
+def is_descriptive(period: str) -> bool:
+    """Whether a period's name reads well before the noun, as in `the night period`."""
+    return bool(_DESCRIBES.fullmatch(period)) and period.lower() not in _COUNTS
+
+
+def named_periods(names: Iterable[str]) -> Text:
+    """`periods 1 and 2`, or `the night and day periods`."""
+    listed = list(names)
+    if not listed or not all(map(is_descriptive, listed)):
+        return named("period", listed)
+    has_noun = all(name.lower().endswith(("period", "hour", "hours")) for name in listed)
+    return say("the {names}" if has_noun else "the {names} {names:period|periods}", names=listed)
+
+
+def period_words(name: str) -> str:
+    """The same for one period, as a plain string."""
+    return "".join(map(str, named_periods([name]).pieces))
+
+
+def period_title(name: str) -> str:
+    """For a heading. Empty in a case without periods."""
+    return name and upper_first(period_words(name))
+
+
 def when_in(period: str) -> Text:
-    """Such as ` in period peak`, to end a phrase. Empty in a case without periods."""
-    return say(" in period {period}", period=period) if period else Text()
+    """Such as ` in the peak period`, to end a phrase. Empty in a case without periods."""
+    return say(" in {period:period}", period=period) if period else Text()
 
 
 def sentences(texts: Iterable[Text]) -> Text:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from workings.derivation.ledger import Entry
+from workings.derivation.text import period_words
 from workings.document.blocks import Asked
 from workings.maths.units import ADDITIVE_KINDS
 from workings.solution.named_results import is_mentioned
@@ -77,7 +78,7 @@ def _label(part: SolvedPart, outcome: Outcome, entry: Entry, has_named_fellows: 
     words = (
         _kind(outcome, entry),
         "total" if is_total else _subject(part, outcome, entry),
-        entry.period and f"period {entry.period}",
+        entry.period and period_words(entry.period),
     )
     return ", ".join(filter(None, words))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import contracts, lines, party
-from workings.derivation.text import Text, listing, named, say, sentences
+from workings.derivation.text import Text, listing, named, named_periods, say, sentences
 from workings.solution.compare import CHANGE
 from workings.solution.solve_for.search import THRESHOLD
 from workings.solution.solve_for.words import question_words
@@ -121,4 +121,4 @@ def _when(part: SolvedPart, entries: Sequence[Entry]) -> Text:
     periods = list(dict.fromkeys(entry.period for entry in entries if entry.period))
     if not periods or len(periods) == len(part.setting.system.periods):
         return Text()
-    return say("in {periods}", periods=named("period", periods))
+    return say("in {periods}", periods=named_periods(periods))

@@ -171,7 +171,7 @@ def _key_words(key: str) -> Text:
     words = "the change in {what}" if key.startswith("change.") else "the {what}"
     stem, _, name = key.removeprefix("change.").partition(".")
     whose = say("for {name}", name=party(name)) if name else Text()
-    when = say("in period {period}", period=period) if period else Text()
+    when = say("in {period:period}", period=period) if period else Text()
     return say(words, what=stem.replace("_", " ")) + whose + when
 
 

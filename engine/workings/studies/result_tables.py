@@ -6,7 +6,7 @@ from typing import TypeVar
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import party
 from workings.derivation.steps import MOST_ROWS, Table, Worked, column_name, headed, left_out, table
-from workings.derivation.text import Maths, Text, plain, say
+from workings.derivation.text import Maths, Text, is_descriptive, period_title, plain, say
 from workings.derivation.worked_tables import (
     ROOM_FOR_FIGURES,
     cell_of,
@@ -174,7 +174,7 @@ def _period_labels(kind: Kind, periods: Sequence[str]) -> tuple[list[Text], list
     """For rows, and for columns."""
     unit = next((entry.symbol.unit.text for entry in kind.entries if not entry.period), "")
     overall = say("All hours ({unit})", unit=unit)
-    across = [say("Period {period}", period=period) if period else overall for period in periods]
+    across = [plain(each if is_descriptive(each) else period_title(each)) or overall for each in periods]
     return [plain(period) if period else overall for period in periods], across
 
 

@@ -3,6 +3,8 @@
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
+from workings.derivation.text import period_words
+
 
 class Standing(StrEnum):
     """Each value is the words that follow the thing's name."""
@@ -76,4 +78,4 @@ class Thing(NamedTuple):
         return bool(self.name) and f"{self.noun} ".startswith(f"{self.name} ")
 
     def __str__(self) -> str:
-        return f"{self.noun} in period {self.period}" if self.period else self.noun
+        return f"{self.noun} in {period_words(self.period)}" if self.period else self.noun

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from workings.derivation.mentions import lines, party
-from workings.derivation.text import Text, named, say, sentences
+from workings.derivation.text import Text, named_periods, say, sentences
 from workings.maths.expr import Expr, lift, total
 from workings.optimum.constraints.build import IN_USE, ROOM
 from workings.optimum.constraints.levels import LEVEL
@@ -27,7 +27,7 @@ class Limit(NamedTuple):
     is_physical: bool = True  # or else it is a price that meets a cost
 
     def during(self, period: str) -> "Limit":
-        when = say("in {period}", period=named("period", [period])) if period else Text()
+        when = say("in {period}", period=named_periods([period])) if period else Text()
         return self._replace(words=self.words + when)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import party
 from workings.derivation.steps import headed
-from workings.derivation.text import Text, Words, capitalised, listing, named, plain, say
+from workings.derivation.text import Text, Words, capitalised, listing, named, named_periods, plain, say
 from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, symbols_in
 from workings.maths.units import PLAIN
 from workings.solution.headlines import subject_slots
@@ -45,7 +45,7 @@ def result_words(probe: Probe, entry: Entry) -> Text:
         what = say("the price at {bus}", bus=named("bus", [entry.name])) if entry.name else say("the price")
     elif entry.stem == entry.symbol.name.letter and not entry.name:  # the author's own name for a formula
         what = say("the {words}", words=Words(entry.stem.replace("_", " ")))
-    return what + (say("in {period}", period=named("period", [entry.period])) if entry.period else Text())
+    return what + (say("in {period}", period=named_periods([entry.period])) if entry.period else Text())
 
 
 def column_words(probe: Probe, entry: Entry) -> Text:

@@ -8,7 +8,7 @@ from workings.derivation.figures import Figure
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, period_words, say
 from workings.maths.expr import Symbol
 from workings.maths.rounding import in_full
 from workings.studies.adequacy.chart import duration_figure
@@ -127,7 +127,7 @@ class AdequacyOutcome(Outcome):
 
     def _work_tables(self, sheet: Sheet, wanted: set[str]) -> None:
         for outages, tag, period in tables_by_period(self.risk):
-            title = f"The units of period {period}" if period else ""
+            title = f"The units of {period_words(period)}" if period else ""
             with sheet.section(f"table{tag}", title):
                 TableSteps(sheet, self.risk, outages, tag).write(wanted if len(wanted) <= _MOST_ROWS_NAMED else ())
         if len(self.risk.tables) > 1:

@@ -179,7 +179,7 @@ def _by_period(entries: Sequence[Entry]) -> Text:
         return say("{price} in every period", price=ranked[0])
     if len(entries) > _MOST_NAMED:
         return say("between {low} and {high}", low=ranked[0], high=ranked[-1])
-    return say("{all}", all=[say("{price} in period {name}", price=e.symbol, name=e.period) for e in entries])
+    return say("{all}", all=[say("{price} in {name:period}", price=e.symbol, name=e.period) for e in entries])
 
 
 def _in_working_order(ledgers: Sequence[Ledger]) -> list[str]:

@@ -19,7 +19,7 @@ _PRICE, _WHOLE, _OUTPUT, _TOP, _FALL, _COST, _RISE, _AHEAD = map(symbol, "πQPab
 
 _SMOOTH_AGAIN = Claim(
     "periods.game-smooth",
-    "As in period {model}, no limit binds, so marginal revenue equals marginal cost for {who}.",
+    "As in {model:period}, no limit binds, so marginal revenue equals marginal cost for {who}.",
     when="in each of these periods every firm is within its limits, with marginal revenue equal to marginal cost",
 )
 

@@ -7,7 +7,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, headed, table
-from workings.derivation.text import Text, named, say, sentences
+from workings.derivation.text import Text, named_periods, say, sentences
 from workings.maths.expr import Number, Value, symbol, total
 from workings.maths.units import Unit
 from workings.optimum.programme import ZERO
@@ -97,7 +97,7 @@ def show_hedges(sheet: Sheet, hours: Sequence[Hour], names: Collection[str], mon
         sheet.set_up("options", reason, grid, aim="Net the quantities in each range of the price")
     for risks, same in groups:
         when = (
-            say("In {periods}:", periods=named("period", (hour.period.name for hour in same)))
+            say("In {periods}:", periods=named_periods(hour.period.name for hour in same))
             if len(by_risks) > 1
             else Text()
         )

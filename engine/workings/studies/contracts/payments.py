@@ -7,7 +7,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.ledger import Ledger
 from workings.derivation.mentions import contracts, party
 from workings.derivation.steps import MOST_ROWS, Table, headed, left_out, table
-from workings.derivation.text import Text, capitalised, listing, named, plain, say
+from workings.derivation.text import Text, capitalised, listing, named_periods, plain, say
 from workings.maths.expr import Number, Symbol, Value, figure, lift, magnitude
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.portfolio import Hour
@@ -154,7 +154,7 @@ def direction_words(hours: Sequence[Hour], name: str, ledger: Ledger) -> Text:
             Payment(own, name, payer, payee),
             payer=named_party(payer),
             payee=named_party(payee),
-            periods=say("every period") if len(own) == len(hours) else named("period", (h.period.name for h in own)),
+            periods=say("every period") if len(own) == len(hours) else named_periods(h.period.name for h in own),
         )
         for (payer, payee), own in by_ends.items()
     ]

@@ -35,7 +35,7 @@ def show_payoffs(sheet: Sheet, hour: Hour, money: Unit) -> None:
     if len(hour.prices) > 1:
         caption += say("The prices at all the buses move together.")
     if hour.period.name:
-        caption += say("The figures are for period {period}.", period=hour.period.name)
+        caption += say("The figures are for {period:period}.", period=hour.period.name)
     description = caption + sentences(risk_remarks(position, money) for position in shown)
     chart = Figure(caption, description, tuple(_panel(position, money) for position in shown))
     words = say("{figure} shows the payoffs against the price.", figure=refer_to(chart))

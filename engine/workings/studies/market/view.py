@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from workings.derivation.mentions import party
-from workings.derivation.text import Text, named, say
+from workings.derivation.text import Text, named, period_words, say
 from workings.maths.expr import Expr, Name, Symbol, balance, figure, magnitude
 from workings.maths.units import Units
 from workings.optimum.dispatch import Dispatch
@@ -220,7 +220,7 @@ Book = Accounts[View]
 
 
 def during(view: View) -> str:
-    return view.period.name and f" in period {view.period.name}"
+    return view.period.name and f" in {period_words(view.period.name)}"
 
 
 def busiest(views: Sequence[View]) -> View:

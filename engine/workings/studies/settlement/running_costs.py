@@ -6,6 +6,7 @@ from fractions import Fraction
 from workings.case.schema.elements import Generator, Load
 from workings.case.schema.fields import Curve, Model
 from workings.case.schema.scenario import Scenario
+from workings.derivation.text import period_words
 from workings.errors import NoSolution
 from workings.maths.expr import Expr, Number, Operation, total
 from workings.maths.rounding import in_full
@@ -59,7 +60,7 @@ def _own_cost(hour: Hour, unit: Generator, output: Number) -> Expr:
 def _check_range(hour: Hour, name: str, output: Number) -> None:
     """A unit may be metered at nothing, whatever its minimum."""
     unit, amount = hour.period.scenario.generators[name], Fraction(output.value)
-    when = hour.period.name and f" in period {hour.period.name}"
+    when = hour.period.name and f" in {period_words(hour.period.name)}"
     sells = f"sold: {name} generates {in_full(amount)}{when}"
     if unit.limit is not None and amount > unit.limit:
         raise NoSolution(f"{sells}, above its capacity of {in_full(unit.limit)}; give only what it generates")

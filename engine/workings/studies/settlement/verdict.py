@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.mentions import party
-from workings.derivation.text import Text, listing, named, say, sentences
+from workings.derivation.text import Text, listing, named_periods, say, sentences
 from workings.maths.expr import size_of
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.exposure import NEGLIGIBLE
@@ -63,7 +63,7 @@ def _losing_words(hours: Sequence[Hour], ledger: Ledger, name: str) -> Text:
     losing = [hour.period.name for hour in hours if ledger("net_profit", name, hour.period.name).value < -NEGLIGIBLE]
     if not 0 < len(losing) <= _MOST_PERIODS_NAMED or len(losing) == len(hours):
         return Text()
-    return _LOSES_IN((hours, name, losing), party=party(name), periods=named("period", losing))
+    return _LOSES_IN((hours, name, losing), party=party(name), periods=named_periods(losing))
 
 
 def imbalance_words(hours: Sequence[Hour], ledger: Ledger, asked: Sequence[Entry]) -> Text:
@@ -98,4 +98,4 @@ def _imbalance_of(hours: Sequence[Hour], ledger: Ledger, name: str, with_payment
 def _period_words(names: Sequence[str], count: int) -> Text:
     if len(names) == count:
         return say("every period")
-    return named("period", names) if len(names) <= _MOST_PERIODS_NAMED else say("{count} periods", count=len(names))
+    return named_periods(names) if len(names) <= _MOST_PERIODS_NAMED else say("{count} periods", count=len(names))

@@ -9,7 +9,7 @@ from workings.studies.transmission.stretches import MarketStretch
 
 _SPARE = Claim(
     "line.spare_period",
-    "In period {period} the line has room, so clear the market with its limit lifted.",
+    "In {period:period} the line has room, so clear the market with its limit lifted.",
     when="within the stretch, that period's prices are those with no limit on the line",
 )
 

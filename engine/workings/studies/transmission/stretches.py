@@ -101,7 +101,7 @@ class MarketStretch(Stretch):
 
 def in_period(view: View, words: Text) -> Text:
     """A clause, with its period if there are several."""
-    return say("{words} in period {period}", words=words, period=view.period.name) if view.period.name else words
+    return say("{words} in {period:period}", words=words, period=view.period.name) if view.period.name else words
 
 
 def _symbols(market: MarketOutcome) -> Iterator[Symbol]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Ledger
 from workings.derivation.mentions import lines, party
-from workings.derivation.text import Text, named, say, sentences
+from workings.derivation.text import Text, named_periods, say, sentences
 from workings.maths.expr import figure, size_of
 from workings.studies.zonal.stages import Stages, cleaned
 
@@ -132,7 +132,7 @@ class Verdict:
         if len(self.stages.hours) == 1 and len(names) <= _MOST_NAMED:
             which += say("by {excesses}", excesses=list(map(hours[0].overload, hours[0].overloaded)))
         elif len(self.stages.hours) > 1 and len(hours) <= _MOST_NAMED:
-            which += say("in {periods}", periods=named("period", (hour.period.name for hour in hours)))
+            which += say("in {periods}", periods=named_periods(hour.period.name for hour in hours))
         return _DOES_NOT_FIT((self.stages, names), lines=which)
 
     def _redispatch(self) -> Text:

@@ -9,7 +9,7 @@ from workings.derivation.citations import citation, cited_in_bulk
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet, Source
-from workings.derivation.text import say
+from workings.derivation.text import period_title, say
 from workings.maths.expr import magnitude, symbol
 from workings.studies.market.steps.earlier_work import DAY_AHEAD
 from workings.studies.zonal.clearing import work_clearing
@@ -26,7 +26,7 @@ _ALWAYS_TABULATED = ("zone_price", "scheduled", "scheduled_flow", "overload", "r
 
 _EXAMPLE = Claim(
     "zonal.example",
-    "Work period {period} in full: no period moves more power in redispatch.",
+    "Work {period:period} in full: no period moves more power in redispatch.",
     when="no other period has a greater sum of changes from the schedule",
 )
 
@@ -91,7 +91,7 @@ class Outline:
         for hour in worked:
             name = hour.period.name
             for stage in new:
-                title = f"Period {name}: {stage.title.lower()}" if name else stage.title
+                title = f"{period_title(name)}: {stage.title.lower()}" if name else stage.title
                 is_titled = bool(name) or len(new) > 1
                 with self.sheet.section(f"{stage.name.lower()} {name}".strip(), title) if is_titled else nullcontext():
                     self._work_stage(stage, hour)

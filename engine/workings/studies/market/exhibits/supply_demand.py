@@ -71,7 +71,7 @@ def _fixed_demand(period: Period) -> Fraction:
 
 
 def _title(period: Period) -> Text:
-    return say("Supply and demand in period {name}." if period.name else "Supply and demand.", name=period.name)
+    return say("Supply and demand in {name:period}." if period.name else "Supply and demand.", name=period.name)
 
 
 def question_chart(period: Period, units: Units) -> Figure:

@@ -56,12 +56,12 @@ BINDS = Claim(
 )
 PRICE_BELOW = Claim(
     "ramps.price-below",
-    "So the price in period {period}, {price}, is below the marginal cost of {unit}, {cost}: more output in that period lets it run higher in period {other} too, which earns back the difference of {gap}.",
+    "So the price in {period:period}, {price}, is below the marginal cost of {unit}, {cost}: more output in that period lets it run higher in {other:period} too, which earns back the difference of {gap}.",
     when="the unit is part-loaded, its ramp limit holds it down in the other period, and that is worth the whole gap",
 )
 PRICE_ABOVE = Claim(
     "ramps.price-above",
-    "So the price in period {period}, {price}, is above the marginal cost of {unit}, {cost}: more output in that period forces it to run higher in period {other} too, which costs {gap}.",
+    "So the price in {period:period}, {price}, is above the marginal cost of {unit}, {cost}: more output in that period forces it to run higher in {other:period} too, which costs {gap}.",
     when="the unit is part-loaded, its ramp limit holds it up in the other period, and that costs the whole gap",
 )
 
@@ -224,7 +224,7 @@ class RampsFeature(Feature):
             if is_switch
             else "ramp-down"
         )
-        when = say(" into period {period}", period=key.period) if key.period else Text()
+        when = say(" into {period:period}", period=key.period) if key.period else Text()
         return say("the {kind} limit of {unit}{when}", kind=say(kind), unit=party(key.name), when=when)
 
     def add_conditions(self, conditions: Conditions, views: Sequence[View]) -> None:

@@ -6,6 +6,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_COLUMNS, Item, Worked, headed, table
+from workings.derivation.text import period_title
 from workings.maths.expr import Symbol, total
 from workings.optimum.constraints import constraints_of
 from workings.optimum.constraints.commitment import Commitment
@@ -74,6 +75,6 @@ def _work_flows(sheet: Sheet, view: View, is_wanted: bool, is_titled: bool) -> N
     network = view.period.network
     limited = [line for line in network.branches if line.capacity is not None]
     if network.branches and (is_wanted or limited):
-        with sheet.section(f"period {view.period.name}", f"Period {view.period.name}" if is_titled else ""):
+        with sheet.section(f"period {view.period.name}", period_title(view.period.name) if is_titled else ""):
             work_flows(sheet, view, network, by_factors=False)
             check_limits(sheet, view, limited)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, headed, left_out, table
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, period_title, say
 from workings.maths.expr import figure
 from workings.studies.market.features import features_of
 from workings.studies.market.methods.long_horizon import tabulate_features
@@ -29,7 +29,7 @@ _UNUSUAL_LINES = Claim(
     when="some line has a phase shift, or a reactance below zero",
 )
 _BUSIEST = Claim(
-    "large.busiest", "The tables are for period {period}, which has the most demand.", when="no period has more demand"
+    "large.busiest", "The tables are for {period:period}, which has the most demand.", when="no period has more demand"
 )
 _NONE_FULL = Claim("large.none_full", "No line is at its limit.", when="every flow is below its line's capacity")
 _FULL = Claim(
@@ -73,7 +73,7 @@ def _work_by_tables(sheet: Sheet, views: Sequence[View]) -> None:
         shown = [busiest(views)]
         sheet.set_up("large/periods", _BUSIEST(shown[0], period=shown[0].period.name))
     for view in shown:
-        with sheet.section(f"period {view.period.name}", view.period.name and f"Period {view.period.name}"):
+        with sheet.section(f"period {view.period.name}", period_title(view.period.name)):
             _dispatch(sheet, view)
             _lines(sheet, view)
             _prices(sheet, view)

@@ -76,7 +76,7 @@ def _work_example(horizon: Horizon, solve: Solve) -> None:
         sheet.set_up("horizon", opening + say(instead))
         return
     example = busiest(alone)
-    instead = "Period {period} is worked in full, and tables then give them all."
+    instead = "{period:period} is worked in full, and tables then give them all."
     sheet.set_up("horizon", opening + say(instead, period=example.period.name))
     work_run(horizon, [example], solve, is_titled=True)
     sheet.heading("All the periods")

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import named, say, sentences
+from workings.derivation.text import named_periods, period_title, say, sentences
 from workings.optimum.market import Market, PostedBy
 from workings.studies.market.methods.catalogue import solve
 from workings.studies.market.methods.lagrange import is_asked_for, state_kkt
@@ -153,7 +153,7 @@ def _work_posted_prices(horizon: Horizon) -> bool:
         return True
     for view in _posted_periods_to_work(horizon):
         name = view.period.name
-        with sheet.section(f"posted {name}", f"Period {name}") if len(horizon.views) > 1 else nullcontext():
+        with sheet.section(f"posted {name}", period_title(name)) if len(horizon.views) > 1 else nullcontext():
             _work_posted_period(sheet, market, view)
     if _needs_no_dispatch(horizon):
         return True
@@ -185,8 +185,8 @@ def _posted_periods_to_work(horizon: Horizon) -> list[View]:
     if not horizon.is_long:
         return posted
     is_all = len(posted) == len(horizon.views)
-    names = say("any period") if is_all else named("period", (view.period.name for view in posted))
+    names = say("any period") if is_all else named_periods(view.period.name for view in posted)
     shown = [busiest(posted)] if horizon.market.dispatch.optimum.is_exact else []
-    example = sentences(say("Take period {name} as an example.", name=view.period.name) for view in shown)
+    example = sentences(say("Take {name:period} as an example.", name=view.period.name) for view in shown)
     horizon.sheet.set_up("posted", _POSTED_IN((horizon.market, posted), periods=names) + example)
     return shown

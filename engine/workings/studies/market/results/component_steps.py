@@ -59,7 +59,7 @@ _NO_LOSSES = Claim(
 )
 _BUSIEST = Claim(
     "components.busiest",
-    "Take period {period}, which has the most demand.",
+    "Take {period:period}, which has the most demand.",
     when="no period that is asked about has more demand",
 )
 

@@ -64,7 +64,7 @@ _AS_BID = Claim(
 )
 _OVER_TIME = Claim(
     "market.over-time",
-    "The price runs from {low} in period {cheap} to {high} in period {dear}.",
+    "The price runs from {low} in {cheap:period} to {high} in {dear:period}.",
     when="these are the lowest and the highest prices",
 )
 _LIMITS_COST = Claim(

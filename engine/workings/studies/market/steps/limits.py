@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from workings.derivation.mentions import lines, party
-from workings.derivation.text import Text, named, say
+from workings.derivation.text import Text, named_periods, say
 from workings.maths.expr import Number, Value
 from workings.optimum.active_set import Bound, Round, Search, part_of
 from workings.optimum.constraints import constraints_of
@@ -120,13 +120,13 @@ class Limits:
         elif own := self.feature_name(view, key, bound.side):
             if len(periods) == 1:
                 return own
-            return say("{limit} (likewise {periods})", limit=own, periods=named("period", periods[1:]))
+            return say("{limit} (likewise {periods})", limit=own, periods=named_periods(periods[1:]))
         else:
             words = "the {kind} limit of {name}" if key.name else "the {kind} limit"
             name = say(words, kind=key.kind.name, name=party(key.name))
         if len(self.views) == 1 or not key.period:
             return name
-        return say("{limit} in {periods}", limit=name, periods=named("period", periods))
+        return say("{limit} in {periods}", limit=name, periods=named_periods(periods))
 
 
 def _block_limit(block: Block, side: int) -> Text:

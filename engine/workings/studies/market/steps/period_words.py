@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from workings.derivation.text import Text, listing, plain, say, upper_first
+from workings.derivation.text import Text, is_descriptive, listing, named_periods, plain, say, upper_first
 from workings.maths.expr import Symbol, Value
 from workings.studies.market.view import View
 
@@ -39,7 +39,11 @@ def periods(views: Sequence[View], is_abridged: bool = True) -> Text:
     spans = _spans(views)
     if is_abridged and len(spans) > _MOST_SPANS_NAMED:
         return say("{count} of the periods", count=str(len(views)))
-    return say("{views:period|periods} {spans}", views=[view.period.name for view in views], spans=spans)
+    names = [view.period.name for view in views]
+    if len(spans) == len(names):
+        return named_periods(names)
+    article = say("the " if all(map(is_descriptive, names)) else "")
+    return say("{article}periods {spans}", article=article, spans=spans)
 
 
 def title_of(views: Sequence[View]) -> str:

@@ -115,7 +115,7 @@ def _title(ledger: Ledger, entry: Entry) -> Text:
     title = say("{label}", label=topic.label)
     if entry.name:
         title = say("{title} at bus {name}" if topic.of == "Bus" else "{title}, {name}", title=title, name=entry.name)
-    return say("{title} in period {period}", title=title, period=entry.period) if entry.period else title
+    return say("{title} in {period:period}", title=title, period=entry.period) if entry.period else title
 
 
 def conclusion(paths: Paths, ledger: Ledger, asked: Sequence[Entry]) -> Text:

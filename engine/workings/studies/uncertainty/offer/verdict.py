@@ -64,7 +64,7 @@ def verdict(views: Sequence[OfferView], ledger: Ledger, keys: Collection[str]) -
 def _advice(views: Sequence[OfferView], profit: Text) -> Iterator[Text]:
     view, prospect = views[0], views[0].prospect
     if len(views) > 1:
-        offers = [say("{offer} in period {period}", offer=each.offer, period=each.period.name) for each in views]
+        offers = [say("{offer} in {period:period}", offer=each.offer, period=each.period.name) for each in views]
         yield _OFFERS(views, who=view.who, offers=offers, profit=profit)
         return
     claim = {Fraction(0): _OFFERS_NOTHING, prospect.capacity: _OFFERS_ALL}.get(prospect.best, _OFFERS)

@@ -8,7 +8,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, headed, left_out, period_tables, table
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text, period_title, say
 from workings.maths.expr import Number, Symbol
 from workings.maths.units import RATIO
 from workings.studies.uncertainty.chances import MOST_TABULATED, Extent, scenarios
@@ -210,7 +210,7 @@ def work_periods(sheet: Sheet, views: Sequence[OfferView], ledger: Ledger, stems
     is_long = len(views) > MOST_PERIODS_WORKED
     for view in views[:1] if is_long else views:
         own = [stem for stem in stems if stem != "critical_fractile" or fractile_of(view)]
-        with sheet.section(f"period {view.period.name}", f"Period {view.period.name}"):
+        with sheet.section(f"period {view.period.name}", period_title(view.period.name)):
             Writer(sheet, view, own).write(ledger)
     sheet.heading("All the periods" if len(views) > 1 else "")
     if is_long:

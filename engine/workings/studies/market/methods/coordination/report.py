@@ -33,7 +33,7 @@ def report(sheet: Sheet, views: Sequence[View]) -> None:
         state_marginal_costs(sheet, view, view.period.blocks)
         state_marginal_values(sheet, view, view.period.blocks)
         state_incremental_losses(sheet, view, list(view.period.scenario.generators))
-    when = Text() if shown is views else say(" for period {name}", name=shown[0].period.name)
+    when = Text() if shown is views else say(" for {name:period}", name=shown[0].period.name)
     reason = _CHECKED(shown, when=when)
     if any(cost.term.value for v in shown for block in v.period.blocks for cost in opportunity_costs(v, block)):
         reason += say("The marginal costs include opportunity costs, which come from the other limits that bind.")

@@ -29,7 +29,7 @@ _PAYS_UNTIL = Claim(
 )
 _EXAMPLE = Claim(
     "build.longer-slice",
-    "For example, in the first column one more {unit} in period {period} turns a slice that lasts {shorter} ({old}) "
+    "For example, in the first column one more {unit} in {period:period} turns a slice that lasts {shorter} ({old}) "
     "into one that lasts {longer} ({new}), and the extra cost is spread over {hours}.",
     when="the net load is higher for the shorter time, and the price is the rise in cost between those two, per hour",
 )
@@ -139,8 +139,8 @@ def event_at(system: System, views: Sequence[View], name: str, size: Fraction) -
     """What makes this capacity a kink."""
     one, other = _meeting(system, views, name, size)
     if other:
-        return say("the net load of period {a} falls to that of period {b}", a=one.period.name, b=other.period.name)
-    return say("it meets all the load of period {a}" if one.period.name else "it meets all the load", a=one.period.name)
+        return say("the net load of {a:period} falls to that of {b:period}", a=one.period.name, b=other.period.name)
+    return say("it meets all the load of {a:period}" if one.period.name else "it meets all the load", a=one.period.name)
 
 
 def _point(system: System, views: Sequence[View], name: str) -> Symbol:

@@ -98,7 +98,7 @@ def work_example(sheet: Sheet, system: System, candidates: Sequence[Costed]) -> 
     state = max(candidates, key=lambda each: (_is_plain(each.view), min(len(each.terms), 2), len(_free(each.view))))
     view, on = state.view, [party(name) for name in units_on(system, state.off)]
     state_curves(sheet, system, view, with_slopes=True)
-    when = say(" in period {name}", name=state.period.name) if len(system.periods) > 1 else in_periods([view])
+    when = say(" in {name:period}", name=state.period.name) if len(system.periods) > 1 else in_periods([view])
     reason = say("For example, take {units} on{when}.", units=on or say("no unit"), when=when)
     words, lines = _dispatch(view) if _is_plain(view) else (Text(), [])
     if not words or (_free(view) and not lines):

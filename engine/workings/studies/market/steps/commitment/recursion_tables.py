@@ -160,7 +160,7 @@ class Tables:
         elif len(in_full) == len(system.periods):
             reason += say("The one kept is listed first.") if any(len(w) > 1 for layer in self.found.layers for w in layer.values()) else Text()  # fmt: skip
         elif in_full:
-            words = "Every way is written out for period {period}, with the best first; elsewhere, only the best."
+            words = "Every way is written out for {period:period}, with the best first; elsewhere, only the best."
             reason += say(words, period=system.periods[min(in_full)].name)
         else:
             reason += say("The table has only the best way into each.")

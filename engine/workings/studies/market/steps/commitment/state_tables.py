@@ -46,7 +46,7 @@ SAME_COSTS = Claim(
 )
 BEATEN = Claim(
     "commitment.beaten",
-    "In period {period}, running {state} costs {extra} more than running {rival}, and switching adds at most {switching}.",
+    "In {period:period}, running {state} costs {extra} more than running {rival}, and switching adds at most {switching}.",
     when="no cheapest path uses any state that is dropped, and those are the figures for this one",
 )
 
