@@ -105,6 +105,8 @@ def a_lower_price(statement, place):
         assert min(market.wanted(outcome.price.value - HAIR), limits_of(firm)[1]) == approx(output)
     else:
         assert market.profit(firm, output + 0.01, 0) <= earned(firm, outcome.output.value, outcome.price.value) + 1e-7
+        fall = (market.price(output + 0.01) - market.price(output + 0.02)) / 0.01
+        assert statement.slots["fall"].value == approx(fall, abs=1e-3)
 
 
 CASES = [

@@ -243,6 +243,13 @@ def cheap_output_is_held_back(statement, place):
     assert market_of(margins).price(float(margins.found.total) + HAIR) < price - 1e-8
 
 
+@checks("games.stay-out")
+def the_first_unit_costs_too_much(statement, place):
+    for firm in statement.about[1]:
+        assert results(place)[f"owner_output.{firm.name}"] == 0
+        assert next_cost(firm, 0.0) > results(place)["price"] - 1e-3
+
+
 @checks("games.nothing-held-back")
 def no_cheap_output_is_left(statement, place):
     margins, price = statement.about, slot(statement, "price")

@@ -101,6 +101,16 @@ def the_price_would_be_lower(statement, place):
     assert statement.slots["demand"].value == value(place, "demand")
 
 
+@checks("market.slack-limit")
+def the_price_is_the_same_without_it(statement, place):
+    found, [limit] = statement.about, statement.slots["limit"].pieces
+    assert getattr(found.system.scenario, f"price_{limit}") is not None
+    free = clear(found.system.with_rules(**{f"price_{limit}": None}))
+    for period in found.system.periods:
+        bus = period.network.buses[0]
+        assert free.price(bus, period) == close_to(found.price(bus, period))
+
+
 @checks("market.mean-cost")
 def revenue_equals_cost(statement, place):
     price = statement.slots["price"].value - place.part.setting.system.scenario.tax
@@ -237,6 +247,7 @@ CASES = [
         {"with": {"pricing": "pay_as_bid"}},
     ),
     market(SUPPLY, DEMAND, {"with": {"tax": 7}}, {"with": {"tax": -7}}),
+    market(SUPPLY, DEMAND, {}, {"with": {"price_cap": 900, "price_floor": 1}, "compare": "a"}),
     market(
         {"A": {"offers": [[100, 10], [100, 20]]}},
         {"town": {"bids": [[100, 40]]}},

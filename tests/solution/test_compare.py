@@ -187,3 +187,29 @@ def test_buyers_are_named_when_one_has_no_gain_to_add_to_the_rest():
     units = dict.fromkeys("ABC", "20 + 0.3 P")
     case = changed((units, {"town": 100, "mill": 100, "mine": 100}), {"loads.town.demand": 200})
     assert "3,500 $/h, mill loses 1,000 $/h, mine loses 1,000 $/h and town pays 7,000" in text_of(case)
+
+
+def test_the_gain_of_all_buyers_does_not_hide_one_that_loses():
+    sellers = {name: {"offers": [[50, price]]} for name, price in {"A": 10, "B": 12, "C": 14}.items()}
+    case = changed((sellers, {"town": {"bids": [[150, 20]]}}), {"loads.works": {"bids": [[100, 60]]}})
+    assert "Buyers together gain 3,100 $/h (though town loses 900 $/h)" in text_of(case)
+
+
+def test_a_merged_firm_is_told_whether_it_gains():
+    merger = {"generators.A.owner": "AB", "generators.B.owner": "AB"}
+    later = {"study": "cournot", "with": merger, "compare": "a", "find": ["owner_profit", "change.hhi"]}
+    case = market(dict.fromkeys("ABC", 30), {"town": "1500 - 10 price"}, {"study": "cournot"}, later)
+    assert "AB loses 2,000 $/h" in text_of(case)
+
+
+@pytest.mark.parametrize(
+    ("study", "limit", "words"),
+    [
+        ("market", {"price_floor": 5}, "The floor does not bind. Compared"),
+        ("market", {"price_cap": 90}, "The cap does not bind. Compared"),
+        ("cournot", {"price_cap": 90}, "The price is below the cap of 90 $/MWh. Compared"),
+    ],
+)
+def test_a_new_limit_that_changes_nothing_is_in_the_closing_words(study, limit, words):
+    later = {"study": study, "with": limit, "compare": "a"}
+    assert words in text_of(market({"A": 20}, {"town": "100 - price"}, {"study": study}, later))

@@ -306,3 +306,13 @@ def test_a_merged_firm_gains_what_it_earns_over_its_parts():
 )
 def test_a_bertrand_winner_is_not_said_to_shut_out_a_fringe_that_sells(rival, words):
     assert words in sound_text(game("bertrand", {"A": 20, "B": rival, "C": sized(5, 10)}, price_takers="C"))
+
+
+def test_a_firm_that_sells_nothing_is_in_the_closing_words():
+    assert "C stays out, since that price is no more than" in text_of(game("cournot", {"A": 10, "B": 10, "C": 90}))
+
+
+def test_a_monopoly_under_a_tax_is_given_no_supply_curve():
+    text = text_of(game("cournot", {"A": 10}, rules={"tax": 5}))
+    assert "raises each marginal cost by 5" in text
+    assert "supply curve" not in text

@@ -78,7 +78,7 @@ QUADRATIC = {"A": {"cost": "10 P + 0.01 P^2"}, "B": {"cost": "15 P + 0.05 P^2", 
 def test_the_plain_marginal_cost_is_not_recalled_after_the_subsidised_one():
     units = QUADRATIC | {"C": {"cost": "40 P + 0.05 P^2", "capacity": 400}}
     text = text_of(market(units, "1000 - 4 price", parts=[{}, {"with": {"tax": -10}}]))
-    assert "were found in" not in text.partition("lowers the supply curve")[2]
+    assert "were found in" not in text.partition("lowers each marginal cost")[2]
 
 
 def test_a_recalled_marginal_cost_includes_the_tax_that_was_added_to_it():
@@ -248,3 +248,26 @@ def test_sellers_who_post_a_price_are_said_to_serve_the_demand():
 
     assert "sellers must serve all this demand" in posted("profit")
     assert "sellers must serve" not in posted("demand")
+
+
+def test_marginal_cost_is_not_said_to_equal_a_mean_cost_price():
+    units = {"A": {"cost": "500 + 10 P + 0.02 P^2"}, "B": {"cost": "14 P + 0.04 P^2"}}
+    loads = {"town": {"inverse_demand": "100 - 0.1 Q"}}
+    text = text_of({"generators": units, "loads": loads, "pricing": "mean_cost"})
+    assert "its marginal cost equals the system marginal cost" in text
+    assert "is set by" not in text
+
+
+def test_a_stepped_seller_is_named_among_those_whose_offers_are_not_taken():
+    offers = {"A": [[100, 5]], "B": [[50, 30]], "C": [[50, 20], [50, 40]]}
+    case = {"generators": {name: {"offers": own} for name, own in offers.items()}, "loads": {"town": {"demand": 60}}}
+    assert "The offers of B and C are not taken." in text_of(case)
+
+
+def test_a_price_that_is_not_needed_is_not_promised():
+    case = {
+        "generators": {"A": {"marginal_cost": "10 + 0.1 P"}},
+        "loads": {"town": {"inverse_demand": "100 - 0.1 Q"}},
+        "parts": [{"find": ["deadweight_loss"], "with": {"price_cap": 30}}],
+    }
+    assert "Both sides trade that quantity" in text_of(case)

@@ -113,7 +113,11 @@ class Gains:
         assert part.compared_with is not None
         outcome, earlier = part.outcome, part.compared_with.outcome
         changes = {entry.stem.removeprefix(CHANGE) for entry in part.asked if entry.stem.startswith(CHANGE)}
-        is_wanted = not (outcome.has_find and changes) or bool(changes & _OF_GAINS)
+        # Only the table sets a merged firm's profit beside what its units made before.
+        is_merged = earlier and any(
+            e.stem == "owner_profit" and e.key not in earlier.ledger.entries for e in part.asked
+        )
+        is_wanted = not (outcome.has_find and changes) or bool(changes & _OF_GAINS) or is_merged
         rows = _rows(outcome, earlier) if earlier and is_wanted else []
         kept = [row for row in rows if any(entry and entry.symbol.value for entry in (row.now, row.before))]
         stems, asked = {row.stem for row in kept}, {entry.key for entry in part.asked}
@@ -229,12 +233,22 @@ class Gains:
             return []
         groups = _summed(self.rows, lambda row: row.stake.party if _side(row) in open_sides else _side(row))
         fates = [
-            _fate(_SIDE_GAINS, _SIDE_LOSES, name, plain(Words(name)), gain)
-            if isinstance(name, Side)
-            else _fate(_GAINS, _LOSES, name, _party(name), gain)
+            self._side_fate(name, gain) if isinstance(name, Side) else _fate(_GAINS, _LOSES, name, _party(name), gain)
             for name, gain in groups.items()
         ]
         return fates + bills
+
+    def _side_fate(self, side: Side, gain: Symbol) -> Text:
+        """With the member that goes furthest the other way, whom the total would hide."""
+        fate = _fate(_SIDE_GAINS, _SIDE_LOSES, side, plain(Words(side)), gain)
+        rows = Counter(row.stake.party for row in self.rows)
+        alone = [row for row in self.rows[:MOST_ROWS] if _side(row) is side and rows[row.stake.party] == 1]
+        gains = _summed(alone, lambda row: row.stake.party)
+        against = {name: own for name, own in gains.items() if own.value * gain.value < 0}
+        if not against:
+            return fate
+        name = max(against, key=lambda each: magnitude(against[each].value))
+        return say("{fate} (though {odd})", fate=fate, odd=_fate(_GAINS, _LOSES, name, _party(name), against[name]))
 
 
 def _side(row: _Row) -> str:

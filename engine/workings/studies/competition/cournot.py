@@ -65,6 +65,11 @@ _ALL_HOLD_BACK = Claim(
     "To keep the price at {price}, every firm holds back output that would cost less than that.",
     when="every firm could make one more unit for less than the price, and that would lower the price",
 )
+_STAY_OUT = Claim(
+    "games.stay-out",
+    "{firms} {firms:stays|stay} out, since that price is no more than {firms:its marginal cost|their marginal costs}.",
+    when="each produces nothing, and its first unit would cost at least the price",
+)
 _NONE_HELD_BACK = Claim(
     "games.nothing-held-back",
     "The price is {price}, and no output that would cost less than that is held back.",
@@ -133,6 +138,8 @@ class CournotOutcome(GameOutcome):
             words = stop_words(margins, firms[0]) + self._price_words()
         else:
             words = self._total_words() + self._price_words() + (_AT_THE_CAP(margins) if margins.is_capped else Text())
+            if 0 < len(out := [firm for firm in firms if self._is_priced_out(firm)]) <= _MOST_NAMED:
+                words += _STAY_OUT((margins, out), firms=[firm.who for firm in out])
             if self.found.is_shared and all(other.total == self.found.total for other in self.others):
                 words += _OTHER_SPLITS((margins, []))
             elif self.others:
@@ -162,6 +169,9 @@ class CournotOutcome(GameOutcome):
             if len(holding) <= _MOST_NAMED:
                 return _HOLD_BACK((margins, holding), price=self.price, firms=[firm.who for firm in holding])
         return _PRICE(margins, price=self.price)
+
+    def _is_priced_out(self, firm: Firm) -> bool:
+        return not self.margins.amount(firm) and firm.most != 0 and not self._has_cheap_spare(firm)
 
     def _has_cheap_spare(self, firm: Firm) -> bool:
         output = self.margins.amount(firm)

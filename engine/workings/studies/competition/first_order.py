@@ -25,7 +25,7 @@ _PRICE_FALLS = Claim(
 )
 _PRICE_FALLS_ON_REST = Claim(
     "games.price-falls-on-rest",
-    "{which} {unit} earns the price, but lowers it by {fall} on the firm's output less what it has sold ahead at a fixed price.",
+    "{which} {unit} earns the price, but lowers it by {fall} on the firm's output less what it has sold ahead for that hour at a fixed price.",
     when="that is the slope of the demand curve on that side of the equilibrium",
 )
 _PRICE_STAYS = Claim(

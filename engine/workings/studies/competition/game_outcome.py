@@ -239,12 +239,17 @@ class GameOutcome(MarketOutcome):
                 known += dict.fromkeys(block.name for block in self.game.followers(self.game.firms))
             units = (self.view.element(name) for name in known if name in wanted)
             sheet.set_up("equilibrium", citation(source, [*self.outputs.values(), *units, self.price]))
+            self._check_cap(sheet)
 
     def _check_cap(self, sheet: Sheet) -> None:
-        cap = self.system.scenario.price_cap
-        if cap is not None and self.price.value < cap:
-            words = _BELOW_CAP(self.game, cap=Number(cap, self.price.unit))
+        if words := self._below_cap():
             sheet.check("cap", words, aim="Check the price against the cap")
+
+    def _below_cap(self) -> Text:
+        cap = self.system.scenario.price_cap
+        if cap is None or self.price.value >= cap:
+            return Text()
+        return _BELOW_CAP(self.game, cap=Number(cap, self.price.unit))
 
     def _blocks_with_costs(self) -> list[Block]:
         """All but the price takers whose supply curves can be used as they are given."""
@@ -298,6 +303,9 @@ class GameOutcome(MarketOutcome):
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         stems, words = {entry.stem for entry in asked}, self.verdict()
+        before = self.earlier.source if self.earlier else None
+        if before and before.scenario.price_cap != self.system.scenario.price_cap:
+            words += self._below_cap()
         if stems & {"competitive_price", "markup"}:
             words += self.against_competitive_price("markup" in stems)
         if "hhi" in stems:

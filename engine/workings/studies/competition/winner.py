@@ -45,7 +45,7 @@ _SELLS_ALL = Claim(
 )
 _CUT_DOES_NOT_PAY = Claim(
     "games.cut-does-not-pay",
-    "Cutting the price further would not pay. The marginal revenue of {firm}, which is the price less what the cut loses on its existing sales, does not exceed its marginal cost.",
+    "Cutting the price further would not pay. One more {unit} lowers it by {fall} on all that {firm} sells, and its marginal revenue does not exceed its marginal cost.",
     when="a little more output, sold at the price that it needs, earns no more",
 )
 _NO_LOWER_PRICE = Claim(
@@ -184,10 +184,10 @@ class Winner(BertrandOutcome):
         margins, firm = self._against_rivals, self.winner
         costs, onward = firm.costs_beside(margins.found.total, Side.ABOVE), margins.demand_beside(Side.ABOVE)
         if costs and onward:
-            lines = margins.revenue_on(firm, onward), margins.cost_on(firm, costs)
+            view, lines = margins.view, (margins.revenue_on(firm, onward), margins.cost_on(firm, costs))
             sheet.check(
                 "no-lower-price",
-                _CUT_DOES_NOT_PAY(self, firm=firm.who),
+                _CUT_DOES_NOT_PAY(self, firm=firm.who, unit=view.units.power_unit, fall=view.rate(-onward.slope)),
                 *lines,
                 aim="Check that no firm gains by another price",
             )

@@ -135,7 +135,7 @@ def _cross(zone: Balance, seller: Block, buyer: Block) -> Trial:
     quantities = {block: view.quantity(block).trial(traded) for block in (seller, buyer)}
     sheet.calculation(
         "quantities",
-        "Either curve then gives the price.",
+        "Both sides trade that quantity, at the price that either curve gives.",
         price,
         *quantities.values(),
         aim="Read the price off either curve",

@@ -78,15 +78,17 @@ def _gather(sheet: Sheet, regions: Sequence[Regions], limits: Limits, is_known: 
 def _state_principle(sheet: Sheet, regions: Sequence[Regions]) -> None:
     if sheet.first_time("optimality conditions"):
         has_more = any(opportunity_costs(each.view, block) for each in regions for block in each.units.marginal)
+        view = regions[0].view
+        price = "the system marginal cost" if view.is_posted else "the price"
         reason = say(
             "The best dispatch meets the optimality conditions: supply equals demand, and each marginal unit (one that "
             "is between its limits) runs where {cost} equals {price}.",
             cost=say("its marginal cost, with any opportunity cost," if has_more else "its marginal cost"),
-            price=say("the price" if len(regions[0].view.period.network.buses) == 1 else "the price at its bus"),
+            price=say(price if len(view.period.network.buses) == 1 else f"{price} at its bus"),
         )
-        sheet.principle(
-            "optimality", reason, aim="Use the optimality conditions: each marginal unit's cost equals its price"
-        )
+        level = price if view.is_posted else "its price"
+        aim = f"Use the optimality conditions: each marginal unit's cost equals {level}"
+        sheet.principle("optimality", reason, aim=aim)
 
 
 def limit_name(view: View, key: Key, side: int) -> Text:

@@ -25,7 +25,7 @@ _ON_THE_MARGIN = Claim(
 )
 _SETS_MARGIN = Claim(
     "conditions.sets-margin",
-    "The system marginal cost, {margin:sym}, is set by {who}.",
+    "The system marginal cost, {margin:sym}, equals the marginal {measure} of {who}.",
     when="it is between its limits, and a little more load at its bus costs that",
 )
 _TIED = Claim(
@@ -79,9 +79,11 @@ class UnitConditions:
         if kinds := dict.fromkeys(cost.row.kind for cost in opportunity_costs(self.view, block)):
             words = {kind: phrase for feature in features for kind, phrase in feature.limits.items()}
             extras = listing((say(words[kind], letter=symbol(kind.letter)) for kind in kinds), last=", and ")
-            return say("Price equals marginal cost plus {extras}.", extras=extras)
+            price = say("The system marginal cost" if self.view.is_posted else "Price")
+            return say("{price} equals marginal cost plus {extras}.", price=price, extras=extras)
         if self.view.is_posted:
-            return _SETS_MARGIN((self.view, block), margin=self.price(block.bus), who=subject(block))
+            measure = say("cost" if block.sign > 0 else "value")
+            return _SETS_MARGIN((self.view, block), margin=self.price(block.bus), measure=measure, who=subject(block))
         return Text()
 
     def _on_the_margin(self) -> Iterator[Condition]:

@@ -52,9 +52,10 @@ _FLOOR = Claim(
     "The floor holds the price up at {price}, where buyers take {demand}.",
     when="the price is the floor, and would be lower without it",
 )
+_SLACK = Claim("market.slack-limit", "The {limit} does not bind.", when="the price is the same without it")
 _MEAN_COST = Claim(
     "market.mean-cost",
-    "At the mean-cost price of {price} the generators together just cover their costs.",
+    "At the mean-cost price of {price} {sellers:the generator just covers its|the generators together just cover their} costs.",
     when="their revenues add up to their costs",
 )
 _AS_BID = Claim(
@@ -154,7 +155,12 @@ class Remarks:
             return _NO_PRICE(self.views)
         verdicts = list(self.verdicts())
         others = chain(
-            self._on_price(), self._on_efficiency(), self._on_lines(), self._on_spot_trade(), self._on_elasticity()
+            self._on_price(),
+            self._on_slack_limit(),
+            self._on_efficiency(),
+            self._on_lines(),
+            self._on_spot_trade(),
+            self._on_elasticity(),
         )
         if not verdicts:
             others = chain(others, self._on_rents(), self._on_losers(), self._on_convention())
@@ -212,7 +218,17 @@ class Remarks:
         elif by is PostedBy.FLOOR and (demand := self._total("demand")):
             yield _FLOOR(self.market, price=price, demand=demand)
         elif by is PostedBy.MEAN_COST and "price" in self.stems and magnitude(self.ledger("profit").value) < _NIL:
-            yield _MEAN_COST(None, price=price)
+            yield _MEAN_COST(None, price=price, sellers=list(map(party, self.market.system.scenario.generators)))
+
+    def _on_slack_limit(self) -> Iterator[Text]:
+        """A cap or floor that is new since the compared part, and has no effect."""
+        before = self.earlier.source if self.earlier else None
+        if before and not self.market.posted:
+            now, then = self.market.system.scenario, before.scenario
+            if now.price_cap not in (None, then.price_cap):
+                yield _SLACK(self.market, limit=say("cap"))
+            if now.price_floor not in (None, then.price_floor):
+                yield _SLACK(self.market, limit=say("floor"))
 
     def _shortage(self) -> Symbol | None:
         """What a cap leaves unserved, if the working has found it."""

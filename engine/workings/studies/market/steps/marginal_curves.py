@@ -196,12 +196,12 @@ def _tax_words(view: View) -> Text:
     tax = view.period.scenario.tax
     if tax > 0:
         return say(
-            "Sellers must cover the tax as well as their costs, so it raises the supply curve by {tax}.",
+            "Sellers must cover the tax as well as their costs, so it raises each marginal cost by {tax}.",
             tax=view.rate(tax),
         )
     if tax < 0:
         return say(
-            "The subsidy meets part of the sellers' costs, so it lowers the supply curve by {subsidy}.",
+            "The subsidy meets part of the sellers' costs, so it lowers each marginal cost by {subsidy}.",
             subsidy=view.rate(-tax),
         )
     return Text()

@@ -140,14 +140,28 @@ def _why(about: Responses) -> Text:
     )
 
 
+def _unsold_steps(view: View, held: Mapping[Block, Fraction]) -> dict[Block, Fraction]:
+    """The steps of each seller that has none taken."""
+    return {
+        block: own
+        for block, own in held.items()
+        if block.step and block.sign > 0 and all(held.get(step) == 0 for step in view.period.blocks_of(block.name))
+    }
+
+
 def _limit_sentences(view: View, held: Mapping[Block, Fraction], price: Fraction, is_trial: bool) -> Iterator[Text]:
     for response in _IN_ORDER:
         if group := {block: own for block, own in held.items() if _response_of(view, block, own) is response}:
+            who = [subject(block) for block in group]
+            if response is _NOT_TAKEN and not is_trial:  # to name only some would suggest that the others sell
+                unsold = _unsold_steps(view, held)
+                who += map(party, dict.fromkeys(block.name for block in unsold))
+                group |= unsold
             about, last = Responses(view, price, group), max(group, key=lambda block: block.sign * block.intercept)
             claim = response.would if is_trial else response.does
             yield claim(
                 about,
-                who=[subject(block) for block in group],
+                who=who,
                 limits=respectively([view.quantity(block).given(quantity) for block, quantity in group.items()]),
                 price=view.rate(last.intercept),
                 why=_why(about),
