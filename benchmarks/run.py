@@ -18,6 +18,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import preview_save
 import sized_cases
 from timing import Command, Failed, in_turn, peak, ratios, run, seconds
 
@@ -114,6 +115,16 @@ def marking(folder: Path) -> Table:
     return Table(["Work", "Time", "CPU time", "Peak memory"], {"mark": row})
 
 
+def preview(rounds: int, folder: Path) -> Table:
+    def row() -> list[str]:
+        saves = preview_save.time_saves(WORKINGS, folder, rounds)
+        each = ", ".join(f"{median(times):.2f}" for times in saves.seconds)
+        memory = f"{saves.mebibytes:.0f} MiB"
+        return ["`serve` on exam.yaml", f"{each} s", f"{max(map(max, saves.seconds)):.2f} s", memory]
+
+    return Table(["Work", "From a save of each question to its view", "Slowest save", "Peak memory"], {"preview": row})
+
+
 def growth(rounds: int, folder: Path) -> Table:
     def built(make: Callable[[int], sized_cases.Data], size: int) -> Command:
         file = folder / f"{make.__name__}_{size}.json"
@@ -168,6 +179,7 @@ def main() -> int:
             against_others(rounds, peer_python, Path(folder)),
             memory(),
             marking(Path(folder)),
+            preview(rounds, Path(folder)),
             growth(rounds, Path(folder)),
         ]
         names = [name for table in tables for name in table.rows]

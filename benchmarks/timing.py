@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import NamedTuple
 
 Command = Sequence[str | Path]
-_RSS_PER_MEBIBYTE = 2**20 if sys.platform == "darwin" else 2**10  # macOS counts bytes, and Linux kibibytes
+RSS_PER_MEBIBYTE = 2**20 if sys.platform == "darwin" else 2**10  # macOS counts bytes, and Linux kibibytes
 
 
 class Failed(Exception):
@@ -40,9 +40,7 @@ def run(command: Command) -> Run:
             raise Failed(
                 f"{' '.join(map(str, command))} ended with status {process.returncode}: {' '.join(last_lines)}"
             )
-        return Run(
-            seconds, usage.ru_maxrss / _RSS_PER_MEBIBYTE, output.read().decode(), usage.ru_utime + usage.ru_stime
-        )
+        return Run(seconds, usage.ru_maxrss / RSS_PER_MEBIBYTE, output.read().decode(), usage.ru_utime + usage.ru_stime)
 
 
 def in_turn(commands: Sequence[Command], rounds: int) -> list[list[Run]]:

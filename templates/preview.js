@@ -5,6 +5,8 @@ const first = JSON.parse(get("state").textContent);
 const query = new URLSearchParams(location.search);
 const rows = new Map();
 let shownHead = "";
+let shownFrame = null;
+const sources = new WeakMap(); // each question's HTML, as it came
 let isBusy = false;
 let isStale = false;
 
@@ -19,6 +21,26 @@ function landmarks() {
   return found;
 }
 
+// A question that is as it was stays in place, so that the browser lays out only the others.
+function showBody(body) {
+  const next = Object.assign(document.createElement("template"), { innerHTML: body }).content;
+  const [old, now] = [page, next].map((root) => [...root.querySelectorAll("main > section.question")]);
+  for (const section of now) sources.set(section, section.outerHTML);
+  const frame = frameOf(next, now);
+  if (frame !== shownFrame) page.replaceChildren(next);
+  else old.forEach((section, n) => sources.get(section) === sources.get(now[n]) || section.replaceWith(now[n]));
+  shownFrame = frame;
+}
+
+// The HTML round the questions, with a gap for each.
+function frameOf(root, sections) {
+  const gaps = sections.map(() => document.createComment("question"));
+  sections.forEach((section, n) => section.replaceWith(gaps[n]));
+  const frame = [...root.childNodes].map((node) => node.outerHTML ?? node.textContent).join("");
+  gaps.forEach((gap, n) => gap.replaceWith(sections[n]));
+  return frame;
+}
+
 // Whatever was at the top of the window stays there, even if the text above it grows.
 function showDocument(view) {
   const old = [...landmarks()].filter(([, element]) => element.checkVisibility?.() ?? true);
@@ -30,7 +52,7 @@ function showDocument(view) {
     for (const element of document.head.querySelectorAll(":scope > :not([data-own])")) element.remove();
     document.head.insertAdjacentHTML("beforeend", (shownHead = view.head));
   }
-  page.innerHTML = view.body;
+  showBody(view.body);
   const now = landmarks();
   for (const key of opened) now.get(key)?.setAttribute("open", "");
   const anchor = scrolled > 0 && tops.find(([key]) => now.has(key) && (now.get(key).checkVisibility?.() ?? true));

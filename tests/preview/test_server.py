@@ -96,6 +96,24 @@ def test_a_bad_path_or_a_taken_port_is_refused(tmp_path, capsys):
 
 
 @needs_chromium
+def test_the_browser_replaces_only_the_question_that_changed(tmp_path):
+    from selenium.webdriver.support.ui import WebDriverWait
+
+    (tmp_path / "paper.yaml").write_text("questions: [a.yaml, b.yaml]")
+    for name in ("a.yaml", "b.yaml"):
+        (tmp_path / name).write_text(SMALL)
+    questions = "[...document.querySelectorAll('section.question')]"
+    with serving(tmp_path / "paper.yaml") as address, chromium() as browser:
+        browser.get(address)
+        for cost in ("17", "19"):
+            browser.execute_script(f"{questions}.forEach(section => section.isOld = true)")
+            (tmp_path / "b.yaml").write_text(SMALL.replace("10", cost))
+            has_come = f"return {questions}[1].textContent.includes('{cost}')"
+            WebDriverWait(browser, 60, 0.05).until(lambda _, script=has_come: browser.execute_script(script))
+        assert browser.execute_script(f"return {questions}.map(section => !!section.isOld)") == [True, False]
+
+
+@needs_chromium
 def test_the_page_follows_the_file_and_the_controls(tmp_path):
     from selenium.webdriver import Keys
     from selenium.webdriver.support.ui import Select, WebDriverWait

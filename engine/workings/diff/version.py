@@ -32,6 +32,7 @@ class Version:
     case: Case
     parts: dict[str, SolvedPart] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    explained: Mapping[str, Working] | None = None  # each part's working, if it has been written already
 
     @property
     def solved(self) -> SolvedCase:
@@ -74,7 +75,7 @@ class Version:
     @cached_property
     def _workings(self) -> Mapping[str, Working]:
         try:
-            return explain(self.solved)
+            return self.explained or explain(self.solved)
         except CaseError:
             return {}  # results can be compared even if, say, the author's `method` no longer suits
 

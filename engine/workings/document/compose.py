@@ -1,6 +1,6 @@
 """Puts a solved case or paper together as a Document, with everything that any edition shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -62,7 +62,11 @@ def assemble(source: Case | Paper, questions: Sequence[QuestionText], decimal_co
 
 
 def compose_question(solved: SolvedCase, decimal_comma: bool = False) -> QuestionText:
-    case, workings = solved.case, explain(solved)
+    return compose_explained(solved, explain(solved), decimal_comma)
+
+
+def compose_explained(solved: SolvedCase, workings: Mapping[str, Working], decimal_comma: bool) -> QuestionText:
+    case = solved.case
     scope = case.scope()
     posed = unknown_throughout(solved)
     base = posed.settings[0].system if posed else System.of(case.scenarios((), scope))

@@ -3,7 +3,7 @@
 An edition first takes out what it must not show, so that no template can leak it, and then chooses the blocks to print.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from workings.derivation.steps import Working
@@ -48,13 +48,18 @@ _EDITIONS = {
 EDITIONS = tuple(_EDITIONS)
 
 
-def in_edition(document: Document, name: str, is_brief: bool = False) -> Document:
-    """The named edition of a document that is as `compose` made it."""
+def in_edition(
+    document: Document,
+    name: str,
+    is_brief: bool = False,
+    edit: Callable[[QuestionText, Edition], QuestionText] | None = None,
+) -> Document:
+    """The named edition of a document that is as `compose` made it. `edit` stands in for `question_in_edition`."""
     if name not in _EDITIONS:
         raise WorkingsError(f"there is no edition {name}; {suggest(name, EDITIONS)}")
     edition = replace(_EDITIONS[name], is_brief=is_brief)
     is_lone_solution = name == DEFAULT_EDITION and not document.cover and not document.variant
-    questions = tuple(_question(question, edition) for question in document.questions)
+    questions = tuple((edit or question_in_edition)(question, edition) for question in document.questions)
     return replace(
         document,
         questions=questions,
@@ -66,7 +71,7 @@ def in_edition(document: Document, name: str, is_brief: bool = False) -> Documen
     )
 
 
-def _question(question: QuestionText, edition: Edition) -> QuestionText:
+def question_in_edition(question: QuestionText, edition: Edition) -> QuestionText:
     marked = with_schemes(question.parts) if edition.has_scheme else question.parts
     hinted = with_hints(marked) if edition.has_help else marked
     shown = replace(question, parts=tuple(_shown(part, edition) for part in hinted))

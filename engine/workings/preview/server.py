@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import secrets
 import socket
 from collections.abc import AsyncIterator
@@ -9,6 +10,7 @@ from dataclasses import asdict
 
 import uvicorn
 from starlette.applications import Starlette
+from starlette.background import BackgroundTask
 from starlette.middleware import Middleware
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 from starlette.requests import Request
@@ -46,6 +48,7 @@ class Preview(uvicorn.Server):
     def __init__(self, session: Session, edition: str) -> None:
         self._session, self._edition = session, edition
         self._news, self._stop = asyncio.Event(), asyncio.Event()
+        self._has_frozen = False
         app = Starlette(
             routes=[Route("/", self._page), Route("/view", self._update), Route("/saves", self._wait)],
             # A page elsewhere can point its own name at this address, but cannot hide that name.
@@ -88,10 +91,23 @@ class Preview(uvicorn.Server):
             edition=edition,
             nonce=nonce,
         )
-        return HTMLResponse(html, headers=_HEADERS | {"Content-Security-Policy": _POLICY.format(nonce)})
+        return HTMLResponse(
+            html,
+            headers=_HEADERS | {"Content-Security-Policy": _POLICY.format(nonce)},
+            background=BackgroundTask(self._tidy),
+        )
 
     def _update(self, request: Request) -> Response:
-        return _refusal() if _is_foreign(request) else JSONResponse(asdict(self._view(request)[2]), headers=_HEADERS)
+        if _is_foreign(request):
+            return _refusal()
+        return JSONResponse(asdict(self._view(request)[2]), headers=_HEADERS, background=BackgroundTask(self._tidy))
+
+    def _tidy(self) -> None:
+        """Frees earlier builds once a view has been sent, since the command seldom collects garbage by itself."""
+        gc.collect()
+        if not self._has_frozen:
+            gc.freeze()  # or each collection would walk the libraries' own objects
+            self._has_frozen = True
 
     async def _wait(self, request: Request) -> Response:
         """The count of saves, once it is no longer the one that the viewer has seen."""

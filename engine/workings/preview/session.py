@@ -1,25 +1,19 @@
 """What a preview shows: the file as last saved, with a viewer's edition and controls, and what they changed."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 
 from workings.case.reading.case import Case, Changes
-from workings.case.reading.paper import Paper, changed
-from workings.diff.pairing import paired
-from workings.diff.report import compare_versions
-from workings.diff.summary import headlines
-from workings.diff.version import Version
-from workings.document.compose import compose
-from workings.document.editions import in_edition
+from workings.case.reading.paper import Paper
 from workings.errors import Place, WorkingsError
+from workings.preview.build import Build
 from workings.preview.controls import Control, controls_of, settings_from
-from workings.preview.highlight import highlighted
+from workings.preview.reading import KeepingReader
+from workings.preview.shelf import Shelf
 from workings.rendering.style import Style
-from workings.rendering.web.html import render_html
-from workings.solution.paper import checked, read_source, solve_source, solved_cases
+from workings.rendering.templating import environment
 
 
 @dataclass(frozen=True)
@@ -32,35 +26,6 @@ class View:
     since: str = ""  # what the marks and the changes are measured from
     changes: list[str] = field(default_factory=list)
     error: str = ""
-
-
-class Build:
-    """A source that has been solved and worked through. Raises WorkingsError if it cannot be."""
-
-    def __init__(self, source: Case | Paper, style: Style, templates: Path | None) -> None:
-        self.source, self._style, self._templates = source, style, templates
-        self._solved = solve_source(source)
-        self._document = compose(self._solved, style.decimal_comma)
-        self._pages: dict[str, tuple[str, str]] = {}
-
-    def page(self, edition: str) -> tuple[str, str]:
-        """The HTML inside the edition's <head>, and that inside its <body>."""
-        if edition not in self._pages:
-            html = render_html(in_edition(self._document, edition, self._style.is_brief), self._style, self._templates)
-            head, _, body = html.partition("</head>")
-            self._pages[edition] = head.partition("<head>")[2], body.partition(">")[2].rpartition("</body>")[0]
-        return self._pages[edition]
-
-    @cached_property
-    def versions(self) -> dict[str, Version]:
-        return {prefix: Version(case.case, dict(case.parts)) for prefix, case in solved_cases(self._solved)}
-
-    def changes_since(self, earlier: "Build") -> Iterator[str]:
-        for old, new in paired(earlier.source, self.source):
-            if old and new:
-                was, now = earlier.versions[old.prefix], self.versions[new.prefix]
-                comparison = compare_versions(was, now, new.prefix, probing=False)
-                yield from headlines(comparison, self._style)
 
 
 class Session:
@@ -76,6 +41,10 @@ class Session:
         self._before: Build | None = None  # the last good build before the latest save
         self._error: WorkingsError | None = None
         self._last = View()
+        self._saved_shelf = self._moved_shelf = (
+            Shelf()
+        )  # of the latest save and of the latest move, even if they failed
+        self._template_names: frozenset[str] = frozenset()
 
     def view(self, edition: str, values: Mapping[str, str]) -> View:
         with self._lock:
@@ -91,11 +60,22 @@ class Session:
     def _read(self) -> None:
         self._read_at, self._error, self._source = self.saves, None, None
         self._before, self._saved = self._saved or self._before, None
+        self._saved_shelf = shelf = Shelf(self._saved_shelf, *([self._before.shelf] if self._before else []))
+        self._list_templates()
         try:
-            self._source = read_source(self.path, self._settings)
-            self._saved = Build(self._source, self._style, self.templates)
+            self._source = KeepingReader(shelf).source(self.path, self._settings)
+            self._saved = self._build(self._source, shelf)
         except WorkingsError as error:
             self._error = error
+
+    def _list_templates(self) -> None:
+        names = frozenset(file.name for file in self.templates.glob("*")) if self.templates else frozenset()
+        if names != self._template_names:
+            environment.cache_clear()  # Jinja sees that a template has changed, but not that another now overrides it
+        self._template_names = names
+
+    def _build(self, source: Case | Paper, shelf: Shelf) -> Build:
+        return Build(source, shelf, self._style, self.templates, self._template_names)
 
     def _view(self, edition: str, values: Mapping[str, str]) -> View:
         if self._read_at != self.saves:
@@ -103,7 +83,8 @@ class Session:
         source, since = self._source, "the previous save"
         build, earlier = self._saved, self._before
         if source and (settings := settings_from(values, source)):
-            build = Build(checked(changed(source, settings)), self._style, self.templates)
+            self._moved_shelf = shelf = Shelf(self._moved_shelf, self._saved_shelf)
+            build = self._build(KeepingReader(shelf).with_controls(source, settings), shelf)
             earlier, since = self._saved, "the saved file"
         if not source or not build:
             assert self._error
@@ -113,7 +94,7 @@ class Session:
         if not earlier:
             return view
         try:
-            body = highlighted(earlier.page(edition)[1], body)
+            body = build.highlighted_since(earlier, edition)
         except WorkingsError:
             return view  # the earlier file had a fault that shows only when it is set
         return replace(view, body=body, since=since, changes=list(build.changes_since(earlier)))

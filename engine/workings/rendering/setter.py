@@ -1,7 +1,7 @@
 """Sets text, maths and figures as HTML, for the templates of pages and of Moodle."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +14,7 @@ from workings.derivation.figures import Figure
 from workings.derivation.steps import Item, Step
 from workings.derivation.text import Text, Words, plain
 from workings.document.blocks import Footnote, Hint, MarkingTable, Results, Summary
-from workings.document.document import Document, PartText
+from workings.document.document import Document, PartText, QuestionText
 from workings.document.marks import marks_text
 from workings.document.prose import Prose, markdown
 from workings.errors import CaseError
@@ -62,6 +62,18 @@ class Setter:
     figure_count: int = field(default=0, init=False)
     _block_count: int = field(default=0, init=False)
     _float_ids: dict[Figure, str] = field(default_factory=dict, init=False)
+    _figure_prefix: str = field(default="f", init=False)
+    _working_styles: dict[int, tuple[PartText, Style]] = field(default_factory=dict, init=False)  # by the part's id()
+
+    def question(self, question: QuestionText, caller: Callable[[], str]) -> str:
+        """A question's section, which is the same whatever comes before it: its figures' ids are its own."""
+        if not question.number:
+            return caller()
+        around = self._figure_prefix, self.figure_count
+        self._figure_prefix, self.figure_count = f"q{question.number}f", 0
+        section = caller()
+        self._figure_prefix, self.figure_count = around
+        return section
 
     def maths(self, node: Node, display: bool = False) -> Markup:
         if not node.text and not node.children:
@@ -119,23 +131,25 @@ class Setter:
         return " ".join(footnote(self.style, note, document) for note in notes)
 
     @cached_property
-    def _working_styles(self) -> dict[int, Style]:
-        """By the identity of each step."""
-        if self.document is None:
-            return {}
-        styles: dict[int, Style] = {}
-        for part in (part for question in self.document.questions for part in question.parts):
-            styles |= dict.fromkeys(map(id, part.working.steps), at_working_precision(self.style, part.working.steps))
-        return styles
+    def _parts(self) -> dict[int, PartText]:
+        """The part that each step is in, by the step's identity."""
+        questions = self.document.questions if self.document else ()
+        return {id(step): part for each in questions for part in each.parts for step in part.working.steps}
+
+    def _working_style(self, part: PartText) -> Style:
+        if id(part) not in self._working_styles:
+            self._working_styles[id(part)] = part, at_working_precision(self.style, part.working.steps)
+        return self._working_styles[id(part)][1]
 
     def step(self, step: Step) -> SetStep:
-        return set_step(self._working_styles.get(id(step)) or at_working_precision(self.style, [step]), step)
+        part = self._parts.get(id(step))
+        return set_step(self._working_style(part) if part else at_working_precision(self.style, [step]), step)
 
     def items(self, items: Sequence[Item]) -> list[Band | Abreast]:
         return set_items(self.style, items)
 
     def spreads(self, part: PartText) -> list[Spread]:
-        spreads = spreads_of(at_working_precision(self.style, part.working.steps), part.solution, self.figure_size)
+        spreads = spreads_of(self._working_style(part), part.solution, self.figure_size)
         figures = [spread.figure for spread in spreads if spread.figure and spread.is_lone_figure]
         return with_text_first(spreads, {figure: self.moves.get(self._float_id(figure), 0) for figure in figures})
 
@@ -182,9 +196,8 @@ class Setter:
         svg = draw(figure, self.style, "svg").decode()
         svg = re.sub(r"<style.*?</style>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
         # Ids must differ between the figures of one page.
-        svg = re.sub(
-            r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1f{self.figure_count}-", tag[0]), svg
-        )
+        prefixed = rf"\1{self._figure_prefix}{self.figure_count}-"
+        svg = re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', prefixed, tag[0]), svg)
         return Markup(svg.replace("<svg", f'<svg role="img" aria-label="{escape(self.plain(figure.description))}"', 1))
 
     def prose(self, prose: Prose, inline: bool = False) -> Markup:

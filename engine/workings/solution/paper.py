@@ -70,7 +70,7 @@ def asked_results(solved: Solved) -> Iterator[tuple[str, str, Symbol]]:
                 yield from ((prefix + label, e.key, results[e.key]) for e in part.asked if e.key in results)
 
 
-def _for_each_question(paper: Paper, action: Callable[[Case], T]) -> list[T]:
+def for_each_question(paper: Paper, action: Callable[[Case], T]) -> list[T]:
     """What the action returns for each case. Raises one error with the problems of every question."""
     done, errors = [], list[WorkingsError]()
     for case in paper.cases:
@@ -89,7 +89,7 @@ def checked(source: Case | Paper) -> Case | Paper:
     Likely mistakes are logged as warnings.
     """
     if isinstance(source, Paper):
-        _for_each_question(source, checked)
+        for_each_question(source, checked)
     else:
         warn_of(doubts(source))  # first, since one may explain an error
         check_parts(source)
@@ -105,4 +105,4 @@ def read_source(path: Path, settings: Changes) -> Case | Paper:
 def solve_source(source: Case | Paper, progress: Progress = no_progress) -> Solved:
     if isinstance(source, Case):
         return solve_case(source, progress)
-    return SolvedPaper(source, _for_each_question(source, lambda case: solve_case(case, progress)))
+    return SolvedPaper(source, for_each_question(source, lambda case: solve_case(case, progress)))

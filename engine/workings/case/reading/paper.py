@@ -54,6 +54,22 @@ class Paper(PaperFile):
         return (*self._own_files, *(file for case in self._cases for file in case.files))
 
 
+class CaseReader:
+    """Reads and changes the cases of a paper. The preview has its own, which keeps those that are as they were."""
+
+    def tree(self, path: Path) -> Any:
+        return parse_yaml(read_text(path), str(path))
+
+    def case(self, tree: Any, path: Path, changes: Changes) -> Case:
+        return load_case(tree, str(path), path.parent, changes)
+
+    def changed(self, case: Case, settings: Changes) -> Case:
+        return changed_case(case, settings)
+
+
+_AFRESH = CaseReader()
+
+
 def is_paper(tree: Any) -> bool:
     return isinstance(tree, Mapping) and "questions" in tree
 
@@ -63,19 +79,21 @@ def cases_of(source: Case | Paper) -> list[tuple[str, Case]]:
     return [("", source)] if isinstance(source, Case) else [(f"{n}.", case) for n, case in enumerate(source.cases, 1)]
 
 
-def build_source(tree: Any, file: str, folder: Path | None, settings: Changes) -> Case | Paper:
+def build_source(
+    tree: Any, file: str, folder: Path | None, settings: Changes, reader: CaseReader = _AFRESH
+) -> Case | Paper:
     """The case or the paper that a tree holds, with `--set`'s changes made."""
     settings = placed(settings, Place(file))
     if is_paper(tree):
         written = _validated(tree)
-        return _changed_paper(_paper_of(written, tree, folder, _read_cases(written, folder)), settings)
+        return _changed_paper(_paper_of(written, tree, folder, _read_cases(written, folder, reader)), settings, reader)
     return load_case(tree, file, folder, settings)
 
 
-def changed(source: Case | Paper, settings: Changes) -> Case | Paper:
+def changed(source: Case | Paper, settings: Changes, reader: CaseReader = _AFRESH) -> Case | Paper:
     if isinstance(source, Case):
-        return changed_case(source, settings)
-    return _changed_paper(source, placed(settings, Place(source.file)))
+        return reader.changed(source, settings)
+    return _changed_paper(source, placed(settings, Place(source.file)), reader)
 
 
 def changed_case(case: Case, settings: Changes) -> Case:
@@ -103,11 +121,11 @@ def _paper_of(written: PaperFile, tree: Section, folder: Path | None, cases: Seq
     )
 
 
-def _read_cases(paper: PaperFile, folder: Path | None) -> list[Case]:
+def _read_cases(paper: PaperFile, folder: Path | None, reader: CaseReader) -> list[Case]:
     cases, problems = [], list[Problem]()
     for number, entry in enumerate(paper.questions, 1):
         try:
-            cases.append(_read_case(paper, entry, folder or Path()))
+            cases.append(_read_case(paper, entry, folder or Path(), reader))
         except CaseError as error:
             problems += error.at(place_of(entry.case), f"question {number}: ").problems
     if problems:
@@ -115,7 +133,7 @@ def _read_cases(paper: PaperFile, folder: Path | None) -> list[Case]:
     return cases
 
 
-def _read_case(paper: PaperFile, entry: Entry, folder: Path) -> Case:
+def _read_case(paper: PaperFile, entry: Entry, folder: Path, reader: CaseReader) -> Case:
     path = folder / entry.case.replace("\\", "/")
     if path.suffix.lower() not in CASE_SUFFIXES or not entry.case.isprintable() or len(entry.case) > _LONGEST_FILE_NAME:
         raise CaseError(f"name a case file, ending in {' or '.join(CASE_SUFFIXES)}")
@@ -124,10 +142,10 @@ def _read_case(paper: PaperFile, entry: Entry, folder: Path) -> Case:
         raise CaseError(
             f"there is no file {entry.case}, counting from the paper's folder; {suggest(path.name, beside)}"
         )
-    tree = parse_yaml(read_text(path), str(path))
+    tree = reader.tree(path)
     if is_paper(tree):
         raise CaseError(f"{entry.case} is a paper; list its cases here instead")
-    return load_case(tree, str(path), path.parent, _wording_of(paper, tree) | entry.changes)
+    return reader.case(tree, path, _wording_of(paper, tree) | entry.changes)
 
 
 def _wording_of(paper: PaperFile, case_tree: Any) -> dict[str, Any]:
@@ -140,12 +158,12 @@ def _wording_of(paper: PaperFile, case_tree: Any) -> dict[str, Any]:
     return changes
 
 
-def _changed_paper(paper: Paper, settings: Changes) -> Paper:
+def _changed_paper(paper: Paper, settings: Changes, reader: CaseReader) -> Paper:
     if not settings:
         return paper
     own = {path: value for path, value in settings.items() if path in _OWN_KEYS}
     shares = share_out(settings, paper)
-    cases = [changed_case(case, share) for case, share in zip(paper.cases, shares, strict=True)]
+    cases = [reader.changed(case, share) for case, share in zip(paper.cases, shares, strict=True)]
     tree = apply_changes(paper.source, own)
     return _paper_of(_validated(tree), tree, paper.folder, cases)
 

@@ -2,6 +2,7 @@
 
 import base64
 import importlib.util
+import re
 import string
 from functools import lru_cache
 from pathlib import Path
@@ -11,6 +12,7 @@ TEXT_FAMILY = "STIXGeneral"
 MATHS_FAMILY = "STIX Two Math"
 # Always included, so that one subset serves most documents.
 _COMMON = frozenset(string.printable + "\xa0£€°±×÷−–—‘’“”…′∗√≤≥≈²³ΔΩελμπθη✓")
+_PRINTABLE = re.compile("[ -~]+")  # nearly all of a page, and quicker to drop than to put in a set
 
 
 class Face(NamedTuple):
@@ -36,7 +38,7 @@ def widest_fallback_font(is_bold: bool) -> Path:
 
 
 def embedded_faces(text: str, with_maths: bool) -> list[Face]:
-    characters = "".join(sorted(_COMMON | set(text)))
+    characters = "".join(sorted(_COMMON | set(_PRINTABLE.sub("", text))))
     files = [
         (TEXT_FAMILY, weight, style, text_font(variant))
         for variant, weight, style in (

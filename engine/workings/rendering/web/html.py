@@ -28,7 +28,10 @@ def render_html(
     for_print: bool = False,
     moves: dict[str, int] | None = None,
 ) -> str:
-    setter = Setter(style, for_print, document, moves or {})
+    return set_document(document, Setter(style, for_print, document, moves or {}), templates)
+
+
+def set_document(document: Document, setter: Setter, templates: Path | None) -> str:
     body = fill_template("document.html", templates, document=document, set=setter)
     title = " · ".join(filter(None, (document.title, document.subtitle)))
-    return page(body, title, for_print, templates, page_size=style.page_size)
+    return page(body, title, setter.for_print, templates, page_size=setter.style.page_size)
