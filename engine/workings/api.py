@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from workings.assessment.courier import with_files_carried
 from workings.assessment.marking.cohort import Record, Student, read_students, record_beside
 from workings.assessment.marking.draws import Manner
 from workings.assessment.marking.names import PartNames
@@ -225,7 +226,7 @@ def variants(
         [Path(roster) if isinstance(roster, str | PathLike) else None, *style_files(own_templates, style.get("logo"))],
     )
     workers, record = (
-        Workers(executor, no_progress),
+        Workers(with_files_carried(executor, loaded, own_templates), no_progress),
         earlier_record(loaded, output.folder if folder else None, students),
     )
     drawn = draw_variants(loaded, {}, students, str(seed), record, workers, output.style.decimal_comma)
@@ -283,7 +284,7 @@ def mark(
         record = Record("the variants", [Student(name, keep._drawn.settings(name)) for name in keep])
     elif record_file := Path(keep) if keep else file and record_beside(file, loaded):
         record = read_students(record_file)
-    workers = Workers(executor, no_progress)
+    workers = Workers(with_files_carried(executor, loaded, manner.templates), no_progress)
     marked = mark_class(loaded, {}, responses, record, manner, workers)
     if folder:
         inputs = [file, record_file, *style_files(manner.templates, style.get("logo"))]
