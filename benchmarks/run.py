@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 import preview_save
 import sized_cases
+import sized_studies
 from timing import Command, Failed, in_turn, peak, ratios, run, seconds
 
 HERE = Path(__file__).resolve().parent
@@ -131,6 +132,16 @@ def growth(rounds: int, folder: Path) -> Table:
         file.write_text(json.dumps(make(size)), encoding="utf-8")
         return build(file)
 
+    def marked(count: int) -> Command:
+        from sat_class import write_class
+
+        own = folder / f"class_{count}"
+        own.mkdir()
+        return [*WORKINGS, "mark", *write_class(THREE_BUS, count, own), "--jobs", str(CORES)]
+
+    def study(name: str, make: Callable[[int], sized_cases.Data], usual: int) -> Callable[[], list[str]]:
+        return partial(row, name, partial(built, make), usual)
+
     def row(name: str, command: Callable[[int], Command], usual: int) -> list[str]:
         # The smallest job shows the cost of starting, which would otherwise hide how the rest grows.
         least, small, large = in_turn([built(sized_cases.with_parts, 1), command(usual), command(10 * usual)], rounds)
@@ -150,6 +161,16 @@ def growth(rounds: int, folder: Path) -> Table:
             "periods": partial(row, "periods", partial(built, sized_cases.with_periods), 24),
             "parts": partial(row, "parts", partial(built, sized_cases.with_parts), 6),
             "variants": partial(row, "variants", variants, 10),
+            "adequacy": study("units, `adequacy`", sized_studies.adequacy, 30),
+            "balancing": study("scenarios, `balancing`", sized_studies.balancing, 20),
+            "offer": study("scenarios, `offer`", sized_studies.offer, 100),
+            "zonal": study("buses, `zonal`", sized_studies.zonal, 30),
+            "build": study("periods, with `build`", sized_studies.building, 24),
+            "losses": study("generators, with a loss formula", sized_studies.loss_formula, 10),
+            "hydrothermal": study("periods, hydrothermal", sized_studies.hydrothermal, 24),
+            "appraisal": study("years, `appraisal`", sized_studies.appraisal, 10),
+            "solve_for": study("units, `solve_for`", sized_studies.solve_for, 10),
+            "students": partial(row, "students, `mark`", marked, CLASS_SIZE // 10),
         },
     )
 
