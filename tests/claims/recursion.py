@@ -1,7 +1,7 @@
 """Dynamic programming and the priority list. The other route is whole schedules, each solved afresh."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import compress, islice, product
 from math import prod
 
 from checking import checks, slot
@@ -77,15 +77,31 @@ def the_other_states_serve_no_period(statement, place):
         assert not any(solved([p.without_units(off)]) for off in states - set(listed) for p in found.system.periods)
 
 
-@checks("commitment.same-costs", "commitment.same-schedule")
+@checks("commitment.same-costs", "commitment.same-schedule", "commitment.stands")
 def an_earlier_part_has_them(statement, place):
     earlier = list(place.solved.parts.values())[: list(place.solved.parts.values()).index(place.part)]
     systems = [part.outcome.market.dispatch.system for part in earlier if hasattr(part.outcome, "market")]
     own = place.part.outcome.market.dispatch.system
-    if statement.id == "commitment.same-schedule":
+    if statement.id != "commitment.same-costs":
         assert [period.off for period in own.periods] in [[period.off for period in s.periods] for s in systems]
     else:
         assert statement.slots["source"].is_above or any(s.committed.keys() & own.committed.keys() for s in systems)
+
+
+@checks("commitment.never-used", "commitment.too-dear")
+def the_new_units_make_no_schedule_worth_taking(statement, place):
+    system, names = statement.about
+    units = list(system.committed)
+    ways = [frozenset(compress(units, state)) for state in product((0, 1), repeat=len(units))]
+    least = optimum(system)
+    assert statement.id == "commitment.never-used" or slot(statement, "cost") == near(least)
+    for schedule in islice(product(ways, repeat=len(system.periods)), 64):
+        if (cost := whole_cost(system, schedule)) is not None:
+            without = solved(p.without_units({*off, *names}) for p, off in zip(system.periods, schedule, strict=True))
+            with_them = solved(p.without_units(off) for p, off in zip(system.periods, schedule, strict=True))
+            if without is None or without.optimum.cost != near(with_them.optimum.cost):
+                assert statement.id == "commitment.too-dear"
+                assert cost > least
 
 
 @checks("commitment.beaten")

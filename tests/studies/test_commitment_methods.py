@@ -108,3 +108,57 @@ def test_the_example_shares_the_load_between_a_constant_and_a_rising_marginal_co
     assert "Raise A until its marginal cost reaches the 35 $/MWh of B, and take the rest from B." in text
     assert "350 − 150 = 200" in text
     assert_sound(workings.solve(case))
+
+
+def with_added_unit(demand, cost):
+    spare = {"generators.Spare": {"marginal_cost": cost, "max": 50}}
+    return three_units(demand) | {"parts": [{"find": ["on", "cost"]}, {"find": ["on", "cost"], "with": spare}]}
+
+
+@pytest.mark.parametrize(
+    ("demand", "cost", "argument"),
+    [([330, 560], 300, "Even before any start or stop"), ([200], 300, "every schedule costs what it did")],
+)
+def test_an_added_unit_that_never_runs_needs_no_second_search(demand, cost, argument):
+    case = with_added_unit(demand, cost)
+    text = text_of(case)
+    assert argument in text
+    assert "So the schedule of part (a) stands" in text
+    assert_sound(workings.solve(case))
+
+
+def test_an_added_unit_that_could_save_a_start_is_searched_for_again():
+    assert "part (a) stands" not in text_of(with_added_unit([330, 560], 45))
+
+
+def test_the_recursion_says_that_it_allows_moves_which_break_a_minimum_time():
+    assert "Allow even a move that breaks" in text_of(by(None, DIP, {"generators.B.commitment.min_down": 2}))
+
+
+def test_a_long_sum_has_its_figures_worked_out():
+    text = text_of(by(None, DIP, {f"generators.{name}.cost": "100 + 20 P + 0.01 P^2" for name in "ABC"}))
+    assert "The figures in the long sums" in text
+
+
+def test_a_table_of_costs_has_an_example_with_a_start():
+    assert "250 + 700 + 24 × 50 = 2,150" in text_of(by(None, DAY))
+
+
+def test_the_closing_names_a_unit_that_waits_out_its_down_time():
+    waits = {"generators.B.commitment.min_down": 3, "generators.B.commitment.initial_hours": 1}
+    text = text_of(three_units(DAY) | {"parts": [{"find": ["output"], "with": waits}]})
+    assert text.count("B must stay off in periods 1 and 2") == 2
+
+
+def test_a_start_is_added_to_an_hourly_cost_only_once_the_hour_is_stated():
+    case = {key: value for key, value in three_units([340]).items() if key != "periods"}
+    assert "The schedule is for one hour." in text_of(case | {"loads": {"Town": {"demand": 340}}})
+
+
+def test_money_at_a_conventional_price_closes_with_that_price():
+    text = text_of(three_units([300, 480]) | {"parts": [{"find": ["revenue"]}]})
+    assert "the convention that takes the price as 18 $/MWh in period 1" in text
+
+
+def test_an_uplift_of_nothing_shows_the_cost_and_revenue_compared():
+    assert text_of(three_units([480, 560]) | {"parts": [{"find": ["uplift"]}]}).count("max(0, ") == 4

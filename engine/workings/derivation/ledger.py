@@ -133,6 +133,10 @@ class Ledger:
     def results(self) -> dict[str, Symbol]:
         return {key: entry.symbol for key, entry in self.entries.items() if not key.startswith("_")}
 
+    def names(self, stem: str) -> list[str]:
+        """Of a stem's entries, in the order in which they were added."""
+        return list(dict.fromkeys(entry.name for entry in self._by_stem.get(stem, {}).values()))
+
     def original(self, entry: Entry) -> Entry:
         """The first entry under which this one's symbol was added."""
         first = self._first[entry.symbol.name]

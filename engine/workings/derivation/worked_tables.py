@@ -45,6 +45,8 @@ def cell_of(symbol: Symbol | None, beside: Collection[Name] = ()) -> Worked | No
 
 
 def _terms_of(tree: Expr) -> Iterable[Value]:
+    if isinstance(tree, Operation) and tree.operator == "max":  # a nought from a comparison needs its figures
+        return (value for operand in tree.operands for value in _terms_of(operand))
     return (term.value for term in operands_of(tree, "+"))
 
 

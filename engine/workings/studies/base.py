@@ -143,6 +143,10 @@ class Outcome:
         """Called before the changes since that part are entered."""
         self.earlier = earlier
 
+    def caveat(self, asked: Sequence[Entry]) -> Text:
+        """What these results rest on that the data does not settle. It ends the conclusion."""
+        return Text()
+
     def proviso(self, has_gains: bool) -> Text:
         """What the comparison with the earlier part takes for granted. `has_gains`: it says who gains."""
         return Text()

@@ -11,7 +11,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, period_tables
 from workings.derivation.text import Maths, Text, joined, plain, say, sentences
 from workings.derivation.worked_tables import common_formula
-from workings.maths.expr import Expr, Operation, Symbol, operands_of
+from workings.maths.expr import Expr, Number, Operation, Symbol, operands_of
 from workings.studies.result_kind import Kind
 from workings.studies.result_tables import FEWEST_TABULATED, MOST_CELLS, by_name, by_period, plain_by_name, stacked
 
@@ -199,7 +199,8 @@ def _other_forms(example: Entry, entries: Sequence[Entry]) -> list[Symbol]:
 
 
 def _shape(tree: Expr | None) -> Hashable:
-    """A formula's operators and letters, without its numbers, subscripts or order."""
+    """A formula's operators and letters, without its numbers, subscripts or order. A further constant, such as a start, counts."""
     if isinstance(tree, Operation):
-        return tree.operator, frozenset(map(_shape, tree.operands))
+        constants = sum(isinstance(each, Number) for each in tree.operands) if tree.operator == "+" else 0
+        return tree.operator, frozenset(map(_shape, tree.operands)), constants
     return tree.name.letter if isinstance(tree, Symbol) else ""

@@ -131,7 +131,9 @@ def stacked(kinds: Sequence[Kind]) -> Table:
 
 def by_period(kind: Kind) -> Table | None:
     """A grid of names and periods, whichever way round is shorter and fits. None if it is too small or too big."""
-    names = _names([kind])
+    # The entries go by period, so a unit that is idle at first would come out of turn.
+    turn = {name: n for n, name in enumerate(kind.ledger.names(kind.stem)) if name}
+    names = sorted(_names([kind]), key=lambda name: (not name, turn.get(name, len(turn))))
     periods = sorted(dict.fromkeys(entry.period for entry in kind.entries), key=lambda period: not period)
     if not FEWEST_TABULATED <= len(kind.entries) <= MOST_CELLS or len(periods) > _MOST_WORKED_PERIODS:
         return None

@@ -25,7 +25,7 @@ from workings.studies.contracts.statement import Settlement
 from workings.studies.market.exhibits.closing import check_surplus
 from workings.studies.market.exhibits.names import EXHIBITS
 from workings.studies.market.exhibits.solved import SolvedExhibits
-from workings.studies.market.features import FEATURES, feature_remarks, features_of
+from workings.studies.market.features import FEATURES, convention_remark, feature_remarks, features_of
 from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.angles import work_remaining_angles
 from workings.studies.market.results.background import background_of
@@ -397,6 +397,10 @@ class MarketOutcome(Outcome):
             own = feature_remarks(self.market, self.views, self.ledger, asked)
             return sentences(islice(chain(said.verdicts(), own), _MOST_OPERATING_REMARKS))
         return said.conclusion() if self.is_hand_sized else Text()
+
+    def caveat(self, asked: Sequence[Entry]) -> Text:
+        is_priced = operating_constraints(self.system) and not self._is_unpriced and self._has_price
+        return convention_remark(self.market, self.views, asked) if is_priced else Text()
 
     def background(self, asked: Sequence[Entry]) -> Text:
         is_plain = self.is_hand_sized and not self.market.posted and not operating_constraints(self.system)

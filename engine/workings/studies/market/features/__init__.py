@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger
-from workings.derivation.text import Text
-from workings.maths.expr import Number
+from workings.derivation.text import Text, say
+from workings.maths.expr import Number, Value
 from workings.optimum.market import Market
 from workings.studies.market.features.base import Feature
 from workings.studies.market.features.build import BuildFeature
@@ -35,12 +35,18 @@ FEATURES: list[Feature] = [
     StorageFeature(),
     EmissionsCapFeature(),
 ]
+_AT_THE_PRICE = {"revenue", "payment", "profit", "producer_surplus", "consumer_surplus", "uplift"}
 _OTHER_PRICES = {"reserve_price", "emissions_price"}
 
 ENERGY_PRICE = Claim("features.energy-price", "The price of energy is {prices}.", when="that is the price at every bus")
 BY_CONVENTION = Claim(
     "features.by-convention",
     "The price{when} is chosen by convention, since others would clear the market too.",
+    when="in each of those periods, one more unit of load does not cost what one less saves",
+)
+AT_CONVENTIONAL_PRICES = Claim(
+    "features.at-conventional-prices",
+    "The money depends on the convention that takes the price as {prices}, where others would clear the market too.",
     when="in each of those periods, one more unit of load does not cost what one less saves",
 )
 
@@ -55,6 +61,25 @@ def _weight(texts: Sequence[Text]) -> tuple[bool, bool]:
     return any(each.unit.kind == "money" for each in figures), bool(figures)
 
 
+def _unfixed(views: Sequence[View], bus: str) -> list[View]:
+    """Those with a range of prices, if the periods are few."""
+    return [v for v in views if v.dispatch.price_range(bus, v.period)] if len(views) <= MOST_PERIODS_IN_FULL else []
+
+
+def convention_remark(market: Market, views: Sequence[View], asked: Sequence[Entry]) -> Text:
+    """For money that is asked without the prices that it rests on."""
+    stems, bus = {entry.stem for entry in asked}, views[0].period.network.buses[0]
+    is_marginal = not market.posted and market.system.scenario.pricing == "marginal"
+    if "price" in stems or not (stems & _AT_THE_PRICE and is_marginal and all(view.has_one_zone for view in views)):
+        return Text()
+    alike: dict[Value, list[View]] = {}
+    for view in _unfixed(views, bus):
+        alike.setdefault(view.price(bus).value, []).append(view)
+    prices = [say("{price}{when}", price=own[0].price(bus), when=in_periods(own)) for own in alike.values()]
+    about = [(view, bus) for own in alike.values() for view in own]
+    return AT_CONVENTIONAL_PRICES(about, prices=prices) if prices else Text()
+
+
 def feature_remarks(market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> list[Text]:
     """What the features conclude, the weightiest first, with the price of energy if it is asked and there is room."""
     own = {each: list(filter(None, each.remarks(market, views, ledger, asked))) for each in features_of(market.system)}
@@ -65,7 +90,7 @@ def feature_remarks(market: Market, views: Sequence[View], ledger: Ledger, asked
         return said
     bus = views[0].period.network.buses[0]
     price = ENERGY_PRICE(views, prices=over_time(views, [view.price(bus) for view in views]))
-    if len(views) <= MOST_PERIODS_IN_FULL and (unfixed := [v for v in views if v.dispatch.price_range(bus, v.period)]):
+    if unfixed := _unfixed(views, bus):
         price += BY_CONVENTION([(view, bus) for view in unfixed], when=in_periods(unfixed))
     if any(each.concludes_first and own[each] for each in own):
         return [said[0], price, *said[1:]]

@@ -16,6 +16,7 @@ from workings.optimum.market import Market
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Feature, Result, Rule
 from workings.studies.market.features.stated_switching import stated_minimum_times
+from workings.studies.market.steps.commitment.added_units import keeps_earlier_schedule, remember_costs
 from workings.studies.market.steps.commitment.choice import (
     Road,
     commit_units,
@@ -24,6 +25,7 @@ from workings.studies.market.steps.commitment.choice import (
     road_for,
 )
 from workings.studies.market.steps.commitment.search import is_textbook_size
+from workings.studies.market.steps.commitment.state_tables import owed_words
 from workings.studies.market.steps.commitment.verdicts import (
     MOST_NAMED,
     RUNS,
@@ -118,9 +120,9 @@ class CommitmentFeature(Feature):
     }
 
     def rule(self, system: System) -> Rule:
-        return Rule(
-            say("A unit with an initial state may be switched on or off, and has no running cost while it is off.")
-        )
+        words = say("A unit with an initial state may be switched on or off, and has no running cost while it is off.")
+        is_timed = any(u.start_cost or u.stop_cost or u.min_up or u.min_down for u in system.committed.values())
+        return Rule(words + say("The schedule is for one hour." if is_timed and not system.scenario.periods else ""))
 
     def constraints(self, system: System, periods: Sequence[Period]) -> Iterator[Relation]:
         for period in periods:
@@ -180,6 +182,8 @@ class CommitmentFeature(Feature):
         elif names_units:
             totals = (entry.symbol for entry in asked if entry.key == "cost" and is_textbook_size(market.system))
             yield who_runs(views) + sentences(say("The total cost is {cost}.", cost=cost) for cost in totals)
+        if is_chosen and stems & {"output", "change.cost"}:
+            yield owed_words(market.system, views, only_if_waiting=True)
         if gaps := {entry.name: entry.symbol for entry in asked if entry.stem == "uplift" and entry.name}:
             yield _uplift_words(market, gaps)
 
@@ -222,6 +226,10 @@ def _decide(sheet: Sheet, views: Sequence[View]) -> None:
     if not views[0].sup:
         sheet.remember(topic)
     sheet.heading("Which units run")
+    if keeps_earlier_schedule(sheet, views, road):
+        return
+    if not views[0].sup:
+        remember_costs(sheet, views, road)
     if road is Road.WHOLE_SCHEDULES and sheet.first_time("unit commitment"):
         sheet.principle(
             "commitment",

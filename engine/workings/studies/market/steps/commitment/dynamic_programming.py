@@ -48,7 +48,7 @@ TRACE = Claim(
 )
 KEEPS_TIMES = Claim(
     "commitment.keeps-times",
-    "This path also keeps to the minimum up and down times, so the states need not record them.",
+    "This path keeps to the minimum up and down times, so the states need not record them.",
     when="no spell on the path ends sooner than its minimum time",
 )
 PATH_TIES = Claim(

@@ -90,6 +90,8 @@ class Tables:
     def show_transitions(self, sheet: Sheet) -> None:
         system, start = self.found.system, self.found.recursion.start.off
         reason = say("The initial state is {state}.", state=state_name(system, start))
+        if start == frozenset(system.committed):
+            reason = say("Every unit that may be switched is off at first, which is the state “none”.")
         if not any(switch_costs(period, a, b) for period in system.periods for a in self.states for b in self.states):
             sheet.set_up(
                 "commitment/transitions", reason + say("Going from one of these states to another costs nothing.")
@@ -154,6 +156,10 @@ class Tables:
         reason = say("Work forward. For each state, try every state of the period before, and keep the cheapest total as {least:sym}.", least=symbol("K"))  # fmt: skip
         if self.found.recursion.carries_hours:
             reason += say("Drop a state if the same units are on in another that costs no more and is held no longer.")
+        elif self.found.recursion.timed_units:
+            reason += say(
+                "Allow even a move that breaks a minimum up or down time, and check the best path afterwards."
+            )
         if (count := sum(map(len, self.found.layers))) > sum(map(len, self.shown)):
             words = "There are {count} states in all, so the table has the best way into the cheapest few of each period, and into those that lead to them."
             reason += say(words, count=str(count))

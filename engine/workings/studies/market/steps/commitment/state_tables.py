@@ -28,6 +28,7 @@ from workings.system.ramping import is_ramp_limited, periods_owed, ramp_limits
 from workings.system.system import System
 
 _MOST_WORKED_ROWS = 24
+_MOST_SPELT_OUT = 12
 
 OWES = Claim(
     "commitment.owes",
@@ -51,10 +52,13 @@ BEATEN = Claim(
 )
 
 
-def owed_words(system: System, views: Sequence[View]) -> Text:
+def owed_words(system: System, views: Sequence[View], only_if_waiting: bool = False) -> Text:
+    """`only_if_waiting`: of just the units that are switched as soon as they may be."""
     said = []
     for name, rules in system.committed.items():
-        if owed := views[: len(periods_owed(system, name))]:
+        owed = views[: len(periods_owed(system, name))]
+        is_waiting = any(system.switch(name, view.period) for view in views[: len(owed) + 1])
+        if owed and (is_waiting or not only_if_waiting):
             kind = say("up" if rules.initially == "on" else "down")
             said.append(
                 OWES((name, owed), unit=party(name), state=say(rules.initially), periods=periods(owed), kind=kind)
@@ -123,7 +127,9 @@ def _first_limits(system: System) -> Iterator[Symbol]:
 
 
 def _topic(state: Costed) -> Hashable:
-    return "state cost", state.period.name, state.period.blocks, state.period.fixed, state.hourly.value
+    """A unit that gives nothing makes no difference to it."""
+    used = tuple(block for block in state.period.blocks if state.view.quantity(block).value)
+    return "state cost", state.period.name, state.off, used, state.period.fixed, state.hourly.value
 
 
 def is_shown(sheet: Sheet, state: Costed) -> bool:
@@ -149,6 +155,25 @@ def dispatch_columns(system: System, states: Sequence[Costed]) -> tuple[list[str
     dispatch, cost = cost_heads(system)
     head = ["Period", "State", headed("Units on", system.units.power) if is_plain else dispatch, cost]
     return head, [[s.period.name, None if is_plain else state_name(system, s.off), *s.cells] for s in states]
+
+
+def spelt_out(system: System, states: Sequence[Costed]) -> tuple[Text, list[Table]]:
+    """Words and a table for the figures in these states' costs that stand for a whole party's arithmetic."""
+    lines = {
+        (name, total(terms).value): [party(name) if name else say("Other"), Worked(symbol("C", unit=system.units.money_rate).equal_to(total(terms)))]
+        for state in states
+        if not state.is_written_out
+        for name, terms in state.terms_by_party.items()
+    }  # fmt: skip
+    if not lines:
+        return Text(), []
+    words = say("A long sum has one figure for each unit.")
+    if len(lines) > _MOST_SPELT_OUT:
+        return words, []
+    order = [*dict.fromkeys(block.name for period in system.periods for block in period.blocks), ""]
+    rows = (lines[key] for key in sorted(lines, key=lambda key: (order.index(key[0]), key[1])))
+    caption = "The figures in the long sums"
+    return words, [table(["Unit", headed("Cost", system.units.money_rate)], rows, caption=caption)]
 
 
 def _cost_grids(found: Search) -> list[Table]:
@@ -187,14 +212,16 @@ def show_states(sheet: Sheet, found: Search, views: Sequence[View]) -> None:
         reason = say("The others follow in the same way." if len(states) > 1 else "")
         if found.beaten and is_listed:
             reason += say("The last column is explained below.")
-        sheet.calculation("commitment/running-costs", reason, *grids, aim=aim)
+        note, parts = spelt_out(system, states if is_listed else [])
+        sheet.calculation("commitment/running-costs", reason + note, *grids, *parts, aim=aim)
     else:
         source = next(filter(None, (sheet.recall(_topic(state)) for state in states)))
         reason = SAME_COSTS((found, new), which=say("some of the" if new else "the"), source=source)
         grids = _cost_grids(found)
         if 0 < len(new) <= _MOST_WORKED_ROWS:
-            reason += say("The first table works out the rest.")
-            grids.insert(0, dispatch_table(sheet, found, new))
+            note, parts = spelt_out(system, new)
+            reason += say("The first table works out the rest.") + note
+            grids[:0] = [dispatch_table(sheet, found, new), *parts]
         sheet.calculation("commitment/running-costs", reason, *grids, aim=aim)
     if found.beaten:
         _show_beaten(sheet, found, is_listed)

@@ -1,6 +1,6 @@
 """A state is the set of units that are on. Each is dispatched and costed in each period on its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -44,10 +44,11 @@ def shed(view: View, block: Block) -> Symbol:
     return view.symbol("Shed", block.name, unit=view.units.power).equal_to(unserved)
 
 
-def _costs_by_party(view: View) -> Iterator[list[Expr]]:
-    period = view.period
+def _costs_by_party(view: View) -> dict[str, list[Expr]]:
+    """The empty name has any spot trade and reserve."""
+    period, costs = view.period, dict[str, list[Expr]]()
     for name in dict.fromkeys(block.name for block in period.blocks):
-        terms: list[Expr] = []
+        terms = costs[name] = []
         if name in period.scenario.generators:
             terms.append(Number(period.fixed_cost(name), view.units.money_rate))
         for block in period.blocks_of(name):
@@ -55,8 +56,8 @@ def _costs_by_party(view: View) -> Iterator[list[Expr]]:
                 terms.append(view.rate(block.intercept) * figure(shed(view, block)))
             else:
                 terms += block_cost(view, block)
-        yield terms
-    yield list(reserve_costs(view))
+    costs.setdefault("", []).extend(reserve_costs(view))
+    return costs
 
 
 def units_on(system: System, off: Off) -> list[str]:
@@ -88,16 +89,25 @@ class Costed:
         return self.period.off
 
     @cached_property
-    def terms(self) -> list[list[Expr]]:
+    def terms_by_party(self) -> dict[str, list[Expr]]:
         """Of the cost in an hour, for each party that has any."""
-        return list(filter(None, ([term for term in own if term.value] for own in _costs_by_party(self.view))))
+        costs = ((name, [term for term in own if term.value]) for name, own in _costs_by_party(self.view).items())
+        return {name: own for name, own in costs if own}
+
+    @property
+    def terms(self) -> list[list[Expr]]:
+        return list(self.terms_by_party.values())
+
+    @property
+    def is_written_out(self) -> bool:
+        """Whether `hourly` has room for every term."""
+        squares = sum(bool(block.slope and self.view.quantity(block).value) for block in self.period.blocks)
+        return sum(map(len, self.terms)) + squares <= _MOST_TERMS or len(self.terms) == 1
 
     @cached_property
     def hourly(self) -> Symbol:
         system = self.view.dispatch.system
-        squares = sum(bool(block.slope and self.view.quantity(block).value) for block in self.period.blocks)
-        is_short = sum(map(len, self.terms)) + squares <= _MOST_TERMS or len(self.terms) == 1
-        parts = (total(own) if is_short else figure(total(own)) for own in self.terms)
+        parts = (total(own) if self.is_written_out else figure(total(own)) for own in self.terms)
         line = replace(state_symbol("C", system, self.period, self.off), unit=system.units.money_rate)
         return line.equal_to(total(parts))
 
