@@ -56,6 +56,15 @@ def rival_costs(found, is_rival):
     return [cost - own for cost in costs if cost is not None]
 
 
+@checks("commitment.no-room")
+def the_load_and_reserve_exceed_the_capacity(statement, place):
+    for period in statement.about:
+        assert solved([period]) is None
+        needed = sum(each.demand for each in period.fixed) + period.scenario.reserve_requirement
+        capacity = sum(unit.limit for name, unit in period.scenario.generators.items() if name not in period.off)
+        assert capacity <= slot(statement, "most") < needed
+
+
 @checks("commitment.too-little", "commitment.too-much", "commitment.infeasible")
 def the_combination_has_no_dispatch(statement, place):
     assert all(solved([period]) is None for period in statement.about)

@@ -51,7 +51,7 @@ def test_our_own_words_are_capitalised_but_never_a_name():
     ("names", "phrase"),
     [
         (["night"], "The night period"),
-        (["Off-peak", "day"], "The Off-peak and day periods"),
+        (["Off-peak", "on-peak"], "The Off-peak and on-peak periods"),
         (["peak hours"], "The peak hours"),
         (["2"], "Period 2"),
         (["two"], "Period two"),

@@ -162,3 +162,11 @@ def test_money_at_a_conventional_price_closes_with_that_price():
 
 def test_an_uplift_of_nothing_shows_the_cost_and_revenue_compared():
     assert text_of(three_units([480, 560]) | {"parts": [{"find": ["uplift"]}]}).count("max(0, ") == 4
+
+
+def test_a_choice_of_units_that_leaves_no_room_for_the_reserve_says_so():
+    case = three_units([280]) | {"reserve_requirement": 40, "parts": [{"find": ["on"]}]}
+    for unit in case["generators"].values():
+        unit["reserve"] = {"price": 0, "max": 50}
+    assert "at most 300 MW: too little for the load and the reserve" in text_of(case)
+    assert_sound(workings.solve(case))

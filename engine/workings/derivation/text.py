@@ -53,7 +53,7 @@ Slot = Sayable | Sequence[Sayable]
 _MOST_IN_TURN = 168
 _ENDS_A_SENTENCE = re.compile(r"[.?:]$")
 _BEFORE_A_SENTENCE = re.compile(r"[.?] $")
-_DESCRIBES = re.compile(r"[A-Za-z][a-z]{2,}([ -][A-Za-z][a-z]+)*")  # night or Off-peak, but not 1, II or t1
+_DESCRIBES = re.compile(r"([Oo]n-)?[A-Za-z][a-z]{2,}([ -][A-Za-z][a-z]+)*")  # night or Off-peak, but not 1, II or t1
 _COUNTS = {"one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"}
 
 

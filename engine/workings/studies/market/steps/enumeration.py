@@ -40,6 +40,11 @@ TOO_LITTLE = Claim(
     "at most {most}: too little",
     when="none of those combinations can give more than that, which is less than the load",
 )
+NO_ROOM = Claim(
+    "commitment.no-room",
+    "at most {most}: too little for the load and the reserve",
+    when="none of those combinations can give more than that, which is less than the load plus the reserve required",
+)
 TOO_MUCH = Claim(
     "commitment.too-much",
     "at least {least}: too much",
@@ -170,8 +175,8 @@ def _obstacle(period: Period) -> tuple[Claim, Fraction]:
     load = sum((each.demand for each in period.fixed), ZERO)
     supply = [block for block in period.blocks if block.sign > 0]
     most, least = sum((block.high or ZERO for block in supply), ZERO), sum((block.low for block in supply), ZERO)
-    if most < load and all(block.high is not None for block in supply):
-        return TOO_LITTLE, most
+    if most < load + (period.scenario.reserve_requirement or 0) and all(block.high is not None for block in supply):
+        return TOO_LITTLE if most < load else NO_ROOM, most
     if least > load and len(supply) == len(period.blocks):
         return TOO_MUCH, least
     return INFEASIBLE, ZERO

@@ -8,7 +8,7 @@ from workings.derivation.mentions import party, refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_COLUMNS, Worked, headed, in_slices, table
 from workings.derivation.text import Text, listing, say
-from workings.maths.expr import Number, Relation, call, figure, symbol, total
+from workings.maths.expr import Relation, call, figure, symbol, total
 from workings.optimum.constraints.ramps import Ramps
 from workings.studies.market.steps.commitment.ramp_check import tightest_changes
 from workings.studies.market.steps.commitment.recursion_tables import Tables
@@ -33,7 +33,7 @@ _MOST_LISTED_IN_VAIN = 3  # of the paths tried, where they do not settle the mat
 
 NEEDS_HOURS = Claim(
     "commitment.needs-hours",
-    "The recursion as stated will not do here: its cheapest path, at {cost}, breaks a minimum time of {units}.",
+    "The recursion as stated will not do here: its cheapest path ({path}), at {cost}, breaks a minimum time of {units}.",
     when="that is the least cost if the minimum times are ignored, on a path that breaks theirs",
 )
 CEILING = Claim(
@@ -90,7 +90,7 @@ def work_recursion(sheet: Sheet, found: Search, views: Sequence[View]) -> None:
     show_states(sheet, found, views)
     tables.show_transitions(sheet)
     if found.careless:
-        _carry_hours(sheet, found, found.careless.schedule, Number(found.careless.cost, found.system.units.money))
+        _carry_hours(sheet, found, found.careless.schedule, views)
     if found.recursion.ceiling:
         _show_ceiling(sheet, found, found.recursion.ceiling.schedule, views)
     tables.show_recursion(sheet)
@@ -122,11 +122,13 @@ def _state_principle(sheet: Sheet, found: Search) -> None:
         sheet.set_up("commitment/lower-bound", reason, aim="Set aside what links the periods, to get a lower bound")
 
 
-def _carry_hours(sheet: Sheet, found: Search, careless: Schedule, cost: Number) -> None:
+def _carry_hours(sheet: Sheet, found: Search, careless: Schedule, views: Sequence[View]) -> None:
+    states = [stage[off] for stage, off in zip(found.feasible, careless, strict=True)]
+    cost, path = schedule_cost(found.system, states, "simple"), path_words(found.system, careless, views)
     nodes = found.recursion.nodes_along(careless)
     switched = nodes[-1].off ^ careless[len(nodes) - 1]
     names = [name for name in found.system.committed if name in switched and name in dict(nodes[-1].holds)]
-    reason = NEEDS_HOURS((found, careless, names), cost=cost, units=list(map(party, names)))
+    reason = NEEDS_HOURS((found, careless, names), path=path, cost=cost, units=list(map(party, names)))
     reason += say("So let each state also record, in brackets, the last period to which a recent start or stop holds a unit. No move may switch a unit that is held.")  # fmt: skip
     sheet.decision("commitment/carry-hours", reason, aim="Let each state carry its minimum times")
 
