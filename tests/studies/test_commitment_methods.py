@@ -170,3 +170,8 @@ def test_a_choice_of_units_that_leaves_no_room_for_the_reserve_says_so():
         unit["reserve"] = {"price": 0, "max": 50}
     assert "at most 300 MW: too little for the load and the reserve" in text_of(case)
     assert_sound(workings.solve(case))
+
+
+def test_a_profit_that_is_asked_for_follows_a_closing_without_figures():
+    text = text_of(three_units([480, 560]) | {"parts": [{"find": ["on", "profit.A"]}]})
+    assert "profit of A is" in text.partition("C runs in period 2.")[2]

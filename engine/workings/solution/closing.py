@@ -36,8 +36,9 @@ def completed(conclusion: Text, outcome: Outcome, asked: Sequence[Entry]) -> Tex
     if not conclusion:
         return _summary(outcome.ledger, found) + outcome.background(found)
     quoted = {magnitude(leaf.amount) for leaf in leaves(conclusion) if leaf.amount is not None}
-    if outcome.has_find and not outcome.earlier and quoted:
+    if outcome.has_find and not outcome.earlier:
         kinds = ([entry for entry in found if entry.stem == stem] for stem in _SURPLUSES)
+        kinds = (kind for kind in kinds if quoted or _sizes(kind))  # words alone may already say that it is nothing
         left_out = [entry for kind in kinds if not quoted & _sizes(kind) for entry in kind]
         if any(statement.id == _JUST_RECOVER for statement in conclusion.statements):
             has_profit = any(entry.stem == "profit" and magnitude(entry.symbol.value) > _NIL for entry in left_out)
