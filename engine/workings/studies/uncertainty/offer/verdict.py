@@ -17,7 +17,7 @@ _OFFERS_NOTHING = Claim("offer.offers-nothing", "{who} should offer nothing{prof
 _OFFERS_ALL = Claim("offer.offers-all", "{who} should offer its whole capacity of {offers}{profit}.", when=_BEST)
 _EXTREME = Claim(
     "offer.extreme",
-    "One price does not penalise an imbalance, so it sells wherever the expected price is higher.",
+    "One price does not penalise an imbalance, so it pays to sell in the market with the higher expected price.",
     when="the mean prices differ, and the offer is at the limit that sells the most at the higher",
 )
 _INDIFFERENT = Claim(
