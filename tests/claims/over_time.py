@@ -259,6 +259,12 @@ def a_tighter_ramp_costs_more(statement, place):
         assert worth(move.view, Key(RAMP, move.name, move.view.period.name))[1] > 0
 
 
+@checks("ramps.overstated")
+def easing_one_ramp_saves_less(statement, place):
+    for move in statement.about[:3]:
+        assert worth(move.view, move.key)[0] < move.price.value - SMALL
+
+
 @checks("ramps.price-below", "ramps.price-above")
 def the_gap_is_what_the_ramp_is_worth(statement, place):
     move, view, other = statement.about
@@ -538,7 +544,18 @@ def across_a_line(demand):
 
 STORE = {"cell": {"power": 50, "energy": 100, "charge_efficiency": 0.8}}
 LONG = [100, 150, 200, 250, 300, 150, 100]
+# Held down into the trough and up out of it, so that only the sum of the two shadow prices is fixed.
+TROUGH = {
+    "periods": 3,
+    "generators": {
+        "A": {"marginal_cost": 10, "capacity": 100, "ramp": 50},
+        "B": {"marginal_cost": 30},
+        "wind": {"marginal_cost": 0, "capacity": 300},
+    },
+    "loads": {"town": {"demand": [450, 320, 450]}},
+}
 CASES = [
+    TROUGH,
     RELEASED / "operations/hydro.yaml",
     day([100, 150, 250, 120], parts=[{"id": "a"}, {"id": "b", "find": ["price", "revenue"]}]),
     across_a_line([150, 200, 50, 60]),

@@ -57,10 +57,15 @@ def choose_prices(
     return Prices({key: chosen[key] for key in programme.rows}, margins, ranges)
 
 
+def spans_of(programme: Programme, values: Mapping[Key, Value], rows: Iterable[Key]) -> dict[Key, Span]:
+    """The least and greatest multiplier of each row, over all the sets of prices that support these exact values."""
+    face = ExactFace(_conditions(programme, values), {})
+    return {key: face.span(key) for key in rows}
+
+
 def never_zero(programme: Programme, values: Mapping[Key, Value], rows: Iterable[Key]) -> set[Key]:
     """The rows whose multipliers are not zero in any set of prices that supports these exact values."""
-    face = ExactFace(_conditions(programme, values), {})
-    spans = {key: face.span(key) for key in rows}
+    spans = spans_of(programme, values, rows)
     return {
         key for key, (low, high) in spans.items() if (low is not None and low > 0) or (high is not None and high < 0)
     }

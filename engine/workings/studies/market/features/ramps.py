@@ -15,6 +15,7 @@ from workings.maths.expr import Expr, Number, Relation, Symbol, Value, figure, m
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.constraints.ramps import RAMP, Ramps
 from workings.optimum.market import Market
+from workings.optimum.pricing import spans_of
 from workings.optimum.programme import Key, Span
 from workings.studies.market.features.base import Feature
 from workings.studies.market.features.stated_switching import stated_ramps
@@ -53,6 +54,11 @@ BINDS = Claim(
     "ramps.binds",
     "The ramp limit of {unit} binds going into {periods}.",
     when="a tighter limit into any of those periods would cost more",
+)
+OVERSTATED = Claim(
+    "ramps.overstated",
+    "Other limits are reached too, so {prices:sym} {prices:is|are} not unique. The {prices:value|values} taken below {prices:supports|support} the dispatch, but one more {unit} on {prices:that limit|any one of those limits} alone would save less.",
+    when="easing each of those limits alone saves less than its shadow price",
 )
 PRICE_BELOW = Claim(
     "ramps.price-below",
@@ -203,14 +209,19 @@ class RampsFeature(Feature):
             )
 
     def introduce(self, sheet: Sheet, views: Sequence[View]) -> None:
-        if self.tied(views) and sheet.first_time("ramp shadow price"):
-            reason = say(
-                "Let {price:sym} be the shadow price of a unit's ramp limit into a period: what one more {unit} of ramp would save.",
-                price=symbol(RAMP.letter),
-                unit=views[0].units.power_unit,
-            )
+        if not self.tied(views):
+            return
+        reason, letter, unit = Text(), symbol(RAMP.letter), views[0].units.power_unit
+        overstated = _overstated(views)
+        if sheet.first_time("ramp shadow price"):
+            meaning = Text() if overstated else say(": what one more {unit} of ramp would save", unit=unit)
+            words = "Let {price:sym} be the shadow price of a unit's ramp limit into a period{meaning}."
+            reason = say(words, price=letter, meaning=meaning)
             if len({view.period.hours for view in views}) > 1:
                 reason += say("It is per hour of that period, so in the period before it is scaled by the ratio of their hours.")  # fmt: skip
+        if overstated:
+            reason += OVERSTATED(overstated, prices=[m.price for m in overstated if m.price], unit=unit)
+        if reason:
             sheet.set_up("ramp-price", reason)
 
     def limit_name(self, view: View, key: Key, side: int) -> Text:
@@ -275,6 +286,16 @@ class RampsFeature(Feature):
             aim="Compare each change of output with its ramp limit",
         )
         tabulate_ranges(sheet, opened, views[0].period.network.buses)
+
+
+def _overstated(views: Sequence[View]) -> list[Move]:
+    """Those for which a smaller shadow price would also support the dispatch."""
+    optimum, binding = views[0].dispatch.optimum, {m.key: m for m in _moves(views) if m.price and m.price.value}
+    if not binding or not optimum.is_exact or optimum.programme.curves:
+        return []
+    spans = spans_of(optimum.programme, optimum.values, binding)
+    prices = optimum.prices.of_rows
+    return [move for key, move in binding.items() if spans[key][prices[key] < 0] != prices[key]]
 
 
 def _has_marginal(view: View) -> bool:
