@@ -108,6 +108,12 @@ def the_others_are_at_limits(statement, place):
             assert key in working.free or working.round.values[key] in (block.low, block.high)
 
 
+@checks("rounds.at-first")
+def the_first_round_is_on_them(statement, place):
+    working, bounds = statement.about
+    assert all(working.round.values[bound.key] == limit(working.search, bound) for bound in bounds)
+
+
 @checks("rounds.untouched")
 def those_periods_are_as_before(statement, place):
     working = statement.about

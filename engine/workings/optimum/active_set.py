@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from workings.maths.expr import Value, magnitude
 from workings.optimum.exact import ExactFace
-from workings.optimum.pricing import choose_prices
+from workings.optimum.pricing import Prices, choose_prices
 from workings.optimum.programme import ZERO, Infeasible, Key, Programme, Unbounded, Variable
 from workings.optimum.solver import Optimum
 from workings.optimum.tangents import curved_values, free_curves, relative_change, tangent
@@ -83,6 +83,21 @@ class Search:
             raise NoRounds
         return found
 
+    def optimum_of(self, each: Round, price_rule: str) -> Optimum:
+        """A round with its own prices. The rest of a wider programme stays as it is."""
+        relaxed, whole = self._relaxed(each.held + each.released), self.optimum
+        if relaxed.curves:
+            values, own = self._with_curves(relaxed)
+        else:
+            values, own = each.values, choose_prices(relaxed, each.values, price_rule, None)
+        margins = {key: margin for key, margin in whole.prices.margins.items() if key not in relaxed.variables}
+        prices = Prices(whole.prices.of_rows | own.of_rows, margins | own.margins, own.ranges)
+        # A row that would only repeat other bounds is needed after all, once they are relaxed.
+        rows = {key: row._replace(idle_without=None) for key, row in whole.programme.rows.items()}
+        variables = {key: relaxed.variables.get(key, v) for key, v in whole.programme.variables.items()}
+        programme = replace(whole.programme, variables=variables, rows=rows)
+        return replace(whole, programme=programme, values={**whole.values, **values}, prices=prices)
+
     def limit(self, bound: Bound) -> Fraction:
         variable = self.programme.variables[bound.key]
         limit = variable.high if bound.side > 0 else variable.low
@@ -145,7 +160,7 @@ class Search:
     def _after(self, last: Round, added: tuple[Bound, ...]) -> Round:
         enforced = (*last.held, *added)
         relaxed = self._relaxed(enforced)
-        values = self._with_curves(relaxed) if relaxed.curves else self._best(relaxed, last.values)
+        values = self._with_curves(relaxed)[0] if relaxed.curves else self._best(relaxed, last.values)
         return self._judged(Round(values, (), added), enforced)
 
     def _judged(self, trial: Round, enforced: Collection[Bound]) -> Round:
@@ -184,7 +199,7 @@ class Search:
         settle_ties(face, self.programme)
         return face.values
 
-    def _with_curves(self, relaxed: Programme) -> Values:
+    def _with_curves(self, relaxed: Programme) -> tuple[Values, Prices]:
         """Newton's method from the optimum, which is the answer at once in the last round."""
         values, prices = self.answer, self.optimum.prices.of_rows
         for _ in range(_MOST_NEWTON_STEPS):
@@ -192,7 +207,8 @@ class Search:
             straight, was_free = tangent(relaxed, point, prices), free_curves(relaxed, point, prices)
             values = self._best(straight, values)
             is_settled = relative_change(point, values) <= _SETTLED
-            prices = choose_prices(straight, values, "last", None).of_rows
+            chosen = choose_prices(straight, values, "last", None)
+            prices = chosen.of_rows
             if is_settled and free_curves(relaxed, point, prices) <= was_free:
-                return values
+                return values, chosen
         raise NoRounds

@@ -1,6 +1,7 @@
 """The general method, for whatever the shorter ones cannot do: state the optimality conditions, and solve them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
@@ -20,6 +21,7 @@ from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.steps.rounds import find_binding
 from workings.studies.market.steps.rows import opportunity_costs
 from workings.studies.market.view import View
+from workings.system.network import Network
 
 
 class OptimalityConditions(Method[Island]):
@@ -68,10 +70,20 @@ def _gather(sheet: Sheet, regions: Sequence[Regions], limits: Limits, is_known: 
     if is_known:
         state_binding(sheet, limits, Text())
     else:
-        find_binding(sheet, limits)
+        find_binding(sheet, limits, partial(_of_round, island=limits.island))
     conditions = Conditions()
     for region in regions:
         region.add_all(sheet, conditions)
+    return conditions
+
+
+def _of_round(sheet: Sheet, views: Sequence[View], island: Network | None) -> Conditions:
+    """An island is worked alone only where no feature shapes its dispatch."""
+    conditions = Conditions()
+    for view in views:
+        Regions(view, island or view.period.network).add_all(sheet, conditions)
+    for feature in () if island else features_of(views[0].dispatch.system):
+        feature.add_conditions(conditions, views)
     return conditions
 
 

@@ -1,5 +1,6 @@
 """The optimality conditions of a market, gathered to be solved together."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
@@ -62,12 +63,12 @@ class Conditions:
         """Those that share a tie among buses or periods. They hold for as long as the same limits bind."""
         return [_of_tie(view, *exchange) for exchange in exchanges(view, self.unknowns)]
 
-    def solve(self, sheet: Sheet, view: View) -> None:
+    def solve(self, sheet: Sheet, view: View, wanted: Collection[Name] | None = None) -> None:
         evenly = (_evenly(view, other, one) for one, other in combinations(self.unknowns, 2) if _are_even(one, other))
         pins = [*evenly, *self.shares(view), *(_by_rule(view, unknown) for unknown in self.unknowns)]
         periods = {period.tag: period.name for period in view.dispatch.system.periods if period.tag}
         last = [symbol.name for symbol in self.last]
-        solve_conditions(sheet, [*self.ordered, *pins], self.unknowns, last=last, periods=periods)
+        solve_conditions(sheet, [*self.ordered, *pins], self.unknowns, wanted, last, periods)
 
 
 def _are_even(one: Symbol, other: Symbol) -> bool:

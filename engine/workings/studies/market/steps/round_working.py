@@ -25,14 +25,12 @@ from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.outage_factors import derive_factors_after, factors_after
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.round_links import Link, Links
-from workings.studies.market.steps.transfer_factors import Factors, derive_factors, factors_topic
+from workings.studies.market.steps.transfer_factors import Factors, derive_factors
 from workings.studies.market.view import View, subject
 from workings.system.blocks import Block
 from workings.system.network import Network
 from workings.system.outages import Contingency, contingencies
 
-_MOST_WORKED = 3
-_MOST_UNKNOWNS_OVER_TIME = 24  # in all the rounds
 _REFERENCE = Kind("reference price")
 _ON_LINES = (FLOW, OUTAGE)
 
@@ -40,6 +38,11 @@ _UNHELD = Claim(
     "rounds.unheld",
     "That leaves {units} to be found. Mark this round with a superscript {mark}.",
     when="in those periods, the round holds every other block at a limit",
+)
+_AT_FIRST = Claim(
+    "rounds.at-first",
+    "This reaches {limits}.",
+    when="the round is on each of these limits",
 )
 _UNTOUCHED = Claim(
     "rounds.untouched",
@@ -107,6 +110,8 @@ class RoundWorking:
         """Whether it is about nothing but outputs, lines, ramps and levels, and its conditions leave nothing open."""
         keys = [bound.key for bound in (*self.round.held, *self.round.broken) if bound.key not in self.limits.blocks]
         on_lines = [key for key in keys if key.kind in _ON_LINES]
+        if self.search.programme.curves or self.network.is_lossy:
+            return False
         if any(key.kind not in (*_ON_LINES, RAMP, LEVEL, SPILL) for key in keys) or not self.free:
             return False
         if any(self.round.values[key] for key in self.search.programme.variables if key.kind == SPILL):
@@ -227,8 +232,19 @@ class RoundWorking:
             reason += say("It includes {costs}.", costs=listing(costs, last="; and "))
         return reason
 
+    def _subjects(self, period: str) -> Iterator[Text]:
+        """What is still to be found."""
+        return (subject(block) for key, block in self.free.items() if key.period == period)
+
+    def _held_at_first(self) -> Text:
+        """No earlier round has said which limits the first one reaches."""
+        bounds = [b for b in self.round.held if b.key.kind == LEVEL or self.search.limit(b)]
+        if self.before or not bounds:
+            return Text()
+        return _AT_FIRST((self, bounds), limits=listing(self.limits.names(bounds), last="; and "))
+
     def _unheld(self) -> Text:
-        own = {period: [subject(b) for key, b in self.free.items() if key.period == period] for period in self.periods}
+        own = {period: list(self._subjects(period)) for period in self.periods}
         if len(self.views) == 1:
             return _UNHELD(self, units=own[self.periods[0]], mark=self._view.sup)
         alike: dict[tuple[Text, ...], list[View]] = {}
@@ -237,10 +253,19 @@ class RoundWorking:
         groups = [say("{units} in {when}", units=list(units), when=periods(at)) for units, at in alike.items() if units]
         rest = [view for period, view in self.views.items() if period not in self.periods]
         untouched = _UNTOUCHED(self, periods=periods(rest)) if rest else Text()
-        return untouched + _UNHELD(self, units=listing(groups, last="; and "), mark=self._view.sup)
+        return (
+            self._held_at_first() + untouched + _UNHELD(self, units=listing(groups, last="; and "), mark=self._view.sup)
+        )
 
     def work(self, sheet: Sheet) -> dict[Bound, Number]:
         """Finds the outputs, and returns by how much they break each limit that is held next."""
+        self._solve(sheet)
+        return {breach: self._excess(sheet, breach) for breach in sorted(self.breaches, key=self._order)}
+
+    def _order(self, bound: Bound) -> int:
+        return list(self.views).index(bound.key.period)
+
+    def _solve(self, sheet: Sheet) -> None:
         prices, keys = self._prices, [bound.key for bound in (*self._held_lines, *self.breaches)]
         assert prices is not None
         if any(key.kind in _ON_LINES for key in keys):
@@ -254,7 +279,6 @@ class RoundWorking:
         last = [each.name for key, each in prices.items() if key.kind not in (_REFERENCE, *_ON_LINES)]
         unknowns, wanted = [*outputs, *prices.values()], [each.name for each in outputs]
         solve_conditions(sheet, list(self._conditions(prices)), unknowns, wanted, last, tags)
-        return {breach: self._excess(sheet, breach) for breach in self.breaches}
 
     def _excess(self, sheet: Sheet, breach: Bound) -> Number:
         key, side, limit = breach.key, breach.side, self.search.limit(breach)
@@ -264,7 +288,8 @@ class RoundWorking:
         if key.kind in _ON_LINES:
             found = self._line_symbol("F", key).equal_to(self._flow(key))
             out = say(" with {lost} out", lost=lines(key.detail)) if key.kind == OUTAGE else Text()
-            reason = say("Find the flow on {line}{out} in this round.", line=lines(key.name), out=out)
+            when = say("period {period} of ", period=key.period) if len(self.breaches) > 1 else Text()
+            reason = say("Find the flow on {line}{out} in {when}this round.", line=lines(key.name), out=out, when=when)
             aim = "Add up the flows by superposition"
         elif key.kind == RAMP:
             found = view.symbol("ΔP", key.name, unit=view.units.power).equal_to(self._links.change(key, self._term))
@@ -281,20 +306,3 @@ class RoundWorking:
     @staticmethod
     def _beyond(reached: Expr, limit: Number, side: int) -> Number:
         return figure(reached - limit if side > 0 else limit - reached, limit.unit)
-
-
-def workings_of(limits: Limits, search: Search, rounds: Sequence[Round], first: int) -> list[RoundWorking]:
-    """Those of the rounds from `first` up to the last. None unless they are few, and each can be worked."""
-    networks = [limits.island] if limits.island else [view.period.network for view in limits.views]
-    network = networks[0]
-    if limits.sized or search.programme.curves or len(network.islands) > 1 or len(rounds) - 1 - first > _MOST_WORKED:
-        return []
-    if len({factors_topic(each, "") for each in networks}) > 1 or network.is_lossy:
-        return []
-    found = [
-        RoundWorking(limits, network, search, rounds[n - 1] if n else None, rounds[n], rounds[n + 1].added, number)
-        for number, n in enumerate(range(first, len(rounds) - 1), 1)
-    ]
-    if len(limits.views) > 1 and sum(len(each.free) for each in found) > _MOST_UNKNOWNS_OVER_TIME:
-        return []
-    return found if all(each.is_workable for each in found) else []

@@ -18,8 +18,9 @@ from workings.optimum.keys import FLOW
 from workings.studies.market.steps.binding import line_words, state_binding
 from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.release_costs import compare_releases
+from workings.studies.market.steps.round_dispatch import Gather, workings_of
 from workings.studies.market.steps.round_outputs import Amount, amounts_in, amounts_text, is_on_sheet
-from workings.studies.market.steps.round_working import RoundWorking, workings_of
+from workings.studies.market.steps.round_working import RoundWorking
 
 _IS_BEST = "the round is the optimum under the limits then held"
 GIVES = Claim("rounds.gives", "{outputs}", f"{_IS_BEST}, and has these outputs")
@@ -64,7 +65,7 @@ class Trial(NamedTuple):
     amounts: Sequence[Amount] = ()
 
 
-def find_binding(sheet: Sheet, limits: Limits) -> None:
+def find_binding(sheet: Sheet, limits: Limits, gather: Gather) -> None:
     """The steps that lead from a merit order to the limits that the best dispatch reaches."""
     search = limits.search
     reached = (b.key for b in search.reached(search.answer) if (b.key.kind, b.key.name) != (FLOW, limits.sized))
@@ -73,7 +74,7 @@ def find_binding(sheet: Sheet, limits: Limits) -> None:
             sheet.set_up("regime", fixed)
         return
     try:
-        story = _story_of(sheet, limits)
+        story = _story_of(sheet, limits, gather)
     except NoRounds:
         state_binding(sheet, limits, say("Try the following dispatch, and check it at the end."))
         return
@@ -91,16 +92,16 @@ def find_binding(sheet: Sheet, limits: Limits) -> None:
     compare_releases(sheet, limits, story.search, reliefs)
 
 
-def _story_of(sheet: Sheet, limits: Limits) -> "_Story":
+def _story_of(sheet: Sheet, limits: Limits, gather: Gather) -> "_Story":
     """From the dispatch that the part has already worked, if it has one. Raises NoRounds."""
     search = limits.search
     has_both = any(key.kind == FLOW for key in search.ignored) and any(key.kind != FLOW for key in search.ignored)
     if has_both and not limits.sized and not search.programme.curves:
         wider, rounds = replace(limits, keeps_lines=True).rounds()
         if is_on_sheet(sheet, limits, rounds[0].values):
-            return _Story(limits, wider, rounds, is_started=True)
+            return _Story(limits, wider, rounds, gather, is_started=True)
     search, rounds = limits.rounds()
-    return _Story(limits, search, rounds, not limits.sized and is_on_sheet(sheet, limits, rounds[0].values))
+    return _Story(limits, search, rounds, gather, not limits.sized and is_on_sheet(sheet, limits, rounds[0].values))
 
 
 def _state_rules(sheet: Sheet, story: "_Story") -> None:
@@ -134,6 +135,7 @@ class _Story:
     limits: Limits
     search: Search
     rounds: Sequence[Round]
+    gather: Gather
     is_started: bool  # the first round has been worked above
 
     @property
@@ -149,8 +151,8 @@ class _Story:
     def workings(self) -> list[RoundWorking]:
         """From the first round, if what is stored ties its periods together and it can be worked; else from the second."""
         is_tied = self._has_levels and not self.is_started and len(self.limits.views) > 1
-        whole = workings_of(self.limits, self.search, self.rounds, 0) if is_tied else []
-        return whole or workings_of(self.limits, self.search, self.rounds, 1)
+        whole = workings_of(self.limits, self.search, self.rounds, 0, self.gather) if is_tied else []
+        return whole or workings_of(self.limits, self.search, self.rounds, 1, self.gather)
 
     def work(self, sheet: Sheet) -> Text:
         """Writes out the rounds before the last, and returns the words that lead to the last."""
@@ -275,9 +277,8 @@ class _Story:
         periods = [view.period.name for view in self.limits.views]
         bounds = sorted(each.added, key=lambda bound: periods.index(bound.key.period) if bound.key.period else 0)
         excesses = [self.limits.amount(b.key, self.search.excess(b, last.values)) for b in bounds]
-        return BROKEN_BY(
-            self._trial(last, bounds), excesses=excesses if worked is None else [worked[b] for b in bounds]
-        )
+        excesses = excesses if worked is None else [worked[b] for b in bounds]
+        return BROKEN_BY(self._trial(last, bounds), excesses=excesses)
 
     def needs_relief(self, each: Round) -> bool:
         """Whether one limit had to be released for the new one to be met at all."""
