@@ -130,3 +130,29 @@ def test_a_restated_principle_and_a_definition_use_the_courses_terms():
 def test_steps_with_no_aim_open_with_the_next(aims, stages):
     steps = [Step(str(n), Text(), aim=aim.strip("-")) for n, aim in enumerate(aims)]
     assert ["".join(step.aim or "-" for step in stage) for stage in stages_of(steps)] == stages
+
+
+LINK = {
+    "buses": ["N", "S"],
+    "lines": {"L": {"from": "N", "to": "S", "investment": {"per_km_year": 40, "length": 400}}},
+    "generators": {"A": {"bus": "N", "marginal_cost": "3 + 0.02 P"}, "B": {"bus": "S", "marginal_cost": "4 + 0.03 P"}},
+    "loads": {"north": {"bus": "N", "demand": 100}, "south": {"bus": "S", "demand": 400}},
+}
+
+
+@pytest.mark.parametrize(
+    ("ask", "is_given"), [("What is the price, if profit is ignored? Give the profit.", False), ("Solve it.", True)]
+)
+def test_the_figure_to_check_is_not_the_one_number_that_the_question_leads_with(ask, is_given):
+    case = {"generators": {"A": {"marginal_cost": "10 + 0.1 P"}}, "loads": {"L": {"demand": 50}}}
+    [part] = parts_of(case | {"parts": [{"ask": ask, "find": ["price", "profit"]}]})
+    assert ("= 15" in derived_words(part, HintDepth.FIGURE)) == is_given
+
+
+def test_hints_for_a_sweep_suit_the_investor_and_say_which_value_their_figure_is_for():
+    sized = {"study": "transmission", "line": "L", "investor": {"generators": ["A"], "loads": ["south"]}}
+    swept = sized | {"sweep": {"lines.L.investment.per_km_year": [150, 200, 250]}, "find": ["capacity", "gain"]}
+    words = derived_words(parts_of(LINK | {"parts": [sized, swept]})[1], *HintDepth)
+    assert "Write the marginal benefit in terms of the capacity." in words
+    assert "marginal value" not in words
+    assert re.search(r"Start with 200\s\S+ At “Find the hourly cost of capacity”", words)

@@ -47,7 +47,7 @@ def test_ids_carry_the_number_and_settings_go_to_one_question_or_all(paper, caps
         ),
         (
             "answer_any: 1\nquestions: [x.yaml, {case: z.yaml, compulsory: true}, x.yaml]",
-            "question 2, and any one of the other two.\nEach optional question carries 4 marks.\nThe paper carries 14 marks.",
+            "question 2, and one of the other two.\nEach optional question carries 4 marks.\nThe paper carries 14 marks.",
         ),
     ],
 )
@@ -176,3 +176,9 @@ def test_wording_that_points_below_for_data_that_are_printed_above_is_warned_of(
         path.write_text(CASE.replace("id: s,", "id: s, ask: '%s',") % ("x", 1, ask))
         assert main(["check", str(path)]) == 0
         assert ('case.yaml:5: warning: part (s) says "below"' in capsys.readouterr().err) == warns
+
+
+def test_the_note_on_rounding_is_on_the_cover_where_it_cannot_push_a_part_on_to_a_new_page(paper):
+    text = words(workings.render(paper("questions: [{case: x.yaml, with: {load: 10/3}}]")).decode())
+    assert text.count("rounded only for printing") == 1
+    assert text.index("rounded only for printing") < text.index("Question 1")

@@ -11,12 +11,14 @@ import pytest
 import workings
 from calculator import words
 from pages import EVERY_KIND, without_pictures
-from support import RELEASED, random_market, solvable
+from support import CASES, RELEASED, random_market, solvable
 from workings.document.blocks import MarkKind
 from workings.document.compose import compose
 from workings.document.editions import in_edition
 from workings.document.honest_rounding import as_carried
 from workings.document.marks import spread
+from workings.rendering.layout.words import plain_text
+from workings.rendering.style import Style
 
 ONE_UNIT = {"generators": {"A": {"marginal_cost": 12}}, "loads": {"L": {"demand": 50}}}
 
@@ -77,7 +79,7 @@ def test_a_part_has_few_points_in_whole_marks_and_every_answer_is_in_one():
     ("case", "earns"),
     [
         ("dispatch/three-units.yaml", "hold any that breaks one. P_B = 74.21 MW is above"),
-        ("investment/interconnector.yaml", "Annuitise"),
+        ("investment/interconnector.yaml", "hourly cost of capacity"),
         ("competition/duopoly.yaml", "undercut"),
         ("competition/duopoly.yaml", "Name the Nash equilibrium"),
     ],
@@ -211,3 +213,31 @@ def test_the_released_exam_has_its_answers_on_one_page_and_a_scheme_of_twelve_at
     assert len(pages) <= 12
     assert "paid for once" in pages[0].extract_text()
     assert "Question 1" in pages[1].extract_text()
+
+
+def test_follow_through_stands_beside_the_answer_that_it_is_for_where_kinds_share_a_mark():
+    later = {"id": "b", "marks": 1, "with": {"loads.L.demand": 60}, "compare": "a", "find": ["price", "change.cost"]}
+    rows = printed(ONE_UNIT | {"parts": [{"id": "a", "marks": 1, "find": "cost"}, later]}).splitlines()
+    [row] = [each for each in rows if "from the cost in (a)" in each]
+    assert "Change in cost" in row
+
+
+def test_follow_through_tells_this_parts_answers_from_an_earlier_parts():
+    assert "from the price above and the output in (c)" in printed(CASES / "networks/three-bus.yaml")
+
+
+def test_the_mark_for_a_comparison_quotes_the_comparison():
+    [point] = [
+        point
+        for point in parts_of(CASES / "investment/two-regions.yaml")["f"].scheme.points
+        if point.kind is MarkKind.INDEPENDENT
+    ]
+    assert "best for society" in plain_text(Style(), point.words)
+
+
+@pytest.mark.parametrize(("ask", "is_paid"), [("Tabulate the profits, and find the outputs.", True), ("Solve.", False)])
+def test_a_table_of_the_working_earns_a_mark_and_is_printed_if_it_is_asked_for(ask, is_paid):
+    part = {"ask": ask, "study": "cournot", "levels": {"A": [20, 30], "B": [20, 30]}, "marks": 4, "find": "output"}
+    firms = {"A": {"marginal_cost": 10}, "B": {"marginal_cost": 12}}
+    text = printed({"generators": firms, "loads": {"L": {"inverse_demand": "100 - Q"}}, "parts": [part]})
+    assert ("B1 Tabulate" in text) == ("Profit of A" in text) == is_paid

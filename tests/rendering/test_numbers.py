@@ -96,7 +96,7 @@ def test_one_price_is_printed_one_way_throughout_the_working_of_a_part():
 @pytest.mark.parametrize(("demand", "is_rounded"), [(30, False), (100 / 3, True)])
 def test_the_footnote_on_rounding_is_printed_only_if_something_is_rounded(demand, is_rounded):
     case = {"generators": {"A": {"marginal_cost": "10 + 0.1 P"}}, "loads": {"L": {"demand": demand}}}
-    assert ("Figures are rounded" in text_of(case)) == is_rounded
+    assert ("Numbers are rounded" in text_of(case)) == is_rounded
 
 
 def test_a_guard_digit_that_is_out_by_one_does_not_lengthen_the_price_in_one_line():

@@ -66,7 +66,7 @@ def test_pages_have_each_editions_content_with_all_the_files_or_any_one(paper, n
             check_content(body, edition)
             assert "Time allowed: 2 hours" in body
             assert ("End of paper" in body) == ('class="space"' in body) == (edition == "questions")
-            assert ("Figures are rounded" in body) == (edition != "questions")
+            assert ("Numbers are rounded" in body) == (edition != "questions")
             assert ("Total: 15.5" in body) == (edition != "solution")
 
 

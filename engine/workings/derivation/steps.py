@@ -14,6 +14,7 @@ from workings.maths.expr import Number, Relation, Symbol
 from workings.maths.units import ADDITIVE_KINDS, Unit
 
 GIVEN = "given"  # the id of the step that works out a part's data from earlier answers
+SWEEP_EXAMPLES = ("sweep/example", "sweep/second-example")  # of those that say which value of a sweep is worked
 AT_THRESHOLD = "at-threshold"  # the id of the step that puts a value which was solved for into the data
 MOST_ROWS = 120
 MOST_COLUMNS = 8

@@ -1,5 +1,6 @@
 """What a part asks for, in words that say nothing of how the answer comes out."""
 
+import re
 from collections.abc import Iterator
 
 from workings.derivation.ledger import Entry
@@ -10,6 +11,8 @@ from workings.solution.named_results import is_mentioned
 from workings.solution.solved import SolvedPart
 from workings.solution.swept import swept_words
 from workings.studies.base import Outcome
+
+_CONDITION = re.compile(r"(?i)\b(?:if|when)\b[^,.?]*")
 
 
 def _kind(outcome: Outcome, entry: Entry) -> str:
@@ -43,7 +46,8 @@ def _asked_in(part: SolvedPart, outcome: Outcome) -> Iterator[Asked]:
     named = [entry for entry in entries if entry.name]
     repeats, stems = {id(entry.symbol) for entry in named}, {entry.stem for entry in named}
     twins = {id(entry.symbol): entry.key for entry in entries if not entry.name and id(entry.symbol) in repeats}
-    incidental = _incidental_stems(part, outcome)
+    incidental, headline = _incidental_stems(part, outcome), _headline_stem(part, outcome)
+    is_one_number = len({entry.symbol.value for entry in entries if entry.stem == headline}) == 1
     for entry in entries:
         if entry.name or id(entry.symbol) not in repeats:
             yield Asked(
@@ -54,6 +58,7 @@ def _asked_in(part: SolvedPart, outcome: Outcome) -> Iterator[Asked]:
                 is_choice=outcome.is_choice(entry),
                 definition=_definition(part, outcome, entry),
                 is_incidental=entry.stem in incidental,
+                is_headline=is_one_number and entry.stem == headline,
             )
 
 
@@ -65,6 +70,16 @@ def _incidental_stems(part: SolvedPart, outcome: Outcome) -> set[str]:
         return set()
     named = {stem for stem in stems if is_mentioned(stem, outcome.ledger.topics[stem], spec.ask)}
     return stems - named if named else set()
+
+
+def _headline_stem(part: SolvedPart, outcome: Outcome) -> str | None:
+    """The kind of result that the first sentence to name any names alone, leaving aside its `if` and `when`."""
+    topics = outcome.ledger.topics
+    stems = {entry.stem for entry in part.asked if entry.stem in topics}
+    for sentence in re.split(r"[.?]\s", _CONDITION.sub("", part.question.part.ask or "")):
+        if named := [stem for stem in stems if is_mentioned(stem, topics[stem], sentence)]:
+            return named[0] if len(named) == 1 else None
+    return None
 
 
 def _definition(part: SolvedPart, outcome: Outcome, entry: Entry) -> str:

@@ -5,6 +5,7 @@ for the place where it goes, and set it in `rendering/pandoc/flow.py` and in the
 tests for its type.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum, auto
 from fractions import Fraction
@@ -35,6 +36,7 @@ class Asked(NamedTuple):
     point: str = ""  # of a sweep
     is_choice: bool = False  # among a few values, so that nothing near it will do
     is_incidental: bool = False  # one of the study's usual results, of which the question's words say nothing
+    is_headline: bool = False  # the one number that the question asks for before any other
     definition: str = ""  # of its kind, in a sentence
     rounding: float = 0  # how far honest rounding on the way can move it; set with the scheme
 
@@ -55,7 +57,8 @@ class MarkingPoint:
     lines: tuple[Symbol, ...] = ()  # of working, to look for
     asked: tuple[Asked, ...] = ()
     accept: Text | Prose = field(default_factory=Text)
-    follows: Text = field(default_factory=Text)  # the earlier answers that may be the student's own
+    # For each kind of answer, by its noun: the earlier answers that may be the student's own.
+    follows: Mapping[str, Text] = field(default_factory=dict)
     steps: tuple[str, ...] = ()  # where the working has it
     is_implied: bool = False  # by right answers, for a marker who sees only those
 

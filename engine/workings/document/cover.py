@@ -20,10 +20,10 @@ def _count(number: int) -> str:
 
 def compose_cover(paper: Paper, intro: Prose, questions: Sequence[QuestionText]) -> Cover:
     rows = [
-        [q.number, q.title, "compulsory" if q.is_compulsory else "", None if q.marks is None else Number(q.marks)]
+        [q.number + (" (compulsory)" if q.is_compulsory else ""), q.title, None if q.marks is None else Number(q.marks)]
         for q in questions
     ]
-    contents = table(["Question", "Topic", "", "Marks"], rows, is_given=True)
+    contents = table(["Question", "Topic", "Marks"], rows, is_given=True)
     return Cover(intro, tuple(_rubric(paper, questions)), contents)
 
 
@@ -39,7 +39,7 @@ def _rubric(paper: Paper, questions: Sequence[QuestionText]) -> Iterator[Text]:
     elif compulsory:
         required = named("question", (question.number for question in compulsory))
         yield say(
-            "Answer {required}, and any {chosen} of the other {others}.",
+            "Answer {required}, and {chosen} of the other {others}.",
             required=required,
             chosen=_count(chosen),
             others=_count(len(optional)),

@@ -6,11 +6,12 @@ hint stop at the first decision.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from workings.derivation.dependencies import Finding
 from workings.derivation.graph import Quantity
 from workings.derivation.sheet import Source
-from workings.derivation.steps import Step, StepRole
+from workings.derivation.steps import SWEEP_EXAMPLES, Step, StepRole
 from workings.derivation.text import Stated, Text, Words, plain, say
 from workings.document.answer_graph import AnswerGraph
 from workings.document.blocks import Asked, Hint, HintDepth
@@ -121,23 +122,33 @@ def _aims(steps: Sequence[Step]) -> list[str]:
 
 
 def _first_figure(part: PartText, graph: AnswerGraph) -> Text:
-    """The first number that the working finds on its way. It is never the part's last answer, nor news of a later part's."""
+    """The first number that the working finds on its way.
+
+    It comes before the part's headline answer, or else its last, and is no news of a later part's.
+    """
     own = graph.by_part[part.id]
     if not own:
         return Text()
     last = max((each.finding for each in own), key=lambda finding: finding.position)
+    end = next((each.finding for each in own if each.asked.is_headline), last)
     later = (each.finding for each in graph.answers if each.finding.position > last.position)
     answers = {each.finding for each in own}
-    withheld = (set(map(_size, later)) - set(map(_size, answers))) | {_size(last), 0}
+    withheld = (set(map(_size, later)) - set(map(_size, answers))) | {_size(last), _size(end), 0}
     steps = {step.id: step for step in part.working.steps}
-    for finding in graph.findings[: last.position]:
+    for finding in graph.findings[: end.position]:
         step = steps.get(finding.step) if finding.part == part.id else None
         if step and _size(finding) not in withheld and _is_checkable(finding, step, is_answer=finding in answers):
             # A superscript is explained only in the working.
             figure = Stated(finding.symbol.marked("").given(finding.symbol.value))
             words = "At “{aim}” you should first get {figure}." if step.aim else "You should get {figure}."
-            return say(words, aim=step.aim, figure=figure)
+            return _value_swept(part, step) + say(words, aim=step.aim, figure=figure)
     return Text()
+
+
+def _value_swept(part: PartText, step: Step) -> Text:
+    """`Start with 120 MW.`, if the step is worked at one value of a sweep."""
+    before = takewhile(lambda each: each is not step, part.working.steps)
+    return next((each.reason for each in reversed(list(before)) if each.id in SWEEP_EXAMPLES), Text())
 
 
 def _size(finding: Finding) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from typing import TypeVar
 
 from workings.derivation.graph import finds
@@ -33,6 +33,8 @@ _ASKS_FOR_EXHIBIT = re.compile(
     r"(?i)\b(draw|sketch|plot|chart|graph|diagram|illustrate|tabulate|formulate|write down|set out|show (?!that))"
 )
 _ASKS_FOR_WORDS = re.compile(r"(?i)\b(who|why|explain|comment|compare|discuss)\b")
+_ASKS_TO_COMPARE = re.compile(r"(?i)\bcompare\b")
+_TABULATE = re.compile(r"(?i)\btabulate\b")
 _VERDICTS = ("Yes", "No")
 
 
@@ -118,7 +120,8 @@ class _Marker:
         for step in steps:
             if step.aim and step.role not in (StepRole.CHECK, StepRole.EXHIBIT, StepRole.CONCLUSION):
                 first.setdefault(step.aim, step)
-        return list(first.values())
+        paid_apart = {step.aim for step in asked_exhibits(self.part)}
+        return [step for aim, step in first.items() if aim not in paid_apart]
 
     def _chosen(self, steps: Sequence[Step], count: int) -> list[Sequence[Step]]:
         """The steps that show most understanding. Two share a point only so that no vital one goes unpaid."""
@@ -160,17 +163,22 @@ class _Marker:
             steps=self._last_step(answers),
         )
 
-    def _follows(self, answers: Sequence[Traced]) -> Text:
-        """`from the price and the outputs`: the earlier answers that may be the student's own."""
-        by_part: dict[str, list[str]] = {}
-        order, own = [kind[0].asked.noun for kind in self._kinds_of_answer()], {each.asked.noun for each in answers}
-        before = order[: max((n for n, noun in enumerate(order) if noun in own), default=0)]
-        for source in self.graph.sources(answers):
+    def _follows(self, answers: Sequence[Traced]) -> dict[str, Text]:
+        nouns = dict.fromkeys(each.asked.noun for each in answers)
+        order = [kind[0].asked.noun for kind in self._kinds_of_answer()]
+        last = max((n for n, noun in enumerate(order) if noun in nouns), default=0)
+        before = [noun for noun in order[:last] if noun not in nouns]
+        return {noun: self._sources([each for each in answers if each.asked.noun == noun], before) for noun in nouns}
+
+    def _sources(self, kind: Sequence[Traced], before: Sequence[str]) -> Text:
+        """`from the price and output`: the answers of other parts, and those of these kinds in its own."""
+        by_part: dict[str, dict[str, None]] = {}
+        for source in self.graph.sources(kind):
             if source.part.id != self.part.id:
-                by_part.setdefault(source.part.full_label, []).append(source.asked.noun)
+                by_part.setdefault(source.part.full_label, {})[source.asked.noun] = None
             elif source.asked.noun in before:
-                by_part.setdefault("", []).append(source.asked.noun)
-        phrases = [_sources_in(label, list(dict.fromkeys(nouns))) for label, nouns in sorted(by_part.items())]
+                by_part.setdefault("", {})[source.asked.noun] = None
+        phrases = [_sources_in(label, list(nouns), len(by_part) > 1) for label, nouns in sorted(by_part.items())]
         return say("from {sources}", sources=listing(phrases)) if phrases else Text()
 
     def _last_step(self, answers: Sequence[Traced]) -> tuple[str, ...]:
@@ -191,7 +199,10 @@ class _Marker:
     def _verdict(self) -> Text | Prose:
         """The conclusion, if the question wants an answer in words as well as in figures."""
         part = self.part
-        opening = split_sentences(part.working.conclusion)[:_MOST_SENTENCES]
+        said = split_sentences(part.working.conclusion)
+        if _ASKS_TO_COMPARE.search(part.ask.markdown):
+            said[1:] = list(dropwhile(lambda each: Source not in map(type, each.pieces), said[1:])) or said[1:]
+        opening = said[:_MOST_SENTENCES]
         if opening and re.split("[:,.]", str(opening[0].pieces[0]))[0] in _VERDICTS:
             return part.closing or opening[0]
         if not opening or not _ASKS_FOR_WORDS.search(part.ask.markdown):
@@ -213,9 +224,10 @@ class _Marker:
 
 def asked_exhibits(part: PartText) -> list[Step]:
     """The steps that give the figures and tables which the student is asked for, and not those that only illustrate."""
-    if not part.asks_for_exhibits or (part.asked and not _ASKS_FOR_EXHIBIT.search(part.ask.markdown)):
-        return []
-    return [step for step in part.working.steps if step.role is StepRole.EXHIBIT]
+    steps, ask = part.working.steps, part.ask.markdown
+    if part.asks_for_exhibits and (not part.asked or _ASKS_FOR_EXHIBIT.search(ask)):
+        return [step for step in steps if step.role is StepRole.EXHIBIT]
+    return [step for step in steps if _TABULATE.search(step.aim)] if _TABULATE.search(ask) else []
 
 
 def _shared_out(points: Sequence[MarkingPoint], marks: Fraction) -> list[MarkingPoint]:
@@ -251,7 +263,8 @@ def _is_particular(sentence: Text) -> bool:
     return bool(kinds & {Number, Stated, Mention}) and FigureRef not in kinds and not cites
 
 
-def _sources_in(label: str, nouns: Sequence[str]) -> Text:
+def _sources_in(label: str, nouns: Sequence[str], has_fellows: bool) -> Text:
     if len(nouns) > _MOST_SOURCES:
         return say("the answers to {label}" if label else "the answers above", label=label)
-    return say("the {nouns} in {label}" if label else "the {nouns}", nouns=list(nouns), label=label)
+    own = "the {nouns} above" if has_fellows else "the {nouns}"
+    return say("the {nouns} in {label}" if label else own, nouns=list(nouns), label=label)

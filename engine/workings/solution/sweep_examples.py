@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from workings.derivation.ledger import Entry
 from workings.derivation.sheet import Sheet
+from workings.derivation.steps import SWEEP_EXAMPLES
 from workings.derivation.text import say
 from workings.solution.solved import SweepPoint
 from workings.solution.swept import Swept
@@ -20,7 +21,7 @@ def work_examples(sheet: Sheet, swept: Swept, exhibits: Sequence[str]) -> None:
     assert first.outcome is not None
     others = [run for run in swept.regimes() if first not in run and _needs_working(sheet, swept, run)]
     start = len(sheet.steps)
-    sheet.set_up("sweep/example", say("Start with {at}.", at=swept.shown(first)))
+    sheet.set_up(SWEEP_EXAMPLES[0], say("Start with {at}.", at=swept.shown(first)))
     with sheet.section("sweep"):
         work_out(sheet, first.outcome, _entries_at(swept, first), exhibits)
         first.outcome.close(sheet, [], exhibits)
@@ -29,7 +30,7 @@ def work_examples(sheet: Sheet, swept: Swept, exhibits: Sequence[str]) -> None:
     for run in sorted(others, key=len, reverse=True)[:_MOST_FURTHER_POINTS]:
         point = _typical(run)
         if point.outcome and point.outcome.is_hand_sized and len(sheet.steps) - start <= _MOST_STEPS:
-            sheet.set_up("sweep/second-example", say("Now take {at}.", at=swept.shown(point)))
+            sheet.set_up(SWEEP_EXAMPLES[1], say("Now take {at}.", at=swept.shown(point)))
             with sheet.section("sweep again"):
                 work_out(sheet, point.outcome, _entries_at(swept, point), ())
 

@@ -135,5 +135,7 @@ def footnote(style: Style, note: Footnote, document: Document) -> str:
     if note.explains_marking:
         sentences.append(f"Where no range is given, accept an answer within {style.in_full(100 * style.tolerance)}%.")
     if any(is_anything_rounded(style, part.working.steps) for each in document.questions for part in each.parts):
-        sentences.append("Figures are rounded only for printing. The working shows the digits that its lines need.")
+        sentences.append("Numbers are rounded only for printing.")
+        if not note.explains_marking:
+            sentences.append("The working shows the digits that its lines need.")
     return " ".join(sentences)

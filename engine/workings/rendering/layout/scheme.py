@@ -55,15 +55,15 @@ def marking_table(style: Style, points: Sequence[MarkingPoint]) -> SetTable:
 
 def _rows_of(style: Style, point: MarkingPoint) -> list[Cells]:
     mark = (Bold(f"{point.kind}{style.in_full(point.marks)}"),) if point.marks else ()
-    words, accept, follows = (_said(style, each) for each in (point.words, point.accept, point.follows))
+    words, accept = _said(style, point.words), _said(style, point.accept)
     asked = _distinct(point.asked)
     if not asked:
-        return [[mark, words, accept, follows], *([(), _worked(style, line), (), ()] for line in point.lines)]
-    rows = [cells for _, kind in groupby(asked, lambda each: each.noun) for cells in _answer_rows(style, list(kind))]
-    if words:
-        return [[mark, words, accept, follows], *rows]
-    _, value, span, _ = rows[0]
-    return [[mark, value, span, follows], *rows[1:]]
+        return [[mark, words, accept, ()], *([(), _worked(style, line), (), ()] for line in point.lines)]
+    rows: list[Cells] = [[(), words, accept, ()]] if words else []
+    for noun, kind in groupby(asked, lambda each: each.noun):
+        first, *rest = _answer_rows(style, list(kind))
+        rows += [[*first[:-1], _said(style, point.follows.get(noun, Text()))], *rest]
+    return [[mark, *rows[0][1:]], *rows[1:]]
 
 
 def _answer_rows(style: Style, kind: Sequence[Asked]) -> list[Cells]:

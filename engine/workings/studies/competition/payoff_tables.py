@@ -25,7 +25,7 @@ _BEFORE_PROFITS = 2  # of a cell's figures: the demand and the price
 
 _STABLE = Claim(
     "games.stable-cells",
-    "Where every firm's profit is in bold, none gains by changing alone. That is so only with {cells}.",
+    "Where every firm's profit is in bold, none gains by changing alone. Every output is a best response only with {cells}.",
     when="these are all the cells in which no firm earns more at another of its levels",
 )
 _MANY_STABLE = Claim(

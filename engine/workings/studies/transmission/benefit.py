@@ -124,33 +124,26 @@ def work_benefit(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit]) 
         _work_coalition(sheet, decision, benefits)
 
 
-def _state(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit], reason: Text) -> None:
-    aim = decision.aim
-    if len(benefits) == 1:
-        sheet.set_up(
-            "marginal",
-            reason,
-            Relation(aim.margin_symbol, "=", benefits[0].marginal),
-            aim="Take the price gap as the marginal value of capacity",
-        )
-        return
-    head = ["Capacity", headed(upper_first(aim.margin), decision.units.price)]
-    sheet.set_up(
-        "marginal",
-        reason,
-        table(head, ([each.stretch.span, each.marginal] for each in benefits)),
-        aim="Take the price gap as the marginal value of capacity",
+def _state(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit], reason: Text, aim: str = "") -> None:
+    margin = decision.aim.margin
+    head = ["Capacity", headed(upper_first(margin), decision.units.price)]
+    stated = (
+        Relation(decision.aim.margin_symbol, "=", benefits[0].marginal)
+        if len(benefits) == 1
+        else table(head, ([each.stretch.span, each.marginal] for each in benefits))
     )
+    sheet.set_up("marginal", reason, stated, aim=aim or f"Write the {margin} in terms of the capacity")
 
 
 def _work_value(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit]) -> None:
     unit, pieces = decision.units.power_unit, [each.stretch.piece for each in benefits]
     if all(piece.marginal == piece.gap for piece in pieces):
         reason = _WORTH_THE_GAP((decision, pieces), unit=unit)
-    else:
-        reason = _WORTH_ITS_SHADOW_PRICE((decision, pieces), unit=unit, price=SHADOW_PRICE)
-        if len(benefits) > 1:
-            reason += say("On each stretch it comes from the same conditions as the prices.")
+        _state(sheet, decision, benefits, reason, "Take the price gap as the marginal value of capacity")
+        return
+    reason = _WORTH_ITS_SHADOW_PRICE((decision, pieces), unit=unit, price=SHADOW_PRICE)
+    if len(benefits) > 1:
+        reason += say("On each stretch it comes from the same conditions as the prices.")
     _state(sheet, decision, benefits, reason)
 
 

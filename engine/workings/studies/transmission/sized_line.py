@@ -137,9 +137,9 @@ def _work_hourly_cost(sheet: Sheet, decision: Decision, is_asked: bool) -> None:
                 "hourly-cost",
                 "Find the hourly cost of capacity as before.",
                 *lines,
-                aim="Annuitise the cost of capacity, per hour",
+                aim="Find the hourly cost of capacity",
             )
             return
         words = "The marginal cost {cost:sym} is what one {unit} of capacity costs in each hour."
         reason = say(words, cost=cost, unit=decision.units.power_unit) + plain(decision.building.reason)
-        sheet.set_up("hourly-cost", reason, *lines, aim="Annuitise the cost of capacity, per hour")
+        sheet.set_up("hourly-cost", reason, *lines, aim="Find the hourly cost of capacity")

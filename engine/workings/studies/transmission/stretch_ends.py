@@ -76,7 +76,9 @@ def work_end(sheet: Sheet, stretch: MarketStretch, areas: Sequence[Area], remark
     ending = _ending(stretch, areas)
     if ending is None:
         reason = say("The rule for ties keeps to these formulas as far as {end:sym}.", end=stretch.end)
-        sheet.decision("end", reason + remark, stretch.end, aim="Find how far those formulas hold")
+        sheet.decision(
+            "end", reason + remark, stretch.end, aim="Find up to what capacity the formulas for the prices hold"
+        )
         return
     formula = ending.in_capacity(stretch)
     reason = say("This holds until {event}, at a capacity {end:sym}.", event=ending.words, end=stretch.end)
@@ -86,7 +88,7 @@ def work_end(sheet: Sheet, stretch: MarketStretch, areas: Sequence[Area], remark
         reason + remark,
         equation,
         *solve_for(stretch.end, formula, ending.level),
-        aim="Find how far those formulas hold",
+        aim="Find up to what capacity the formulas for the prices hold",
     )
 
 
