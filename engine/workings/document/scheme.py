@@ -168,7 +168,14 @@ class _Marker:
         order = [kind[0].asked.noun for kind in self._kinds_of_answer()]
         last = max((n for n, noun in enumerate(order) if noun in nouns), default=0)
         before = [noun for noun in order[:last] if noun not in nouns]
-        return {noun: self._sources([each for each in answers if each.asked.noun == noun], before) for noun in nouns}
+        return {noun: self._sources(self._kind_and_its_basis(noun, answers), before) for noun in nouns}
+
+    def _kind_and_its_basis(self, noun: str, answers: Sequence[Traced]) -> list[Traced]:
+        """One kind of a point's answers, with those of its others that they are worked out from."""
+        reached, own = [each for each in answers if each.asked.noun == noun], {each.finding for each in answers}
+        while more := [each for each in self.graph.sources(reached) if each.finding in own]:
+            reached += more
+        return reached
 
     def _sources(self, kind: Sequence[Traced], before: Sequence[str]) -> Text:
         """`from the price and output`: the answers of other parts, and those of these kinds in its own."""
