@@ -123,3 +123,17 @@ def test_what_it_cannot_allow_for_is_refused(changes, message):
 def test_another_study_says_that_it_leaves_outages_out():
     units = {name: unit | {"marginal_cost": 10} for name, unit in PAIR.items()}
     assert "Leave forced outages out of account" in text_of(case_of(units, study="market"))
+
+
+def test_energy_not_served_is_not_called_the_shortfall_and_its_widths_are_worked():
+    case = case_of(load_duration=[[0, 160], [1, 80]], find=["eens"])
+    assert_sound(workings.solve(case))
+    text = text_of(case)
+    assert "The expected energy not served is" in text and "The expected shortfall is" not in text
+    assert "find how long the load is above it" in text
+
+
+def test_units_with_different_costs_are_not_called_identical():
+    units = {name: unit | {"marginal_cost": cost} for (name, unit), cost in zip(PAIR.items(), (20, 25), strict=True)}
+    text = text_of(case_of(units))
+    assert "A and B each have 100" in text and "identical" not in text

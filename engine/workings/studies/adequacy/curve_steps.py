@@ -1,6 +1,7 @@
 """The working of the risk for a load-duration curve: for each outage, the time and the area above what is left."""
 
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 from workings.derivation.claims import Claim
@@ -55,6 +56,11 @@ class CurveSteps:
         length = lift(curve.time(end)) - curve.time(start)
         return result.equal_to(curve.time(start) + length * (power(high) - power(level)) / (power(high) - power(low)))
 
+    @cached_property
+    def _widths(self) -> tuple[Symbol, ...]:
+        """The durations that take arithmetic to read from the curve."""
+        return tuple(each for each in map(self._duration, self.rows) if each.definition is not None)
+
     def _area(self, row: int) -> Symbol:
         level, curve, power = self._available(row), self.curve, self.risk.power
         strips, width = curve.strips(level, curve.peak), self._duration(row)
@@ -81,21 +87,20 @@ class CurveSteps:
     def _weigh(self, step_id: str, words: Text, amounts: list[Symbol], root: Symbol, aim: str) -> Symbol:
         """Tabulates each row's amount times its probability, and returns their sum."""
         letter, unit = symbol(amounts[0].name.letter), amounts[0].unit
-        is_share, rows, products = unit == RATIO, list[list[object]](), []
+        rows, products = list[list[object]](), []
         for row, amount in zip(self.rows, amounts, strict=True):
             probability = chance(self.outages, row)
             # A product is as small as its probability, and so keeps as many digits.
             weighted = symbol(f"p{letter.name.letter}", *amount.name.sub, unit=unit._replace(kind="ratio"))
             products.append(weighted.equal_to(probability * amount))
-            hours = figure(self.risk.year * amount, HOURS) if is_share else None
             available = self.risk.power(self._available(row))
-            rows.append([available, _cell(probability), Worked(amount), hours, _cell(products[-1])])
+            rows.append([available, _cell(probability), Worked(amount), _cell(products[-1])])
         suffix = f" ({unit.text})" if unit.text else ""
         own, weighed = (say("{what}{unit}", what=what, unit=suffix) for what in (letter, symbol("p") * letter))
-        head = [headed("Available", self.risk.units.power), symbol("p"), own, "Hours a year", weighed]
+        head = [headed("Available", self.risk.units.power), symbol("p"), own, weighed]
         result = root.equal_to(total(map(figure, products)))
         if len(products) > _MOST_TERMS:
-            rows.append([say("Total"), None, None, None, Worked(result, is_bare=True)])
+            rows.append([say("Total"), None, None, Worked(result, is_bare=True)])
         self.sheet.set_up(step_id, words, table(head, rows), aim=aim)
         return result.given(result.value) if len(products) > _MOST_TERMS else result
 
@@ -118,18 +123,25 @@ class CurveSteps:
         )
         aim = "Read from the curve how long the load exceeds each available capacity"
         line = self._weigh("durations", words, [self._duration(row) for row in self.rows], root, aim)
+        self.sheet.remember(self._widths)
         self._sum_up("time", naming, line, "Weight each time by its probability, and add")
 
     def energy(self, root: Symbol, naming: Text) -> None:
         if not self.rows:
             self._nothing_lost(root, naming)
             return
-        words = self._opening() + say(
-            "The {what} {area} in a row is the area under the curve that lies above the available capacity: "
-            "each strip's height times its mean width.",
+        words = self._opening()
+        if self._widths and self.sheet.first_time(self._widths):
+            words += say("Where an outage leaves a level that cuts the curve, find how long the load is above it.")
+            self.sheet.set_up("widths", words, *self._widths, aim="Find how long the load exceeds each capacity")
+            words = Text()
+        words += say(
+            "The {what} {area} in a row is the area under the curve that lies above the available capacity.",
             what=say("energy not served" if self.risk.hours else "mean shortfall"),
             area=symbol("S"),
         )
+        if len(self.curve.corners) > 2:
+            words += say("Cut it into level strips at the corners, and take each one's height times its mean width.")
         aim = "Find the area under the curve above each available capacity"
         line = self._weigh("areas", words, [self._area(row) for row in self.rows], root, aim)
         self._sum_up("energy", naming, line, "Weight each area by its probability, and add")

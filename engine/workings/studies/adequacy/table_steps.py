@@ -27,7 +27,7 @@ _TOO_SMALL_TO_PRINT = 1e-12
 _Q, _X = symbol("q"), symbol("X")
 _IDENTICAL = Claim(
     "adequacy.identical",
-    "{units} are identical, with {size} each and {rate:eq}.",
+    "{units} each have {size} and {rate:eq}.",
     when="each has that capacity and outage rate",
 )
 _FIRM = Claim(

@@ -22,11 +22,12 @@ _HOW_OFTEN = {
     "lole": "for an expected {value}",
     "lole_days": "on an expected {value}, if the loads are daily peaks",
 }
-_HOW_MUCH = {"shortfall": "{value} on average", "energy_lost": "{value} in the {span}", "eens": "{value}"}
+_POWER = {"shortfall": "{value}"}
+_ENERGY = {"energy_lost": "{value} in the {span}", "eens": "{value}"}
 
 
 def verdict(risk: Risk, asked: Sequence[Entry]) -> Text:
-    stems = (*_HOW_OFTEN, *_HOW_MUCH, "lost_load_cost")
+    stems = (*_HOW_OFTEN, *_POWER, *_ENERGY, "lost_load_cost")
     results = {entry.stem: entry.symbol for entry in asked if entry.stem in stems and not entry.period}
     if not results:
         intact = next((entry for entry in asked if entry.key == "outage_probability.0"), None)
@@ -36,7 +37,8 @@ def verdict(risk: Risk, asked: Sequence[Entry]) -> Text:
     if risk.is_a_year:  # when these are other names for the yearly figures
         results = {{"hours_lost": "lole", "energy_lost": "eens"}.get(stem, stem): v for stem, v in results.items()}
     words = _sentence(risk, "Load is lost {ways}.", _HOW_OFTEN, results)
-    words += _sentence(risk, "The expected shortfall is {ways}.", _HOW_MUCH, results)
+    words += _sentence(risk, "The expected shortfall is {ways}.", _POWER, results)
+    words += _sentence(risk, "The expected energy not served is {ways}.", _ENERGY, results)
     if "lost_load_cost" in results:
         words += say("The expected cost of lost load is {cost}.", cost=results["lost_load_cost"])
     return _RISK((risk, results), sentences=words)
