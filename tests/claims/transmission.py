@@ -9,6 +9,7 @@ import pytest
 
 from checking import SMALL, checks, extra_cost, texts_in, with_load, words_in
 from claims.citations import cited_working
+from claims.zones import cost_of_load
 from support import RELEASED, random_generator, random_load
 from workings.derivation.steps import Noted
 from workings.derivation.text import Maths
@@ -118,6 +119,13 @@ def the_falling_margin_passes_the_cost(statement, place):
         the_line_would_carry_that_much(statement, place)
         drops = objective(decision, capacity + NUDGE) < objective(decision, capacity - NUDGE) - 1e-3
         assert drops == (statement.id == "line.all_but_last")
+
+
+@checks("line.open_beyond")
+def more_load_costs_more_than_less_saves(statement, place):
+    view = statement.about
+    ends = ([cost_of_load(view, bus, side) for side in (-1, 1)] for bus in view.period.network.buses)
+    assert any(None in (less, more) or less != near(more) for less, more in ends)
 
 
 @checks("line.margin_rises")
@@ -524,7 +532,21 @@ def stepped_loop(offers):
 
 MANY_STEPS = [[30, 20], [30, 24], [30, 28], [30, 32], [30, 36], [200, 40]]
 FLAT = {"marginal_cost": 20}, {"marginal_cost": 50}
+
+
+def just_enough(size):
+    """With a cheap plant of 300 MW, an unlimited line leaves nothing marginal."""
+    return {
+        "buses": [1, 2],
+        "lines": {"1-2": {"investment": {"per_year": 17520}}},
+        "generators": {"A": {"bus": 1, "marginal_cost": 12, "capacity": size}, "B": {"bus": 2, "marginal_cost": 45}},
+        "loads": {"D": {"bus": 2, "demand": 300}},
+        "parts": [{"study": "transmission", "line": "1-2", "investor": "merchant"}],
+    }
+
+
 CASES = [
+    just_enough(300),
     two_buses("merchant", *FLAT),
     two_buses({"generators": ["B"]}, {"offers": [[50, 20], [100, 30]]}, FLAT[1]),
     two_buses("regulated", *FLAT[::-1]),

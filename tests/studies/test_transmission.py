@@ -3,7 +3,7 @@ import random
 import pytest
 
 import workings
-from claims.transmission import MANY_STEPS, stepped_loop
+from claims.transmission import MANY_STEPS, just_enough, stepped_loop
 from support import RELEASED, random_generator, results_of, text_of
 from writing import assert_sound
 
@@ -209,3 +209,10 @@ def test_a_tie_in_a_loop_is_shared_by_a_stated_rule():
     assert "with other units making up the balance. By rule, the fractions of their ranges" in text
     assert "settle what is still open" not in text
     assert_sound(workings.solve(case))
+
+
+@pytest.mark.parametrize(("size", "is_open"), [(300, True), (400, False)])
+def test_a_drop_beyond_the_uncongested_flow_says_if_it_rests_on_the_convention_for_prices(size, is_open):
+    case = just_enough(size)
+    assert_sound(workings.solve(case))
+    assert ("a range of prices would clear the market" in text_of(case)) == is_open

@@ -9,6 +9,7 @@ from workings.derivation.steps import Item, Worked, headed, table
 from workings.derivation.text import Text, plain, say
 from workings.maths.expr import Expr, Relation, Symbol, figure, lift, magnitude
 from workings.maths.units import Unit
+from workings.studies.market.steps.price_range import rule_words
 from workings.studies.transmission.benefit import Benefit
 from workings.studies.transmission.choice import Candidate, candidates
 from workings.studies.transmission.decision import Decision, Side
@@ -51,6 +52,11 @@ _ALL_BUT_LAST = Claim(
     "would not be full: prices would jump and the {objective} would drop, so stop just short of it.",
     when=_FALLS + "ends above the cost, and the objective is lower just beyond the uncongested flow",
 )
+_OPEN_BEYOND = Claim(
+    "line.open_beyond",
+    "Beyond the uncongested flow, a range of prices would clear the market.",
+    when="with no limit on the line, one more unit of load somewhere would cost more than one less would save",
+)
 _MARGIN_RISES = Claim(
     "line.margin_rises",
     "Here the {margin} does not fall steadily as the capacity grows, so it is not enough to set it equal to the cost.",
@@ -90,10 +96,19 @@ def whole_benefit(benefits: Sequence[Benefit], candidate: Candidate, capacity: E
 
 
 def work_best_capacity(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit]) -> None:
+    if decision.chosen.capacity == decision.full.value and decision.is_a_limit(decision.chosen):
+        _note_convention(sheet, decision)
     if decision.has_falling_margin:
         _follow_margin(sheet, decision, benefits)
     else:
         _compare_candidates(sheet, decision, benefits)
+
+
+def _note_convention(sheet: Sheet, decision: Decision) -> None:
+    for view in decision.sweep.unlimited.views:
+        if any(view.dispatch.price_range(bus, view.period) for bus in view.period.network.buses):
+            sheet.set_up("convention", _OPEN_BEYOND(view) + rule_words(view))
+            return
 
 
 def _follow_margin(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit]) -> None:
