@@ -108,11 +108,11 @@ def _timing(system: System) -> Rules:
     if not system.scenario.periods:
         return
     if all(period.hours == periods[0].hours for period in periods) and periods[0].name == "1":
-        count = by_count(periods, "is one period", f"are {len(periods)} periods")
+        count = by_count(periods, "is one period", f"are {len(periods):,} periods")
         timing = say("There {count} of {hours}.", count=count, hours=Number(periods[0].hours, HOURS))
     elif system.scenario.is_long:
         timing = say(
-            "There are {count} periods, of {hours} in all.", count=str(len(periods)), hours=Number(system.hours, HOURS)
+            "There are {count} periods, of {hours} in all.", count=len(periods), hours=Number(system.hours, HOURS)
         )
     else:
         lengths = listing(

@@ -70,7 +70,7 @@ def tabulate_horizon(sheet: Sheet, views: Sequence[View]) -> None:
 def _work_example(horizon: Horizon, solve: Solve) -> None:
     """The busiest period that can be cleared on its own, if there is one."""
     sheet, alone = horizon.sheet, [run[0] for run in linked_runs(horizon.views) if len(run) == 1]
-    opening = say("With {count} periods the algebra of each is too long to print.", count=str(len(horizon.views)))
+    opening = say("With {count} periods the algebra of each is too long to print.", count=len(horizon.views))
     if not alone or not horizon.market.dispatch.optimum.is_exact:
         instead = "Instead, tables give the dispatch and what sets each price, and a check shows that no other dispatch is better."
         sheet.set_up("horizon", opening + say(instead))

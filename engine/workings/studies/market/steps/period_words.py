@@ -38,7 +38,7 @@ def periods(views: Sequence[View], is_abridged: bool = True) -> Text:
         return say("the hour")
     spans = _spans(views)
     if is_abridged and len(spans) > _MOST_SPANS_NAMED:
-        return say("{count} of the periods", count=str(len(views)))
+        return say("{count} of the periods", count=len(views))
     names = [view.period.name for view in views]
     if len(spans) == len(names):
         return named_periods(names)

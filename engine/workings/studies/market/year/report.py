@@ -31,7 +31,7 @@ _STORE = Claim(
 )
 _SERVED = Claim(
     "year.served",
-    "Over {hours}, {energy} is served at {kind} of {cost}.",
+    "In all, {energy} is served over {hours}, at {kind} of {cost}.",
     when="these are the totals of demand and of that cost",
 )
 _LOST = Claim("year.lost", "{energy} of demand goes unserved.", when="that is the total of unserved demand")
@@ -65,7 +65,7 @@ def state_principle(sheet: Sheet, paths: Paths) -> None:
         )
     if system.candidates:
         words += say("Capacity is chosen with the dispatch: a plant is added while its scarcity rents, the margins that it earns when fully used, cover the cost of its capacity.")  # fmt: skip
-    words += say("With {count} periods this is solved by computer, and the results are added up and checked.", count=str(len(system.periods)))  # fmt: skip
+    words += say("With {count} periods this is solved by computer, and the results are added up and checked.", count=len(system.periods))  # fmt: skip
     sheet.principle("dispatch", words, aim="Set up the least-cost dispatch over all the periods")
 
 
