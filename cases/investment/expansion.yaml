@@ -18,7 +18,7 @@ parts:
     expect: {capacity.Base: 300, capacity.Peak: 316.667, capacity.Solar: 333.333, price@night: 43.5, price@day: 21, price@evening: 102,
              profit.Solar: 0, system_cost: 495600}
   - id: b
-    ask: Emissions are capped at 5000 t a day. What changes?
+    ask: How does this cap change what is built, and what is a permit worth?
     marks: 8
     with: {emissions_cap: 5000}
     compare: a

@@ -239,14 +239,6 @@ def the_level_stays_in_range(statement, place):
     assert rises[-1] == 0 if store.cyclic else min(rises) + store.start >= 0
 
 
-@checks("build.output-area")
-def the_area_is_the_energy(statement, place):
-    views, name = statement.about
-    points = place.holder.outline
-    area = sum(x1 * y0 - x0 * y1 for (x0, y0), (x1, y1) in zip(points, (*points[1:], points[0]), strict=True)) / 2
-    assert area == approx(float(sum(view.period.hours * view.element(name).value for view in views)), abs=1e-6)
-
-
 @checks("build.in-order")
 def no_generator_would_gain_by_moving(statement, place):
     for view in statement.about:
@@ -272,6 +264,25 @@ def cost_with(system, views, name, amount):
         return least_with(with_size(system, name, amount)) + amount * costs(views, name)
     except NoSolution:
         return float("inf")
+
+
+@checks("build.cheapest-for")
+def nothing_is_cheaper_for_those_hours(statement, place):
+    options, best, hours = statement.about
+    assert all(best.standing.value - each.standing.value <= hours * (each.running - best.running) for each in options)
+
+
+@checks("build.prices-between")
+def each_price_is_between_those_on_either_side(statement, place):
+    system, views, name = statement.about
+    ledger, built = place.part.outcome.ledger, size(views[0], name)
+    if len(system.periods[0].network.buses) == 1 and not views[0].sup:  # the slices ignore the lines
+        sides = [best_with(with_size(system, name, built + step), emissions_cap=None) for step in (-SMALL, SMALL)]
+        for view in views:
+            bus, when = view.period.network.buses[0], view.period.name
+            low, high = sorted(side.price(bus, side.system.period(when)) for side in sides)
+            assert low - NIL <= ledger("price", "", when).value <= high + NIL
+    assert earns(views, name) == approx(costs(views, name))
 
 
 @checks("build.longer-slice")

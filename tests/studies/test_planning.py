@@ -6,6 +6,9 @@ from pytest import approx
 import workings
 from planning import least_cost, random_plan
 from support import CASES, results_of, solvable, text_of
+from workings.derivation.graph import leaves
+from workings.maths.expr import Symbol
+from workings.solution.explain import explain
 from writing import assert_sound
 
 PLANTS = {
@@ -230,3 +233,26 @@ def test_security_and_losses_limit_what_is_built_far_from_the_load(rules, line, 
         "loads": {"Town": {"bus": "B", "demand": 300}},
     }
     assert results_of(case | rules)["capacity.Coal"] == approx(remote)
+
+
+def capped_after_free(*find):
+    capped = {"id": "b", "with": {"price_cap": 90}, "find": list(find)}
+    return DAY | {"parts": [{"id": "a", "find": ["capacity", "price"]}, capped]}
+
+
+def test_the_missing_money_is_worked_before_the_capped_plan_and_keeps_its_stars():
+    solar = {"marginal_cost": 0, "capacity_cost": 8, "availability": [0, 0.6, 0.1], "build": True}
+    case = capped_after_free("missing_money", "capacity") | {"generators": PLANTS | {"Solar": solar}}
+    solution = workings.solve(case)
+    assert_sound(solution)
+    steps = {step.id: step for step in explain(solution._solved)["b"].steps}
+    assert list(steps).index("missing_money") < list(steps).index("build/under-cap")
+    heading = steps["missing_money"].items[0].head[-1]
+    assert {leaf.name.letter for leaf in leaves(heading) if isinstance(leaf, Symbol) and leaf.name.sup} == {"π", "P"}
+
+
+def test_the_missing_money_alone_needs_no_capped_plan():
+    case = capped_after_free("missing_money")
+    assert_sound(workings.solve(case))
+    text = text_of(case)
+    assert "The missing money is" in text and "going short" not in text and "price rises" not in text

@@ -88,7 +88,7 @@ def common_formula(symbols: Sequence[Symbol]) -> Expr | None:
     names = {symbol.name for symbol in general.values()} - {letter_of(symbols[0]).name}
     if not general or len(names) < len(general):
         return None
-    if len({name.sup for name in names}) == 1:
+    if {name.sup for name in names} == {symbols[0].name.sup}:  # any other mark tells them from this part's own
         general = {name: symbol.marked("") for name, symbol in general.items()}
     return substitute(trees[0], general)
 

@@ -192,6 +192,10 @@ class Outcome:
         """Whether its working needs each plant's capacity cost for an hour, and the capacity that is available."""
         return True
 
+    def open_with(self, sheet: Sheet, needed: Sequence[Entry]) -> Sequence[Entry]:
+        """Those of the entries that rest only on borrowed figures and come before the derivation. It introduces them."""
+        return ()
+
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         """Work out those of the needed entries that have no formula. The rest are shown afterwards."""
 

@@ -28,6 +28,12 @@ def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: S
     needed, recalled = _trace(sheet, outcome, asked)
     own = [entry for entry in needed if entry.stem != LOAN]
     _turn_fuel_to_money(sheet, outcome, own, exhibits)
+    if opening := outcome.open_with(sheet, own):
+        first, _ = _trace(sheet, outcome, opening)
+        _show_formulas(sheet, outcome, first, "", Text())
+        needed = [entry for entry in needed if entry not in first]
+        if not needed and not recalled and not exhibits and outcome.method is None:
+            return
     with sheet.by_method(outcome.method):
         outcome.derive(sheet, own or _grounds(sheet, outcome, recalled), exhibits)
     _show_recalled(sheet, outcome.ledger, recalled)

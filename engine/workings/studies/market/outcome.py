@@ -26,6 +26,7 @@ from workings.studies.market.exhibits.closing import check_surplus
 from workings.studies.market.exhibits.names import EXHIBITS
 from workings.studies.market.exhibits.solved import SolvedExhibits
 from workings.studies.market.features import FEATURES, convention_remark, feature_remarks, features_of
+from workings.studies.market.methods.planning.shortage import state_missing_money
 from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.angles import work_remaining_angles
 from workings.studies.market.results.background import background_of
@@ -330,6 +331,14 @@ class MarketOutcome(Outcome):
         if any(not block.is_pinned for period in self.system.periods for block in period.blocks):
             return bool(needed) or set(exhibits) != {"ptdf"}
         return bool(exhibits or self.earlier) or any(entry.stem not in PHYSICAL for entry in needed)
+
+    def open_with(self, sheet: Sheet, needed: Sequence[Entry]) -> Sequence[Entry]:
+        """The missing money is why the plan changes."""
+        missing = [entry for entry in needed if entry.stem == "missing_money"]
+        if not any(entry.symbol.value for entry in missing):
+            return ()
+        state_missing_money(sheet)
+        return missing
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         with sheet.preferring(MethodName.ANGLES if any(entry.stem == "angle" for entry in needed) else None):

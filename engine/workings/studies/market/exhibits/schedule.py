@@ -1,6 +1,6 @@
 """Dispatch, prices and levels over time."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -82,10 +82,10 @@ def show_schedule(sheet: Sheet, market: Market, views: Sequence[View]) -> None:
 
 
 def _figure(market: Market, views: Sequence[View]) -> Figure:
-    units, axis, layers = views[0].units, TimeAxis(views), _layers(views)
+    units, axis, layers = views[0].units, TimeAxis(views), layers_of(views)
     demand = [sum(float(view.element(name).value) for name in market.system.scenario.loads) for view in views]
     panels = [
-        axis.chart(headed("Power", units.power), [Series(say("Demand"), axis.stairs(demand))], _stacked(axis, layers)),
+        axis.chart(headed("Power", units.power), [Series(say("Demand"), axis.stairs(demand))], stacked(axis, layers)),
         axis.chart(headed("Price", units.price), _prices(market, axis)),
     ]
     caption = say("Outputs and prices over time.")
@@ -98,7 +98,7 @@ def _figure(market: Market, views: Sequence[View]) -> Figure:
     return Figure(caption, description, tuple(panels))
 
 
-def _stacked(axis: TimeAxis, layers: Layers) -> list[Area]:
+def stacked(axis: TimeAxis, layers: Layers) -> list[Area]:
     """What is given piles up from the axis, and what is taken piles down."""
     areas, tops = [], {sign: [0.0] * len(axis.views) for sign in (1, -1)}
     for sources, amounts in layers.items():
@@ -149,11 +149,11 @@ def _label(view: View, sources: Sequence[Source]) -> Text:
     return say("{name}, charging" if name in view.period.scenario.storage else "{name}, taking", name=party(name))
 
 
-def _layers(views: Sequence[View]) -> Layers:
+def layers_of(views: Sequence[View], only: Collection[str] | None = None) -> Layers:
     """The steadiest source comes first, and if there are too many the last share a layer."""
     by_source: dict[Source, list[float]] = {}
     for n, view in enumerate(views):
-        for block in view.period.blocks:
+        for block in (block for block in view.period.blocks if only is None or block.name in only):
             if block.role is not Role.LOAD and (amount := block.sign * float(view.quantity(block).value)):
                 by_source.setdefault(Source(block.name, 1 if amount > 0 else -1), [0.0] * len(views))[n] += amount
 

@@ -70,8 +70,8 @@ class BuildFeature(Feature):
         "capacity": Topic("Capacity", of="Plant", with_total=False),
         "missing_money": Topic(
             "Missing money",
-            "The missing money {symbol} is what the cap would take from the plant that is built without it: the hours, "
-            "times the uncapped price less the cap, times the output, wherever that price is above the cap.",
+            "For the plant that is built with no cap, the missing money {symbol} is the hours, times any excess of "
+            "the uncapped price over the cap, times the output.",
             "Plant",
         ),
     }
@@ -104,7 +104,8 @@ class BuildFeature(Feature):
             said.insert(
                 0 if asked[0].stem == "missing_money" else len(said), _MISSING(market, money=ledger("missing_money"))
             )
-            said.append(_rises(market, views, ledger))
+            if len(stems) > 1:  # or else the capped plan is not worked
+                said.append(_rises(market, views, ledger))
         if "profit" in stems:
             said += _profits(views, ledger, {entry.name for entry in asked if entry.stem == "profit"})
         yield sentences(said)

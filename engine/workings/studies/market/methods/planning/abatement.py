@@ -7,28 +7,30 @@ from itertools import pairwise
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Table, Worked, headed, table
-from workings.derivation.text import Text, capitalised, listing, say
+from workings.derivation.steps import Table, Worked, headed, in_slices, table
+from workings.derivation.text import Text, capitalised, listing, say, when_in
 from workings.maths.expr import Expr, Number, Symbol, figure, symbol, total
 from workings.maths.units import HOURS, RATIO, TONNES, Unit
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.studies.market.methods.planning.durations import show_break_evens, state_set_aside
 from workings.studies.market.methods.planning.mixes import Mix, Screen, cost_per_tonne
-from workings.studies.market.methods.planning.net_load import event_at
+from workings.studies.market.methods.planning.net_load import event_at, kink_at, load_in, net_load
 from workings.studies.market.methods.planning.options import some_of
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.building import capacity
+from workings.studies.market.steps.building import share as share_of
 from workings.studies.market.view import View
 from workings.system.blocks import ZERO
 from workings.system.system import System
 
 _MOST_MIXES = 6
 _MOST_PLANTS = 4
+_MOST_ACROSS = 2
 _JUST_ABOVE = Fraction(1, 10**9)
 
 _IN_TURN = Claim(
     "build.mixes",
-    "With no cap the cheapest mix is number 1, in which each slice of {load} goes to whatever is cheapest for the hours "
+    "Mix 1 is the cheapest with no cap: each slice of {load} goes to whatever is cheapest for the hours "
     "that it lasts. Emissions can be cut by giving a slice to something cleaner{or_more}. "
     "Make the cuts in order of their cost per tonne, until the cap is met.",
     when="each mix is the cheapest at a carbon price between the costs per tonne of the cuts before and after it",
@@ -58,6 +60,8 @@ def climb_to_the_cap(sheet: Sheet, system: System, views: Sequence[View]) -> boo
     if screen.variable:
         load = say("the net load (what {plant} leaves)", plant=screen.variable.who)
         reason = _IN_TURN((system, mixes), load=load, or_more=say(", or by building {more}", more=some_of(system, screen.variable.name)))  # fmt: skip
+        if any(net_load(system, view, screen.variable.name, mixes[-1].uses[screen.variable.name].size) < 0 for view in views):  # fmt: skip
+            reason += say("A net load below zero is output that goes unused.")
     sheet.set_up("build/mixes", reason, *_mixes_tables(screen, mixes), aim="Rank the ways of cutting emissions")
     _price_cuts(sheet, system, mixes, rows.multiplier(views[0], CAP).unit)
     _share_last_cut(sheet, system, views, mixes, cap)
@@ -85,7 +89,7 @@ def _cuts(screen: Screen, before: Mix, after: Mix) -> Iterator[Text]:
             yield say("{new} in place of {old} for the {hours} slice", new=option.who, old=old.who, hours=Number(hours, HOURS))  # fmt: skip
 
 
-def _mixes_tables(screen: Screen, mixes: Sequence[Mix]) -> tuple[Table, Table]:
+def _mixes_tables(screen: Screen, mixes: Sequence[Mix]) -> list[Table]:
     units = screen.system.units
     names = [name for name in mixes[0].uses if any(mix.uses[name].size for mix in mixes)]
     cuts = [say("None"), *(capitalised(listing(list(_cuts(screen, *pair)))) for pair in pairwise(mixes))]
@@ -95,10 +99,31 @@ def _mixes_tables(screen: Screen, mixes: Sequence[Mix]) -> tuple[Table, Table]:
         for n, (mix, cut) in enumerate(zip(mixes, cuts, strict=True), 1)
     )
     energies = ([str(n), *(Number(mix.uses[name].energy) for name in names)] for n, mix in enumerate(mixes, 1))
-    return (
+    return [
+        *_net_load_tables(screen, mixes),
         table(["Mix", "Cut", *head], sizes, caption=headed("Capacity", units.power)),
         table(["Mix", *head], energies, caption=headed("Energy", units.energy)),
-    )
+    ]
+
+
+def _net_load_tables(screen: Screen, mixes: Sequence[Mix]) -> Iterator[Table]:
+    """From which the firm plants' slices are cut. Mixes with as much of the variable plant share a column."""
+    if not (plant := screen.variable):
+        return
+    system, views, numbers = screen.system, screen.views, dict[Fraction, list[str]]()
+    for n, mix in enumerate(mixes, 1):
+        numbers.setdefault(mix.uses[plant.name].size, []).append(str(n))
+
+    def net(view: View, size: Fraction) -> Worked:
+        left = load_in(system, view) - share_of(view, plant.name) * _tabled(size) if size else load_in(system, view)
+        return Worked(symbol("N", view.period.name, unit=system.units.power).equal_to(left))
+
+    for sizes in in_slices(list(numbers), _MOST_ACROSS):
+        built = (Worked(kink_at(system, views, plant.name, size)) if size else Number(size) for size in sizes)
+        nets = ([say("Net load{when}", when=when_in(v.period.name)), *(net(v, size) for size in sizes)] for v in views)
+        head = ["", *(say("{numbers:Mix|Mixes} {numbers}", numbers=numbers[size]) for size in sizes)]
+        cells: list[Sequence[object]] = [[say("Capacity of {plant}", plant=plant.who), *built], *nets]
+        yield table(head, cells, caption=headed("Power", system.units.power))
 
 
 def _tabled(amount: Fraction) -> Expr:

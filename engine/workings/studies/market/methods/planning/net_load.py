@@ -1,6 +1,7 @@
 """One plant whose availability varies, beside firm ones: add it until the prices that it lowers no longer pay for it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -8,8 +9,8 @@ from typing import NamedTuple
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
-from workings.derivation.steps import Table, Worked, table
-from workings.derivation.text import Text, say
+from workings.derivation.steps import Table, Worked, headed, table
+from workings.derivation.text import Text, capitalised, say
 from workings.maths.expr import Expr, Name, Number, Symbol, figure, lift, symbol, total
 from workings.maths.units import HOURS
 from workings.studies.market.methods.planning.options import Option, demands_of, is_level, load_of, some_of
@@ -27,10 +28,15 @@ _PAYS_UNTIL = Claim(
     "So {more} pays up to {size}, and not beyond.",
     when="the cost falls as its capacity rises to that point, and rises after it",
 )
+_BETWEEN = Claim(
+    "build.prices-between",
+    "There the prices lie between the two columns, at the level where each plant just pays.",
+    when="each price is between those with a little less and a little more of the plant, and no plant makes a profit",
+)
+_CHEAPEST = Claim("build.cheapest-for", "{option}", when="no plant or shortage costs less for a slice of those hours")
 _EXAMPLE = Claim(
     "build.longer-slice",
-    "For example, in the first column one more {unit} in {period:period} turns a slice that lasts {shorter} ({old}) "
-    "into one that lasts {longer} ({new}), and the extra cost is spread over {hours}.",
+    "In the first column, one more {unit} in {period:period} ({hours}) makes a slice last {longer} instead of {shorter}.",
     when="the net load is higher for the shorter time, and the price is the rise in cost between those two, per hour",
 )
 
@@ -40,6 +46,7 @@ class _Stretch(NamedTuple):
 
     size: Fraction  # any capacity in the range
     ranking: list[str]  # the periods, from the highest net load
+    durations: set[Fraction]  # of the slices
     prices: list[Symbol]
     earned: Symbol
 
@@ -91,11 +98,10 @@ def _cheapest(options: Sequence[Option], hours: Fraction) -> Option:
     return min(options, key=lambda option: option.cost(hours))
 
 
-def _slice_cost(options: Sequence[Option], hours: Fraction) -> Expr:
-    if not hours:
-        return lift(0)
+def _slice_cost(system: System, options: Sequence[Option], hours: Fraction) -> Symbol:
     best = _cheapest(options, hours)
-    return best.standing + Number(hours) * Number(best.running)
+    cost = symbol("S", f"{float(hours):g}", unit=per_capacity(system))
+    return cost.equal_to(best.standing + Number(hours) * Number(best.running))
 
 
 def _hours_above_and_at(
@@ -108,22 +114,23 @@ def _hours_above_and_at(
 def _stretch(
     system: System, views: Sequence[View], name: str, options: Sequence[Option], size: Fraction, mark: str
 ) -> _Stretch:
-    running, prices = views[0].period.blocks_of(name)[0].intercept, []
+    running, prices, durations = views[0].period.blocks_of(name)[0].intercept, [], set()
     for view in views:
         net = net_load(system, view, name, size)
         above, level = _hours_above_and_at(system, views, name, size, net)
-        added = _slice_cost(options, above + level) - _slice_cost(options, above)
+        longer, shorter = (figure(_slice_cost(system, options, h)) if h else lift(0) for h in (above + level, above))
+        if net > 0:
+            durations.add(above + level)
         price = view.symbol("π", unit=view.units.price).marked(mark)
-        prices.append(price.equal_to(added / Number(level) if net > 0 else view.rate(running)))
+        prices.append(price.equal_to((longer - shorter) / Number(level) if net > 0 else view.rate(running)))
     rents = (
         view.period.hours * share(view, name) * (price - view.rate(running))
         for view, price in zip(views, prices, strict=True)
         if price.value > running
     )
     ranking = [view.period.name for view in sorted(views, key=lambda view: -net_load(system, view, name, size))]
-    return _Stretch(
-        size, ranking, prices, Symbol(Name("Rent", (name,), mark), None, per_capacity(system)).equal_to(total(rents))
-    )
+    earned = Symbol(Name("Rent", (name,), mark), None, per_capacity(system)).equal_to(total(rents))
+    return _Stretch(size, ranking, durations, prices, earned)
 
 
 def _meeting(system: System, views: Sequence[View], name: str, size: Fraction) -> tuple[View, View | None]:
@@ -143,17 +150,15 @@ def event_at(system: System, views: Sequence[View], name: str, size: Fraction) -
     return say("it meets all the load of {a:period}" if one.period.name else "it meets all the load", a=one.period.name)
 
 
-def _point(system: System, views: Sequence[View], name: str) -> Symbol:
-    """The capacity at the kink that is tried, from the loads and the availabilities."""
+def load_in(system: System, view: View) -> Expr:
+    return total(map(view.power, demands_of(system.period(view.period.name))))
 
-    def load(view: View) -> Expr:
-        return total(map(view.power, demands_of(system.period(view.period.name))))
 
-    size = Fraction(capacity(views[0], name).value)
+def kink_at(system: System, views: Sequence[View], name: str, size: Fraction) -> Symbol:
+    """That capacity, from the loads and the availabilities."""
     one, other = _meeting(system, views, name, size)
-    gap, rate = (
-        (load(one) - load(other), share(one, name) - share(other, name)) if other else (load(one), share(one, name))
-    )
+    gap = load_in(system, one) - (load_in(system, other) if other else 0)
+    rate = share(one, name) - (share(other, name) if other else 0)
     return symbol("x", unit=system.units.power).given(size).equal_to(gap / rate)
 
 
@@ -169,9 +174,7 @@ def _example(system: System, views: Sequence[View], name: str, options: Sequence
                 unit=system.units.power_unit,
                 period=view.period.name,
                 shorter=Number(above, HOURS),
-                old=old.who,
                 longer=Number(above + level, HOURS),
-                new=new.who,
                 hours=Number(level, HOURS),
             )
     return Text()
@@ -180,43 +183,59 @@ def _example(system: System, views: Sequence[View], name: str, options: Sequence
 def _write(
     sheet: Sheet, system: System, views: Sequence[View], name: str, options: Sequence[Option], sides: Sequence[_Stretch]
 ) -> None:
-    plant, unit, point = party(name), system.units.power_unit, _point(system, views, name)
-    opening, reason = Text(), say("Find the prices on each side of it, as before.")
+    plant, unit, size = party(name), system.units.power_unit, Fraction(capacity(views[0], name).value)
+    point, opening = kink_at(system, views, name, size), Text()
+    slices, reason = say("Cost the slices, as before."), say("Find the prices on each side of {x:sym}.", x=point)
     if sheet.first_time("net load"):
         opening = say(
-            "The other plants serve the net load, which is the load less what {plant} gives. As {plant} is added, the "
-            "prices change only where two net loads cross or one falls to zero. Try these points in turn, until "
-            "one more {unit} would earn less than it costs.",
+            "The other plants serve the net load: the load less what {plant} gives. Adding {plant} changes the prices "
+            "only where two net loads cross or one falls to zero, so try those points in turn until it stops paying.",
             plant=plant,
-            unit=unit,
         )
-        reason = say(
-            "Find the prices on each side of it. Each 1 {unit} slice of net load goes to whatever is cheapest for the "
-            "hours that it lasts. A period's price is what it costs to make a slice last through that period too, "
-            "divided by the period's hours.",
-            unit=unit,
-        ) + _example(system, views, name, options, sides[0].size)
+        slices = say("Each 1 {unit} slice of net load goes to whatever is cheapest for the hours that it lasts.", unit=unit)  # fmt: skip
+        reason += say("A period's price is the extra cost, per hour, of making a slice last through it too.")
+        reason += _example(system, views, name, options, sides[0].size)
     if any(net_load(system, view, name, sides[1].size) <= 0 for view in views) and sheet.first_time("no net load"):
         reason += say("With no net load, the price is the marginal cost of {plant}.", plant=plant)
-    event = event_at(system, views, name, Fraction(point.value))
-    opening += say("Take the capacity {point:sym} of {plant} at which {event}.", plant=plant, point=point, event=event)
+    event = event_at(system, views, name, size)
+    lead = say("Take" if size == kinks(system, views, name)[1] else "The trial that settles it is at")
+    opening += lead + say("the capacity {x:sym} of {plant} at which {event}.", plant=plant, x=point, event=event)
     sheet.set_up("build/net-load/point", opening, point, aim="Find a capacity at which the prices change")
+    sheet.set_up("build/net-load/slices", slices, _slices_table(system, options, sides), aim="Cost each slice of net load")  # fmt: skip
     grid = _table(system, views, name, sides, point)
     sheet.set_up("build/net-load", reason, grid, aim="Find what one more unit of the variable plant earns")
     verdict = _PAYS_UNTIL((system, views, name), more=some_of(system, name), size=point)
+    if _lie_between(views, sides):
+        verdict += _BETWEEN((system, views, name))
     sheet.decision("build/net-load/verdict", verdict, aim="Stop building where the earnings fall below the cost")
+
+
+def _lie_between(views: Sequence[View], sides: Sequence[_Stretch]) -> bool:
+    """Where more than two net loads meet, the prices have other ways to move."""
+    ends = (sorted(side.prices[n].value for side in sides) for n in range(len(views)))
+    prices = (replace(view, is_posted=False).price(view.period.network.buses[0]).value for view in views)
+    return all(low <= price <= high for price, (low, high) in zip(prices, ends, strict=True))
+
+
+def _slices_table(system: System, options: Sequence[Option], sides: Sequence[_Stretch]) -> Table:
+    def row(hours: Fraction) -> Row:
+        best = _cheapest(options, hours)
+        who = _CHEAPEST((options, best, hours), option=capitalised(best.who))
+        return [Number(hours), who, Worked(_slice_cost(system, options, hours))]
+
+    head = [headed("Lasts", HOURS), "Cheapest", headed("Cost", per_capacity(system))]
+    return table(head, map(row, sorted(sides[0].durations | sides[1].durations)))
 
 
 def _table(system: System, views: Sequence[View], name: str, sides: Sequence[_Stretch], point: Symbol) -> Table:
     cost = unit_cost(system, name)
-    cells: list[Row] = [
-        [say("{price:sym} ({unit})", price=sides[0].prices[n].marked(""), unit=view.units.price.text), *(Worked(side.prices[n]) for side in sides)]
-        for n, view in enumerate(views)
-    ]  # fmt: skip
-    cells.append(
-        [say("{plant} earns ({unit})", plant=party(name), unit=cost.unit.text), *(Worked(s.earned) for s in sides)]
-    )
-    cells.insert(0, [say("Net load, highest first"), *(", ".join(side.ranking) for side in sides)])
-    cells.append([say("Its cost ({unit})", unit=cost.unit.text), figure(cost), figure(cost)])
-    heads = ("{plant} just below {point}", "{plant} just above {point}")
-    return table(["", *(say(words, plant=party(name), point=point) for words in heads)], cells)
+    cells: list[Row] = [[say("Net loads"), *(" ≥ ".join(side.ranking) for side in sides)]]
+    for n in range(len(views)):
+        cells.append([say("{price:sym}", price=sides[0].prices[n].marked("")), *(Worked(s.prices[n]) for s in sides)])
+    cells += [
+        [capitalised(say("{plant} earns", plant=party(name))), *(Worked(side.earned) for side in sides)],
+        [say("Its cost"), figure(cost), figure(cost)],
+    ]
+    heads = (say(words, point=point) for words in ("Just below {point:sym}", "Just above {point:sym}"))
+    units = say("Prices are in {price}, and the last two rows in {cost}.", price=system.units.price.text, cost=cost.unit.text)  # fmt: skip
+    return table(["", *heads], cells, caption=units)

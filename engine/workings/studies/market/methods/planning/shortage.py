@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from workings.derivation.claims import Claim
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.steps import MOST_ROWS
 from workings.derivation.text import say
 from workings.maths.expr import Expr, Symbol, balance, total
@@ -19,13 +19,25 @@ _NO_SHORTAGE = Claim(
 )
 
 
+def state_missing_money(sheet: Sheet) -> None:
+    if sheet.first_time(Lasting("missing money")):
+        reason = "A price cap takes away any rent above it: this is the missing money."
+        sheet.principle("missing-money", reason, aim="Let no price exceed the cap")
+
+
 def state_cap(sheet: Sheet, market: Market) -> None:
-    if market.system.scenario.price_cap is not None and sheet.first_time("missing money"):
-        reason = (
-            "A price cap takes away any rent above it: this is the missing money. If the rents then fall short, "
-            "less is built, until shortages at the cap last long enough to pay for what is left."
+    if market.system.scenario.price_cap is None:
+        return
+    state_missing_money(sheet)
+    turn = say("Now find what is built under the cap.")
+    if sheet.first_time("built under a cap"):
+        reason = turn + say(
+            "If the capped rents fall short, less is built, until shortages at the cap last long enough to pay for "
+            "what is left."
         )
-        sheet.principle("missing-money", reason, aim="Let no price exceed the cap, and build only what still pays")
+        sheet.principle("build/under-cap", reason, aim="Build only what still pays at the capped prices")
+    elif any(step.id == "missing_money" for step in sheet.steps):
+        sheet.set_up("build/under-cap", turn)
 
 
 def work_shortage(sheet: Sheet, market: Market, views: Sequence[View]) -> None:
