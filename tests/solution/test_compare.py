@@ -213,3 +213,13 @@ def test_a_merged_firm_is_told_whether_it_gains():
 def test_a_new_limit_that_changes_nothing_is_in_the_closing_words(study, limit, words):
     later = {"study": study, "with": limit, "compare": "a"}
     assert words in text_of(market({"A": 20}, {"town": "100 - price"}, {"study": study}, later))
+
+
+@pytest.mark.parametrize(
+    ("key", "words"), [("change.welfare", "is the sum of the gains"), ("deadweight_loss", "set the losses against")]
+)
+def test_a_loss_of_welfare_that_the_gains_add_up_to_is_not_found_a_second_way(key, words):
+    case = changed(({"A": "10 + 0.05 P"}, {"town": "1000 - 10 price"}), {"price_floor": 50}, find=[key])
+    assert words in text_of(case)
+    assert "area under the demand curve" not in text_of(case)
+    assert_sound(workings.solve(case))

@@ -10,6 +10,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, figure, magnitude, size_of
 from workings.solution.compare import CHANGE
+from workings.solution.gain_totals import found_by_total, show_totals
 from workings.solution.gains import Gains
 from workings.solution.headlines import headlines, subject_slots
 from workings.solution.solved import SolvedPart
@@ -42,8 +43,11 @@ def work_compared(sheet: Sheet, part: SolvedPart) -> Text:
     assert earlier is not None
     gains = Gains.of(part)
     asked = [*part.asked, *_offsets(outcome, part.asked)]
-    work_out(sheet, outcome, [*gains.apart_from(asked), *gains.inputs, *gains.loans], part.exhibits)
+    summed = found_by_total(gains, asked)
+    others = [entry for entry in gains.apart_from(asked) if entry not in summed]
+    work_out(sheet, outcome, [*others, *gains.inputs, *gains.loans], part.exhibits)
     gains.show(sheet)
+    show_totals(sheet, gains, summed)
     outcome.close(sheet, part.asked, part.exhibits)
     fates = gains.fates()
     moves = list(islice(_moves(sheet, asked, outcome, is_brief=bool(fates)), _MOST_MOVES))

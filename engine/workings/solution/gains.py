@@ -157,6 +157,13 @@ class Gains:
         shown = {id(row.change.symbol) for row in self._tabulated[:MOST_ROWS] if row.stake.sign > 0}
         return [entry for entry in asked if self._is_unchanged or id(entry.symbol) not in shown]
 
+    @property
+    def whole(self) -> Symbol | None:
+        """The table's total, if it has one."""
+        if not all(row.is_known for row in self.rows) or not 1 < len(self._tabulated) <= MOST_ROWS:
+            return None
+        return symbol("Gain", unit=self.rows[0].change.symbol.unit).equal_to(total(row.gain for row in self.rows))
+
     def show(self, sheet: Sheet) -> None:
         if not self._tabulated:
             return
@@ -170,8 +177,7 @@ class Gains:
             sheet.calculation("gains", words, alike, aim="Find who gains and who loses")
             return
         unknown = list(dict.fromkeys(row.stake.party for row in self.rows if not row.is_known))
-        if not unknown and 1 < len(self.rows) <= MOST_ROWS:
-            whole = symbol("Gain", unit=unit).equal_to(total(row.gain for row in self.rows))
+        if (whole := self.whole) is not None:
             rows.append([_TOTAL(whole), None, None, None, Worked(whole, is_bare=True)])
         reason = say("A party's gain is its figure now less its figure before.")
         if any(row.stake.sign < 0 for row in self.rows):
