@@ -1,8 +1,6 @@
 """The draws that a case's `choose` allows, and what comes of trying one."""
 
 import math
-import pickle
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,14 +10,12 @@ from workings.case.reading.paper import changed_case
 from workings.case.schema.parts import Values
 from workings.case.source.tree import locate
 from workings.document.compose import compose_question
-from workings.document.document import QuestionText
+from workings.document.packing import packed
 from workings.errors import CaseError, Disagreement, NoSolution, Problem, WorkingsError
 from workings.maths.expr import Value
 from workings.solution.paper import asked_results
 from workings.solution.require import unmet_before_solving, unmet_conditions
 from workings.solution.run import solve_case
-
-_DEEPEST_TREE = 20_000
 
 
 @dataclass(frozen=True)
@@ -96,22 +92,6 @@ class Trial(NamedTuple):
     is_unmet: bool = False  # whether the rejections are conditions under `require`
 
 
-def _packed(question: QuestionText) -> bytes:
-    """The question, pickled. Its tree can be as deep as there are periods, since a store's level cites the last."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, _DEEPEST_TREE))
-    try:
-        return pickle.dumps(question)
-    finally:
-        sys.setrecursionlimit(limit)
-
-
-def unpacked(packed: bytes) -> QuestionText:
-    """The question that `try_draw` packed in this run. It unpickles, so never give it bytes from elsewhere."""
-    question: QuestionText = pickle.loads(packed)
-    return question
-
-
 def try_draw(case: Case, values: Mapping[str, str], decimal_comma: bool) -> Trial:
     """The trial of one draw, which is valid if it solves, meets `require`, and is derived as the solver has it."""
     try:
@@ -132,4 +112,4 @@ def try_draw(case: Case, values: Mapping[str, str], decimal_comma: bool) -> Tria
         if part.outcome and not part.sweep
         for subject, state in part.outcome.regime.items()
     }
-    return Trial((), results, regime, packed=_packed(question))
+    return Trial((), results, regime, packed=packed(question))

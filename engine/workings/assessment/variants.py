@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 from workings.assessment import records, report
 from workings.assessment.allot import MOST_VARIANTS, Draw, Pool, TooFewDraws, allot, scrambled
 from workings.assessment.shared_folder import Tables, adds_only, file_stems, in_the_way, tables_of
-from workings.assessment.space import Space, Trial, try_draw, unpacked
+from workings.assessment.space import Space, Trial, try_draw
 from workings.assessment.workers import Workers
 from workings.case.reading.case import Case, Changes
 from workings.case.reading.paper import Paper, cases_of, share_out
 from workings.document.compose import assemble
 from workings.document.editions import in_edition
+from workings.document.packing import unpacked
 from workings.errors import CaseError, NoSolution, Place, Problem, WorkingsError, warn_of
 from workings.files import is_same_file, keep_copy, spare_inputs, write_atomically
 from workings.rendering.formats import file_name, save_document

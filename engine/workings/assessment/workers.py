@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -31,8 +31,9 @@ def _prepare_worker() -> None:
 
 
 @contextmanager
-def processes(jobs: int) -> Iterator[Executor | None]:
-    if jobs < 2:
+def processes(jobs: int, fewest: int = 2) -> Iterator[Executor | None]:
+    """A pool of so many, or None if they are too few to be worth starting."""
+    if jobs < fewest:
         yield None
         return
     executor = ProcessPoolExecutor(min(jobs, _MOST_PROCESSES), initializer=_prepare_worker)
@@ -53,6 +54,25 @@ def _in_turn(function: Callable[..., T], *arguments: Any) -> T:
         return function(*arguments)
 
 
+@contextmanager
+def _explaining_a_break() -> Iterator[None]:
+    try:
+        yield
+    except BrokenExecutor:
+        raise WorkingsError("a worker stopped, perhaps for lack of memory; try again with fewer at once") from None
+
+
+def start(executor: Executor, function: Callable[..., T], *arguments: Any) -> Future[T]:
+    _stop_solver_threads()
+    with _explaining_a_break():
+        return executor.submit(_in_turn, function, *arguments)
+
+
+def result_of(future: Future[T]) -> T:
+    with _explaining_a_break():
+        return future.result()
+
+
 @dataclass(frozen=True)
 class Workers:
     executor: Executor | None
@@ -60,15 +80,21 @@ class Workers:
 
     def run(self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]], label: str) -> list[T]:
         """The results, in the order of the jobs."""
+        return list(self.each(function, jobs, label))
+
+    def each(
+        self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]], label: str, sizes: Sequence[int] = ()
+    ) -> Iterator[T]:
+        """Each result in the order of the jobs, as soon as it is there. Given their `sizes`, the largest start first."""
         if self.executor is None:
-            return [function(*job) for job in self.progress(jobs, label)]
-        _stop_solver_threads()
-        futures = []
+            yield from (function(*job) for job in self.progress(jobs, label))
+            return
+        order = sorted(range(len(jobs)), key=lambda number: -sizes[number] if sizes else 0)
+        futures: dict[int, Future[T]] = {}
         try:
-            futures += [self.executor.submit(_in_turn, function, *job) for job in jobs]
-            return [future.result() for future in self.progress(futures, label)]
-        except BrokenExecutor:
-            raise WorkingsError("a worker stopped, perhaps for lack of memory; try again with fewer at once") from None
+            for number in order:
+                futures[number] = start(self.executor, function, *jobs[number])
+            yield from (result_of(futures[number]) for number in self.progress(range(len(jobs)), label))
         finally:
-            for future in futures:
+            for future in futures.values():
                 future.cancel()

@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -89,18 +89,6 @@ def _graph_names(tree: Any) -> Iterator[str]:
 
 def solve_path(path: Path, settings: Sequence[str]) -> Solved:
     return solve_source(read_source(path, parse_settings(settings)), progress)
-
-
-def for_each_file(files: Sequence[Path], label: str, action: Callable[[Path], Status]) -> Status:
-    """The worst exit status. One bad file does not stop the rest."""
-    status = Status.FINE
-    for file in progress(files, label):
-        try:
-            status = max(status, action(file))
-        except WorkingsError as error:
-            report(error.at(Place(str(file))), is_error=True)
-            status = Status.BAD_INPUT
-    return status
 
 
 def explain_no_pdf(error: WorkingsError, arguments: Namespace) -> Status:

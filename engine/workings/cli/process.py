@@ -2,10 +2,12 @@
 
 import _thread
 import gc
+import os
 import signal
 import sys
 import threading
 
+from workings.cli.deferred import defer_seldom_used
 from workings.cli.status import Status
 
 _CALLBACK_SECONDS = 0.05  # long enough for a callback to have returned
@@ -36,6 +38,8 @@ def run_alone() -> int:
             signal.signal(signal.SIGINT, interruption.handle)
             sys.unraisablehook = interruption.handle_unraisable
         gc.set_threshold(1_000_000, 20, 20)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are sparse, and its idle threads spin
+        defer_seldom_used()
         from workings.cli.main import main
 
         return main()

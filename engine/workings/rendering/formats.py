@@ -17,6 +17,15 @@ def file_name(stem: str, edition: str, format: str) -> str:
     return stem + ("" if edition == DEFAULT_EDITION else f".{edition}") + FORMATS[format]
 
 
+def prepare_for_pdf(templates: Path | None) -> None:
+    """Does the slow start of the first PDF, which needs no document."""
+    from workings.rendering.pdf.printing import load_weasyprint
+    from workings.rendering.web.html import compile_templates
+
+    load_weasyprint()
+    compile_templates(templates)
+
+
 def write_document(
     document: Document, format: str, style: Style, templates: Path | None, attachments: Attachments | None = None
 ) -> bytes:

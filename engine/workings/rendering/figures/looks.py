@@ -14,11 +14,12 @@ class Look(NamedTuple):
     hatch: str
 
 
+# Hatches are lines only: a tile of dots is hundreds of curves, which would be most of a file and of its time.
 _LOOKS = [
     Look("#1b3a5c", (), "#d5e2ef", ""),
-    Look("#9c3d10", (5, 2), "#f6e7d3", "...."),
+    Look("#9c3d10", (5, 2), "#f6e7d3", "\\\\\\"),
     Look("#2f5d3a", (6, 2, 1, 2), "#dcebd9", ""),
-    Look("#5b3a75", (2.5, 1.5), "#e7dcef", "\\\\\\"),
+    Look("#5b3a75", (2.5, 1.5), "#e7dcef", "|||"),
     Look("#444444", (9, 3), "#c4c4c4", "////"),
     Look("#7a6410", (3, 1.5, 1, 1.5, 1, 1.5), "#f3f0c8", "xx"),
     Look("#1b6a75", (1, 1.5), "#cfe8ea", "--"),
@@ -26,9 +27,9 @@ _LOOKS = [
     Look("#3a6ea5", (4, 1), "#8fa8c2", ""),
     Look("#c0602a", (9, 2, 1, 2), "#e3b9a3", "\\\\"),
     Look("#5c8a2e", (2, 3), "#a9c0a0", "++"),
-    Look("#8a5fb0", (12, 2), "#c3aed6", "oo"),
+    Look("#8a5fb0", (12, 2), "#c3aed6", "//"),
     Look("#000000", (5, 1.5, 1, 1.5, 1, 1.5), "#808080", ""),
-    Look("#777777", (3, 3), "#ffffff", "...."),
+    Look("#777777", (3, 3), "#ffffff", "xxxx"),
 ]
 # These areas look the same in every document. Each surplus has the hue that its curve usually has.
 _STANDING = {"Producer surplus": 0, "Consumer surplus": 1, "Tax revenue": 2, "Deadweight loss": 4}

@@ -22,11 +22,6 @@ class _Renderer(RendererPgf):
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> tuple[float, float, float]:
         return RendererBase.get_text_width_height_descent(self, s, prop, ismath)
 
-    def draw_path(self, gc: Any, path: Any, transform: Any, rgbFace: Any = None) -> None:
-        # A hatch of dots would be hundreds of curves; upright lines tell the area apart as well.
-        gc.set_hatch(gc.get_hatch() and gc.get_hatch().replace("..", "|").replace(".", "|").replace("o", "|-"))
-        super().draw_path(gc, path, transform, rgbFace)  # type: ignore[no-untyped-call]
-
     def draw_text(
         self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, ismath: Any = False, mtext: Any = None
     ) -> None:

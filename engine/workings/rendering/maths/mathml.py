@@ -65,18 +65,18 @@ def _scripted_element(node: Node, base: str, below: str, above: str) -> str:
 
 def boxes(node: Node, display: bool = False) -> str:
     label = f'role="math" aria-label="{escape(linear(node).strip())}"'
-    return f'<span class="maths{"" if display else " inline"}" {label}>{_box(node)}</span>'
+    return f'<span class="maths{"" if display else " inline"}" {label}>{_box(node, may_wrap=not display)}</span>'
 
 
-def _box(node: Node) -> str:
-    text, inner = escape(node.text), [_box(child) for child in node.children]
+def _box(node: Node, may_wrap: bool) -> str:
+    text, inner = escape(node.text), [_box(child, may_wrap) for child in node.children]
     match node.kind:
         case "letter":
             return f"<i>{text}</i>"
         case "operator":
             return f"&#160;{text} "
         case "unit":
-            return f'<span class="whole">&#160;{text}</span>'
+            return f'<span class="whole">&#160;{text}</span>' if may_wrap else f"&#160;{text}"
         case "space":
             return '<span class="thin"></span>'
         case "fraction":

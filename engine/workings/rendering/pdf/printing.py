@@ -9,6 +9,7 @@ from typing import Any
 
 from workings.rendering.pdf.browser import print_in_browser
 from workings.rendering.pdf.gaps import closing_gaps, figure_moves, stranded_figure
+from workings.rendering.pdf.measuring import text_measured_once
 from workings.rendering.pdf.scripts import figure_text_kept_whole, warn_of_missing_letters
 from workings.rendering.pdf.tagging import write_tagged
 from workings.rendering.pdf.trial import has_figures_in_working, try_in_browser
@@ -51,21 +52,38 @@ def _without_pango(html: str, with_figures_moved: Callable[[dict[str, int]], str
     return print_in_browser(best.html, best.css)
 
 
+def load_weasyprint() -> bool:
+    """Whether it can be used, which it cannot without Pango."""
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # where it prints its own advice
+            import weasyprint  # noqa: F401
+    except OSError:
+        return False
+    return True
+
+
 def print_to_pdf(html: str, with_figures_moved: Callable[[dict[str, int]], str] | None = None) -> bytes:
     """WeasyPrint cannot float a figure past text. So if any leave large gaps, the pages are set again with those moved."""
-    try:
-        # WeasyPrint prints its own advice to standard output when it fails to load.
-        with contextlib.redirect_stdout(io.StringIO()):
-            import weasyprint
-    except OSError:
+    if not load_weasyprint():
         return _without_pango(html, with_figures_moved)
-    # Everything is embedded, so nothing may be fetched: not even by an SVG image that an author supplies.
-    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
+    from weasyprint import CSS, HTML
+    from weasyprint.text.fonts import FontConfiguration
+
+    from workings.rendering.pdf.fetching import Embedded
+
+    fetcher, fonts = Embedded(), FontConfiguration()
 
     def lay_out(page: str, css: str) -> Any:
-        return weasyprint.HTML(string=page, url_fetcher=fetcher).render(stylesheets=[weasyprint.CSS(string=css)])
+        parsed = HTML(string=fetcher.without_fonts(page), url_fetcher=fetcher)
+        return parsed.render(font_config=fonts, stylesheets=[CSS(string=css)])
 
-    with _ONE_AT_A_TIME, _silenced("weasyprint"), _silenced("fontTools"), figure_text_kept_whole():
+    with (
+        _ONE_AT_A_TIME,
+        _silenced("weasyprint"),
+        _silenced("fontTools"),
+        figure_text_kept_whole(),
+        text_measured_once(),
+    ):
         document = lay_out(html, "")
         if with_figures_moved:
             document = _without_gaps(document, with_figures_moved, lay_out)

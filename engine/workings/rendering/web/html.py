@@ -9,7 +9,13 @@ from workings.document.document import Document
 from workings.rendering.figures.fonts import embedded_faces
 from workings.rendering.setter import Setter
 from workings.rendering.style import Style
-from workings.rendering.templating import fill_template
+from workings.rendering.templating import environment, fill_template
+
+
+def compile_templates(templates: Path | None) -> None:
+    """Raises TemplateError if one is broken."""
+    for name in ("page.html", "document.html", "part.html", "blocks.html"):
+        environment(templates).get_template(name)
 
 
 def page(body: str, title: str, for_print: bool, templates: Path | None, **context: Any) -> str:
