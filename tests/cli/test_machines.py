@@ -123,7 +123,7 @@ runpy.run_module("workings", run_name="__main__")
         ("argparse", "plainly"),
         ("workings.errors", "plainly"),
         ("pydantic", "disguised"),
-        ("tqdm", "dropped"),
+        ("networkx", "dropped"),
     ],
 )
 def test_ctrl_c_is_clean_during_start_up(moment, folder):

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from workings.assessment.workers import result_of, start
 from workings.case.reading.loading import parse_settings
 from workings.case.reading.references import files_of
-from workings.cli.common import add_jobs, add_paths, add_settings, case_files, explain_no_pdf, progress, report
+from workings.cli.common import add_jobs, add_paths, add_settings, case_files, progress, report
 from workings.cli.each_file import Done, for_each_file, helpers, in_helper
-from workings.cli.options import add_detail, add_editions, add_house_style, add_output, style_of
+from workings.cli.options import add_detail, add_editions, add_house_style, add_output, explain_no_pdf, style_of
 from workings.cli.status import Status
 from workings.document.compose import compose
 from workings.document.document import Document

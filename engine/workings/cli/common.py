@@ -2,35 +2,36 @@
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tqdm import tqdm
-
 from workings.assessment.workers import cores
-from workings.case.reading.loading import CASE_SUFFIXES, parse_settings
+from workings.case.reading.loading import CASE_SUFFIXES
 from workings.case.source.encodings import read_text
 from workings.case.source.yaml_reader import parse_yaml
-from workings.cli.status import Status
 from workings.cli.wildcards import has_wildcard, matches
-from workings.errors import CaseError, Place, Problem, WorkingsError
-from workings.rendering.formats import USUAL_FORMATS
-from workings.solution.paper import Solved, read_source, solve_source
+from workings.errors import CaseError, Place, Problem
 
 T = TypeVar("T")
 
 
 def progress(items: Sequence[T], label: str) -> Iterable[T]:
     """A bar on a terminal, once the work has lasted a second."""
-    bar: Iterable[T] = tqdm(items, desc=label, delay=1, leave=False, disable=None)
+    if not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    bar: Iterable[T] = tqdm(items, desc=label, delay=1, leave=False)
     return bar
 
 
 def report(message: object, is_error: bool = False) -> None:
-    tqdm.write(str(message), file=sys.stderr if is_error else sys.stdout)
+    """Prints a line, clear of any bar."""
+    write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print
+    write(str(message), file=sys.stderr if is_error else sys.stdout)
 
 
 def case_files(paths: Sequence[Path]) -> list[Path]:
@@ -85,19 +86,6 @@ def _graph_names(tree: Any) -> Iterator[str]:
                 yield value
             else:
                 yield from _graph_names(value)
-
-
-def solve_path(path: Path, settings: Sequence[str]) -> Solved:
-    return solve_source(read_source(path, parse_settings(settings)), progress)
-
-
-def explain_no_pdf(error: WorkingsError, arguments: Namespace) -> Status:
-    """Says how to get PDF. Its lack is an error only if the formats were asked for by name."""
-    if arguments.formats is USUAL_FORMATS:
-        report(f"note: no PDF was written. {error}", is_error=True)
-        return Status.FINE
-    report(error, is_error=True)
-    return Status.BAD_INPUT
 
 
 def add_paths(parser: ArgumentParser) -> None:

@@ -6,8 +6,10 @@ from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 
+from workings.cli.common import report
+from workings.cli.status import Status
 from workings.document.editions import EDITIONS
-from workings.errors import suggest
+from workings.errors import WorkingsError, suggest
 from workings.rendering.formats import FORMATS, USUAL_FORMATS
 from workings.rendering.house_style import DETAILS, house_style
 from workings.rendering.style import PAGE_SIZES, USUAL_DECIMALS, Style
@@ -92,3 +94,12 @@ def style_of(arguments: Namespace) -> Style:
         arguments.tolerance,
         getattr(arguments, "detail", "full"),
     )
+
+
+def explain_no_pdf(error: WorkingsError, arguments: Namespace) -> Status:
+    """Says how to get PDF. Its lack is an error only if the formats were asked for by name."""
+    if arguments.formats is USUAL_FORMATS:
+        report(f"note: no PDF was written. {error}", is_error=True)
+        return Status.FINE
+    report(error, is_error=True)
+    return Status.BAD_INPUT

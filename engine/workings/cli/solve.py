@@ -4,10 +4,11 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from workings.cli.common import add_settings, solve_path
+from workings.case.reading.loading import parse_settings
+from workings.cli.common import add_settings, progress
 from workings.cli.status import Status
 from workings.maths.rounding import brief
-from workings.solution.paper import plain_results
+from workings.solution.paper import plain_results, read_source, solve_source
 
 RESULTS_FORMAT = 1
 
@@ -19,7 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Status:
-    solved = solve_path(arguments.path, arguments.settings)
+    source = read_source(arguments.path, parse_settings(arguments.settings))
+    solved = solve_source(source, progress, is_asked_only=not arguments.json)
     if arguments.json:
         print(json.dumps({"format": RESULTS_FORMAT, "parts": plain_results(solved)}, indent=1))
         return Status.FINE

@@ -11,8 +11,8 @@ from workings.assessment.roster import read_roster
 from workings.assessment.variants import Output, Students, draw_variants, earlier_record, write_variants
 from workings.assessment.workers import Workers, cores, processes
 from workings.case.reading.loading import parse_settings
-from workings.cli.common import add_jobs, add_settings, explain_no_pdf, progress, report
-from workings.cli.options import add_detail, add_editions, add_house_style, add_output, style_of
+from workings.cli.common import add_jobs, add_settings, progress, report
+from workings.cli.options import add_detail, add_editions, add_house_style, add_output, explain_no_pdf, style_of
 from workings.cli.status import Status
 from workings.rendering.overwriting import style_files
 from workings.rendering.pdf.browser import CannotPrint

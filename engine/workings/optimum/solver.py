@@ -12,6 +12,7 @@ from workings.maths.expr import Value
 from workings.optimum.exact import ExactFace
 from workings.optimum.pricing import Prices, choose_prices
 from workings.optimum.programme import Estimate, Face, Key, Programme, Unbounded
+from workings.optimum.starts import start_for
 from workings.optimum.tangents import curved_values, free_curves, relative_change, tangent
 from workings.optimum.ties import settle_ties
 
@@ -60,8 +61,6 @@ def find_optimum(
     `is_long` is for a great many periods, whose ties are settled all at once and whose prices get no ranges.
     `start` is cvxpy's answer, if that is already known.
     """
-    from workings.optimum.starts import start_for  # imports cvxpy
-
     rough = start or start_for(programme)
     exact = exact and len(programme.variables) <= _MOST_EXACT_VARIABLES
     finish: _Finish = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -102,7 +102,7 @@ def read_source(path: Path, settings: Changes) -> Case | Paper:
     return surveyed(path, lambda tree: build_source(tree, str(path), path.parent, settings), checked)
 
 
-def solve_source(source: Case | Paper, progress: Progress = no_progress) -> Solved:
-    if isinstance(source, Case):
-        return solve_case(source, progress)
-    return SolvedPaper(source, for_each_question(source, lambda case: solve_case(case, progress)))
+def solve_source(source: Case | Paper, progress: Progress = no_progress, is_asked_only: bool = False) -> Solved:
+    """`is_asked_only` is as in `solve_case`."""
+    solve = partial(solve_case, progress=progress, is_asked_only=is_asked_only)
+    return solve(source) if isinstance(source, Case) else SolvedPaper(source, for_each_question(source, solve))

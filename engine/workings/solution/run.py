@@ -1,6 +1,7 @@
 """Solves the parts of a case in order."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from workings.case.reading.case import Case, EarlierResults, Question
@@ -10,11 +11,10 @@ from workings.case.source.tree import locate, place_of
 from workings.derivation.ledger import Entry, total_alone
 from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
 from workings.maths.expr import Symbol
+from workings.optimum.starts import forget_starts
 from workings.solution.compare import enter_changes
 from workings.solution.named_results import results_named_in
 from workings.solution.setting import read_setting
-from workings.solution.solve_for.search import find_threshold
-from workings.solution.solve_for.unknown import Unknown
 from workings.solution.solved import Setting, SolvedCase, SolvedPart, SweepPoint
 from workings.studies.base import Outcome, Task, study_named
 
@@ -25,15 +25,20 @@ def no_progress(items: Sequence[str], _: str) -> Iterable[str]:
     return items
 
 
-def solve_case(case: Case, progress: Progress = no_progress) -> SolvedCase:
-    """Every part, solved in order. Raises one error with the problems of every part that can be tried."""
+def solve_case(case: Case, progress: Progress = no_progress, is_asked_only: bool = False) -> SolvedCase:
+    """Every part, solved in order. Raises one error with the problems of every part that can be tried.
+
+    `is_asked_only` lets a study leave out results that no part asks for. No document can then be written.
+    """
+    forget_starts()
+    only = _stems_read(case) if is_asked_only else None
     parts: dict[str, SolvedPart] = {}
     results: dict[str, Mapping[str, Symbol] | None] = {}
     errors: list[WorkingsError] = []
     for question in case.questions:
         found = None
         try:
-            parts[question.id] = solve_part(case, question, parts, dict(results), progress)
+            parts[question.id] = solve_part(case, question, parts, dict(results), progress, only)
             found = parts[question.id].results
         except NotYetKnown:
             pass
@@ -45,12 +50,21 @@ def solve_case(case: Case, progress: Progress = no_progress) -> SolvedCase:
     return SolvedCase(case, parts)
 
 
+def _stems_read(case: Case) -> set[str] | None:
+    """The stems that the case names. None if a part may need any result."""
+    parts = [question.part for question in case.questions]
+    if any(part.compare or part.solve_for or part.sweep or (part.ask and not part.find) for part in parts):
+        return None
+    return {re.split(r"[.@]", key)[0] for key in case.result_keys}
+
+
 def solve_part(
     case: Case,
     question: Question,
     parts: Mapping[str, SolvedPart],
     results: EarlierResults,
     progress: Progress = no_progress,
+    only: Collection[str] | None = None,
 ) -> SolvedPart:
     part = question.part
     if part.compare and part.compare not in parts:
@@ -58,7 +72,7 @@ def solve_part(
     earlier = parts[part.compare] if part.compare else None
 
     def outcome_of(setting: Setting) -> Outcome:
-        task = Task(setting.system, setting.scope, setting.options_by_period)
+        task = Task(setting.system, setting.scope, setting.options_by_period, only)
         study = study_named(str(part.study_name))
         assert study is not None  # or its setting could not have been read
         outcome = study.solve(setting.options, task)
@@ -73,6 +87,9 @@ def solve_part(
     if part.study_name is None:
         return SolvedPart(question, read_setting(case, question, results))
     if part.solve_for:
+        from workings.solution.solve_for.search import find_threshold  # slow to import, and seldom needed
+        from workings.solution.solve_for.unknown import Unknown
+
         found = find_threshold(Unknown(case, question, results, outcome_of))
         if earlier and earlier.threshold:
             enter_changes(found.outcome, earlier)  # again, now that both have a threshold

@@ -273,6 +273,8 @@ class Task:
     system: System
     scope: Scope
     options_by_period: Sequence[Any] = ()  # the first is the one that the study is called with
+    # If given, no working will be written, and only these stems and the usual results will be read.
+    only: Collection[str] | None = None
 
 
 @dataclass(frozen=True)

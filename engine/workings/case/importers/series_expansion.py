@@ -17,6 +17,7 @@ from workings.errors import CaseError, Problem
 
 _HOURS_IN_A_WEEK = 168  # a case with a longer column gets a short report, unless it asks for a full one
 _ENDINGS = "|".join(suffix[1:] for suffix in TABLE_SUFFIXES)
+_ENDING = re.compile(rf"\.(?:{_ENDINGS})", re.IGNORECASE)
 _COLUMN = re.compile(
     rf"(?:(?P<before>[^#]+?) ?\* ?)?(?P<file>[^#*]{{1,250}}\.(?:{_ENDINGS}))"
     r"(?: ?# ?(?:(?P<sheet>[^#]+?) ?# ?)?(?P<heading>[^#*]+?))?(?: ?\* ?(?P<after>.+))?",
@@ -47,7 +48,7 @@ class SeriesExpander:
     def _changed(self, path: str, value: Any, found: list[Series]) -> Any:
         steps = str(path).split(".")
         is_data = steps[0] in keys_of(Scenario) or steps[0] in ("price", "prices", _NOT_BY_PERIOD)
-        return self._value(steps, value, found) if is_data else value
+        return self._value(steps, value, found) if is_data and _may_name_a_table(value) else value
 
     def _parts(self, parts: list[Any], periods: Any, report: Any) -> Any:
         return placed(
@@ -122,3 +123,11 @@ class SeriesExpander:
 def _holds_a_table(path: list[str]) -> bool:
     """Whether a file named here is a whole table, so that a # after it names a sheet."""
     return path == ["scenarios"] or (path[0] in SECTIONS and (len(path) < 3 or path[2:] == [STEPS.get(path[0])]))
+
+
+def _may_name_a_table(value: Any) -> bool:
+    """A quick look, which spares a large network from being copied value by value."""
+    if isinstance(value, str):
+        return _ENDING.search(value) is not None
+    inside = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return any(map(_may_name_a_table, inside))

@@ -17,7 +17,8 @@ from workings.optimum.constraints.storage import Storage
 from workings.optimum.market import Posted, PostedBy, at_price, clear
 from workings.optimum.mean_cost import clear_at_mean_cost
 from workings.studies.base import Outcome, StudyOptions, Task, study
-from workings.studies.market.outcome import MarketOutcome
+from workings.studies.market.features import features_of
+from workings.studies.market.outcome import BARE_STEMS, MarketOutcome
 from workings.system.curves import cost_curve, emission_curve
 from workings.system.system import System
 
@@ -109,7 +110,8 @@ def solve_market(_: Model, task: Task) -> Outcome:
         from workings.studies.market.year.outcome import YearOutcome  # imports numpy and cvxpy
 
         return YearOutcome(market)
-    return MarketOutcome(market)
+    is_plain = not features_of(task.system) and not task.system.scenario.contracts
+    return MarketOutcome(market, is_bare=is_plain and task.only is not None and BARE_STEMS.issuperset(task.only))
 
 
 @study("at_price", AtPrice)

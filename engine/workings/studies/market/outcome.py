@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain, islice
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from workings.case.schema.parts import MethodName
 from workings.case.schema.scenario import Scenario
@@ -22,12 +23,9 @@ from workings.studies.contracts.portfolio import Hour
 from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.contracts.statement import STEMS as SETTLEMENT_STEMS
 from workings.studies.contracts.statement import Settlement
-from workings.studies.market.exhibits.closing import check_surplus
 from workings.studies.market.exhibits.names import EXHIBITS
-from workings.studies.market.exhibits.solved import SolvedExhibits
 from workings.studies.market.features import FEATURES, convention_remark, feature_remarks, features_of
 from workings.studies.market.methods.planning.shortage import state_missing_money
-from workings.studies.market.methods.whole_market import work_market
 from workings.studies.market.results.angles import work_remaining_angles
 from workings.studies.market.results.background import background_of
 from workings.studies.market.results.capacity import enter_missing_money
@@ -67,6 +65,10 @@ from workings.studies.market.view import Book, View
 from workings.studies.result_steps import show_results
 from workings.studies.standings import Standing, Thing
 
+if TYPE_CHECKING:
+    from workings.studies.market.exhibits.solved import SolvedExhibits
+
+BARE_STEMS = frozenset({"output", "demand", "flow", "price", "cost", "revenue", "profit", "congestion_surplus"})
 _MOST_OPERATING_REMARKS = 3
 _OF_KNOWN_PLANT = ("curves", "merit_order")
 _PRICED_EXHIBITS = ("curves", "diagram", "schedule", *SETTLEMENT_EXHIBITS)
@@ -77,9 +79,12 @@ _rules_of = attrgetter(*(name for name in Scenario.model_fields if name not in _
 
 
 class MarketOutcome(Outcome):
-    """With a `sup`, it is solved only for comparison: its symbols are marked, and it stops at costs and values."""
+    """With a `sup`, it is solved only for comparison: its symbols are marked, and it stops at costs and values.
 
-    def __init__(self, market: Market, sup: str = "", comparisons: bool = True) -> None:
+    If it `is_bare`, it has little but `BARE_STEMS` and the usual results, and cannot be worked.
+    """
+
+    def __init__(self, market: Market, sup: str = "", comparisons: bool = True, is_bare: bool = False) -> None:
         super().__init__(Ledger(TOPICS | {stem: topic for each in FEATURES for stem, topic in each.topics.items()}))
         self.market, self.system = market, market.system
         self.source = market.system
@@ -89,17 +94,16 @@ class MarketOutcome(Outcome):
         self.views = views_of(market, sup)
         self.book, self.features = Book(self.ledger, self.views), features_of(self.system)
         self._others = Counterfactuals(market, self.views)
-        self._shown = SolvedExhibits(market, self.book, self._others)
-        enter_quantities(self.book, market)
+        enter_quantities(self.book, market, is_bare)
         enter_costs(self.book, market)
         enter_values(self.book, market)
         if not sup:
             enter_prices(self.book, market)
-            Money(self.book, market).enter_all()
+            Money(self.book, market).enter_all(is_bare)
             if self.system.scenario.contracts:
                 _ = self.settlement
                 enter_contract_gains(self.book, self.system)
-            if comparisons:
+            if comparisons and not is_bare:
                 self._enter_comparisons()
             if self._is_unpriced:
                 self._withdrawn = {*withdraw_prices(self.ledger, self.views), *_PRICED_EXHIBITS}
@@ -109,6 +113,12 @@ class MarketOutcome(Outcome):
         for feature in self.features:
             for stem, note in feature.notes(self.system).items():
                 self.book.explain(stem, f"{self.ledger.topics[stem].reason} {note}")
+
+    @cached_property
+    def _shown(self) -> "SolvedExhibits":
+        from workings.studies.market.exhibits.solved import SolvedExhibits  # only a document needs them
+
+        return SolvedExhibits(self.market, self.book, self._others)
 
     @property
     def on_request(self) -> Collection[str]:
@@ -341,6 +351,8 @@ class MarketOutcome(Outcome):
         return missing
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
+        from workings.studies.market.methods.whole_market import work_market  # only a document needs the methods
+
         with sheet.preferring(MethodName.ANGLES if any(entry.stem == "angle" for entry in needed) else None):
             work_market(
                 sheet, self.market, self.views, needed, exhibits, self.identity, lambda: self._others.first_trial
@@ -374,7 +386,7 @@ class MarketOutcome(Outcome):
                 self._shown.show(sheet, name)
             return
         if "congestion_surplus" in stems and self.is_hand_sized:
-            check_surplus(sheet, self.market, self.book)
+            self._shown.check_surplus(sheet)
         for name in exhibits:
             if name != "curves" or sheet.first_time(self._shown.kind_of_chart) or self.has_find:
                 self._shown.show(sheet, name)

@@ -10,7 +10,7 @@ from workings.derivation.sheet import Sheet
 from workings.optimum.market import Market, PostedBy
 from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.market.exhibits.capacities import MOST_PERIODS_DRAWN, show_capacities
-from workings.studies.market.exhibits.closing import show_factors
+from workings.studies.market.exhibits.closing import check_surplus, show_factors
 from workings.studies.market.exhibits.dual import show_dual
 from workings.studies.market.exhibits.formulation import state_problem
 from workings.studies.market.exhibits.one_line import show_solved_diagram
@@ -56,6 +56,9 @@ class SolvedExhibits:
             show_factors(sheet, system)
         elif name != "merit_order" or not any(step.id.endswith("merit-order") for step in sheet.steps):
             show_exhibit(sheet, system, name)
+
+    def check_surplus(self, sheet: Sheet) -> None:
+        check_surplus(sheet, self.market, self.book)
 
     def show_helpful(self, sheet: Sheet, stems: Collection[str], exhibits: Sequence[str]) -> None:
         """The figures that these results call for, each once in a document."""

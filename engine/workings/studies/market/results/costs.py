@@ -28,7 +28,7 @@ _OFFERED = "The cost {symbol} of accepted offers is the sum of each one's price 
 _OFFERED_BEFORE = "The cost {{symbol}} of accepted offers is the sum of each one's own price, before the {levies}, times its quantity."
 
 
-def enter_quantities(book: Book, market: Market) -> None:
+def enter_quantities(book: Book, market: Market, is_bare: bool = False) -> None:
     scenario, units = market.system.scenario, market.system.units
     network = book.views[0].period.network
     book.enter(
@@ -51,9 +51,9 @@ def enter_quantities(book: Book, market: Market) -> None:
         adds=False,
     )
     _enter_features(book, market.system)
-    book.enter(
-        "net_export", "N", units.power, filter(None, network.buses), lambda view, bus: view.net_export(bus).definition
-    )
+    if not is_bare:
+        buses = filter(None, network.buses)
+        book.enter("net_export", "N", units.power, buses, lambda view, bus: view.net_export(bus).definition)
     book.enter(
         "unserved",
         "U",

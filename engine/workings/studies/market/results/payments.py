@@ -67,18 +67,22 @@ class Money:
     ) -> None:
         self.book.enter(stem, letter, self.units.money_rate, names, formula, prefix=prefix)
 
-    def enter_all(self) -> None:
+    def enter_all(self, is_bare: bool = False) -> None:
+        """`is_bare` leaves out what is never a usual result, and that none rests on."""
         if self.scenario.tax < 0:
             self.book.ledger.topics.update(_UNDER_SUBSIDY)
-        self._line_prices()
+        if not is_bare:
+            self._line_prices()
         self._generators()
         for feature in self.features:
             feature.enter_money(self.book, self.market)
-        self._loads()
+        if not is_bare or self.as_bid or self.book.ledger.get("welfare"):
+            self._loads()
         self._levies()
         self._rents()
-        self._line_costs()
-        self._groups()
+        if not is_bare:
+            self._line_costs()
+            self._groups()
 
     def _line_prices(self) -> None:
         def shadow_price(view: View, name: str) -> Expr | Known:
