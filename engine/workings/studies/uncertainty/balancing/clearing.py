@@ -27,6 +27,7 @@ from workings.optimum.programme import (
     Variable,
 )
 from workings.optimum.solver import Optimum, find_optimum
+from workings.optimum.starts import start_for
 from workings.optimum.ties import settle_ties
 from workings.studies.uncertainty.balancing.programmes import (
     REAL_BALANCE,
@@ -157,7 +158,6 @@ def _balance_each(stages: Stages, market: Market, names: Sequence[str]) -> dict[
 
 def _starts(programmes: Mapping[str, Programme]) -> dict[str, Estimate]:
     """None at all if any has no solution, so that each is tried alone and the one at fault is found."""
-    from workings.optimum.starts import start_for  # imports cvxpy
 
     if not programmes:
         return {}
