@@ -128,7 +128,8 @@ def closed_in_loop(statement, place):
 @checks("network.one_zone", "network.way_round")
 def one_zone(statement, place):
     view, buses = statement.about
-    free = [line for line in view.period.network.branches if not line.loss_factor and not is_at_limit(view, line)]
+    lossless = (line for line in view.period.network.branches if not (line.loss_factor and flow_on(view, line)))
+    free = [line for line in lossless if not is_at_limit(view, line)]
     assert set(buses) <= nx.node_connected_component(nx.Graph([(line.start, line.end) for line in free]), buses[0])
     assert all(price(view, bus) == near(price(view, buses[0])) for bus in buses)
     assert statement.id == "network.one_zone" or not view.period.network.obeys_kirchhoff
@@ -264,6 +265,14 @@ def loss_at(statement, place):
     assert line.leaving([slots["source"]]) * flow_on(view, line) > 0
     assert not slots["why"] or view.price(slots["source"]).value < view.price(slots["sink"]).value
     assert slots["bus"] == slots["source" if line.loss_on == "received" else "sink"]
+
+
+@checks("network.idle_lossy")
+def idle_lossy(statement, place):
+    view, lines = statement.about
+    for line in lines:
+        assert line.loss_factor and not flow_on(view, line)
+        assert price(view, line.start) == pytest.approx(price(view, line.end))
 
 
 @checks("areas.filled_by_rule")
@@ -501,7 +510,12 @@ FULL_SPUR = market(
     {1: 150, 2: 100, 4: 150},
     parts=[{"find": ["output", "price", "flow"]}],
 )
+_LOSSY_ROW = {"1-2": {"loss_factor": 0.0004}, "2-3": {"loss_factor": 0.001}}
+IDLE_LINES = market(_LOSSY_ROW, {"A": (1, 25), "B": (2, 20), "C": (3, 40)}, {2: 300})
+IDLE_SPUR = market(_LOSSY_ROW, {"A": (1, "10 + 0.05 P"), "B": (2, "20 + 0.1 P"), "C": (3, 90)}, {2: 400})
 CASES = [
+    IDLE_LINES,
+    IDLE_SPUR,
     FULL_SPUR,
     TWO_TIED_BUSES,
     THREE_TIED_BUSES,

@@ -5,6 +5,8 @@ import pytest
 import workings
 from claims.networks import (
     FULL_SPUR,
+    IDLE_LINES,
+    IDLE_SPUR,
     ONE_ROUTING,
     RING,
     THREE_TIED_BUSES,
@@ -15,7 +17,7 @@ from claims.networks import (
     market,
 )
 from support import RELEASED, html_of, results_of, text_of
-from writing import assert_sound
+from writing import assert_sound, sound_text
 
 LOSSY = market({"1-2": {"loss_factor": 0.0001}}, {"A": (2, "10 + 0.1 P"), "B": (1, "20 + 0.1 P")}, {1: 150, 2: 100})
 
@@ -222,3 +224,21 @@ def test_the_penalty_factor_is_not_said_to_fix_the_prices_across_a_full_line(cos
     units = {"A": (3, "50 + 0.05 P"), "B": (1, "30 + 0.05 P"), "C": (2, cost, 120)}
     assert "need not hold on a line that is full" in text_of(market(lines, units, {1: 150, 3: 100}))
     assert "need not hold" not in text_of(LOSSY)
+
+
+def test_no_penalty_factor_is_worked_where_every_lossy_line_is_idle():
+    text = sound_text(IDLE_LINES)
+    assert "this dispatch stands" in text
+    assert "penalty factor" not in text
+
+
+def test_an_idle_spur_leaves_the_line_that_carries_power_to_its_penalty_factor():
+    text = sound_text(IDLE_SPUR)
+    assert "Line 2-3 carries nothing" in text
+    assert "PF_1-2" in text
+    assert "PF_2-3" not in text
+
+
+def test_a_tie_across_an_idle_lossy_line_is_not_shared():
+    case = market({"1-2": {"loss_factor": 0.001}}, {"A": (1, 20, 200), "B": (2, 20, 200)}, {2: 100})
+    assert "share it" not in sound_text(case)

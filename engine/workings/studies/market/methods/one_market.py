@@ -1,4 +1,4 @@
-"""Where no line is full and none has losses, the whole network clears at one price."""
+"""Where no line is full and none loses anything, the whole network clears at one price."""
 
 from workings.case.schema.parts import MethodName
 from workings.derivation.claims import Claim
@@ -9,7 +9,7 @@ from workings.studies.market.methods.islands import Stage, state_power_flow, top
 from workings.studies.market.methods.method import RANGE_ONLY, Island, Method, Solve
 from workings.studies.market.methods.price_areas import share_price
 from workings.studies.market.methods.zone import clear_zone
-from workings.studies.market.steps.flows import check_limits, cited_flows, net_terms, work_flows
+from workings.studies.market.steps.flows import check_limits, cited_flows, idle_words, net_terms, work_flows
 from workings.studies.market.steps.price_range import explain_zone_price
 
 _NO_LIMITS = Claim(
@@ -38,13 +38,16 @@ class OneMarket(Method[Island]):
     scale = Island
 
     def accepts(self, island: Island) -> bool:
-        return not island.full_lines and not island.network.is_lossy
+        return not island.full_lines and (not island.network.is_lossy or _loses_nothing(island))
 
     def work(self, island: Island, solve: Solve) -> None:
         sheet, view, network = island.sheet, island.view, island.network
         has_limits = any(line.capacity is not None for line in network.branches)
         is_new = sheet.first_time((topic(island, Stage.DISPATCH), "within limits"))
-        if has_limits and is_new and sheet.first_time((sheet.label, "one market", view.sup, network.buses)):
+        if network.is_lossy:
+            reason = say("First leave out the losses, and clear the buses as one market. Then check the flows.")
+            sheet.principle("one-market", reason, aim="Clear the buses as one market")
+        elif has_limits and is_new and sheet.first_time((sheet.label, "one market", view.sup, network.buses)):
             state_power_flow(sheet, network)
             sheet.principle(
                 "one-market",
@@ -55,10 +58,29 @@ class OneMarket(Method[Island]):
             sheet.principle("one-market", _NO_LIMITS(island), aim="Clear the buses as one market")
         zone = Balance(sheet, view, network.buses, shows_table="merit_order" in island.wants)
         clear_zone(zone, solve)
-        if is_new or "flow" in island.wants:
+        if network.is_lossy:
+            work_flows(sheet, view, network)
+            lossy = [line for line in network.branches if line.loss_factor]
+            stands = say("With {flows:sym} at zero, this dispatch stands.", flows=list(map(view.flow, lossy)))
+            sheet.check("losses", idle_words(view, lossy) + stands, aim="See whether any power is lost")
+            check_limits(sheet, view, network.branches)
+        elif is_new or "flow" in island.wants:
             _work_flows(island)
         if island.wants_prices:
             _work_prices(island, zone, has_limits)
+
+
+def _loses_nothing(island: Island) -> bool:
+    """Whether the lossy lines are idle, and would be without their losses too: a tie across one would be shared."""
+    view, network = island.view, island.network
+    lossy = [line for line in network.branches if line.loss_factor]
+    if any(view.flow(line).value for line in lossy) or view.is_congested:
+        return False
+    price = view.price(network.buses[0]).value
+    blocks = [block for block in view.period.blocks_at(network.buses) if not block.is_pinned]
+    tied = {block.bus for block in blocks if not block.slope and block.intercept == price}
+    is_local = any(tied <= set(piece.buses) for piece in network.without(lossy).islands)
+    return price > 0 and is_local and any(map(view.is_free, blocks))
 
 
 def _work_flows(island: Island) -> None:

@@ -13,7 +13,7 @@ from workings.studies.market.features import features_of
 from workings.studies.market.methods.unit_conditions import UnitConditions
 from workings.studies.market.steps.conditions import Conditions, open_price_words
 from workings.studies.market.steps.flow_limits import Limit, line_limits, nodal_price_conditions, same_price_words
-from workings.studies.market.steps.flows import check_limits, work_flows
+from workings.studies.market.steps.flows import check_limits, idle_words, work_flows
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.rows import line_loss
 from workings.studies.market.steps.transfer_factors import derive_factors
@@ -44,9 +44,10 @@ class Regions:
     def __init__(self, view: View, island: Network) -> None:
         self.view, self.island, self.features = view, island, features_of(view.dispatch.system)
         self.full = [line for line in view.full_lines if line in island.branches]
+        self.blocks = [block for block in view.period.blocks_at(island.buses) if is_live(block)]
+        self.idle = [line for line in island.branches if line.loss_factor and self._is_idle(line)]
         self.cut = list(filter(self._parts_prices, island.branches))
         self.pieces = island.without(self.cut).islands
-        self.blocks = [block for block in view.period.blocks_at(island.buses) if is_live(block)]
         self.loss_conditions: dict[Branch, Condition] = {}  # of the lossy lines that are not full
         self.units = UnitConditions(view, self.blocks, self.price)
         self._prices = {
@@ -57,7 +58,7 @@ class Regions:
 
     def _parts_prices(self, line: Branch) -> bool:
         is_steerable = line.name in self.island.radial or not self.island.obeys_kirchhoff
-        return bool(line.loss_factor) or (line in self.full and is_steerable)
+        return (bool(line.loss_factor) and line not in self.idle) or (line in self.full and is_steerable)
 
     def _is_congested(self, piece: Network) -> bool:
         return any(line in piece.branches for line in self.view.limiting_lines)
@@ -99,6 +100,8 @@ class Regions:
                     bus=line_loss(view, line, flow).bus,
                 )
                 facts.append(words)
+        if idle := [line for line in self.idle if line not in self.full]:
+            facts.append(idle_words(view, idle))
         if facts:
             sheet.set_up("losses", sentences(facts))
 
@@ -154,7 +157,7 @@ class Regions:
         for line in counted:
             if way := line.leaving(buses):
                 (demand if way > 0 else supply).append(view.flow(line))
-            if (loss := line_loss(view, line, view.flow(line))).bus in buses and not self._is_idle(line):
+            if (loss := line_loss(view, line, view.flow(line))).bus in buses and line not in self.idle:
                 demand.append(loss.amount)
         return supply, demand
 

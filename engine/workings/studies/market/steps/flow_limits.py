@@ -12,7 +12,7 @@ from workings.studies.market.steps.transfer_factors import Factors
 from workings.studies.market.view import View, during, place
 from workings.system.network import Branch
 
-_ZONE_WHEN = "lossless lines that are not full join them all, and their prices are equal"
+_ZONE_WHEN = "lines that lose nothing and are not full join them all, and their prices are equal"
 _ONE_ZONE = Claim(
     "network.one_zone", "There is no congestion{or_loss} between {buses}{when}, so they share one price.", _ZONE_WHEN
 )

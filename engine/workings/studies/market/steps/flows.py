@@ -15,7 +15,7 @@ from workings.studies.market.steps.earlier_work import cite_worked, remember_wor
 from workings.studies.market.steps.kirchhoff import loop_equations, solve_loops, tree_flows
 from workings.studies.market.steps.susceptance import Susceptances
 from workings.studies.market.steps.transfer_factors import derive_factors, known_reference
-from workings.studies.market.view import View
+from workings.studies.market.view import View, during
 from workings.system.network import Branch, Network
 
 _MOST_IN_A_SENTENCE = 4
@@ -52,6 +52,17 @@ _JUST_FULL = Claim(
     "{line} would be exactly at its limit of {limit}.",
     when="its flow in the trial dispatch equals its capacity",
 )
+_IDLE = Claim(
+    "network.idle_lossy",
+    "{lines} {names:carries|carry} nothing{when}, so there is no loss on {names:it|them}, even at the margin.",
+    when="each has a loss factor and no flow, and its ends have the same price",
+)
+
+
+def idle_words(view: View, lines: Sequence[Branch]) -> Text:
+    """Why these lossy lines need no penalty factor."""
+    names = [line.name for line in lines]
+    return _IDLE((view, lines), lines=name_lines(*names), names=names, when=during(view))
 
 
 def carried(view: View, line: Branch) -> Number:
