@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 import workings
-from checking import checks
+from checking import checks, slot_words
 from claims.market_samples import market
 from workings.maths.parser import holds
 from workings.solution.run import solve_part
@@ -61,6 +61,15 @@ def the_condition_starts_there(statement, place):
     assert is_met(place, beside(place, 0), nearly) != must_pass
     if must_pass:
         assert is_met(place, beside(place, Fraction(1, 2)))
+
+
+@checks("solve-for.beyond")
+def the_sides_part_beyond_it(statement, place):
+    def strictly(comparison):
+        return nearly(replace(comparison, sign=comparison.sign[0]))
+
+    assert slot_words(statement, "side") == ("above" if place.part.threshold.unknown.direction > 0 else "below")
+    assert is_met(place, beside(place, 1), strictly)
 
 
 @checks("solve-for.already")
@@ -174,6 +183,7 @@ CASES = [
         asked("this[price] >= 15"),
         asked("this[price] >= 15", start=120),
         asked("this[cost] >= 3500"),
+        asked("this[output.B] >= this[output.A]", start=120),
         asked("impossible", "generators.B.capacity", start=200, end=0),
     ),
     market(UNITS | {"B": {"marginal_cost": 20}}, {"town": 150}, asked("this[price] > 15")),

@@ -12,6 +12,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import AT_THRESHOLD, Answer, StepRole, Working
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
+from workings.maths.expr import Number
 from workings.solution.closing import completed
 from workings.solution.compare import CHANGE
 from workings.solution.solve_for.by_capacity import work_by_capacity
@@ -21,9 +22,9 @@ from workings.solution.solve_for.choice_of_root import with_choice_of_root
 from workings.solution.solve_for.confirmation import confirm
 from workings.solution.solve_for.events import events
 from workings.solution.solve_for.lifting import Unliftable
-from workings.solution.solve_for.search import JUMP, THRESHOLD, Reached, Threshold
+from workings.solution.solve_for.search import JUMP, THRESHOLD, Reached, Threshold, nearness
 from workings.solution.solve_for.unknown import gap_of
-from workings.solution.solve_for.words import condition_words, is_equation, meeting_words
+from workings.solution.solve_for.words import comparison_words, condition_words, is_equation, meeting_words
 from workings.solution.solved import SolvedPart
 from workings.studies.base import Outcome
 from workings.studies.worked_results import remember_result, roots_behind, work_from_roots, work_out
@@ -32,6 +33,9 @@ STATED = "stated"  # the id of the step that gives a value for which no equation
 
 _WHEN = Claim(
     "solve-for.when", "{condition} when {subject} is {value}.", when="the condition holds there, and not just before"
+)
+_BEYOND = Claim(
+    "solve-for.beyond", "Just {side} that, {condition}.", when="just beyond the value, the inequality holds strictly"
 )
 _ONCE = Claim(
     "solve-for.once",
@@ -150,6 +154,18 @@ def _work_trial(sheet: Sheet, outcome: Outcome, entries: Sequence[Entry]) -> Non
         sheet.adopt(replace(step, role=StepRole.CHECK) for step in trial.steps)
 
 
+def _side_beyond(threshold: Threshold) -> Text:
+    """Which of two results that have met is then the greater, since their meeting does not say."""
+    unknown, [comparison] = threshold.unknown, threshold.probe.comparisons
+    if isinstance(comparison.right, Number):
+        return Text()
+    beyond = unknown.at(threshold.value + unknown.direction * nearness(unknown, threshold.value))
+    if not beyond.scope or not unknown.is_met(beyond) or not gap_of(beyond.comparisons[0]):
+        return Text()
+    condition = comparison_words(unknown, threshold.probe, replace(comparison, sign=comparison.sign[0]))
+    return _BEYOND(threshold, side=say("above" if unknown.direction > 0 else "below"), condition=condition)
+
+
 def _conclusion(threshold: Threshold, limit: Text) -> Text:
     unknown, value = threshold.unknown, threshold.entry.symbol
     if unknown.seeks_limit:
@@ -162,5 +178,5 @@ def _conclusion(threshold: Threshold, limit: Text) -> Text:
     if is_equation(threshold.probe) and threshold.reached is Reached.AT_VALUE:
         return _WHEN(threshold, **slots, value=value)
     if threshold.reached is Reached.AT_VALUE and (meeting := meeting_words(unknown, threshold.probe)):
-        return _WHEN(threshold, condition=meeting, subject=unknown.subject, value=value)
+        return _WHEN(threshold, condition=meeting, subject=unknown.subject, value=value) + _side_beyond(threshold)
     return _ONCE(threshold, **slots, moves=say(_MOVES[threshold.reached, unknown.direction]), value=value)
