@@ -503,21 +503,26 @@ def running_both_ways_would_be_cheaper(statement, place):
 # The emissions cap
 
 
+def tonnes_in(views):
+    return float(
+        sum(
+            view.period.hours * emission_curve(view.period.scenario, unit).at(output(view, name))
+            for view in views
+            for name, unit in view.period.scenario.generators.items()
+        )
+    )
+
+
 @checks("cap.over", "cap.within", "cap.meets")
 def the_emissions_stand_so_against_the_cap(statement, place):
-    tonnes = sum(
-        view.period.hours * emission_curve(view.period.scenario, unit).at(output(view, name))
-        for view in statement.about
-        for name, unit in view.period.scenario.generators.items()
-    )
-    excess = float(tonnes) - slot(statement, "cap")
+    excess = tonnes_in(statement.about) - slot(statement, "cap")
     if statement.id == "cap.over":
         assert 0 < excess == near(slot(statement, "excess"))
     else:
         assert excess == near(0) if statement.id == "cap.meets" else excess <= 1e-6
 
 
-@checks("cap.binds", "cap.range", "cap.slack")
+@checks("cap.binds", "cap.range", "cap.slack", "cap.free")
 def a_tonne_is_worth_the_permit_price(statement, place):
     saving, cost = worth(statement.about, CAP)
     price = published(place, "emissions_price")
@@ -525,7 +530,21 @@ def a_tonne_is_worth_the_permit_price(statement, place):
     # On a curve, even a small step changes the slope a little.
     blur = 0.01 + (price / 20 if statement.about.dispatch.optimum.programme.curves else 0)
     assert (cost - saving > blur) == (statement.id == "cap.range")
-    assert statement.id != "cap.slack" or saving == near(0)
+    if statement.id in ("cap.slack", "cap.free"):
+        assert saving == near(0)
+        found = statement.about.dispatch
+        tonnes = tonnes_in(statement.about.at(period.name) for period in found.system.periods)
+        assert (tonnes == near(found.system.scenario.emissions_cap)) == (statement.id == "cap.free")
+
+
+@checks("market.nothing-emits")
+def the_carbon_price_costs_nothing(statement, place):
+    found = statement.about[0].dispatch
+    assert any(period.scenario.carbon_price for period in found.system.periods)
+    assert tonnes_in(statement.about) == 0
+    assert not any(
+        emission_curve(found.system.scenario, unit).at(1) for unit in found.system.scenario.generators.values()
+    )
 
 
 def day(demand, slow=None, **more):
@@ -554,6 +573,7 @@ TROUGH = {
     },
     "loads": {"town": {"demand": [450, 320, 450]}},
 }
+FREE_CAP = day([200], {"marginal_cost": 50}, emissions_cap=125)
 CASES = [
     TROUGH,
     RELEASED / "operations/hydro.yaml",
@@ -585,5 +605,7 @@ CASES = [
     day([50, 250], {"reservoir": {"energy": 40}}, spot={"buy_at": 80}, parts=[{"find": ["output"]}]),
     *[day([250], emissions_cap=cap) for cap in (200, 225, 300)],
     day(LONG, emissions_cap=1000),
+    FREE_CAP,
+    {"generators": {"A": {"marginal_cost": 20}}, "loads": {"town": {"demand": 50}}, "carbon_price": 30},
     *map(random_operations, range(10)),
 ]

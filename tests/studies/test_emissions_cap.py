@@ -5,6 +5,7 @@ import random
 import pytest
 
 import workings
+from claims.over_time import FREE_CAP
 from support import random_market, random_operations, results_of, solvable, text_of
 from writing import assert_sound
 
@@ -81,3 +82,9 @@ def test_the_permit_price_is_what_the_cap_costs_and_the_working_reads_right(seed
         expected = net_cost(case, results) + price * results["emissions"]
         assert net_cost(taxed, results_of(taxed)) == pytest.approx(expected, rel=1e-7, abs=1e-4)
     assert binding >= 3
+
+
+def test_a_cap_that_decides_a_tie_is_not_said_not_to_bind():
+    text = text_of(FREE_CAP)
+    assert "The cap is reached, but a looser one would save nothing" in text
+    assert "does not bind" not in text

@@ -44,7 +44,7 @@ _MOST_TERMS = 8
 _SAME_PRICE = 1e-4
 
 OVER = Claim(
-    "cap.over", "They are {excess} over the cap of {cap}.", when="that dispatch emits so much more than the cap"
+    "cap.over", "Emissions are {excess} over the cap of {cap}.", when="that dispatch emits so much more than the cap"
 )
 WITHIN = Claim(
     "cap.within", "At {emitted}, they are within the cap of {cap}.", when="that dispatch emits no more than the cap"
@@ -65,7 +65,12 @@ HAS_RANGE = Claim(
     when="a tonne more saves less than a tonne less costs, and the price is between the two",
 )
 IS_SLACK = Claim(
-    "cap.slack", "The cap does not bind, so a permit is worth nothing.", when="a looser cap would save nothing"
+    "cap.slack", "The cap does not bind, so a permit is worth nothing.", when="the dispatch emits less than the cap"
+)
+COSTS_NOTHING = Claim(
+    "cap.free",
+    "The cap is reached, but a looser one would save nothing, so a permit is worth nothing.",
+    when="the dispatch emits exactly the cap, and a tonne more would save nothing",
 )
 
 
@@ -185,8 +190,10 @@ class EmissionsCapFeature(Feature):
         price = ledger("emissions_price")
         if CAP in market.dispatch.optimum.prices.ranges:
             yield HAS_RANGE(views[0], price=price)
+        elif price.value:
+            yield BINDS(views[0], price=price)
         else:
-            yield BINDS(views[0], price=price) if price.value else IS_SLACK(views[0])
+            yield (COSTS_NOTHING if market.dispatch.optimum.is_held(CAP) else IS_SLACK)(views[0])
 
     def open(self, sheet: Sheet, views: Sequence[View]) -> None:
         if sheet.first_time("emissions cap"):

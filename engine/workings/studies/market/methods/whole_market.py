@@ -24,6 +24,7 @@ from workings.studies.market.steps.marginal_curves import (
 )
 from workings.studies.market.view import View, busiest
 from workings.system.blocks import free_blocks
+from workings.system.curves import emission_curve
 
 # What can be worked out from a posted price alone, without knowing who generates.
 _BUYERS_SIDE = {"price", "demand", "payment", "consumer_value", "consumer_surplus", "marginal_value", "elasticity", "unserved"}  # fmt: skip
@@ -50,6 +51,11 @@ _SAME_MARKET = Claim(
     "market.same-posted",
     "The price and the demand are those found in {source}.",
     when="that part, or a market that it is compared with, has the same posted prices and demands",
+)
+_NOTHING_EMITS = Claim(
+    "market.nothing-emits",
+    "No generator emits anything, so the carbon price adds nothing to any cost.",
+    when="there is a carbon price, and the offers are the same without it",
 )
 _POSTED_IN = Claim(
     "market.posted-in",
@@ -79,6 +85,8 @@ def work_market(
     if not market.system.is_hand_sized:
         solve(horizon)
         return
+    if _is_carbon_idle(views) and sheet.first_time((sheet.label, "nothing emits")):
+        sheet.set_up("nothing-emits", _NOTHING_EMITS(views))
     for view in views:
         differentiate_utilities(sheet, view, view.period.blocks)
     is_planned = bool(market.system.candidates)  # then a cap bears on what is built, and is worked with it
@@ -89,6 +97,12 @@ def work_market(
     for view in views:
         _state_curves(sheet, view, horizon.wants)
     _state_zeros(horizon, needed)
+
+
+def _is_carbon_idle(views: Sequence[View]) -> bool:
+    scenarios = [view.period.scenario for view in views]
+    curves = (emission_curve(each, unit) for each in scenarios for unit in each.generators.values())
+    return any(each.carbon_price for each in scenarios) and not any(any(curve.coefficients) for curve in curves)
 
 
 def _wants(needed: Sequence[Entry], exhibits: Sequence[str]) -> Wants:
