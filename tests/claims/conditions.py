@@ -77,6 +77,14 @@ def both_are_part_loaded_at_one_price(statement, place):
         assert 0 < used[0] / blocks[0].size == used[1] / blocks[1].size < 1
 
 
+@checks("held.yields")
+def a_unit_with_no_limit_has_the_same_cost(statement, place):
+    for view, block in statement.about:
+        assert view.dispatch.quantity(block, view.period) == block.low
+        running = (b for b in view.period.blocks if b.bus == block.bus and view.dispatch.quantity(b, view.period))
+        assert any(b.high is None and (b.intercept, b.slope) == (block.intercept, 0) for b in running)
+
+
 @checks("conditions.exchange")
 def the_move_costs_nothing(statement, place):
     optimum, steps = statement.about
@@ -139,6 +147,7 @@ def unit(bus, cost, capacity=None):
 
 
 CASES = [
+    lossy({"A": unit(1, 10), "B": unit(1, 10, 200), "C": unit(2, 40)}, 100),
     lossy({"wind": unit(1, 0, 200), "gas": unit(2, 40)}, 100),
     lossy(
         {"A": unit(1, 10, 100), "B": unit(1, 10, 200), **{name: unit(2, 30 + n) for n, name in enumerate("CDEFGH")}},

@@ -271,3 +271,9 @@ def test_a_price_that_is_not_needed_is_not_promised():
         "parts": [{"find": ["deadweight_loss"], "with": {"price_cap": 30}}],
     }
     assert "Both sides trade that quantity" in text_of(case)
+
+
+def test_a_tie_above_a_minimum_is_shared_by_range_and_not_by_capacity():
+    units = {"A": {"marginal_cost": 32, "capacity": 200, "min": 30}, "B": {"marginal_cost": 32, "capacity": 100}}
+    text = text_of({"generators": units, "loads": {"town": {"demand": 170}}})
+    assert "in proportion to maximum less minimum" in text

@@ -10,6 +10,7 @@ from workings.derivation.text import Sayable, Text, say
 from workings.maths.expr import Expr, Symbol, figure, total
 from workings.studies.market.methods.balance import Balance, Term, net, remainder_words
 from workings.studies.market.steps.crossing import is_short, tied_at
+from workings.studies.market.steps.exchanges import proportion_words
 from workings.studies.market.steps.marginal_curves import levied_margin, state_marginal_costs
 from workings.studies.market.steps.merit_tables import Span, bends, demand_at, supply_at
 from workings.studies.market.steps.responses import Explained, at_limits, explain_limits
@@ -231,7 +232,7 @@ def _split_tie(zone: Balance, margin: Sequence[Block], rest: Expr) -> None:
         rule = say("Any split is as good, so by convention they share it equally.")
         shares = [left / len(margin) for _ in margin]
     else:
-        rule = say("Any split is as good, so by convention they share it in proportion to their sizes.")
+        rule = say("Any split is as good, so by convention they share it {how}.", how=proportion_words(margin))
         sizes = [figure(view.power(block.high or ZERO) - block.low, view.units.power) for block in margin]
         shares = [left * size / total(sizes) for size in sizes]
     lines = [view.quantity(block).equal_to(block.low + share) for block, share in zip(margin, shares, strict=True)]

@@ -12,7 +12,7 @@ from workings.derivation.text import Text, listing, say, sentences
 from workings.maths.expr import Symbol, symbol
 from workings.studies.market.features import features_of
 from workings.studies.market.steps.conditions import Conditions, open_price_words
-from workings.studies.market.steps.exchanges import fraction_in_use
+from workings.studies.market.steps.exchanges import fraction_in_use, proportion_words
 from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import View, block_id, subject
@@ -101,6 +101,6 @@ class UnitConditions:
             left, right = (fraction_in_use(b, self.view.quantity(b)) for b in (one, other))
             is_alike = (one.intercept, one.sign, one.size is None) == (other.intercept, other.sign, other.size is None)
             if is_alike and left.value == right.value:
-                how = say("equally" if one.size is None else "in proportion to their sizes")
+                how = say("equally") if one.size is None else proportion_words([one, other])
                 reason = _TIED((self.view, one, other), one=subject(one), other=subject(other), how=how)
                 yield Condition(f"tie.{block_id(one)}", reason, left, right)

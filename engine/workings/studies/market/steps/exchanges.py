@@ -109,6 +109,12 @@ def _in_use(tied: _Tied, weight: Fraction) -> Expr:
     return Number(weight, RATIO) * fraction_in_use(tied.block, tied.quantity)
 
 
+def proportion_words(blocks: Sequence[Block]) -> Text:
+    """How blocks with upper limits share a tie."""
+    has_minimum = any(block.low for block in blocks)
+    return say("in proportion to {what}", what=say("maximum less minimum" if has_minimum else "their sizes"))
+
+
 def fraction_in_use(block: Block, quantity: Symbol) -> Expr:
     """Of its range. With no upper limit, just the amount above its minimum."""
     size = 1 if block.high is None else figure(Number(block.high, quantity.unit) - block.low, quantity.unit)

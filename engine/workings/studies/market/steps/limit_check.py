@@ -12,7 +12,7 @@ from workings.studies.market.steps.marginal_curves import margin_symbol, state_m
 from workings.studies.market.steps.period_tables import Row
 from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import State, View, subject
-from workings.system.blocks import Block
+from workings.system.blocks import Block, Role
 
 _NONE_GAINS = Claim(
     "held.none-gains",
@@ -23,6 +23,11 @@ _CLOSEST = Claim(
     "held.closest",
     "The table gives the closest cases.",
     when="in each period, no other block at the same end of its range is nearer to the price",
+)
+_YIELDS = Claim(
+    "held.yields",
+    "{who} could take a share at no extra cost, but by convention a tie goes to whichever has no limit.",
+    when="each is at its lower limit, with the flat cost of a running generator at its bus that has no capacity limit",
 )
 _MOST_ROWS = 5
 _COMPARED = {1: "<", 0: "=", -1: ">"}  # by the sign of the gap
@@ -48,6 +53,15 @@ class Held(NamedTuple):
         view, block = self
         is_opposed = block.is_store and block.sign * view.element(block.name).value < 0 <= view.price(block.bus).value
         return not view.is_free(block) and not block.is_pinned and not is_opposed
+
+    @property
+    def yields_tie(self) -> bool:
+        """Whether it stays low only because the rule for ties favours a generator with no limit."""
+        view, block = self
+        flat = [b for b in view.period.blocks_at([block.bus]) if b.role is Role.GENERATOR and not b.slope]
+        takers = [b for b in flat if b.high is None and view.is_free(b) and not any(opportunity_costs(view, b))]
+        is_tied = block in flat and not self.gap and not any(opportunity_costs(view, block))
+        return is_tied and block.high is not None and view.state(block) is not State.AT_MAXIMUM and bool(takers)
 
     @property
     def is_other_side_of_spot(self) -> bool:
@@ -86,6 +100,8 @@ def _reason(held: Sequence[Held], shown: Sequence[Held], is_one_price: bool) -> 
         reason += _CLOSEST((held, shown))
     if any(cost.term.value for each in shown for cost in opportunity_costs(*each)):
         reason += say("The figures include opportunity costs.")
+    if yielding := [each for each in shown if each.yields_tie]:
+        reason += capitalised(_YIELDS(yielding, who=list(map(subject, dict.fromkeys(each.block for each in yielding)))))
     return reason
 
 
