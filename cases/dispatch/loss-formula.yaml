@@ -32,5 +32,5 @@ parts:
       generators.P3: {marginal_cost: 19 + 0.06 P}
       loads.Town.demand: 400
       loss_formula: {b: [[0.03, 0.005, 0.002], [0.005, 0.02, 0.004], [0.002, 0.004, 0.025]], b0: [0.001, 0.002, 0], b00: 0.0005, base: 100}
-    find: [output, price, loss]
+    find: [output, price, loss, penalty_factor]
     expect: {output.P1: 174.586, output.P3: 121.310, price: 28.490, loss: 20.645}

@@ -184,3 +184,14 @@ def test_a_lossy_lines_penalty_factor_is_the_ratio_of_its_prices():
     found = solution["a"]
     assert found["penalty_factor.B-A"] == approx(found["price.B"] / found["price.A"])
     assert_sound(solution)
+
+
+def test_a_trial_beyond_the_last_two_is_not_called_an_interpolation():
+    case = {
+        "generators": {"A": {"marginal_cost": "18 + 0.04 P"}, "B": {"marginal_cost": "20 + 0.05 P"}},
+        "loads": {"town": {"demand": 300}},
+        "loss_formula": "0.0004 A^2 + 0.0002 B^2",
+    }
+    text = text_of(case)
+    assert "the secant method" in text
+    assert "interpolat" not in text

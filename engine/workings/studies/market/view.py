@@ -153,7 +153,8 @@ class View(Moment):
             return load.demand.tree(price)
         if generator and generator.supply and self.is_given_by_price(block):
             return generator.supply.tree(price)
-        return (price - block.intercept if block.sign > 0 else block.intercept - price) / magnitude(block.slope)
+        start = self.rate(block.intercept)
+        return (price - start if block.sign > 0 else start - price) / magnitude(block.slope)
 
     @cached_property
     def full_lines(self) -> list[Branch]:

@@ -187,7 +187,7 @@ def _starts_by_itself(every: Sequence[Condition], unknowns: Mapping[Name, Symbol
 
 
 def _is_plain(trials: Sequence[Trial]) -> bool:
-    """Whether interpolation alone gave them, as the working says."""
+    """Whether the secant rule alone gave them, as the working says."""
     return all(trial.move is Move.RULE for trial in trials[1:])
 
 
@@ -195,8 +195,8 @@ def _state_factors(sheet: Sheet, regions: Regions, links: Sequence[_Link]) -> No
     reason = say("The price at the receiving end of a line is its penalty factor times the price at the sending end.")
     if sheet.first_time("line penalty factor"):
         reason = say(
-            "The loss grows at the rate {slope}, so each extra {unit} received needs {factor:sym} {unit} to be sent: the "
-            "line's penalty factor. The price at the receiving end is that times the price at the sending end.",
+            "The loss grows at the rate {slope} with the size of the flow. A line's penalty factor, {factor:sym}, is the extra "
+            "power sent for each extra {unit} received. The price at the receiving end is that times the price at the sending end.",
             slope=2 * symbol("K") * symbol("F"),
             unit=regions.view.units.power_unit,
             factor=symbol(FACTOR),
@@ -222,7 +222,9 @@ def _work(sheet: Sheet, chain: _Chain, columns: Sequence[Symbol], links: Sequenc
         reason += say("Where a balance holds both a flow and its loss, take the root of that quadratic nearer zero.")
     left_over = Relation(gap, "=", in_figures(chain.spare.left - chain.spare.right))
     sheet.set_up("line-factors/chain", reason, *formulas, left_over, aim="Write everything in terms of one unknown")
-    reason = say("Start from any two round values, and find each later trial by linear interpolation in the last two.")
+    reason = say(
+        "Start from any two round values, and take each later one from the straight line through the last two."
+    )
     shown = [tried, *(own for own in columns if own.name != tried.name)][:_MOST_COLUMNS]
     sheet.set_up("line-factors/trials", reason, _table(chain, shown, gap), aim="Iterate until the gap is gone")
     found = {tried.name: tried}

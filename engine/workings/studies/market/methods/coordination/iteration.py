@@ -193,7 +193,7 @@ class Iteration:
         example = None
         if self.plant.has_losses and len(self.trials) > 2 and sheet.first_time("secant rule"):
             reason += say(
-                "From the third trial on, the rule is to interpolate between the last two (the secant method)."
+                "From the third trial on, the rule is to follow the straight line through the last two (the secant method)."
             )
             if n := next((n for n, each in enumerate(self.trials, 1) if n > 2 and each.move is Move.RULE), None):
                 earlier = (n - 2, n - 1)

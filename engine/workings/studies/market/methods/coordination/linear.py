@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, say
+from workings.derivation.text import Maths, Text, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, balance, figure, lift, total
 
 _MOST_SOLVED_BY_HAND = 4
@@ -38,9 +38,9 @@ def solve_linear(sheet: Sheet, equations: Sequence[Equation], targets: Sequence[
         pivots.insert(0, pivot)
         equations = [each.less(pivot) for each in rest]
         reason = say(
-            "Remove {unknown:sym}: from each of the others, take the last equation times {ratios} in turn.",
+            "Remove {unknown:sym}: from each of the others in turn, take the last equation times {ratios}.",
             unknown=targets[len(rest)],
-            ratios=[figure(each.factors[-1] / pivot.factors[-1]) for each in rest],
+            ratios=[Maths(each.factors[-1] / pivot.factors[-1]) for each in rest],
         )
         sheet.set_up("linear/remove", reason, *(each.relation(targets[: len(rest)]) for each in equations), aim=AIM)
     found = [own.equal_to(formula) for own, formula in zip(targets, _cramer(*equations), strict=False)]
