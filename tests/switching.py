@@ -20,6 +20,11 @@ def three_units(demand):
     return {"periods": len(demand), "generators": generators, "loads": {"Town": {"demand": demand}}}
 
 
+def with_added_unit(demand, cost):
+    spare = {"generators.Spare": {"marginal_cost": cost, "max": 50}}
+    return three_units(demand) | {"parts": [{"find": ["on", "cost"]}, {"find": ["on", "cost"], "with": spare}]}
+
+
 def random_unit(rng, with_times, with_ramps):
     least, most = rng.choice([0, 20, 40, 50]), rng.choice([60, 100, 150])
     rules = {"start_cost": rng.choice([0, 100, 400, 900]), "stop_cost": rng.choice([0, 0, 50])}

@@ -7,6 +7,7 @@ import workings
 from checking import checks, slot
 from operating import near, published
 from support import random_operations
+from switching import three_units
 from workings.optimum.dispatch import dispatch
 from workings.system.system import System
 
@@ -189,6 +190,12 @@ CASES = [
         },
         "loads": {"town": {"demand": 95}},
         "parts": [{"find": ["uplift"]}],
+    },
+    {
+        "generators": {name: unit | {"reserve": {"price": 0}} for name, unit in three_units([0])["generators"].items()},
+        "loads": {"town": {"demand": 280}},
+        "reserve_requirement": 40,
+        "parts": [{"find": ["on"]}],
     },
     plant([270, 320], start_cost=900),
     plant([270, 320], start_cost=5000),

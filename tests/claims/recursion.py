@@ -8,7 +8,7 @@ from checking import checks, slot
 from claims.commitment import short_spells, solved, whole_cost
 from claims.over_time import changes_of
 from operating import near, output
-from switching import three_units
+from switching import three_units, with_added_unit
 from workings.optimum.dispatch import dispatch
 from workings.studies.market.steps.commitment.priority_list import follow_list
 
@@ -300,6 +300,8 @@ CASES = [
     by(DP, [280, 480], {"generators.B.ramp": {"start": 60}}, storage={"S": {"power": 5, "energy": 20, "start": 20}}),
     by(DP, [300, 310], storage={"S": {"power": 5, "energy": 20, "start": 20}}),
     by(DP, DAY, **STORE),
+    with_added_unit([330, 560], 300),
+    with_added_unit([200], 300),
     by(LIST, DAY),
     by(LIST, DIP),
     by(LIST, DIP, {"generators.B.commitment.min_up": 2}),

@@ -10,6 +10,7 @@ from pytest import approx
 from checking import SMALL, checks, extra_cost, with_load
 from claims.citations import cited_working
 from support import random_generator, random_load
+from switching import three_units
 from workings.derivation.steps import Table, Worked
 from workings.maths.expr import Relation
 from workings.maths.polynomial import Polynomial
@@ -518,6 +519,7 @@ CASES = [
         200,
         reserve_requirement=50,
     ),
+    three_units([300, 480]) | {"parts": [{"find": ["revenue"]}]},
     REJECTED_BID,
     UNLIMITED_TIE,
     SINGLE_OFFERS,

@@ -4,7 +4,7 @@ import pytest
 
 import workings
 from support import text_of
-from switching import cost_with_lost_load, least_cost, random_commitment, three_units
+from switching import cost_with_lost_load, least_cost, random_commitment, three_units, with_added_unit
 from writing import assert_sound
 
 DAY, DIP = [280, 340, 480, 560, 330, 250], [480, 280, 480]
@@ -110,11 +110,6 @@ def test_the_example_shares_the_load_between_a_constant_and_a_rising_marginal_co
     assert_sound(workings.solve(case))
 
 
-def with_added_unit(demand, cost):
-    spare = {"generators.Spare": {"marginal_cost": cost, "max": 50}}
-    return three_units(demand) | {"parts": [{"find": ["on", "cost"]}, {"find": ["on", "cost"], "with": spare}]}
-
-
 @pytest.mark.parametrize(
     ("demand", "cost", "argument"),
     [([330, 560], 300, "Even before any start or stop"), ([200], 300, "every schedule costs what it did")],
@@ -132,7 +127,7 @@ def test_an_added_unit_that_could_save_a_start_is_searched_for_again():
 
 
 def test_the_recursion_says_that_it_allows_moves_which_break_a_minimum_time():
-    assert "Allow even a move that breaks" in text_of(by(None, DIP, {"generators.B.commitment.min_down": 2}))
+    assert "without waiting for its minimum" in text_of(by(None, DIP, {"generators.B.commitment.min_down": 2}))
 
 
 def test_a_long_sum_has_its_figures_worked_out():

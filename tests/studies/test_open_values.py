@@ -74,3 +74,15 @@ def test_a_tie_among_units_with_no_capacity_is_worked():
     text = sound_text(case, "output")
     assert "They have no upper limits, so by rule" in text
     assert "The rules for ties choose this one" not in text
+
+
+def test_a_store_whose_value_is_open_does_not_call_the_prices_open():
+    text = text_of(
+        {
+            "periods": 3,
+            "generators": {"A": {"marginal_cost": "10 + 0.1 P"}},
+            "storage": {"S": {"power": 100, "energy": 400}},
+            "loads": {"town": {"demand": [450, 100, 200]}},
+        }
+    )
+    assert "leave a price or a shadow price open" in text

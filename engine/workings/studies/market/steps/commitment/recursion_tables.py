@@ -156,10 +156,6 @@ class Tables:
         reason = say("Work forward. For each state, try every state of the period before, and keep the cheapest total as {least:sym}.", least=symbol("K"))  # fmt: skip
         if self.found.recursion.carries_hours:
             reason += say("Drop a state if the same units are on in another that costs no more and is held no longer.")
-        elif self.found.recursion.timed_units:
-            reason += say(
-                "Allow even a move that breaks a minimum up or down time, and check the best path afterwards."
-            )
         if (count := sum(map(len, self.found.layers))) > sum(map(len, self.shown)):
             words = "There are {count} states in all, so the table has the best way into the cheapest few of each period, and into those that lead to them."
             reason += say(words, count=str(count))
@@ -170,6 +166,8 @@ class Tables:
             reason += say(words, period=system.periods[min(in_full)].name)
         else:
             reason += say("The table has only the best way into each.")
+        if self.found.recursion.timed_units and not self.found.recursion.carries_hours:
+            reason += say("For now, let a unit switch back without waiting for its minimum up or down time.")
         rows = list(self._rows(in_full))
         head = ["Period", "", "State", "From", headed("So far + transition + running", system.units.money)]
         grid = table(head, (row for row, _ in rows), (n for n, (_, is_best) in enumerate(rows) if is_best))
