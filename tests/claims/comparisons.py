@@ -96,6 +96,13 @@ def every_gain_is_nothing(statement, place):
     assert all(gain == close_to(0) for gain in gains_of(place).values())
 
 
+@checks("gains.no-row")
+def revenue_just_meets_cost_in_both(statement, place):
+    for found in both(place):
+        for name in (entry.name for entry in statement.about):
+            assert found[f"revenue.{name}"] == close_to(found[f"cost.{name}"] + found[f"capacity_cost.{name}"])
+
+
 @checks("gains.unvalued")
 def a_fixed_load_changed(statement, place):
     before, now = both(place)

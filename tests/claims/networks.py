@@ -169,6 +169,12 @@ def no_factors(statement, place):
     assert not scenario.lines or scenario.flow_model == "transport"
 
 
+@checks("network.factors_read")
+def factors_read(statement, place):
+    (network, line), slots = statement.about, statement.slots
+    assert abs(load_flow(network, {slots["bus"]: 1, slots["slack"]: -1})[line.name]) == near(slots["share"].value)
+
+
 @checks("network.radial")
 def radial(statement, place):
     assert not any(joins_without(statement.about.network, line) for line in statement.about.network.branches)
@@ -275,11 +281,13 @@ def idle_lossy(statement, place):
         assert price(view, line.start) == pytest.approx(price(view, line.end))
 
 
-@checks("areas.filled_by_rule")
-def filled_by_rule(statement, place):
-    view, lines = statement.about
-    assert not view.period.network.obeys_kirchhoff
-    assert all(is_at_limit(view, line) and joins_without(view.period.network, line) for line in lines)
+@checks("areas.no_room")
+def no_room(statement, place):
+    piece, nets, line = statement.about
+    leaving = np.array([[each.leaving([bus]) for each in piece.branches] for bus in piece.buses], float)
+    least = np.linalg.lstsq(leaving, [float(nets[bus]) for bus in piece.buses], rcond=None)[0]
+    assert abs(least[piece.branches.index(line)]) == near(statement.slots["flow"].value)
+    assert statement.slots["flow"].value >= statement.slots["limit"].value == line.capacity
 
 
 @checks("areas.must_fill")
@@ -488,12 +496,21 @@ COMMITTED = chain()
 COMMITTED["generators"]["B"] |= {"commitment": {"start_cost": 100}}
 
 ONE_ROUTING = market({"1-2": 50, "1-3": 50, "2-3": 150}, {"A": (1, 10)}, {3: 100}, flow_model="transport")
+NO_ROOM = market(
+    {"1-2": None, "1-3": 50, "2-3": 100}, {"A": (2, 15, 100), "B": (3, 30)}, {1: 200}, flow_model="transport"
+)
 RING = {"1-2": None, "2-3": None, "3-4": None, "1-4": 115}
 TWO_TIED_BUSES = market(TRIANGLE, {"A": (1, 10, 100), "B": (1, 10, 200), "C": (2, 10, 100)}, {3: 180})
 THREE_TIED_BUSES = market(RING, {"A": (1, 10, 200), "B": (2, 10, 100), "C": (3, 10, 100)}, {4: 220})
 TIE_STOPPED = market(RING | {"1-4": 153}, {"A": (1, 10, 200), "B": (2, 10, 200), "C": (3, 10, 50)}, {4: 290})
 UNLOADED_RANGES = market(
     {"1-2": 50, "1-3": 50, "2-3": 100}, {"A": (2, 35), "B": (1, 15, 150), "C": (3, 15, 150), "E": (3, 20)}, {2: 200}
+)
+# At the margin D relieves line 1-3 more cheaply than C does, but not over the whole move.
+STEEP_RELIEF = market(
+    {"1-2": 150, "1-3": 50, "2-3": None},
+    {"A": (3, "10 + 0.2 P", 300), "B": (2, 15, 200), "C": (1, "45 + 0.1 P", 100), "D": (2, 30, 100)},
+    {1: 250},
 )
 # A full spur feeds bus 4 just what it takes, and two loops lie beyond. The only generator at bus 6 is idle.
 FULL_SPUR = market(
@@ -536,6 +553,7 @@ CASES = [
     market(TRIANGLE | {"1-2": 0}, TWO_UNITS, {3: 150}),
     market(TRIANGLE, TWO_UNITS, {3: 240}, flow_model="transport", parts=[{"find": ["flow", "ptdf"]}]),
     ONE_ROUTING,
+    NO_ROOM,
     chain(100, parts=[{"find": ["price", "flow"]}]),
     chain(demand=200),
     chain(demand=[50, 150, 120, 100], periods=4),

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from checking import checks
-from claims.networks import FULL_SPUR
+from claims.networks import FULL_SPUR, STEEP_RELIEF, market
 from workings.maths.expr import Number
 from workings.optimum.active_set import Bound
 from workings.optimum.convex import estimate
@@ -145,6 +145,20 @@ def is_the_cheapest_relief(statement, place):
     assert least_cost(as_held(trial, [released])) == same_cost(trial)
 
 
+@checks("rounds.only-way")
+def no_other_release_helps(statement, place):
+    trial, [released] = statement.about, statement.about.bounds
+    assert_is_best(trial)
+    assert least_cost(with_bounds(trial.search, False, [released], trial.round.held)) == float("inf")
+
+
+@checks("rounds.also-broken")
+def are_broken_by_less(statement, place):
+    trial = statement.about
+    broken = excesses(trial)
+    assert all(0 < broken[bound] < max(broken.values()) for bound in trial.bounds)
+
+
 @checks("rounds.moves")
 def moves_cut_the_breach(statement, place):
     """With the blocks moved as stated and the other limits held, the flows can follow and the breach is one less."""
@@ -155,7 +169,10 @@ def moves_cut_the_breach(statement, place):
     variables = {key: programme.variables[key]._replace(low=value, high=value) for key, value in moved.items()}
     assert least_cost(Programme(programme.variables | variables, programme.rows)) < float("inf")
     own = ((programme.variables[key], values[key], change) for key, change in way.changes.items())
-    assert way.cost.value == sum((each.cost + each.curvature * at) * change for each, at, change in own)
+    assert way.cost.value == sum(
+        (each.cost + each.curvature * (at + change * way.excess / 2)) * change for each, at, change in own
+    )
+    assert way.excess in (0, way.search.excess(way.breach, values))
 
 
 @checks("rounds.price-reaches")
@@ -288,4 +305,10 @@ RAMPED = {
     },
     "loads": {"town": {"demand": [500, 600, 450, 750, 850]}},
 }
-CASES = [FULL_SPUR, FIXED_AND_LOSSY, TIED, JUST_MET, RAMPED, *map(random_case, range(12))]
+# Holding line 1-4 puts C over its capacity, and line 3-4 further over its own.
+TWO_BREACHES = market(
+    {"1-2": None, "1-4": 60, "2-3": None, "3-4": 80},
+    {"A": (1, "300 + 0.1 P", 410), "C": (3, "300 + 0.1 P", 500), "D": (4, 800)},
+    {1: 200, 2: 100, 3: 300, 4: 200},
+)
+CASES = [FULL_SPUR, STEEP_RELIEF, TWO_BREACHES, FIXED_AND_LOSSY, TIED, JUST_MET, RAMPED, *map(random_case, range(12))]

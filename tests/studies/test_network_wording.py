@@ -7,8 +7,10 @@ from claims.networks import (
     FULL_SPUR,
     IDLE_LINES,
     IDLE_SPUR,
+    NO_ROOM,
     ONE_ROUTING,
     RING,
+    STEEP_RELIEF,
     THREE_TIED_BUSES,
     TIE_STOPPED,
     TWO_MOVES,
@@ -242,3 +244,34 @@ def test_an_idle_spur_leaves_the_line_that_carries_power_to_its_penalty_factor()
 def test_a_tie_across_an_idle_lossy_line_is_not_shared():
     case = market({"1-2": {"loss_factor": 0.001}}, {"A": (1, 20, 200), "B": (2, 20, 200)}, {2: 100})
     assert "share it" not in sound_text(case)
+
+
+def test_a_part_that_asks_only_for_the_factors_closes_on_them():
+    case = STEEP_RELIEF | {"parts": [{"find": ["ptdf"]}]}
+    assert "The table above gives the transfer factors: for example" in text_of(case)
+    assert_sound(workings.solve(case))
+
+
+def test_a_line_that_the_routing_fills_is_first_seen_to_have_no_room():
+    assert "That would put 100 MW on line 1-3, whose limit is 50 MW" in text_of(NO_ROOM)
+    assert_sound(workings.solve(NO_ROOM))
+
+
+def test_a_release_that_is_cheapest_only_over_the_whole_move_is_priced_over_it():
+    text = text_of(STEEP_RELIEF)
+    assert text.index("halfway through the whole move") < text.index("release the zero limit on C")
+    assert "the only way to meet the new limit" in text
+    assert_sound(workings.solve(STEEP_RELIEF))
+
+
+def test_the_rounds_name_a_lesser_breach_and_work_out_a_flow_that_they_do_not_hold():
+    text = text_of(RELEASED / "networks" / "four-areas.yaml")
+    assert "is broken too, but by less" in text
+    assert "line A-D is exactly at its limit of 60 MW" in text
+
+
+def test_a_unit_that_is_missing_from_the_gains_is_accounted_for():
+    parts = [{"id": "a"}, {"with": {"generators.B.marginal_cost": 40}, "compare": "a"}]
+    case = market({"1-2": None}, {"A": (1, 10, 50), "B": (2, 30)}, {2: 100}, parts=parts)
+    assert "B has no row, as its profit is zero in both parts" in text_of(case)
+    assert_sound(workings.solve(case))

@@ -53,7 +53,7 @@ def _work_forwards(sheet: Sheet, part: SolvedPart) -> Text:
         conclusion = part.outcome.conclusion(part.asked)
     if part.question.part.study_name != "formula":  # whose results have the author's names, which may not be nouns
         conclusion = completed(conclusion, part.outcome, part.asked)
-    return conclusion + part.outcome.caveat(part.asked)
+    return conclusion + part.outcome.on_exhibits(part.exhibits) + part.outcome.caveat(part.asked)
 
 
 def _show_given(sheet: Sheet, solved: SolvedCase, part: SolvedPart) -> None:

@@ -53,6 +53,11 @@ _UNVALUED = Claim(
     "No gain can be given for {parties}, since a fixed load has no stated value and the amount taken has changed.",
     when="each has a load that is fixed in one of the parts, and whose demand differs between them",
 )
+_NO_ROW = Claim(
+    "gains.no-row",
+    "{parties} {parties:has|have} no row, as {parties:its|their} profit is zero in both parts{here}.",
+    when="each of these units has no profit in either part",
+)
 _TOTAL = Claim(
     "gains.total",
     "Total",
@@ -105,6 +110,7 @@ class Gains:
     label: str  # of the earlier part
     rows: Sequence[_Row]
     nils: Sequence[Entry]  # of parties with no row, whose cells would be blank beside figures that were asked for
+    idle: Sequence[Entry]  # the profits of units that run in this part, and have no row
 
     @staticmethod
     def of(part: SolvedPart) -> "Gains":
@@ -121,13 +127,20 @@ class Gains:
         rows = _rows(outcome, earlier) if earlier and is_wanted else []
         kept = [row for row in rows if any(entry and entry.symbol.value for entry in (row.now, row.before))]
         stems, asked = {row.stem for row in kept}, {entry.key for entry in part.asked}
+        asked |= {used.key for entry in part.asked for used in outcome.ledger.inputs(entry)}  # as for a total
         nils = [
             row.now
             for row in rows
             if row.now and row.now.name and not row.now.symbol.value and row.stem in stems
             if any(used.key in asked for used in outcome.ledger.inputs(row.now))
         ]
-        return Gains(outcome, part.compared_with.question.label, kept, nils)
+        idle = [
+            row.now
+            for row in rows
+            if row.now and row.before and row.stem == "profit" and row not in kept
+            if (output := outcome.ledger.get("output", row.now.name)) and output.value
+        ]
+        return Gains(outcome, part.compared_with.question.label, kept, nils, idle)
 
     @property
     def _tabulated(self) -> Sequence[_Row]:
@@ -182,6 +195,11 @@ class Gains:
         reason = say("A party's gain is its figure now less its figure before.")
         if any(row.stake.sign < 0 for row in self.rows):
             reason = say("A party's gain is its figure now less its figure before, or the reverse for what it pays.")
+        if 0 < len(self.idle) <= _MOST_NAMED:
+            # Naming a zero that has been worked keeps its working in print.
+            worked = [entry.symbol for entry in self.idle if entry in self.nils]
+            here = say(" (here {worked:eq})", worked=worked) if worked else Text()
+            reason += _NO_ROW(self.idle, parties=[party(entry.name) for entry in self.idle], here=here)
         if 0 < len(unknown) <= _MOST_NAMED:
             reason += _UNVALUED(unknown, parties=[_party(name) for name in unknown])
         sheet.calculation(

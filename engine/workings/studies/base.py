@@ -222,6 +222,10 @@ class Outcome:
         """What lies behind the results, for a part with no conclusion of its own."""
         return Text()
 
+    def on_exhibits(self, exhibits: Sequence[str]) -> Text:
+        """The closing words on an exhibit that is itself an answer."""
+        return Text()
+
     def curves(self) -> Figure | None:
         """Its chart, for overlaying on another outcome's."""
         return None

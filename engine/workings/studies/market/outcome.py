@@ -427,6 +427,9 @@ class MarketOutcome(Outcome):
         is_plain = self.is_hand_sized and not self.market.posted and not operating_constraints(self.system)
         return background_of(self.views[0], self.ledger, asked) if is_plain and len(self.views) == 1 else Text()
 
+    def on_exhibits(self, exhibits: Sequence[str]) -> Text:
+        return self._shown.factors_remark() if "ptdf" in exhibits and self.is_hand_sized else Text()
+
     def _free_view(self, asked: Sequence[Entry]) -> View | None:
         """The market with no tax, if the reader has been shown it."""
         free, earlier = self.undistorted, self.earlier

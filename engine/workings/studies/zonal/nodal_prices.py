@@ -11,6 +11,8 @@ from workings.derivation.sheet import ABOVE, Sheet
 from workings.derivation.text import say
 from workings.maths.expr import Expr, symbol, total
 from workings.maths.linear import Echelon
+from workings.studies.market.methods.islands import Stage, is_cited, topic
+from workings.studies.market.methods.method import Island
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.price_range import explain_zone_price, tabulate_ranges
 from workings.studies.market.steps.transfer_factors import Factors, derive_factors
@@ -48,9 +50,12 @@ def work_nodal_prices(sheet: Sheet, hour: Hour) -> None:
     found = {(line.name, line.value) for step in sheet.steps for line in finds(step)}
     for island in view.period.network.islands:
         prices = list(dict.fromkeys(map(view.price, island.buses)))
+        market = Island(sheet, view, island, frozenset({"price"}), None)
         with sheet.section(f"prices {island.buses[0]}"):
             if all((price.name, price.value) in found for price in prices):
                 sheet.set_up("found", citation(ABOVE, prices))
+            elif (source := sheet.recall(topic(market, Stage.PRICES))) and not source.is_above:
+                is_cited(market, Stage.PRICES)  # an optimal power flow finds them along with the dispatch
             else:
                 _work_island(sheet, view, island)
 

@@ -180,8 +180,9 @@ class Verdict:
         return _MOVES_MONEY(self.stages, changes=changes) if changes else _MOVES_NOTHING(self.stages)
 
     def _changes(self) -> Iterator[Text]:
+        together = say(" together" if len(self.stages.system.scenario.loads) > 1 else "")  # some may go the other way
         for words, zonal, nodal in (
-            ("consumers pay {size} {more}", "payment", "nodal_payment"),
+            ("consumers{together} pay {size} {more}", "payment", "nodal_payment"),
             ("generators receive {size} {more}", "revenue", "nodal_revenue"),
             ("the operator keeps {size} {more}", "operator_income", "nodal_congestion_surplus"),
         ):
@@ -189,4 +190,4 @@ class Verdict:
             if before and after and cleaned(after.value - before.value):
                 is_more = after.value > before.value
                 size = figure(after - before if is_more else before - after, after.unit)
-                yield say(words, size=size, more=say("more" if is_more else "less"))
+                yield say(words, together=together, size=size, more=say("more" if is_more else "less"))

@@ -2,10 +2,12 @@
 
 from workings.derivation.claims import Claim
 from workings.derivation.graph import finds
+from workings.derivation.mentions import lines
 from workings.derivation.sheet import ABOVE, Sheet
+from workings.derivation.text import Text
 from workings.maths.expr import figure, total
 from workings.optimum.market import Market
-from workings.studies.market.steps.transfer_factors import derive_factors, factors_topic
+from workings.studies.market.steps.transfer_factors import Factors, derive_factors, factors_topic
 from workings.studies.market.view import Book
 from workings.system.system import System
 
@@ -13,6 +15,12 @@ _NO_FACTORS = Claim(
     "network.no_factors",
     "There are no transfer factors: they belong to lines whose flows obey Kirchhoff's laws.",
     when="the case has no lines, or uses the transport model",
+)
+_FACTORS = Claim(
+    "network.factors_read",
+    "The table above gives the transfer factors: for example, 1 {unit} sent from bus {bus} to the reference, bus {slack}, "
+    "puts {share} {unit} on {line}.",
+    when="that is the size of the line's flow when 1 MW is put in at the bus and taken out at the reference",
 )
 
 
@@ -25,6 +33,19 @@ def show_factors(sheet: Sheet, system: System) -> None:
         slack = system.slack(island.buses)
         if sheet.recall(factors_topic(island, slack)) is not ABOVE:
             derive_factors(sheet, island, slack, system.units.power_unit, again=True)
+
+
+def factors_remark(system: System) -> Text:
+    """Points to the factors, and reads one of them: the largest, unless it is the whole transfer."""
+    island = next((each for each in system.periods[0].network.islands if each.branches), None)
+    if island is None or not island.obeys_kirchhoff:
+        return Text()
+    factors = Factors.of(island, system.slack(island.buses))
+    sizes = {(line, bus): abs(factors.values[line.name][bus]) for bus in island.buses for line in island.branches}
+    line, bus = max(sizes, key=lambda pair: (0 < sizes[pair] < 1, sizes[pair]))
+    share = factors(line, bus, 1 if factors.values[line.name][bus] > 0 else -1)
+    unit = system.units.power_unit
+    return _FACTORS((island, line), unit=unit, bus=bus, slack=factors.slack, share=share, line=lines(line.name))
 
 
 def check_surplus(sheet: Sheet, market: Market, book: Book) -> None:

@@ -7,10 +7,11 @@ from functools import partial
 
 from workings.derivation.figures import Figure
 from workings.derivation.sheet import Sheet
+from workings.derivation.text import Text
 from workings.optimum.market import Market, PostedBy
 from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.market.exhibits.capacities import MOST_PERIODS_DRAWN, show_capacities
-from workings.studies.market.exhibits.closing import check_surplus, show_factors
+from workings.studies.market.exhibits.closing import check_surplus, factors_remark, show_factors
 from workings.studies.market.exhibits.dual import show_dual
 from workings.studies.market.exhibits.formulation import state_problem
 from workings.studies.market.exhibits.one_line import show_solved_diagram
@@ -56,6 +57,9 @@ class SolvedExhibits:
             show_factors(sheet, system)
         elif name != "merit_order" or not any(step.id.endswith("merit-order") for step in sheet.steps):
             show_exhibit(sheet, system, name)
+
+    def factors_remark(self) -> Text:
+        return factors_remark(self.market.system)
 
     def check_surplus(self, sheet: Sheet) -> None:
         check_surplus(sheet, self.market, self.book)

@@ -70,8 +70,8 @@ FALLS = Claim(
 )
 
 
-def _worth_of_water(views: Sequence[View], name: str) -> Text:
-    """With the cause, if the value changes just once."""
+def _worth_of_water(views: Sequence[View], name: str, causes: set[tuple[str, str]]) -> Text:
+    """With the cause, if the value changes just once and that is not among the `causes` already given."""
     values = [water_value(view, name) for view in views]
     if not any(value.value for value in values):
         return IS_WORTHLESS((views, name), unit=party(name))
@@ -80,7 +80,9 @@ def _worth_of_water(views: Sequence[View], name: str) -> Text:
     changes = [(view, RISES if later > now else FALLS) for view, (now, later) in steps if not is_same(now, later)]
     if len(changes) == 1:
         [(view, claim)] = changes
-        verdict += claim((view, name), period=periods([view]), empty=lowest_words(view, [name]))
+        if (view.period.name, claim.id) not in causes:
+            causes.add((view.period.name, claim.id))
+            verdict += claim((view, name), period=periods([view]), empty=lowest_words(view, [name]))
     return verdict
 
 
@@ -203,7 +205,9 @@ class ReservoirsFeature(Holding):
 
     def remarks(self, market: Market, views: Sequence[View], ledger: Ledger, asked: Sequence[Entry]) -> Iterator[Text]:
         names = list(dict.fromkeys(entry.name for entry in asked if entry.stem == "water_value"))
-        yield from (_schedule(views, name, asked) + _worth_of_water(views, name) for name in names[:_MOST_REMARKED_ON])
+        causes = set[tuple[str, str]]()
+        for name in names[:_MOST_REMARKED_ON]:
+            yield _schedule(views, name, asked) + _worth_of_water(views, name, causes)
         if not names and any(entry.stem == "output" for entry in asked):
             for name in list(market.system.reservoirs)[:_MOST_REMARKED_ON]:
                 yield _schedule(views, name, asked) + _use_of_water(views, name)

@@ -9,7 +9,7 @@ from workings.studies.market.methods.islands import open_trial
 from workings.studies.market.methods.method import Island, Solve
 from workings.studies.market.methods.zone import clear_zone
 from workings.studies.market.steps.bottlenecks import Bottleneck, Round
-from workings.studies.market.steps.flows import net_injection
+from workings.studies.market.steps.flows import net_injection, sign_words
 from workings.studies.market.view import place
 
 _BOTTLENECK_WHEN = (
@@ -46,7 +46,7 @@ def work_round(island: Island, this: Round, solve: Solve) -> None:
     action = say("So hold {names:that line at its limit|those lines at their limits}.", names=names)
     sheet.decision(
         "full-lines",
-        facts + action,
+        facts + action + sign_words(sheet, map(view.flow, this.filled)),
         *map(view.flow, this.filled),
         aim="Compare each flow with its limit, and hold any that breaks it",
     )

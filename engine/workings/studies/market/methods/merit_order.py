@@ -207,6 +207,8 @@ def _show_schedule(zone: Balance, side: Sequence[Block]) -> Text:
     if sheet.first_time(topic) or zone.shows_table:
         prices = _schedule_prices(zone, side, bracket[-1])
         words = "The curves bend only where someone starts or reaches a limit, so draw up a {schedule} at those prices."
+        if not sheet.first_time("where curves bend"):
+            words = "Draw up the {schedule}."
     else:
         prices, words = bracket, "Add to the {schedule} the prices that matter here."
     for price in prices:

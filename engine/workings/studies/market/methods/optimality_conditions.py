@@ -59,7 +59,9 @@ def gather_conditions(
 
     `sized` names a line whose capacity is left open. If what binds `is_known` already, it is only stated.
     """
-    regions = [Regions(view, island) for view in views for island in view.period.network.islands]
+    regions = [
+        Regions(view, island, is_known or bool(sized)) for view in views for island in view.period.network.islands
+    ]
     return _gather(sheet, regions, Limits(views, limit_name, sized=sized), is_known), regions
 
 
@@ -81,7 +83,7 @@ def _of_round(sheet: Sheet, views: Sequence[View], island: Network | None) -> Co
     """An island is worked alone only where no feature shapes its dispatch."""
     conditions = Conditions()
     for view in views:
-        Regions(view, island or view.period.network).add_all(sheet, conditions)
+        Regions(view, island or view.period.network, holds_all=True).add_all(sheet, conditions)
     for feature in () if island else features_of(views[0].dispatch.system):
         feature.add_conditions(conditions, views)
     return conditions

@@ -14,10 +14,11 @@ from workings.studies.market.methods.market_splitting import work_round
 from workings.studies.market.methods.method import Island, Method, Solve
 from workings.studies.market.methods.optimality_conditions import OptimalityConditions
 from workings.studies.market.methods.zone import clear_zone
-from workings.studies.market.steps.bottlenecks import Round, find_rounds, has_way_round, is_fixed, is_same
+from workings.studies.market.steps.bottlenecks import Round, find_rounds, is_fixed, is_same
 from workings.studies.market.steps.flow_limits import same_price_words
 from workings.studies.market.steps.flows import note_idle_limits, show_within_limits, work_flows
 from workings.studies.market.steps.price_range import explain_zone_price
+from workings.studies.market.steps.routing import route
 from workings.studies.market.view import View, during, place
 from workings.system.network import Branch, Network
 
@@ -57,17 +58,6 @@ _ONE_PRICE_FITS = Claim(
     "areas.one_price_fits",
     "The dispatch at one price fits within the limits, so that price holds at {buses} too.",
     when="a little more or less load at each of these buses costs or saves the price of the marginal units",
-)
-_FILLED_BY_RULE = Claim(
-    "areas.filled_by_rule",
-    "Every routing within the limits costs the same. By convention take the one with the least sum of squared flows, "
-    "which fills {lines}.",
-    when="each of these lines is at its limit, and lies in a loop of the transport model",
-)
-_MUST_FILL = Claim(
-    "areas.must_fill",
-    "With this dispatch, the power can be routed within the limits only by filling {lines}.",
-    when="no routing of the same injections leaves room on any of these lines",
 )
 
 
@@ -191,11 +181,7 @@ def _clear_area(island: Island, area: Network, held: Sequence[Branch], solve: So
     buses = sorted(area.buses, key=lambda bus: bus != setter)
     with sheet.section(f"area {area.buses[0]}", f"{title_of(area.buses)}{during(view)}" if is_titled else ""):
         clear_zone(Balance(sheet, view, buses, held, "merit_order" in island.wants), solve)
-        by_rule = [line for line in area.branches if line in view.full_lines and line.name not in area.radial]
-        if by_rule:
-            claim = _FILLED_BY_RULE if any(has_way_round(view, line) for line in by_rule) else _MUST_FILL
-            reason = claim((view, by_rule), lines=lines(*(line.name for line in by_rule)))
-            sheet.decision("routing", reason, *map(view.flow, by_rule), aim="Route the power within the limits")
+        by_rule = route(sheet, view, area, held)
         for piece in area.without(by_rule).islands:
             work_flows(sheet, view, piece, [*held, *by_rule])
         show_within_limits(sheet, view, [line for line in area.branches if line not in by_rule])

@@ -11,9 +11,10 @@ from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Symbol, balance, lift, total
 from workings.studies.market.features import features_of
 from workings.studies.market.methods.unit_conditions import UnitConditions
+from workings.studies.market.steps.bottlenecks import is_fixed
 from workings.studies.market.steps.conditions import Conditions, open_price_words
 from workings.studies.market.steps.flow_limits import Limit, line_limits, nodal_price_conditions, same_price_words
-from workings.studies.market.steps.flows import check_limits, idle_words, work_flows
+from workings.studies.market.steps.flows import idle_words, show_within_limits, work_flows
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.rows import line_loss
 from workings.studies.market.steps.transfer_factors import derive_factors
@@ -41,10 +42,13 @@ _TWINS = Claim(
 class Regions:
     """One period's island, cut at its lossy lines and wherever a full line parts it."""
 
-    def __init__(self, view: View, island: Network) -> None:
+    def __init__(self, view: View, island: Network, holds_all: bool = False) -> None:
+        """`holds_all` keeps every full line at its limit, for conditions that are to be solved with other data."""
         self.view, self.island, self.features = view, island, features_of(view.dispatch.system)
-        self.full = [line for line in view.full_lines if line in island.branches]
         self.blocks = [block for block in view.period.blocks_at(island.buses) if is_live(block)]
+        self.full = [line for line in view.full_lines if line in island.branches]
+        self.by_chance = [] if holds_all else self._full_by_chance()
+        self.full = [line for line in self.full if line not in self.by_chance]
         self.idle = [line for line in island.branches if line.loss_factor and self._is_idle(line)]
         self.cut = list(filter(self._parts_prices, island.branches))
         self.pieces = island.without(self.cut).islands
@@ -56,12 +60,22 @@ class Regions:
             for bus in piece.buses
         }
 
+    def _full_by_chance(self) -> list[Branch]:
+        """Lines of the transport model that just reach their limits unheld, so that their flows are results and not data."""
+        view, island = self.view, self.island
+        if island.obeys_kirchhoff or island.is_lossy or any(view.is_free(b) and not b.slope for b in self.blocks):
+            return []
+        if any(view.dispatch.price_range(bus, view.period) for bus in island.buses):
+            return []
+        slack = [line for line in self.full if not is_fixed(line) and not view.shadow_price(line).value]
+        return [] if island.without(line for line in self.full if line not in slack).chords else slack
+
     def _parts_prices(self, line: Branch) -> bool:
         is_steerable = line.name in self.island.radial or not self.island.obeys_kirchhoff
         return (bool(line.loss_factor) and line not in self.idle) or (line in self.full and is_steerable)
 
     def _is_congested(self, piece: Network) -> bool:
-        return any(line in piece.branches for line in self.view.limiting_lines)
+        return any(line in piece.branches for line in self.view.limiting_lines if line not in self.by_chance)
 
     def price(self, bus: str) -> Symbol:
         """One symbol serves all the buses of a piece with no full line in it."""
@@ -69,6 +83,8 @@ class Regions:
 
     def add_all(self, sheet: Sheet, conditions: Conditions) -> None:
         self._place_losses(sheet)
+        if shared := self._shared_prices():
+            sheet.set_up("one-price", shared)
         open_flows = [self.view.flow(line) for line in self.cut if line not in self.full]
         conditions.unknowns += [*dict.fromkeys(self._prices.values()), *open_flows]
         conditions.last += open_flows
@@ -79,6 +95,19 @@ class Regions:
         for line in self.cut:
             self._add_line(conditions, line)
         self.units.add_to(conditions)
+
+    def _shared_prices(self) -> Text:
+        """Needed before the conditions, if one of them sets a unit's cost equal to the price at another bus."""
+        view, words = self.view, Text()
+        apart = {b.bus for b in self.units.marginal if self.price(b.bus).name != view.price(b.bus).name}
+        for piece in (piece for piece in self.pieces if apart.intersection(piece.buses)):
+            if any(line in piece.branches for line in self.by_chance):
+                trial = "Try one price for {buses}{when}, and check the flows between them at the end."
+                words += say(trial, buses=place(piece.buses), when=during(view))
+            else:
+                words += same_price_words(view, [piece.buses])
+            words += say("Call it {price:sym}.", price=self.price(piece.buses[0]))
+        return words
 
     def _place_losses(self, sheet: Sheet) -> None:
         """The balances depend on which end bears each loss, and that on the direction of the flow."""
@@ -196,11 +225,13 @@ class Regions:
         add_up_steps(sheet, view, self.blocks)
         if same := [view.price(bus).equal_to(p) for bus, p in self._prices.items() if p.name != view.price(bus).name]:
             zones = [piece.buses for piece in self.pieces if not self._is_congested(piece)]
-            sheet.calculation("same-price", same_price_words(view, zones), *same)
+            is_said = self.by_chance or self._shared_prices()
+            reason = say("The other buses take their area's price.") if is_said else same_price_words(view, zones)
+            sheet.calculation("same-price", reason, *same)
         if with_flows or any(line.capacity is not None for line in self.island.branches):
             for piece in self.pieces:
                 work_flows(sheet, view, piece, self.cut)
-            check_limits(sheet, view, self.island.branches)
+            show_within_limits(sheet, view, [line for line in self.island.branches if line not in self.full])
         if full := [line for line in self.cut if line in self.full]:
             gaps = [self._shadow_price(line) for line in full]
             is_open = any(

@@ -1,6 +1,6 @@
 """Works out the flows that follow from a dispatch, and sets them against the limits."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from workings.case.schema.parts import MethodName
@@ -90,14 +90,14 @@ def work_flows(
     elif _suits_factors(sheet, piece, by_factors):
         _by_superposition(sheet, view, piece, known)
     elif piece.chords:
-        _by_loops(sheet, view, piece, known)
+        by_loops(sheet, view, piece, known, {line.name: view.flow(line) for line in piece.branches})
     else:
         reason = say("Balance each bus to find the {lines:flow|flows}.", lines=[line.name for line in piece.branches])
         if sheet.first_time("current law"):
             reason = say("At each bus the power that leaves equals the power that arrives, which gives each flow.")
         sheet.calculation(
             "flows",
-            reason + _sign_words(sheet, view, piece),
+            reason + sign_words(sheet, map(view.flow, piece.branches)),
             *_from_the_leaves(view, piece, known),
             aim="Find the flows from the balance at each bus",
         )
@@ -147,8 +147,8 @@ def net_injection(view: View, buses: Sequence[str], known: Sequence[Branch]) -> 
     return view.symbol(letter, *buses, unit=view.units.power).equal_to(balance(*net_terms(view, buses, known)))
 
 
-def _sign_words(sheet: Sheet, view: View, piece: Network) -> Text:
-    if any(view.flow(line).value < 0 for line in piece.branches) and sheet.first_time("negative flow"):
+def sign_words(sheet: Sheet, flows: Iterable[Symbol]) -> Text:
+    if any(flow.value < 0 for flow in flows) and sheet.first_time("negative flow"):
         return say("A negative flow runs against the direction in which its line is listed.")
     return Text()
 
@@ -198,7 +198,12 @@ def _by_angles(sheet: Sheet, view: View, island: Network, needs_factors: bool) -
     if not sheet.first_time("flows from angles"):
         reason = say("Find the flows from the angles.")
     flows = flows_from_angles(view, island, angles)
-    sheet.calculation("flows", reason + _sign_words(sheet, view, island), *flows, aim="Find the flows from the angles")
+    sheet.calculation(
+        "flows",
+        reason + sign_words(sheet, map(view.flow, island.branches)),
+        *flows,
+        aim="Find the flows from the angles",
+    )
 
 
 def _by_superposition(sheet: Sheet, view: View, piece: Network, known: Sequence[Branch]) -> None:
@@ -212,14 +217,17 @@ def _by_superposition(sheet: Sheet, view: View, piece: Network, known: Sequence[
     if sheet.first_time("superposition"):
         reason = say("By superposition, a line's flow is the sum of the injections times its factors.")
     sheet.calculation(
-        "flows", reason + _sign_words(sheet, view, piece), *flows, aim="Add up the flows by superposition"
+        "flows",
+        reason + sign_words(sheet, map(view.flow, piece.branches)),
+        *flows,
+        aim="Add up the flows by superposition",
     )
 
 
-def _by_loops(sheet: Sheet, view: View, piece: Network, known: Sequence[Branch]) -> None:
+def by_loops(sheet: Sheet, view: View, piece: Network, known: Sequence[Branch], flows: Mapping[str, Symbol]) -> None:
+    """Finds these flows, by line, from the injections of `view`."""
     slack = view.dispatch.system.slack(piece.buses)
     injections = _work_injections(sheet, view, _others(piece, slack), known)
-    flows = {line.name: view.flow(line) for line in piece.branches}
     if not injections:
         sheet.calculation(
             "flows", "Where no bus has a net injection, no line has a flow.", *(f.equal_to(0) for f in flows.values())
@@ -231,7 +239,7 @@ def _by_loops(sheet: Sheet, view: View, piece: Network, known: Sequence[Branch])
     solve_loops(sheet, equations, [flows[chord.name] for chord in piece.chords])
     others = (flows[name].equal_to(expr) for name, expr in tree_flows(piece, slack, flows, figures).items())
     sheet.calculation(
-        "flows", say("The other flows follow.") + _sign_words(sheet, view, piece), *others, aim="Find the other flows"
+        "flows", say("The other flows follow.") + sign_words(sheet, flows.values()), *others, aim="Find the other flows"
     )
 
 

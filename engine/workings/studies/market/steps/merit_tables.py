@@ -96,7 +96,8 @@ def schedule(
     """Supply, and any demand that responds, at each of these bends. A few sellers, or else buyers, have a column each."""
     sellers, buyers = ([block for block in blocks if block.sign == sign] for sign in (1, -1))
     side = sellers or buyers
-    own = side if 1 < len(side) <= _MOST_OWN_COLUMNS else []
+    active = [block for block in side if any(block.wanted(price) != (ZERO, ZERO) for price in prices)]
+    own = (active if len(active) > 1 else side) if 1 < len(side) <= _MOST_OWN_COLUMNS else []
     totals = _total_columns(sellers, buyers)
     rows = [
         [

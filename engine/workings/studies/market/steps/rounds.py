@@ -17,7 +17,7 @@ from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.keys import FLOW
 from workings.studies.market.steps.binding import line_words, state_binding
 from workings.studies.market.steps.limits import Limits
-from workings.studies.market.steps.release_costs import compare_releases
+from workings.studies.market.steps.release_costs import compare_releases, is_only_way
 from workings.studies.market.steps.round_dispatch import Gather, workings_of
 from workings.studies.market.steps.round_outputs import Amount, amounts_in, amounts_text, is_on_sheet
 from workings.studies.market.steps.round_working import RoundWorking
@@ -28,8 +28,18 @@ BROKEN_BY = Claim("rounds.broken-by", "{excesses}", f"{_IS_BEST}, and passes the
 NONE_BROKEN = Claim("rounds.none", "no limit is broken", "the round keeps to every limit, and is the optimum")
 RELIEF = Claim(
     "rounds.relief",
-    "{limits} (the cheapest way to meet the new limit)",
+    "{limits}{why}",
     "the limits held before cannot all be met with the new one, and no other is cheaper to leave",
+)
+ONLY_WAY = Claim(
+    "rounds.only-way",
+    "{limits} (the only way to meet the new limit)",
+    "while this limit is held, the new one cannot be met without breaking another that is held",
+)
+ALSO_BROKEN = Claim(
+    "rounds.also-broken",
+    "{limits} {limits:is|are} broken too, but by less.",
+    "the round passes each of these limits, and passes another by more",
 )
 PRICE_REACHES = Claim(
     "rounds.price-reaches",
@@ -83,7 +93,8 @@ def find_binding(sheet: Sheet, limits: Limits, gather: Gather) -> None:
     named = [bound for each in rounds for bound in each.added]
     if story.workings:
         state_binding(sheet, limits, story.work(sheet), named)
-    elif story.suits_words:
+        return
+    if story.suits_words:
         state_binding(sheet, limits, story.start() + sentences(story.sentences()), named)
     else:
         sheet.decision("rounds", story.start(), story.table(), aim="Find the limits that bind, in rounds")
@@ -158,12 +169,33 @@ class _Story:
         """Writes out the rounds before the last, and returns the words that lead to the last."""
         words = self.start()
         if self.workings[0].before:
-            words += self._puts(self.rounds[0]) + self._move(self.rounds[0], self.rounds[1])
+            words = self._compare(sheet, words + self._puts(self.rounds[0]), self.rounds[0], self.rounds[1])
+            words += self._move(self.rounds[0], self.rounds[1])
         for working, following in zip(self.workings, self.rounds[-len(self.workings) :], strict=True):
             with sheet.section(f"round {working.number}"):
                 sheet.decision("hold", words, aim="Hold the worst breach at its limit, and solve again")
-                words = self._move(working.round, following, working.work(sheet))
+                move = self._move(working.round, following, working.work(sheet))
+                words = self._compare(sheet, Text(), working.round, following)
+                words += move + self._lesser_breaches(working.round, following)
         return words + self.ending()
+
+    def _compare(self, sheet: Sheet, opening: Text, last: Round, each: Round) -> Text:
+        """Weighs the releases before one is chosen. Returns the `opening` words, unless they have gone ahead of that."""
+        if not (each.added and self.needs_relief(each)):
+            return opening
+        start = len(sheet.steps)
+        compare_releases(sheet, self.limits, self.search, [(last, each)], is_ahead=True)
+        if len(sheet.steps) == start:
+            return opening
+        sheet.steps[start] = replace(sheet.steps[start], reason=opening + sheet.steps[start].reason)
+        return Text()
+
+    def _lesser_breaches(self, last: Round, each: Round) -> Text:
+        """The units that a round has just been seen to put beyond their limits, and that are not held next."""
+        worst = max((self.search.excess(bound, last.values) for bound in each.added), default=0)
+        own = [b for b in last.broken if b.key in self.limits.blocks and self.search.excess(b, last.values) < worst]
+        bounds = [bound for bound in own if bound not in each.added]
+        return ALSO_BROKEN(self._trial(last, bounds), limits=self.limits.names(bounds)) if bounds else Text()
 
     def start(self) -> Text:
         if not self.limits.sized:
@@ -238,7 +270,7 @@ class _Story:
 
     def _move(self, last: Round, each: Round, worked: Mapping[Bound, Number] | None = None) -> Text:
         """`worked` has the excesses, if the last round's algebra has found them."""
-        released = self._released(each)
+        released = self._released(last, each)
         if not each.added:
             if released:
                 return say("Count the losses, and release {released}.", released=released)
@@ -257,15 +289,18 @@ class _Story:
                 "as above" if is_cited else "no change in any net output"
             )
             held = listing(self.limits.names(each.added)) or say("nothing: count the losses")
-            excess = say("by {excess}", excess=self._excess(last, each)) if each.added else Text()
-            released = listing(self._released(each), last="; and ")
-            rows.append([str(number), capitalised(outputs), capitalised(held), excess, capitalised(released)])
+            if each.added:
+                held = say("{held}, broken by {excess}", held=held, excess=self._excess(last, each))
+            released = listing(self._released(last, each, is_cell=True), last="; and ")
+            rows.append([str(number), capitalised(outputs), capitalised(held), capitalised(released)])
         verdict = capitalised(NONE_BROKEN(self._trial(self.rounds[-1])))
-        rows.append([str(len(self.rounds)), say("Worked below"), verdict, "", ""])
+        rows.append([str(len(self.rounds)), say("Worked below"), verdict, ""])
         outputs_head = headed("Gives", self.limits.views[0].units.power)
         caption = "After the first, each round lists only what moves"
         caption += ", period by period." if len(self.limits.views) > 1 else "."
-        return table(["Round", outputs_head, "Then hold", "Broken", "Release"], rows, caption=caption)
+        if any(each.added and self.needs_relief(each) for each in self.rounds):
+            caption += " A release with no reason is the cheapest way to meet the new limit."
+        return table(["Round", outputs_head, "Then hold", "Release"], rows, caption=caption)
 
     def _trial(self, each: Round, bounds: Sequence[Bound] = (), amounts: Sequence[Amount] = ()) -> Trial:
         has_losses = bool(self.search.programme.curves) and each is not self.rounds[0]
@@ -285,11 +320,16 @@ class _Story:
         is_single = len(each.released) == 1 and not self.search.programme.curves
         return is_single and not self.search.can_hold(each.held + each.released)
 
-    def _released(self, each: Round) -> list[Text]:
+    def _released(self, last: Round, each: Round, is_cell: bool = False) -> list[Text]:
         """Each with why it is released."""
         names = self.limits.names
         if self.needs_relief(each):
-            return [RELIEF(self._trial(each, each.released), limits=names(each.released))]
+            trial, released = self._trial(each, each.released), names(each.released)
+            if not is_cell and each.added and is_only_way(self.limits, self.search, last, each):
+                return [ONLY_WAY(trial, limits=released)]
+            # A table leaves the reason to the rule that has been stated.
+            why = Text() if is_cell else say(" (the cheapest way to meet the new limit)")
+            return [RELIEF(trial, limits=released, why=why)]
         texts, rest = [], list(each.released)
         for sign, measure in ((1, "cost"), (-1, "value")):
             if own := [bound for bound in each.released if self._plain_side(bound) == sign]:
