@@ -136,6 +136,16 @@ def the_payoff_has_a_floor(statement, place):
         assert max(gains.values()) > 1e-6
 
 
+@checks("contract.collared")
+def the_payoff_has_a_ceiling_too(statement, place):
+    the_payoff_has_a_floor(statement, place)
+    end, way = statement.slots["end"].value, {"above": 1, "below": -1}[words_in(statement.slots["other"])]
+    for position in statement.about:
+        to_end = end - price_at(prices_of(position.hour), position.gauge)
+        top, *beyond = (change(position.hour, position.party, to_end + way * step) for step in (0, 1, 200))
+        assert beyond == pytest.approx([top, top])
+
+
 @checks("contract.only_location_risk")
 def only_a_difference_of_prices_matters(statement, place):
     hours, parties = statement.about
@@ -323,7 +333,15 @@ def right_for(quantity, far_price=30):
 
 SALE = {"type": "cfd", "seller": "G", "buyer": "L", "quantity": 100, "strike": 20}
 CROWD = {f"P{n}": 10 for n in range(9)}
+COLLAR = {
+    "contracts": {
+        "cap": {"type": "call", "writer": "Trader", "holder": "Mill", "quantity": 80, "strike": 60},
+        "floor": {"type": "put", "writer": "Mill", "holder": "Trader", "quantity": 80, "strike": 40},
+    },
+    "parts": [{"study": "settlement", "prices": 30, "bought": {"Mill": 80}}],
+}
 CASES = [
+    COLLAR,
     RELEASED / "contracts/contracts.yaml",
     *(right_for(quantity, price) for quantity in (50, 100, 150) for price in (30, 10)),
     settled(right_for(100)["contracts"], prices={1: 20, 2: 20}),

@@ -7,6 +7,7 @@ import pytest
 
 import workings
 from calculator import assert_reads_right
+from claims.contracts import COLLAR
 from support import RELEASED, html_of, random_market, random_operations, results_of, solvable, text_of
 from writing import assert_sound
 
@@ -224,3 +225,8 @@ def test_a_deficit_is_not_said_to_cover_rights_that_pay_in():
 def test_the_closing_words_open_with_what_was_asked(find, first, second):
     text = settled({"cap": CALL}, find=find)
     assert text.index(first) < text.index(second)
+
+
+def test_a_collar_is_not_said_to_leave_the_gain_open():
+    text = text_of(COLLAR).replace("\xa0", " ")
+    assert "above 60 $/MWh, but gains nothing more once the price is below 40 $/MWh" in text

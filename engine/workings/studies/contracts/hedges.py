@@ -13,7 +13,7 @@ from workings.maths.units import Unit
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.exposure import Position, positions
 from workings.studies.contracts.portfolio import Hour
-from workings.studies.contracts.risks import follows_level, protection, risk_remarks
+from workings.studies.contracts.risks import end_of_gain, follows_level, protection, risk_remarks
 
 _MOST_PARTIES = 6
 _MOST_PERIODS = 4
@@ -31,6 +31,11 @@ _PROTECTED = Claim(
     "contract.protected",
     "{party} is protected against a {move} in the price {beyond} {strike}, and can still gain if the price is {other} that.",
     when="in every period, its net position is level beyond that price, never lower elsewhere, and somewhere higher",
+)
+_COLLARED = Claim(
+    "contract.collared",
+    "{party} is protected against a {move} in the price {beyond} {strike}, but gains nothing more once the price is {other} {end}.",
+    when="in every period it is so protected, and its net position is level beyond the second price too",
 )
 _ONLY_LOCATION = Claim(
     "contract.only_location_risk",
@@ -78,7 +83,11 @@ def _protection_words(own: Sequence[Position]) -> Text:
     low, high = ends
     move, beyond, other = map(say, ("fall", "below", "above") if low is None else ("rise", "above", "below"))
     strike = own[0].hour.rate(low or high or ZERO)
-    return _PROTECTED(own, party=party(own[0].party), move=move, beyond=beyond, strike=strike, other=other)
+    name, stops = party(own[0].party), set(map(end_of_gain, own))
+    if len(stops) == 1 and (stop := stops.pop()) is not None:
+        end = own[0].hour.rate(stop)
+        return _COLLARED(own, party=name, move=move, beyond=beyond, strike=strike, other=other, end=end)
+    return _PROTECTED(own, party=name, move=move, beyond=beyond, strike=strike, other=other)
 
 
 def show_hedges(sheet: Sheet, hours: Sequence[Hour], names: Collection[str], money: Unit) -> None:

@@ -80,6 +80,14 @@ def protection(position: Position) -> Range | None:
     return level
 
 
+def end_of_gain(position: Position) -> Value | None:
+    """For a party with `protection`: the price beyond which it gains no more, as under a collar."""
+    is_seller = position.hour.net_sale(position.party).value > 0
+    slopes = list(_slopes(position))
+    far, slope = slopes[-1 if is_seller else 0]
+    return None if magnitude(slope) > NEGLIGIBLE else far.low if is_seller else far.high
+
+
 def _volume_risk(position: Position, money: Unit) -> Text:
     volume = sum(position.open_at.values(), ZERO)
     if magnitude(volume) <= NEGLIGIBLE:
