@@ -91,7 +91,8 @@ def the_move_costs_nothing(statement, place):
     programme, variables = optimum.programme, dict(optimum.programme.variables)
     for key, step in steps.items():
         moved = optimum.values[key] + step / 100
-        assert variables[key].low < moved < (variables[key].high or float("inf"))
+        assert variables[key].low is None or variables[key].low < moved  # an early round does without some limits
+        assert moved < (variables[key].high or float("inf"))
         variables[key] = variables[key]._replace(low=moved, high=moved)
     assert find_optimum(Programme(variables, programme.rows, programme.curves), "last", True).cost == optimum.cost
     for side, sign in (("rising", 1), ("falling", -1)):

@@ -191,7 +191,8 @@ def test_a_lossy_line_with_room_is_given_its_shadow_price():
     assert "A line that is not full has a shadow price of zero." in text_of(case)
 
 
-def test_a_round_gives_each_offer_of_a_seller_whose_offer_breaks_its_limit():
+def test_a_round_gives_each_offer_of_a_seller_whose_offer_breaks_its_limit(monkeypatch):
+    monkeypatch.setattr("workings.studies.market.steps.round_dispatch._MOST_WORKED", 0)
     lines = UNLOADED_RANGES["lines"] | {"3-4": {"loss_factor": 0.0001}}
     units = UNLOADED_RANGES["generators"] | {"C": {"bus": 3, "offers": [[150, 15], [100, 18]]}}
     case = UNLOADED_RANGES | {"buses": [1, 2, 3, 4], "lines": lines, "generators": units}

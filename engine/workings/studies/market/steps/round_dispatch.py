@@ -21,6 +21,7 @@ from workings.studies.market.steps.columns import quantity_of
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.flows import work_flows
 from workings.studies.market.steps.limits import Limits
+from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.round_working import RoundWorking
 from workings.studies.market.steps.transfer_factors import factors_topic
 from workings.studies.market.view import View
@@ -82,6 +83,11 @@ class RoundDispatch(RoundWorking):
         conditions = self.gather(sheet, list(self.views.values()))
         keys = [*self.free, *self._reserves, *(bound.key for bound in self.breaches if bound.key.kind == FLOW)]
         conditions.solve(sheet, self._view, [quantity_of(self._view, key).name for key in keys])
+        for period in self.periods:
+            with sheet.section(f"in {period}"):
+                add_up_steps(
+                    sheet, self.views[period], [b for k, b in self.limits.blocks.items() if k.period == period]
+                )
 
     def _excess(self, sheet: Sheet, breach: Bound) -> Number:
         key, view = breach.key, self.views[breach.key.period]
