@@ -170,7 +170,7 @@ class Ledger:
 
     def _under_stems_of(self, base: str) -> list[Entry]:
         """The results of each stem that `base` could open or continue. It spares a search of a large ledger."""
-        stems = (s for s in self._by_stem if not s.startswith("_") and f"{s}.".startswith(base[: len(s) + 1]))
+        stems = (s for s in self._by_stem if s[0] == base[:1] != "_" and f"{s}.".startswith(base[: len(s) + 1]))
         return [entry for stem in stems for entry in self._by_stem[stem].values()]
 
 

@@ -14,7 +14,7 @@ from workings.derivation.steps import Answer, Step
 from workings.derivation.text import Inline, Text, Words, upper_first
 from workings.document.blocks import Asked
 from workings.errors import CaseError, Problem, suggest
-from workings.maths.expr import EXPECTATION, Name, Number, Symbol
+from workings.maths.expr import EXPECTATION, Expr, Name, Number, Symbol
 from workings.solution.solved import SolvedCase
 from workings.studies.base import Outcome
 
@@ -93,7 +93,7 @@ class Wording:
 
     def __call__(self, item: T) -> T:
         """Any piece of a document, reworded. What is shared stays shared."""
-        if not (self.labels or self.terms or self.letters):
+        if item is None or type(item) in (str, bool, int) or not (self.labels or self.terms or self.letters):
             return item
         if id(item) not in self._done:
             self._done[id(item)] = item, self._reworded(item)  # holding the item keeps its id from being reused
@@ -103,10 +103,12 @@ class Wording:
     def _reworded(self, item: Any) -> Any:
         if isinstance(item, Text):
             return replace(item, pieces=tuple(self._pieces(self._labelled(item.pieces))))
+        if isinstance(item, Expr) and not self.letters:
+            return item
         if isinstance(item, Symbol):
             return replace(item, name=self._name(item.name), definition=self(item.definition))
         if isinstance(item, Number):
-            return replace(item, source=self(item.source)) if item.source and self.letters else item
+            return replace(item, source=self(item.source)) if item.source else item
         if is_dataclass(item) and not isinstance(item, type):
             return replace(item, **{each.name: self._field(item, each.name) for each in fields(item) if each.init})
         if isinstance(item, tuple) and hasattr(item, "_fields"):

@@ -27,7 +27,11 @@ class Name(NamedTuple):
 class Expr:
     """Arithmetic on trees builds trees. Literal noughts and ones drop out, so no line prints `1 × P`."""
 
-    __slots__ = ()
+    __slots__: tuple[str, ...] = ()
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Several times quicker to pickle than a dataclass's own way."""
+        return type(self), tuple([getattr(self, name) for name in self.__slots__])
 
     @property
     def value(self) -> Value:
@@ -236,7 +240,7 @@ def call(function: str, *operands: Operand) -> Expr:
 
 def magnitude(value: Value) -> Value:
     """The absolute value, with a type that `abs` does not keep."""
-    return -value if value < 0 else value
+    return -value if (value.numerator if type(value) is Fraction else value) < 0 else value
 
 
 def square_root(value: Value) -> Value:

@@ -4,8 +4,9 @@ import math
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
-from workings.maths.expr import Value, magnitude
+from workings.maths.expr import Value
 
 NARROW_SPACE = "\u202f"  # at which no line breaks
 _THOUSANDS = re.compile(r"(?<=\d)(?=(?:\d{3})+$)")
@@ -29,6 +30,11 @@ def round_half_away(value: Value, places: int) -> Fraction:
 def exact_places(value: Value) -> int | None:
     """How many decimals write the value in full, if a few do. A float's last bits do not count."""
     bottom = Decimal(f"{value:.12g}").as_integer_ratio()[1] if isinstance(value, float) else value.denominator
+    return _places_of(bottom)
+
+
+@lru_cache(maxsize=1024)
+def _places_of(bottom: int) -> int | None:
     if 10**_MOST_EXACT_PLACES % bottom:
         return None
     return next(n for n in range(_MOST_EXACT_PLACES + 1) if 10**n % bottom == 0)
@@ -36,9 +42,9 @@ def exact_places(value: Value) -> int | None:
 
 def places_for(value: Value, usual: int) -> int:
     """The decimals to print: all of a short exact value, else the usual number, or enough for a small value's first digits."""
-    wanted = usual
-    if _NOISE < magnitude(value) < 1:
-        wanted = max(usual, max(_SIGNIFICANT_DIGITS, usual) - 1 - math.floor(math.log10(magnitude(value))))
+    wanted, (top, bottom) = usual, value.as_integer_ratio()
+    if abs(top) < bottom and (size := abs(top) / bottom) > _NOISE:
+        wanted = max(usual, max(_SIGNIFICANT_DIGITS, usual) - 1 - math.floor(math.log10(size)))
     exact = exact_places(value)
     return exact if exact is not None and exact <= max(wanted, usual + 1) else wanted
 

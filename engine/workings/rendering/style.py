@@ -88,9 +88,11 @@ class Style:
         return max(places, usual) if leaf.unit.kind == "money" and places else places
 
     def as_fraction(self, leaf: Leaf) -> Fraction | None:
+        if leaf.unit != RATIO:
+            return None
         value = leaf.value
         simple = isinstance(value, Fraction) and value.denominator <= _LARGEST_DENOMINATOR and -2 < value < 2
-        return Fraction(value) if leaf.unit == RATIO and simple and exact_places(value) is None else None
+        return Fraction(value) if simple and exact_places(value) is None else None
 
     def printed(self, leaf: Leaf, extra: int = 0) -> Fraction:
         """The value that a reader sees."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, ClassVar, get_args
 
 from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import SandboxedEnvironment
@@ -15,10 +15,21 @@ from workings.rendering.layout.bands import Band
 from workings.rendering.layout.words import SetTable
 
 
+class _Sandbox(SandboxedEnvironment):
+    """Judges each attribute of a class once, where Jinja would at every use."""
+
+    _verdicts: ClassVar[dict[tuple[type, str], bool]] = {}
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        if (key := (type(obj), attr)) not in self._verdicts:
+            self._verdicts[key] = super().is_safe_attribute(obj, attr, value)
+        return self._verdicts[key]
+
+
 @lru_cache(maxsize=8)
 def environment(overrides: Path | None) -> SandboxedEnvironment:
     folders = [*([overrides] if overrides else []), data_folder("templates")]
-    jinja = SandboxedEnvironment(
+    jinja = _Sandbox(
         loader=FileSystemLoader(folders),
         autoescape=lambda name: bool(name) and str(name).endswith((".html", ".xml")),
         undefined=StrictUndefined,

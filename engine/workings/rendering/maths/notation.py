@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from workings.maths.expr import EXPECTATION, FUNCTIONS, Expr, Leaf, Name, Operation, Relation, Symbol, operands_of
@@ -52,6 +53,7 @@ def operator(text: str) -> Node:
     return Node("operator", text)
 
 
+@lru_cache(maxsize=1024)
 def words_width(text: str) -> float:
     """As `width`, for plain text."""
     return len(text) + 0.45 * sum(map(str.isupper, text)) - 0.4 * sum(map(_NARROW.__contains__, text))
