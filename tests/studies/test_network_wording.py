@@ -276,3 +276,13 @@ def test_a_unit_that_is_missing_from_the_gains_is_accounted_for():
     case = market({"1-2": None}, {"A": (1, 10, 50), "B": (2, 30)}, {2: 100}, parts=parts)
     assert "B has no row, as its profit is zero in both parts" in text_of(case)
     assert_sound(workings.solve(case))
+
+
+def test_nodal_prices_that_a_redispatch_has_found_are_cited_and_not_found_again():
+    zonal = {"study": "zonal", "zones": {"West": [1, 2, 3], "East": [4, 5, 6]}, "limits": {"West-East": 400}}
+    parts = [zonal | {"find": ["redispatch"]}, zonal | {"find": ["nodal_price"]}]
+    lines = {name: {"reactance": 1} for name in ("1-3", "2-3", "4-5", "4-6", "5-6")}
+    limited = {"1-2": (1, 125), "1-6": (2, 200), "2-5": (2, 250)}
+    lines |= {name: {"reactance": reactance, "capacity": limit} for name, (reactance, limit) in limited.items()}
+    units = {"A": (1, 10, 600), "B": (2, 20, 400), "C": (4, 45, 500)}
+    assert "From part (a), π_1 =" in sound_text(market(lines, units, {3: 200, 5: 300, 6: 300}, parts=parts))
