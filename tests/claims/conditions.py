@@ -67,14 +67,16 @@ def limit_is_worth_nothing(statement, place):
 
 
 @checks("conditions.tied")
-def both_are_part_loaded_at_one_price(statement, place):
+def both_use_one_share_at_one_price(statement, place):
     view, *blocks = statement.about
     used = [view.quantity(block).value - block.low for block in blocks]
     assert len({block.marginal(view.quantity(block).value) for block in blocks}) == 1
     if blocks[0].high is None:
         assert used[0] == used[1] > 0
     else:
-        assert 0 < used[0] / blocks[0].size == used[1] / blocks[1].size < 1
+        assert (
+            used[0] / blocks[0].size == used[1] / blocks[1].size
+        )  # which an early round may put at a limit, or past it
 
 
 @checks("held.yields")

@@ -430,6 +430,8 @@ def the_ends_are_the_costs_of_load(statement, place):
         stores = view.period.scenario.storage.values()
         if costs[0] is None and any(store.charge_efficiency * store.discharge_efficiency < 1 for store in stores):
             costs[0] = None if ends[0] is None else 0  # the documented convention
+        if view.dispatch.system.candidates and (cap := view.period.scenario.price_cap) is not None:
+            costs[1] = min(costs[1], cap)  # the extra load may go short
         assert costs == [None if e is None else near(e) for e in ends]
 
 

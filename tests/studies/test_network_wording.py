@@ -235,6 +235,17 @@ def test_no_penalty_factor_is_worked_where_every_lossy_line_is_idle():
     assert "penalty factor" not in text
 
 
+def test_a_lossy_link_that_power_is_routed_round_is_not_worked_as_if_it_had_no_losses():
+    case = {
+        "buses": [1, 2],
+        "flow_model": "transport",
+        "lines": {"lossy": {"from": 1, "to": 2, "loss_factor": 0.0005}, "cable": {"from": 1, "to": 2}},
+        "generators": {"A": {"bus": 2, "marginal_cost": "40 + 0.1 P"}},
+        "loads": {"L": {"bus": 1, "demand": 50}},
+    }
+    assert "leave out the losses" not in sound_text(case)
+
+
 def test_an_idle_spur_leaves_the_line_that_carries_power_to_its_penalty_factor():
     text = sound_text(IDLE_SPUR)
     assert "Line 2-3 carries nothing" in text

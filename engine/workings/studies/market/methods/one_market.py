@@ -76,6 +76,8 @@ def _loses_nothing(island: Island) -> bool:
     lossy = [line for line in network.branches if line.loss_factor]
     if any(view.flow(line).value for line in lossy) or view.is_congested:
         return False
+    if not network.obeys_kirchhoff and any(line.name not in network.radial for line in lossy):
+        return False  # power may have been routed round one, because of its losses
     price = view.price(network.buses[0]).value
     blocks = [block for block in view.period.blocks_at(network.buses) if not block.is_pinned]
     tied = {block.bus for block in blocks if not block.slope and block.intercept == price}

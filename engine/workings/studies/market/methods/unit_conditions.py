@@ -31,7 +31,7 @@ _SETS_MARGIN = Claim(
 _TIED = Claim(
     "conditions.tied",
     "{one} and {other} are tied in price, and the rule for ties has them share {how}.",
-    when="both are part-loaded at the same flat price, and use the same share of their ranges",
+    when="both have the same flat price, and use the same share of their ranges",
 )
 
 
