@@ -430,8 +430,10 @@ def the_ends_are_the_costs_of_load(statement, place):
         stores = view.period.scenario.storage.values()
         if costs[0] is None and any(store.charge_efficiency * store.discharge_efficiency < 1 for store in stores):
             costs[0] = None if ends[0] is None else 0  # the documented convention
-        if view.dispatch.system.candidates and (cap := view.period.scenario.price_cap) is not None:
-            costs[1] = min(costs[1], cap)  # the extra load may go short
+        if view.dispatch.system.candidates and view.period.scenario.price_cap is not None:
+            # These costs allow no shortage. Going short at the cap is one more choice, which can only narrow the range.
+            assert costs[0] - 2e-3 <= ends[0] < ends[1] <= min(costs[1] + 2e-3, view.period.scenario.price_cap)
+            continue
         assert costs == [None if e is None else near(e) for e in ends]
 
 

@@ -132,7 +132,7 @@ def _settled(values: dict[str, Fraction], cell: str, right: float, habits: Habit
     else:
         # By ratio, since the two differ by a factor and an answer that follows through may be far from right.
         mark = min(values, key=lambda mark: abs(math.log(abs(values[mark]) / abs(right or 1))))
-        reason = "which is nearer the right answer"
+        reason = "since the first is nearer the right answer"
     [other] = values.keys() - {mark}
     return mark, f"it was read as {in_full(values[mark])} and not {in_full(values[other])}, {reason}"
 

@@ -34,14 +34,15 @@ def _without_gaps(document: Any, html_with: Callable[[dict[str, int]], str], lay
     def anchors(laid_out: Any) -> list[Any]:
         return [page.anchors for page in laid_out.pages]
 
-    height = document.pages[0].height
+    first, height = document, document.pages[0].height
     if moves := figure_moves(anchors(document), height):
         document = lay_out(html_with(moves), "")
     if css := closing_gaps(anchors(document), height):
         document = lay_out(html_with(moves), css)
     if (stranded := stranded_figure(anchors(document))) in moves:
         # It does not fit however it is set, so the answer keeps it company.
-        document = lay_out(html_with({name: count for name, count in moves.items() if name != stranded}), "")
+        others = {name: count for name, count in moves.items() if name != stranded}
+        document = lay_out(html_with(others), "") if others else first
     return document
 
 
