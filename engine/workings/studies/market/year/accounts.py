@@ -17,6 +17,7 @@ from workings.case.schema.fields import Curve
 from workings.maths.expr import Name, Symbol
 from workings.maths.units import ADDITIVE_KINDS, EMISSION_RATE, Unit
 from workings.optimum.constraints.levels import LEVEL
+from workings.optimum.constraints.reservoirs import SPILL, WATER
 from workings.optimum.constraints.storage import STORED
 from workings.optimum.convex import Vector
 from workings.optimum.keys import FLOW
@@ -65,12 +66,17 @@ class ArrayAccounts:
 
     def _quantities(self) -> None:
         paths, scenario, units = self._paths, self._scenario, self._units
+        dams = paths.system.reservoirs
         self._enter("output", "P", units.power, paths.outputs)
         self._enter("demand", "D", units.power, paths.demands)
         for role in (Role.BOUGHT, Role.SOLD) if scenario.spot else ():
             self._enter(f"spot_{role}", f"Q_{role}", units.power, {"": paths.traded(role)})
         self._enter("flow", "F", units.power, {name: paths.variable(FLOW, name) for name in scenario.lines}, False)
-        self._enter("level", LEVEL.letter, units.energy, {n: paths.variable(LEVEL, n) for n in scenario.storage})
+        self._enter(
+            "level", LEVEL.letter, units.energy, {n: paths.variable(LEVEL, n) for n in [*dams, *scenario.storage]}
+        )
+        self._enter("spill", SPILL.letter, units.power, {name: paths.variable(SPILL, name) for name in dams})
+        self._enter("water_value", WATER.letter, units.price, {name: paths.multiplier(WATER, name) for name in dams})
         values = {name: paths.multiplier(STORED, name) for name in scenario.storage}
         self._enter("stored_value", STORED.letter, units.price, values)
         self._enter("unserved", "U", units.power, {name: self._unserved(name) for name in scenario.loads})

@@ -8,25 +8,28 @@ from workings.optimum.constraints import constraints_of
 from workings.optimum.constraints.build import Building
 from workings.optimum.constraints.emissions_cap import CAP, EmissionsCap
 from workings.optimum.constraints.ramps import Ramps
+from workings.optimum.constraints.reservoirs import Reservoirs
 from workings.optimum.constraints.security import Security
 from workings.optimum.constraints.storage import Storage
 from workings.optimum.market import Market
 from workings.studies.market.outcome import MarketOutcome
 from workings.studies.market.steps.building import capacity
 from workings.studies.market.steps.rows import multiplier
+from workings.studies.market.steps.water import in_water
 from workings.studies.market.view import View
 from workings.studies.market.year.accounts import ArrayAccounts, Track
 from workings.studies.market.year.paths import Paths
 from workings.system.system import Period
 
-_WITHOUT_MONEY = (Storage, Ramps, Building, Security, EmissionsCap)  # they add nothing to a unit's cost or revenue
+# They add nothing to a unit's cost or revenue.
+_WITHOUT_MONEY = (Storage, Reservoirs, Ramps, Building, Security, EmissionsCap)
 
 
 def _has_plain_accounts(market: Market) -> bool:
     scenario = market.system.scenario
     return (
         scenario.pricing == "marginal"
-        and not (market.posted or scenario.tax or scenario.contracts)
+        and not (market.posted or scenario.tax or scenario.contracts or in_water(market.system))
         and not any(line.investment for line in scenario.lines.values())
         and all(isinstance(each, _WITHOUT_MONEY) for each in constraints_of(market.system))
     )
