@@ -16,6 +16,11 @@ MOST_STRIPS = 8  # whose areas are added up by hand
 Corner = tuple[Fraction, Fraction]  # share of time, load
 
 
+def hours_in_year(covered: Fraction | None) -> Fraction:
+    """For loads that cover these hours: the same if they make a year, leap or not, and otherwise 8760."""
+    return covered if covered and covered in YEARS else Fraction(HOURS_IN_A_YEAR)
+
+
 class Strip(NamedTuple):
     """A horizontal slice of the area under the curve. Its widths are shares of the time."""
 
@@ -53,7 +58,7 @@ class LoadDuration:
     @property
     def year(self) -> Fraction:
         """The hours in its year."""
-        return self.hours if self.hours and self.is_a_year else Fraction(HOURS_IN_A_YEAR)
+        return hours_in_year(self.hours)
 
     @property
     def peak(self) -> Fraction:

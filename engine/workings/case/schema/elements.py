@@ -28,9 +28,8 @@ from workings.case.schema.planning import (
     Availability,
     Build,
     OutageRate,
+    Plant,
     YearlyCost,
-    check_one_cost,
-    hourly_cost,
 )
 from workings.case.schema.regulation import Regulation
 from workings.case.schema.reservoir import Reservoir
@@ -71,7 +70,7 @@ class Line(Model):
         return self
 
 
-class Generator(Model):
+class Generator(Plant):
     bus: Label | None = None
     owner: Label | None = Field(None, description="The generator itself by default")
     cost: Varying[Annotated[Curve, curve_in("P", "$/h", 2)] | None] = Field(None, description="Per hour, in P")
@@ -136,17 +135,13 @@ class Generator(Model):
         return bool(self.fuel) or any(getattr(self, field) is not None for field in GENERATOR_CURVES)
 
     @property
-    def hourly_capacity_cost(self) -> Fraction:
-        return hourly_cost(self.capacity_cost, self.investment, self.fixed_cost)
-
-    @property
     def ramps(self) -> Ramp | None:
         """Its `ramp`, with one figure standing for both directions."""
         return Ramp.model_construct(up=self.ramp, down=self.ramp) if isinstance(self.ramp, Fraction) else self.ramp
 
     @model_validator(mode="after")
     def _check_planning(self) -> Self:
-        check_one_cost(self.capacity_cost, self.investment)
+        self._check_one_cost()
         if not self.build:
             if self.availability != 1 and self.rating is None:
                 raise ValueError("availability is a share of its capacity; give it a capacity, or build: true")

@@ -31,10 +31,9 @@ from workings.case.schema.fields import (
 from workings.case.schema.investment import Investment
 from workings.case.schema.planning import (
     YES_OR_NO,
+    Plant,
     StoreBuild,
     YearlyCost,
-    check_one_cost,
-    hourly_cost,
 )
 from workings.case.schema.wording import ProseName
 
@@ -104,7 +103,7 @@ class Commitment(Model):
 MaybeCommitment = Annotated[Commitment | None, YES_OR_NO]
 
 
-class Store(Model):
+class Store(Plant):
     bus: Label | None = None
     power: Varying[Capacity | None] = Field(None, description="The most that it can take from the grid, or give to it")
     charge_power: Varying[Capacity | None] = Field(None, description="The most that it can take; `power` by default")
@@ -141,10 +140,6 @@ class Store(Model):
         return self.cyclic and self.end is None
 
     @property
-    def hourly_capacity_cost(self) -> Fraction:
-        return hourly_cost(self.capacity_cost, self.investment, self.fixed_cost)
-
-    @property
     def rating(self) -> Fraction:
         return max(self.most_charge, self.most_discharge)
 
@@ -158,7 +153,7 @@ class Store(Model):
 
     @model_validator(mode="after")
     def _check_planning(self) -> Self:
-        check_one_cost(self.capacity_cost, self.investment)
+        self._check_one_cost()
         if self.cyclic and self.end not in (None, self.start):
             raise ValueError("it is cyclic, so it ends where it starts; remove end, or cyclic")
         if not self.build:

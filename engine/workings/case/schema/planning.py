@@ -1,7 +1,7 @@
 """What a generator and a store share for planning: whether capacity is a choice, and what a unit of it costs."""
 
 from fractions import Fraction
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -42,13 +42,22 @@ class StoreBuild(Build):
     )
 
 
-def hourly_cost(stated: Fraction, investment: Investment | None, fixed_cost: Fraction) -> Fraction:
-    """What a unit of capacity costs for an hour, with the yearly costs spread over the hours of a year."""
-    if not investment and not fixed_cost:
-        return stated
-    return stated + ((investment.yearly if investment else 0) + fixed_cost) / HOURS_IN_A_YEAR
+class Plant(Model):
+    """A generator or a store, as something whose capacity has a cost."""
 
+    if TYPE_CHECKING:  # each declares these itself, since only a generator's capacity_cost may vary by period
+        capacity_cost: Fraction
+        investment: Investment | None
+        fixed_cost: Fraction
 
-def check_one_cost(stated: Fraction, investment: Investment | None) -> None:
-    if stated and investment:
-        raise ValueError("capacity_cost and investment both give the cost of its capacity; keep one")
+    @property
+    def hourly_capacity_cost(self) -> Fraction:
+        """What a unit of capacity costs for an hour, with the yearly costs spread over the hours of a year."""
+        if not self.investment and not self.fixed_cost:
+            return self.capacity_cost
+        yearly = self.fixed_cost + (self.investment.yearly if self.investment else 0)
+        return self.capacity_cost + yearly / HOURS_IN_A_YEAR
+
+    def _check_one_cost(self) -> None:
+        if self.capacity_cost and self.investment:
+            raise ValueError("capacity_cost and investment both give the cost of its capacity; keep one")

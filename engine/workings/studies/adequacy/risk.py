@@ -5,11 +5,10 @@ from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from workings.case.schema.investment import HOURS_IN_A_YEAR
 from workings.maths.expr import Number, Value
 from workings.studies.adequacy.options import Adequacy
 from workings.studies.adequacy.outage_table import OutageTable, fleet_of, outage_table
-from workings.system.load_duration import ONE, YEARS, ZERO, LoadDuration
+from workings.system.load_duration import ONE, YEARS, ZERO, LoadDuration, hours_in_year
 from workings.system.system import Period, System
 
 MOST_PERIODS_WORKED = 12
@@ -85,7 +84,7 @@ class Risk:
 
     @property
     def year(self) -> Fraction:
-        return self.hours if self.hours and self.is_a_year else Fraction(HOURS_IN_A_YEAR)
+        return hours_in_year(self.hours)
 
     @property
     def is_one_load(self) -> bool:
