@@ -32,6 +32,10 @@ class Words(str):
     """Our own words, which take a capital at the start of a sentence. Other text is left as it is."""
 
 
+class YesOrNo(Words):
+    """The word that opens a conclusion which answers yes or no. A scheme gives a mark for that sentence."""
+
+
 Inline = str | Number | Maths | Stated
 
 

@@ -43,8 +43,9 @@ def _method_of_cited(part: PartText, earlier: Sequence[PartText]) -> tuple[str, 
 
 
 def _with_ladder(part: PartText, graph: AnswerGraph) -> PartText:
-    steps, definitions = _worth_naming(part)
-    early = _aims_to_first_decision(part)
+    route = _with_principles_restated(part.working.steps)
+    steps, definitions = _worth_naming(route, part)
+    early = _aims_to_first_decision(route)
     end = sum(step.aim in early for step in steps)
     method = _aims(_principles(steps[:end]))
     opening, onward = (
@@ -67,10 +68,10 @@ def _with_ladder(part: PartText, graph: AnswerGraph) -> PartText:
     return replace(part, method=tuple(method), hints=tuple(hint for hint in hints if hint.words))
 
 
-def _aims_to_first_decision(part: PartText) -> set[str]:
+def _aims_to_first_decision(route: Sequence[Step]) -> set[str]:
     """Up to and including that decision, even if a principle before it has the same aim."""
     aims = set()
-    for step in _with_principles_restated(part.working.steps):
+    for step in route:
         aims.add(step.aim)
         if step.role is StepRole.DECISION and step.aim:
             break
@@ -88,11 +89,11 @@ def _with_principles_restated(steps: Sequence[Step]) -> list[Step]:
     return route
 
 
-def _worth_naming(part: PartText) -> tuple[list[Step], list[str]]:
+def _worth_naming(route: Sequence[Step], part: PartText) -> tuple[list[Step], list[str]]:
     """The first step with each aim; and, in place of those that only say to find what is asked, its definitions."""
     drawn = {step.id for step in asked_exhibits(part)}
     first: dict[str, Step] = {}
-    for step in _with_principles_restated(part.working.steps):
+    for step in route:
         if step.aim and step.role in _ROLES and (step.role is not StepRole.EXHIBIT or step.id in drawn):
             first.setdefault(step.aim, step)
     found = {aim: _found_by_formula(step, part) for aim, step in first.items()}

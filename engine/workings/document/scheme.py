@@ -13,7 +13,7 @@ from workings.derivation.graph import finds
 from workings.derivation.mentions import FigureRef, Mention
 from workings.derivation.sheet import Source
 from workings.derivation.steps import GIVEN, Step, StepRole
-from workings.derivation.text import Stated, Text, listing, plain, say, sentences, split_sentences
+from workings.derivation.text import Stated, Text, YesOrNo, listing, plain, say, sentences, split_sentences
 from workings.document.answer_graph import AnswerGraph, Traced
 from workings.document.blocks import MarkingPoint, MarkKind
 from workings.document.document import PartText, Scheme
@@ -35,7 +35,6 @@ _ASKS_FOR_EXHIBIT = re.compile(
 _ASKS_FOR_WORDS = re.compile(r"(?i)\b(who|why|explain|comment|compare|discuss)\b")
 _ASKS_TO_COMPARE = re.compile(r"(?i)\bcompare\b")
 _TABULATE = re.compile(r"(?i)\btabulate\b")
-_VERDICTS = ("Yes", "No")
 
 
 def with_schemes(parts: Sequence[PartText], graph: AnswerGraph | None = None) -> list[PartText]:
@@ -210,7 +209,7 @@ class _Marker:
         if _ASKS_TO_COMPARE.search(part.ask.markdown):
             said[1:] = list(dropwhile(lambda each: Source not in map(type, each.pieces), said[1:])) or said[1:]
         opening = said[:_MOST_SENTENCES]
-        if opening and re.split("[:,.]", str(opening[0].pieces[0]))[0] in _VERDICTS:
+        if opening and isinstance(opening[0].pieces[0], YesOrNo):
             return part.closing or opening[0]
         if not opening or not _ASKS_FOR_WORDS.search(part.ask.markdown):
             return Text()

@@ -9,7 +9,7 @@ from workings.case.importers import headings
 from workings.case.importers.headings import IGNORED, Column
 from workings.case.importers.spreadsheets import tidy
 from workings.case.scope import Scope
-from workings.errors import CaseError, Problem, suggest
+from workings.errors import CaseError, Problem, nearest, suggest
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class Request:
         if meant is None or meant.lower() == "ignore":
             return Column(heading, IGNORED)
         if (column := headings.column_of(self.section, meant, self.scope.periods)) is None:
-            fix = suggest(meant, [*headings.fields_of(self.section), "ignore"])
-            is_swapped = headings.column_of(self.section, own, self.scope.periods) and "did you" not in fix
-            fix = f"put the heading first, as in {meant}: {own}" if is_swapped else fix
+            fields = [*headings.fields_of(self.section), "ignore"]
+            is_swapped = headings.column_of(self.section, own, self.scope.periods) and not nearest(meant, fields)
+            fix = f"put the heading first, as in {meant}: {own}" if is_swapped else suggest(meant, fields)
             raise CaseError(f"columns: {meant} is not a field of {self.section}; {fix}")
         unit = column.unit or headings.unit_in(heading, self.scope.units)
         return replace(column, heading=heading, unit=unit, rank=headings.CHOSEN)

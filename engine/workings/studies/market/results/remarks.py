@@ -8,7 +8,7 @@ from itertools import chain, islice
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.mentions import lines, party
-from workings.derivation.text import Text, listing, say, sentences
+from workings.derivation.text import Text, YesOrNo, listing, say, sentences
 from workings.maths.expr import Symbol, magnitude, size_of
 from workings.optimum.market import Market, PostedBy
 from workings.studies.base import Outcome
@@ -177,7 +177,7 @@ class Remarks:
         if len(clauses) > 1 or magnitude(profit) < _NIL:
             yield say("{clauses}.", clauses=listing(clauses, last="; "))
         else:
-            yield say("Yes: {clause}." if profit > 0 else "No: {clause}.", clause=clauses[0])
+            yield say("{answer}: {clause}.", answer=YesOrNo("Yes" if profit > 0 else "No"), clause=clauses[0])
 
     def _is_investment(self, name: str) -> bool:
         """Whether two of these hold: it has capacity to pay for, it is new, and it is picked from among several."""
