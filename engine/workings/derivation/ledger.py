@@ -59,6 +59,13 @@ def result_key(stem: str, name: str = "", period: str = "") -> str:
     return stem + (f".{name}" if name else "") + (f"@{period}" if period else "")
 
 
+def split_key(key: str) -> tuple[str, str, str]:
+    """The stem, name and period of a key such as `price.North@peak`. Of a change, the stem is just `change`."""
+    timeless, _, period = key.partition("@")
+    stem, _, name = timeless.partition(".")
+    return stem, name, period
+
+
 def total_alone(stem: str) -> str:
     """The word that selects a stem's total without its parts."""
     return f"={stem}"

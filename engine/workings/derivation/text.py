@@ -128,9 +128,14 @@ def listing(items: Iterable[Sayable], form: str = "", last: str = " and ") -> Te
     return joined(texts)
 
 
+def as_string(text: Text) -> str:
+    """For a text of words and names alone. Numbers and maths need a style, which `rendering` has."""
+    return "".join(map(str, text.pieces))
+
+
 def in_words(items: Iterable[str], last: str = " and ") -> str:
-    """The same as a plain string."""
-    return "".join(map(str, listing(items, last=last).pieces))
+    """`A, B and C` as a plain string."""
+    return as_string(listing(items, last=last))
 
 
 def each_period(values: Sequence[Sayable]) -> Text:
@@ -157,7 +162,7 @@ def named_periods(names: Iterable[str]) -> Text:
 
 def period_words(name: str) -> str:
     """The same for one period, as a plain string."""
-    return "".join(map(str, named_periods([name]).pieces))
+    return as_string(named_periods([name]))
 
 
 def period_title(name: str) -> str:

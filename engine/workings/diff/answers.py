@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from workings.derivation.ledger import Entry
-from workings.derivation.text import say, upper_first
+from workings.derivation.text import as_string, say, upper_first
 from workings.diff.regime_words import FEWEST_IN_A_RUN
 from workings.diff.report import Comparison
 from workings.diff.results import ResultChange
@@ -62,7 +62,7 @@ def name_result(comparison: Comparison, state_id: str, key: str, last_period: st
         words = version.wording.words(topic.label)
     else:
         subject = version.wording(say("{what}", what=subject_slots(outcome.ledger, entry)["what"]))
-        words = upper_first("".join(map(str, subject.pieces)).removeprefix("the "))
+        words = upper_first(as_string(subject).removeprefix("the "))
     if entry.period:
         words += f" in periods {entry.period} to {last_period}" if last_period else f" in period {entry.period}"
     part_id = version.owner(state_id)

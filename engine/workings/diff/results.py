@@ -1,11 +1,11 @@
 """The results that moved, and who gains by it."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from workings.derivation.ledger import split_key
 from workings.diff.version import Version
 from workings.maths.expr import Symbol, Value
 from workings.maths.units import PLAIN, Unit
@@ -13,8 +13,17 @@ from workings.maths.units import PLAIN, Unit
 Results = Mapping[str, Mapping[str, Symbol]]
 # Relative and absolute. Exact fractions have no noise, save where they stand in for a root.
 _EXACT_NOISE, _FLOAT_NOISE = (1e-12, 1e-12), (1e-7, 1e-6)
-# What a file of results may lack although the market is the same: these came after the first release of format 1.
-_NOT_ALWAYS_SAVED = re.compile(r"(change\.)?(average_cost(@|$)|(max|min)_multiplier\.|angle\.|[a-z]+_component\b)")
+# The stems that came after the first release of format 1, so that a file of results may lack them. This is history:
+# it cannot be asked of an outcome, since both sides may be files.
+_LATER_STEMS = (
+    "max_multiplier",
+    "min_multiplier",
+    "angle",
+    "energy_component",
+    "congestion_component",
+    "loss_component",
+)
+_LATER_TOTALS = ("average_cost",)  # each generator's own was always saved
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,8 @@ def changed_results(old: Results, new: Results, asked: Collection[tuple[str, str
 
 def is_only_unsaved(change: ResultChange) -> bool:
     """Whether it may be missing from one side only because that was saved by an earlier release."""
-    return change.difference is None and bool(_NOT_ALWAYS_SAVED.match(change.key))
+    stem, name, _ = split_key(change.key.removeprefix("change."))
+    return change.difference is None and (stem in _LATER_STEMS or (stem in _LATER_TOTALS and not name))
 
 
 def _merged(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from workings.case.scope import Scope
+from workings.derivation.ledger import split_key
 from workings.derivation.mentions import party
 from workings.derivation.steps import Table
 from workings.derivation.text import Maths, Text, listing, plain, say, sentences, split_sentences
@@ -167,9 +168,8 @@ def _legend(part: SolvedPart) -> Text:
 def _key_words(key: str) -> Text:
     if key == THRESHOLD:
         return say("the value")
-    key, _, period = key.partition("@")
     words = "the change in {what}" if key.startswith("change.") else "the {what}"
-    stem, _, name = key.removeprefix("change.").partition(".")
+    stem, name, period = split_key(key.removeprefix("change."))
     whose = say("for {name}", name=party(name)) if name else Text()
     when = say("in {period:period}", period=period) if period else Text()
     return say(words, what=stem.replace("_", " ")) + whose + when

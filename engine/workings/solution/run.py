@@ -8,7 +8,7 @@ from workings.case.reading.case import Case, EarlierResults, Question
 from workings.case.schema.synonyms import suggest_key
 from workings.case.scope import NotYetKnown
 from workings.case.source.tree import locate, place_of
-from workings.derivation.ledger import Entry, total_alone
+from workings.derivation.ledger import Entry, split_key, total_alone
 from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
 from workings.maths.expr import Symbol
 from workings.optimum.starts import forget_starts
@@ -203,6 +203,6 @@ def missing_result(key: str, outcome: Outcome) -> str:
     if kind in _OF_SOME_ONLY and f"{_OF_SOME_ONLY[kind]}.{name}" in ledger.entries:
         return f"this part has no result {key}: {_WHY_MISSING[kind]}"
     siblings = [entry.key for entry in ledger.select(key.partition("@")[0].rpartition(".")[0] or key)]
-    stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
+    stem, _, _ = split_key(key.removeprefix("change."))
     fix = suggest(key, siblings) if siblings else suggest_key(stem, [*stems, *outcome.exhibits])
     return f"this part has no result {key}; {fix}"

@@ -15,6 +15,7 @@ from workings.case.schema.scenario import Scenario
 from workings.case.schema.synonyms import suggest_key
 from workings.case.scope import NotYetKnown, Scope
 from workings.case.source.tree import place_of
+from workings.derivation.ledger import split_key
 from workings.errors import CaseError, Problem, suggest
 from workings.solution.require import check_conditions
 from workings.solution.setting import check_parts, read_setting
@@ -96,7 +97,7 @@ def _key_problems(question: Question, scenario: Scenario | None) -> Iterator[Pro
     names = _names(scenario) if scenario and not question.part.sweep else None
     words = [("find", word) for word in question.part.find if word not in EXHIBITS]
     for label, word in [*words, *((f"part {question.id}: expect", key) for key in question.part.expect)]:
-        stem, _, name = word.removeprefix("=").removeprefix("change.").partition("@")[0].partition(".")
+        stem, name, _ = split_key(word.removeprefix("=").removeprefix("change."))
         if stem not in (*stems, "change"):
             fix = suggest_key(stem, [*stems, *EXHIBITS])
         elif name and names is not None and name not in names:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from workings.derivation.ledger import Entry, Topic
 from workings.derivation.mentions import contracts, lines, party
-from workings.derivation.text import Text, plain, say, upper_first
+from workings.derivation.text import Text, as_string, plain, say, upper_first
 from workings.maths.expr import Symbol, Value
 from workings.solution.solved import SolvedPart, SweepPoint
 
@@ -64,7 +64,7 @@ def _field_words(field: str) -> str:
 
 
 def swept_words(path: str) -> str:
-    return "".join(map(str, swept_noun(path).pieces))
+    return as_string(swept_noun(path))
 
 
 class Swept:

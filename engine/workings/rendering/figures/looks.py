@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from workings.derivation.figures import Area, Chart, Series
+from workings.derivation.text import as_string
 
 
 class Look(NamedTuple):
@@ -36,7 +37,7 @@ _STANDING = {"Producer surplus": 0, "Consumer surplus": 1, "Tax revenue": 2, "De
 
 
 def _words(drawn: Series | Area) -> str:
-    return "".join(map(str, drawn.label.pieces))
+    return as_string(drawn.label)
 
 
 def looks_of(drawn: Sequence[Series | Area]) -> list[Look]:

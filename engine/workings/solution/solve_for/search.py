@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from workings.derivation.ledger import Entry, Topic
+from workings.derivation.text import as_string
 from workings.errors import CaseError, NoSolution, WorkingsError
 from workings.maths.rounding import brief
 from workings.solution.solve_for.estimates import condition_curves, limit_curves
@@ -80,7 +81,7 @@ def find_threshold(unknown: Unknown) -> Threshold:
 def _entered(unknown: Unknown, probe: Probe, reached: Reached) -> Threshold:
     assert probe.setting and probe.outcome
     ledger = probe.outcome.ledger
-    noun = f"value of {unknown.parameter}" if unknown.is_own_letter else "".join(map(str, unknown.noun.pieces))
+    noun = f"value of {unknown.parameter}" if unknown.is_own_letter else as_string(unknown.noun)
     ledger.topics = {**ledger.topics, THRESHOLD: Topic(noun[0].upper() + noun[1:], noun=noun)}
     ledger.add(THRESHOLD, unknown.symbol.given(probe.value))
     return Threshold(unknown, probe, reached, probe.setting, probe.outcome)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from workings.derivation.citations import citation
 from workings.derivation.figures import Figure
-from workings.derivation.ledger import Entry
+from workings.derivation.ledger import Entry, split_key
 from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, period_words, say
@@ -78,7 +78,7 @@ class AdequacyOutcome(Outcome):
         return isinstance(other, AdequacyOutcome) and not is_too_long
 
     def why_missing(self, key: str) -> str:
-        stem = key.partition("@")[0].partition(".")[0]
+        stem, _, _ = split_key(key)
         if stem in OF_THE_TABLE and "." in key:
             outages = self.risk.first.table
             levels = ", ".join(in_full(outages.outage(row)) for row in range(min(len(outages), _MOST_ROWS_NAMED)))

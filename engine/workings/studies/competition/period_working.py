@@ -13,7 +13,7 @@ from workings.derivation.ledger import Entry
 from workings.derivation.repeats import worked_by_period
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, period_tables
-from workings.derivation.text import lower_first, named_periods, say, upper_first
+from workings.derivation.text import as_string, lower_first, named_periods, say, upper_first
 from workings.maths.expr import Symbol
 from workings.studies.competition.game_outcome import GameOutcome
 from workings.studies.competition.smooth_periods import is_smooth, tabulate_smooth
@@ -94,7 +94,7 @@ def _not_cited(sheet: Sheet, plays: Sequence[Play], roots: Roots) -> Sequence[Pl
 def _title(plays: Sequence[Play]) -> str:
     if len(plays) > _MOST_NAMED:
         return f"{len(plays)} more periods"
-    return upper_first("".join(map(str, named_periods(play.period.name for play in plays).pieces)))
+    return upper_first(as_string(named_periods(play.period.name for play in plays)))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cached_property
 
 from workings.derivation.figures import Figure
-from workings.derivation.ledger import Entry
+from workings.derivation.ledger import Entry, split_key
 from workings.derivation.mentions import refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
@@ -124,7 +124,7 @@ class PriceTakerOutcome(Outcome):
         return entry.stem == "price" or (entry.stem == "demand" and entry.name in fixed_loads(self.system))
 
     def why_missing(self, key: str) -> str:
-        stem, _, name = key.partition("@")[0].partition(".")
+        stem, name, _ = split_key(key)
         return why_missing(self.views, stem, name)
 
     def stand_ins(self, word: str) -> Sequence[Entry]:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from workings.case.schema.loss_formula import LossFormula
 from workings.derivation.citations import cited_in_bulk
 from workings.derivation.claims import Claim
-from workings.derivation.ledger import Entry, Topic
+from workings.derivation.ledger import Entry, Topic, split_key
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import confirm
@@ -90,7 +90,7 @@ class GivenLambda(PriceTakerOutcome):
         book.explain("revenue", "Revenue {symbol} is the price times the power delivered.")
 
     def why_missing(self, key: str) -> str:
-        stem, _, name = key.partition("@")[0].partition(".")
+        stem, name, _ = split_key(key)
         if stem in _EARNINGS and self._is_shared and name in self.system.scenario.generators:
             return f"the generators share the cross terms or the constant of the loss formula; ask for {stem} alone"
         if stem in (*_UNSOUND, "curves"):

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from workings.case.schema.fields import Model
-from workings.derivation.ledger import Entry, Ledger, Topic, result_key
+from workings.derivation.ledger import Entry, Ledger, Topic, result_key, split_key
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text
 from workings.errors import CaseError, NoSolution, suggest
@@ -193,7 +193,7 @@ class SettlementOutcome(Outcome):
         return [name for name in EXHIBITS if name != "payoff" or not self.options.imbalance]
 
     def why_missing(self, key: str) -> str:
-        stem, _, name = key.partition("@")[0].partition(".")
+        stem, name, _ = split_key(key)
         if stem == "payoff":
             return "it is drawn against one pool price, and imbalance has two; give prices, or sweep a price"
         if stem == "net_profit" and self._uncosted:

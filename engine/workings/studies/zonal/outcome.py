@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from workings.derivation.ledger import Entry
+from workings.derivation.ledger import Entry, split_key
 from workings.derivation.sheet import ABOVE, Sheet
 from workings.derivation.text import Text, say
 from workings.maths.units import Unit
@@ -128,7 +128,7 @@ class ZonalOutcome(Outcome):
         return self.system.is_hand_sized
 
     def why_missing(self, key: str) -> str:
-        stem = key.partition("@")[0].partition(".")[0]
+        stem, _, _ = split_key(key)
         if stem.startswith("nodal") and not self.ledger.select("nodal_price"):
             return "at some bus nothing is free to set a nodal price; give a generator there room to move"
         return "" if self.ledger.select(stem) else _WHY_MISSING.get(stem, "")

@@ -6,7 +6,7 @@ from functools import cached_property
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.mentions import party, refer_to
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, say, sentences
+from workings.derivation.text import Text, as_string, say, sentences
 from workings.errors import NoSolution
 from workings.maths.units import Unit
 from workings.optimum.programme import ZERO
@@ -133,7 +133,7 @@ class BalancingOutcome(Outcome):
         found = dict(standings_of(self.cleared.day_ahead, [self.day]))
         for scene in self.scenes if self.chances.extent is not Extent.SUMMARISED else ():
             for offer in scene.real.offers:
-                noun = "".join(map(str, offer_words(offer).pieces))
+                noun = as_string(offer_words(offer))
                 state = (
                     Standing.MARGINAL
                     if offer.is_marginal
