@@ -1,6 +1,7 @@
 """Tables whose cells show their arithmetic, so that a repeated calculation is written out once for each case of it."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TypeVar
 
 from workings.derivation.steps import Worked
 from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, operands_of, substitute, symbols_in
@@ -9,6 +10,7 @@ ROOM_FOR_FIGURES = 81  # in digits: the width of the page, less a first column o
 _BETWEEN_COLUMNS = 3
 _SIGN_WIDTH = 2.4
 _OPERAND_PLACES = 3
+T = TypeVar("T")
 
 
 def letter_of(symbol: Symbol) -> Symbol:
@@ -74,6 +76,23 @@ def cell_width(cell: Worked | None) -> float:
 def column_width(cells: Iterable[Worked | None], head: str = "") -> float:
     """A heading can wrap, so only its longest word counts."""
     return _BETWEEN_COLUMNS + max([*map(cell_width, cells), *map(len, head.split())], default=0)
+
+
+def in_groups_that_fit(columns: Iterable[T], fits: Callable[[Sequence[T]], bool]) -> list[list[T]]:
+    """The columns in order, in as few tables as fit the page. One that is too wide stands alone."""
+    groups: list[list[T]] = []
+    for column in columns:
+        if groups and fits([*groups[-1], column]):
+            groups[-1].append(column)
+        else:
+            groups.append([column])
+    return groups
+
+
+def without_long_sum(line: Symbol, most_terms: int) -> Symbol:
+    """A sum of more terms than anyone would key in is given as its total."""
+    is_long = line.definition is not None and len(operands_of(line.definition, "+")) > most_terms
+    return line.given(line.value) if is_long else line
 
 
 def common_formula(symbols: Sequence[Symbol]) -> Expr | None:

@@ -79,3 +79,10 @@ def in_full(value: Value) -> str:
     """A given number, as its author would write it."""
     places = exact_places(value)
     return fixed(value, places_for(value, 4) if places is None else places)
+
+
+def round_levels(reach: Fraction, most: int) -> list[Fraction]:
+    """At most so many values from 0 up to `reach`, in steps of 1, 2 or 5 times a power of ten, as on an axis."""
+    steps = (digit * Fraction(10) ** power for power in range(-12, 20) for digit in (1, 2, 5))
+    step = next(step for step in steps if step * most > reach)
+    return [n * step for n in range(int(reach / step) + 1)]

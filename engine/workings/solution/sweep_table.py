@@ -5,7 +5,7 @@ from math import ceil
 from typing import NamedTuple
 
 from workings.derivation.steps import Table, in_slices, table
-from workings.derivation.worked_tables import ROOM_FOR_FIGURES, column_width
+from workings.derivation.worked_tables import ROOM_FOR_FIGURES, column_width, in_groups_that_fit
 from workings.maths.expr import Name
 from workings.solution.sweep_columns import Column, columns_of
 from workings.solution.swept import Swept
@@ -28,7 +28,8 @@ def sweep_tables(swept: Swept, introduced: Collection[Name]) -> SweepTables:
     left = [each.bare if each in working else each for each in results]
     shown = ([each if each in _with_room(swept, own) else each.bare for each in own] for own in _slices(left))
     return SweepTables(
-        [_table(swept, own, is_working=True) for own in _packed(working)], [_table(swept, own) for own in shown]
+        [_table(swept, own, is_working=True) for own in in_groups_that_fit(working, _fits)],
+        [_table(swept, own) for own in shown],
     )
 
 
@@ -57,7 +58,7 @@ def _working(swept: Swept, wanted: Sequence[Column], results: Sequence[Column]) 
     chosen = list[Column]()
     for column in wanted:
         trial = _in_working_order([*chosen, column], results)
-        if _fits([column]) and len(_packed(trial)) * len(swept.points) <= _MOST_WORKING_ROWS:
+        if _fits([column]) and len(in_groups_that_fit(trial, _fits)) * len(swept.points) <= _MOST_WORKING_ROWS:
             chosen = trial
     return chosen
 
@@ -76,15 +77,6 @@ def _in_working_order(columns: Sequence[Column], others: Sequence[Column]) -> li
     for column in columns:
         place(column.key)
     return ordered
-
-
-def _packed(columns: Sequence[Column]) -> list[list[Column]]:
-    tables = list[list[Column]]()
-    for column in columns:
-        if not tables or not _fits([*tables[-1], column]):
-            tables.append([])
-        tables[-1].append(column)
-    return tables
 
 
 def _table(swept: Swept, columns: Sequence[Column], is_working: bool = False) -> Table:

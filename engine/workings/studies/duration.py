@@ -13,7 +13,7 @@ from workings.case.scope import NotYetKnown, Scope
 from workings.derivation.steps import Table, headed, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Number
-from workings.maths.rounding import in_full
+from workings.maths.rounding import in_full, round_levels
 from workings.maths.units import HOURS, Unit, Units
 from workings.system.load_duration import YEARS, Corner, LoadDuration
 
@@ -137,8 +137,6 @@ def time_axis(curve: LoadDuration) -> tuple[str, tuple[tuple[float, str], ...]]:
     """The label and any ticks of an axis that runs from 0 to 1, in the curve's own measure of time."""
     if curve.hours is None:
         return "Share of the time", ()
-    steps = (digit * Fraction(10) ** power for power in range(-2, 20) for digit in (1, 2, 5))
-    step = next(step for step in steps if step * _MOST_TICKS > curve.hours)
-    times = (n * step for n in range(int(curve.hours / step) + 1))
+    times = round_levels(curve.hours, _MOST_TICKS)
     label = "Hours a year" if curve.is_a_year else "Hours"
     return label, tuple((float(time / curve.hours), in_full(time)) for time in times)

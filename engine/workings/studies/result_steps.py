@@ -10,8 +10,8 @@ from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item, period_tables
 from workings.derivation.text import Maths, Text, joined, plain, say, sentences
-from workings.derivation.worked_tables import common_formula
-from workings.maths.expr import Expr, Number, Operation, Symbol, operands_of
+from workings.derivation.worked_tables import common_formula, without_long_sum
+from workings.maths.expr import Expr, Number, Operation, Symbol
 from workings.studies.result_kind import Kind
 from workings.studies.result_tables import FEWEST_TABULATED, MOST_CELLS, by_name, by_period, plain_by_name, stacked
 
@@ -121,7 +121,7 @@ class _Writer:
             self._lines([kind])
 
     def _lines(self, kinds: Sequence[Kind]) -> None:
-        self._write(kinds, *(_printable(entry.symbol) for kind in kinds for entry in kind.entries))
+        self._write(kinds, *(without_long_sum(entry.symbol, _MOST_TERMS) for kind in kinds for entry in kind.entries))
 
     def _write(self, kinds: Sequence[Kind], *items: Item) -> None:
         self._step("+".join(kind.stem for kind in kinds), self._introduction(kinds), *items, aim=_aim(kinds))
@@ -148,7 +148,7 @@ class _Writer:
         """For more results than can each show their arithmetic."""
         entries = [entry for entry in kind.entries if entry.name or entry.period]
         example = next((entry for entry in entries if entry.symbol.value), entries[0])
-        lines = map(_printable, [example.symbol, *_other_forms(example, entries)])
+        lines = [without_long_sum(line, _MOST_TERMS) for line in (example.symbol, *_other_forms(example, entries))]
         self._step(kind.stem, self._introduction([kind]) + say("For example:"), *lines, aim=_aim([kind]))
         self._the_rest(kind, entries)
 
@@ -166,7 +166,7 @@ class _Writer:
         else:
             self._step(f"{kind.stem}/table", reason, plain_by_name(kind, over_all_periods))
         if whole and (not kind.is_timed or len(entries) > MOST_CELLS):
-            self._step(f"{kind.stem}/total", say("Add them up."), _printable(whole))
+            self._step(f"{kind.stem}/total", say("Add them up."), without_long_sum(whole, _MOST_TERMS))
 
 
 def _aim(kinds: Sequence[Kind]) -> str:
@@ -180,12 +180,6 @@ def _aim(kinds: Sequence[Kind]) -> str:
 def _with_letter(rule: str, kind: Kind) -> Text:
     before, slot, after = rule.partition(_SYMBOL_SLOT)
     return joined([plain(before), plain(Maths(kind.letter) if slot else ""), plain(after)])
-
-
-def _printable(line: Symbol) -> Symbol:
-    """A sum of more terms than anyone would key in is given as its total."""
-    is_long = line.definition is not None and len(operands_of(line.definition, "+")) > _MOST_TERMS
-    return line.given(line.value) if is_long else line
 
 
 def _other_forms(example: Entry, entries: Sequence[Entry]) -> list[Symbol]:

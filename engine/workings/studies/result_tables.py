@@ -1,6 +1,6 @@
 """Tables of results by name and by period, whose cells show their arithmetic."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TypeVar
 
 from workings.derivation.ledger import Entry
@@ -12,6 +12,7 @@ from workings.derivation.worked_tables import (
     cell_of,
     column_width,
     common_formula,
+    in_groups_that_fit,
     letter_of,
     multiplies_data,
 )
@@ -66,22 +67,14 @@ def _names(kinds: Sequence[Kind]) -> list[str]:
     return sorted(dict.fromkeys(entry.name for kind in fullest_first for entry in kind.entries), key=lambda n: not n)
 
 
-def _fitted(kinds: Sequence[Kind]) -> Iterator[list[Kind]]:
-    """The columns, in as few tables as fit the page."""
-    taken: list[Kind] = []
-    for kind in kinds:
-        trial = [*taken, kind]
-        widths = (column_width(_cells(each, _names(trial), trial), each.topic.label) for each in trial)
-        if taken and sum(widths) > ROOM_FOR_FIGURES:
-            yield taken
-            trial = [kind]
-        taken = trial
-    yield taken
+def _fits(kinds: Sequence[Kind]) -> bool:
+    widths = (column_width(_cells(each, _names(kinds), kinds), each.topic.label) for each in kinds)
+    return sum(widths) <= ROOM_FOR_FIGURES
 
 
 def by_name(kinds: Sequence[Kind], subject: str) -> list[Table]:
     """A row for each name and a column for each kind."""
-    return [_by_name(own, subject) for own in _fitted(kinds)]
+    return [_by_name(own, subject) for own in in_groups_that_fit(kinds, _fits)]
 
 
 def _by_name(kinds: Sequence[Kind], subject: str) -> Table:

@@ -13,7 +13,7 @@ from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import Text, say
 from workings.errors import Disagreement
 from workings.maths.expr import Expr, Number, Relation, Symbol, figure, product, symbol, total
-from workings.maths.rounding import in_full
+from workings.maths.rounding import in_full, round_levels
 from workings.maths.units import RATIO
 from workings.studies.adequacy.outage_table import Group, OutageTable, outage_table
 from workings.studies.adequacy.results import chance, cumulative, unaligned
@@ -282,8 +282,5 @@ class TableSteps:
 def sample_rows(outages: OutageTable) -> list[int]:
     """The first row at or after each of a few round outages, up to those that are too unlikely to matter."""
     last = min(outages.first_rarer_than(_UNLIKELY), len(outages) - 1)
-    reach = outages.outage(last)
-    steps = (digit * Fraction(10) ** power for power in range(-12, 20) for digit in (1, 2, 5))
-    step = next(step for step in steps if step * _MOST_ROWS_SHOWN > reach)
-    levels = (n * step for n in range(int(reach / step) + 1))
+    levels = round_levels(outages.outage(last), _MOST_ROWS_SHOWN)
     return sorted({outages.first_above((math.ceil(level / outages.step) - 1) * outages.step) for level in levels})

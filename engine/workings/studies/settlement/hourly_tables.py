@@ -9,7 +9,7 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, table
 from workings.derivation.text import Text, say
-from workings.derivation.worked_tables import ROOM_FOR_FIGURES, cell_of, column_width
+from workings.derivation.worked_tables import ROOM_FOR_FIGURES, cell_of, column_width, in_groups_that_fit
 from workings.maths.expr import Expr, Number, Operation, Symbol, figure, total
 from workings.maths.units import HOURS, Unit
 from workings.studies.contracts.portfolio import Hour
@@ -143,7 +143,10 @@ class HourByHour:
         if not self._fits(groups[0]):
             figures = [self._result(label, stem, name, is_known=True) for label, stem, name, _ in items]
             worked = [each for each in columns if any(isinstance(cell, Worked) for cell in each.cells)]
-            groups = [*self._fitted(worked), [*figures, profit] if self._fits([*figures, profit]) else [profit]]
+            groups = [
+                *in_groups_that_fit(worked, self._fits),
+                [*figures, profit] if self._fits([*figures, profit]) else [profit],
+            ]
         reason = say("Draw up the account of {party} for each period.", party=party(self.name))
         aim = "Find each receipt and cost, and the net profit"
         sheet.calculation("net_profit", reason, *(self._table(sheet, group) for group in groups), aim=aim)
@@ -157,16 +160,6 @@ class HourByHour:
 
     def _fits(self, columns: Sequence[_Column]) -> bool:
         return sum(each.width for each in columns) + self.is_weighted * _PLAIN_WIDTH <= ROOM_FOR_FIGURES
-
-    def _fitted(self, columns: Sequence[_Column]) -> list[list[_Column]]:
-        """In as few tables as fit the page."""
-        groups: list[list[_Column]] = []
-        for column in columns:
-            if groups and self._fits([*groups[-1], column]):
-                groups[-1].append(column)
-            else:
-                groups.append([column])
-        return groups
 
     def _table(self, sheet: Sheet, columns: Sequence[_Column]) -> Table:
         if self.is_weighted:

@@ -14,7 +14,8 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, Words, say
-from workings.maths.expr import Expr, Name, Symbol, figure, operands_of, symbol, total
+from workings.derivation.worked_tables import without_long_sum
+from workings.maths.expr import Expr, Name, Symbol, figure, symbol, total
 from workings.studies.market.view import View
 from workings.studies.uncertainty.balancing.real_time import Action, Offer
 from workings.studies.uncertainty.balancing.stages import Freedom, is_below, is_near
@@ -197,13 +198,8 @@ class _Pricer:
 
     def _found(self, price: Symbol, reason: Text) -> None:
         del self.unknown[price.name]
-        self.sheet.decision("price", reason, _printable(price), aim="Find the prices that support the schedule")
-
-
-def _printable(line: Symbol) -> Symbol:
-    """A sum over many scenarios is given as its value."""
-    is_long = line.definition is not None and len(operands_of(line.definition, "+")) > MOST_TABULATED + 1
-    return line.given(line.value) if is_long else line
+        line = without_long_sum(price, MOST_TABULATED + 1)
+        self.sheet.decision("price", reason, line, aim="Find the prices that support the schedule")
 
 
 def work_prices(sheet: Sheet, day: View, prices: Mapping[str, Symbol], scenes: Sequence[Scene]) -> None:

@@ -83,10 +83,9 @@ def _take_offers(sheet: Sheet, scene: Scene, offers: Sequence[Offer], gap: Symbo
     last = next((offer for offer in reversed(taken) if offer.is_marginal), None)
 
     def amount(offer: Offer) -> Worked | Symbol:
-        used, room = scene.used(offer), scene.room(offer)
         if offer is last:
-            return Worked(used.equal_to(remainder(scene, offer, taken, gap)))
-        return Worked(used.equal_to(room), is_bare=True) if room and offer.is_used and offer.is_full else used
+            return Worked(scene.used(offer).equal_to(remainder(scene, offer, taken, gap)))
+        return taken_cell(scene, offer)
 
     units = scene.day.units
     head = ["Offer", headed("Price", units.price), headed("Available", units.power), headed("Taken", units.power)]
@@ -101,6 +100,12 @@ def _take_offers(sheet: Sheet, scene: Scene, offers: Sequence[Offer], gap: Symbo
     sheet.decision(
         "merit-order", reason, table(head, rows), aim="Find how much of each offer is available, and how much is taken"
     )
+
+
+def taken_cell(scene: Scene, offer: Offer) -> Worked | Symbol:
+    """How much of an offer is taken. If that is all of it, the figure rests on what is available."""
+    used, room = scene.used(offer), scene.room(offer)
+    return Worked(used.equal_to(room), is_bare=True) if room and offer.is_used and offer.is_full else used
 
 
 def room_cell(scene: Scene, offer: Offer) -> Worked | str:

@@ -21,7 +21,7 @@ from workings.studies.market.steps.flows import work_flows
 from workings.studies.market.steps.transfer_factors import Factors, derive_factors
 from workings.studies.market.view import View
 from workings.studies.uncertainty.balancing.clearing import trial_balance
-from workings.studies.uncertainty.balancing.merit_steps import room_cell, state_imbalance
+from workings.studies.uncertainty.balancing.merit_steps import room_cell, state_imbalance, taken_cell
 from workings.studies.uncertainty.balancing.real_time import Offer, without_limits
 from workings.studies.uncertainty.balancing.view import Scene, offer_words
 from workings.system.blocks import Block, Role
@@ -111,10 +111,7 @@ def _is_determined(scene: Scene, marginal: Sequence[Offer]) -> bool:
 
 def _list_offers(sheet: Sheet, scene: Scene, unknown: Sequence[Offer]) -> None:
     def amount(offer: Offer) -> Worked | Symbol:
-        used, room = scene.used(offer), scene.room(offer)
-        if offer in unknown:
-            return used.given(None)
-        return Worked(used.equal_to(room), is_bare=True) if room and offer.is_used and offer.is_full else used
+        return scene.used(offer).given(None) if offer in unknown else taken_cell(scene, offer)
 
     units = scene.day.units
     head = [
