@@ -1,11 +1,11 @@
 """Polynomials in named unknowns, with exact coefficients: curves, and equations on their way to a root."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, product, total, unknowns_in
+from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, product, square_root, total, unknowns_in
 from workings.maths.units import RATIO
 
 Monomial = tuple[Name, ...]  # sorted, with a name repeated for each power
@@ -127,3 +127,14 @@ class Polynomial:
             product([Number(self.terms[m], RATIO), *(symbols[n] ** m.count(n) for n in dict.fromkeys(m))])
             for m in self.written_order(descending)
         )
+
+
+def real_roots(coefficients: Sequence[Fraction]) -> list[Fraction]:
+    """Those of a straight line or a quadratic, given from the constant upwards. For any other degree, none."""
+    match coefficients:
+        case (c, b):
+            return [-c / b]
+        case (c, b, a) if b * b >= 4 * a * c:
+            spread = Fraction(square_root(b * b - 4 * a * c))
+            return [(-b - spread) / (2 * a), (-b + spread) / (2 * a)]
+    return []

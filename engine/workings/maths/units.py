@@ -19,6 +19,7 @@ class Unit(NamedTuple):
 
 PLAIN = Unit("plain", "")
 RATIO = Unit("ratio", "")  # printed as a fraction where it is a simple one
+PERCENT = Unit("plain", "%")
 RADIANS = Unit("ratio", "rad")
 PER_UNIT = Unit("ratio", "p.u.")
 HOURS = Unit("time", "h")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import zip_longest
 
-from workings.maths.expr import square_root
+from workings.maths.polynomial import real_roots
 
 Coefficients = tuple[Fraction, ...]  # from the constant upwards, with no nought at the end
 Point = tuple[Fraction, Fraction]
@@ -87,15 +87,7 @@ class Ratio:
 
     def roots(self) -> list[Fraction]:
         """Those of a straight or quadratic top."""
-        if len(self.top) == 2:
-            return [-self.top[0] / self.top[1]]
-        if len(self.top) != 3:
-            return []
-        c, b, a = self.top
-        if b * b < 4 * a * c:
-            return []
-        spread = Fraction(square_root(b * b - 4 * a * c))
-        return [(-b - spread) / (2 * a), (-b + spread) / (2 * a)]
+        return real_roots(self.top)
 
     def turning_points(self) -> list[Fraction]:
         return [-self.top[1] / (2 * self.top[2])] if self.is_polynomial and len(self.top) == 3 else []

@@ -9,7 +9,7 @@ from workings.derivation.roots import solve_polynomial
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text
 from workings.maths.expr import Relation, Symbol, symbol, total
-from workings.maths.units import Unit
+from workings.maths.units import PERCENT, Unit
 from workings.studies.competition.firm import Firm
 from workings.studies.competition.game import Game
 from workings.studies.competition.segments import Side, beside
@@ -38,7 +38,6 @@ _TOPICS = {
         noun="Herfindahl–Hirschman index",
     ),
 }
-_PERCENT = Unit("plain", "%")
 _MONOPOLY_HHI = 10_000
 _ONE_SELLER = Claim(
     "games.one-seller",
@@ -123,7 +122,7 @@ def _enter_concentration(ledger: Ledger, power: Unit) -> None:
         return
     ledger.add("_generated", whole)
     shares = [
-        ledger.add("market_share", symbol("s", owner, unit=_PERCENT).equal_to(100 * (own / whole)), owner)
+        ledger.add("market_share", symbol("s", owner, unit=PERCENT).equal_to(100 * (own / whole)), owner)
         for owner, own in made.items()
     ]
     ledger.add("hhi", symbol("HHI").equal_to(total(share**2 for share in shares if share.value)))

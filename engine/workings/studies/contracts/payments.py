@@ -8,7 +8,7 @@ from workings.derivation.ledger import Ledger
 from workings.derivation.mentions import contracts, party
 from workings.derivation.steps import MOST_ROWS, Table, headed, left_out, table
 from workings.derivation.text import Text, capitalised, listing, named_periods, plain, say
-from workings.maths.expr import Number, Symbol, Value, figure, lift, magnitude
+from workings.maths.expr import Number, Symbol, Value, lift, magnitude, size_of
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.portfolio import Hour
 
@@ -99,10 +99,6 @@ def named_party(name: str) -> Text:
     return say(_INSTITUTIONS[name]) if name in _INSTITUTIONS else party(name)
 
 
-def unsigned(amount: Symbol) -> Number:
-    return figure(-amount if amount.value < 0 else amount, amount.unit)
-
-
 def payment_words(hours: Sequence[Hour], name: str, paid: Symbol) -> Text:
     """Who pays whom under a contract. `paid` is to its buyer or holder."""
     hour, contract = hours[0], hours[0].contracts[name]
@@ -122,7 +118,7 @@ def payment_words(hours: Sequence[Hour], name: str, paid: Symbol) -> Text:
         payer=named_party(moved.source),
         payee=named_party(moved.target),
         holder=party(contract.taker),
-        amount=unsigned(paid),
+        amount=size_of(paid),
         above=say("above" if paid.value > 0 else "below"),
     )
 
@@ -177,7 +173,7 @@ def net_words(
         net, price = ledger("net", name), prices.get(name, "")
         claim = _PRICE_FIRST if is_price_first else _NET_AT if name in prices else _NET
         receives = say("pays" if net.value < 0 else "receives")
-        return claim((hours, name), party=party(name), receives=receives, amount=unsigned(net), price=price)
+        return claim((hours, name), party=party(name), receives=receives, amount=size_of(net), price=price)
 
     sentence = "{positions}." if is_price_first else "In all, {positions}."
     return say(sentence, positions=list(map(words, names))) if names else Text()

@@ -3,9 +3,8 @@
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say
-from workings.maths.expr import Symbol, symbol
+from workings.maths.expr import Symbol, size_of, symbol
 from workings.studies.contracts.exposure import NEGLIGIBLE
-from workings.studies.contracts.payments import unsigned
 
 _SHORT = Claim("contract.rights_short", "The surplus falls short of the rights by {amount}.", when="it does")
 _SPARE = Claim("contract.rights_covered", "The surplus covers the rights, with {amount} to spare.", when="it does")
@@ -44,5 +43,5 @@ def show_cover(sheet: Sheet, surplus: Symbol, payout: Symbol) -> Text:
 def _verdict(left: Symbol, payout: Symbol) -> Text:
     short, exact, spare = (_SHORT, _EXACT, _SPARE) if payout.value > 0 else (_IN_DEFICIT, _EVEN, _IN_HAND)
     if left.value < -NEGLIGIBLE:
-        return short(None, amount=unsigned(left))
+        return short(None, amount=size_of(left))
     return spare(None, amount=left) if left.value > NEGLIGIBLE else exact(None)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from workings.case.schema.fields import Curve
-from workings.case.schema.reservoir import Reservoir
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.roots import solve_polynomial
@@ -14,7 +13,14 @@ from workings.derivation.steps import Item, Worked, headed, table
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, Value, balance, figure, symbol, total
 from workings.studies.market.steps.period_words import periods
-from workings.studies.market.steps.water import inflow, level_table, state_coordination, timeless_value, value_cell
+from workings.studies.market.steps.water import (
+    inflow,
+    level_table,
+    reservoir_of,
+    state_coordination,
+    timeless_value,
+    value_cell,
+)
 from workings.studies.market.steps.water_search import search_for_water
 from workings.studies.market.view import View
 from workings.studies.price_taker.holding import Holder
@@ -54,18 +60,13 @@ _AIM = "Find the water value"
 
 @dataclass(frozen=True)
 class WaterUse(Holder):
-    def _water(self, view: View) -> Reservoir:
-        water = view.period.scenario.generators[self.name].reservoir
-        assert water is not None
-        return water
-
     @property
     def can_be_worked(self) -> bool:
         return len(self.stretches) <= _MOST_STRETCHES
 
     @property
     def _use(self) -> Curve:
-        return self._water(self.views[0]).use
+        return reservoir_of(self.views[0].period, self.name).use
 
     def _is_level(self, view: View) -> bool:
         """Whether every part of its marginal step earns the same for its water."""
@@ -82,7 +83,7 @@ class WaterUse(Holder):
         )
 
     def state_principle(self, sheet: Sheet) -> None:
-        if self._water(self.views[0]).discharge:
+        if reservoir_of(self.views[0].period, self.name).discharge:
             state_coordination(sheet, self.views, [self.name], is_price_given=True)
         elif sheet.first_time("water value at given prices"):
             words = "Water used now cannot be sold later, so it has an opportunity cost: the water value {value:sym}. The unit produces until marginal cost plus water value equals the price {price:sym}, or as near to that as its limits allow."
@@ -98,14 +99,14 @@ class WaterUse(Holder):
             )
         for stretch in self.stretches:
             self._show_stretch(sheet, stretch)
-        if self._water(self.views[0]).discharge:
+        if reservoir_of(self.views[0].period, self.name).discharge:
             self._show_water(sheet)
         else:
             self._show_levels(sheet)
 
     def _value_in(self, stretch: Sequence[View]) -> Symbol:
         first = self.result("water_value", stretch[0])
-        is_timeless = len(self.stretches) == 1 and self._water(stretch[0]).discharge
+        is_timeless = len(self.stretches) == 1 and reservoir_of(stretch[0].period, self.name).discharge
         return timeless_value(stretch[0], self.name) if is_timeless else first
 
     def _show_stretch(self, sheet: Sheet, stretch: Sequence[View]) -> None:
@@ -116,7 +117,7 @@ class WaterUse(Holder):
             words = _SPILLED((self, stretch, spilling), spilling=periods(spilling), periods=when)
             sheet.decision("water-value", words, value.equal_to(0), aim=_AIM)
         elif not self.ends_at_limit(last):
-            found = value.equal_to(Number(self._water(last).water_value, value.unit))
+            found = value.equal_to(Number(reservoir_of(last.period, self.name).water_value, value.unit))
             sheet.decision("water-value", _LEFT_OVER((self, stretch), periods=when), found, aim=_AIM)
         else:
             before, after = self.limits_around(stretch)
@@ -144,7 +145,7 @@ class WaterUse(Holder):
         if curved := [view for view in partial if not self._is_level(view)]:
             lines = (view.element(self.name).equal_to(self._output_at(view, value)) for view in curved)
             reason = "Where it is part-loaded, marginal cost plus water value equals the price."
-            if self._water(last).discharge:
+            if reservoir_of(last.period, self.name).discharge:
                 reason = "Where it is part-loaded, the marginal cost with the water equals the price."
             sheet.calculation("outputs", reason, *lines, aim="Find the outputs from the water value")
 
@@ -231,7 +232,7 @@ class WaterUse(Holder):
         for view in self.views:
             output, spill = view.element(self.name), self.result("spill", view)
             taken = [each for each in (output, spill) if each.value]
-            inflow, hours = view.power(self._water(view).inflow), view.period.hours
+            inflow, hours = view.power(reservoir_of(view.period, self.name).inflow), view.period.hours
             change = hours * balance([inflow], taken) if inflow.value or not taken else -(hours * total(taken))
             level = self.result("level", view).equal_to(self.level_before(view) + change)
             shown = output if self.is_part_loaded(view) else Worked(output.equal_to(view.power(output.value)))

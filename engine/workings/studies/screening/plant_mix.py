@@ -13,7 +13,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, listing, say
 from workings.errors import Disagreement
 from workings.maths.expr import Number, Value
-from workings.maths.units import Unit
+from workings.maths.units import PERCENT
 from workings.studies.base import Outcome
 from workings.studies.screening.capacities import mix_ledger
 from workings.studies.screening.cost_lines import Plant
@@ -26,7 +26,6 @@ from workings.studies.standings import Standing, Thing
 from workings.system.load_duration import LoadDuration
 from workings.system.system import System
 
-_PERCENT = Unit("plain", "%")
 _WHOLE_FROM = 100
 _SOLVER_TOLERANCE = 1e-5  # relative
 _BUILD = Claim("screening.build", "The cheapest mix is {amounts}.", when="no other capacities cost less")
@@ -127,7 +126,7 @@ class ScreeningOutcome(Outcome):
         share = self.ledger("shed_share")
         if stems & {"shed_share", "shed_hours"} and self.mix.shedding and self.ledger("capacity").value:
             year = self.mix.duration.year
-            percent, hours = Number(_roughly(100 * share.value), _PERCENT), _roughly(year * share.value)
+            percent, hours = Number(_roughly(100 * share.value), PERCENT), _roughly(year * share.value)
             words += _SHEDS(self.mix, share=percent, hours=hours, year=year) if share.value else _NEVER_SHEDS(self.mix)
         if "system_cost" in stems:
             words += _COSTS(self.mix, cost=self.ledger("system_cost"))

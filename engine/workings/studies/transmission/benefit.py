@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from workings.derivation.claims import Claim
+from workings.derivation.condition import in_letters
 from workings.derivation.sheet import ABOVE, Sheet
 from workings.derivation.steps import Line, Table, headed, in_slices, table
 from workings.derivation.text import Text, say, upper_first
@@ -17,7 +18,6 @@ from workings.studies.transmission.formulas import (
     SHADOW_PRICE,
     collected,
     confirmed,
-    in_letters,
     slope_of,
 )
 from workings.studies.transmission.investors import Kind

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from workings.maths.polynomial import Polynomial
-from workings.studies.transmission.pieces import CAPACITY, F, Piece, at, real_roots
+from workings.maths.polynomial import Polynomial, real_roots
+from workings.studies.transmission.pieces import CAPACITY, F, Piece, at
 
 
 class Candidate(NamedTuple):
@@ -27,7 +27,7 @@ def net(piece: Piece, cost: Fraction) -> Polynomial:
 
 
 def _ends_and_roots(piece: Piece, polynomial: Polynomial) -> Iterator[Candidate]:
-    inside = [root for root in real_roots(polynomial) if piece.low < root < piece.high]
+    inside = [root for root in sorted(real_roots(polynomial.coefficients())) if piece.low < root < piece.high]
     return (Candidate(piece, capacity) for capacity in dict.fromkeys([piece.low, *inside, piece.high]))
 
 

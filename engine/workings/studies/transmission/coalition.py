@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from workings.derivation.condition import in_letters
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Line
 from workings.maths.expr import Expr, Name, Relation, Symbol, symbol, symbols_in, total
 from workings.studies.market.results.costs import fixed_cost, variable_cost
 from workings.studies.market.view import View
-from workings.studies.transmission.formulas import collected, in_letters
+from workings.studies.transmission.formulas import collected
 from workings.studies.transmission.options import Coalition
 from workings.studies.transmission.stretches import MarketStretch
 from workings.system.curves import emission_curve

@@ -5,7 +5,7 @@ from dataclasses import replace
 from workings.derivation.collected import Collected
 from workings.derivation.roots import solve_polynomial
 from workings.derivation.steps import Item, confirm
-from workings.maths.expr import Expr, Number, Operation, Relation, Symbol, figure, substitute, symbol, symbols_in, total
+from workings.maths.expr import Expr, Number, Operation, Relation, Symbol, figure, substitute, symbol, total
 from workings.maths.polynomial import Polynomial
 from workings.studies.transmission.pieces import F, Piece, at
 
@@ -36,11 +36,6 @@ def slope_of(formula: Expr) -> Expr:
 
 def with_capacity(formula: Expr, capacity: Expr) -> Expr:
     return substitute(formula, {F.name: capacity})
-
-
-def in_letters(formula: Expr) -> Expr:
-    """Without the values that its symbols have at one particular capacity."""
-    return substitute(formula, {leaf.name: leaf.given(None) for leaf in symbols_in(formula)})
 
 
 def confirmed(formula: Expr, sampled: Polynomial, piece: Piece) -> Expr:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from workings.maths.expr import Expr, Value, square_root, symbol
+from workings.maths.expr import Expr, Value, symbol
 from workings.maths.polynomial import Polynomial
 from workings.studies.market.outcome import MarketOutcome
 
@@ -42,17 +42,6 @@ class Piece:
 
 def at(polynomial: Polynomial, capacity: Fraction) -> Fraction:
     return polynomial.at({F.name: capacity})
-
-
-def real_roots(polynomial: Polynomial) -> list[Fraction]:
-    """The real roots, in rising order, of a polynomial in F of degree two at most."""
-    c, b, a = polynomial.coefficient(), polynomial.coefficient(F.name), polynomial.coefficient(F.name, F.name)
-    if not a:
-        return [-c / b] if b else []
-    discriminant = b * b - 4 * a * c
-    if discriminant < 0:
-        return []
-    return sorted((-b + sign * Fraction(square_root(discriminant))) / (2 * a) for sign in (1, -1))
 
 
 def interpolate(points: Sequence[tuple[Fraction, Fraction]]) -> Polynomial:

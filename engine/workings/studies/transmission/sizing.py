@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from workings.case.schema.fields import Curve
 from workings.errors import CaseError, NoSolution, suggest
-from workings.maths.polynomial import Polynomial
+from workings.maths.polynomial import Polynomial, real_roots
 from workings.optimum.constraints import operating_constraints
 from workings.studies.annuity import annuity
 from workings.studies.market import check_market
@@ -12,7 +12,7 @@ from workings.studies.market.outcome import MarketOutcome
 from workings.studies.transmission.capacity_sweep import Sweep, explore, market_at, per_hour
 from workings.studies.transmission.decision import Decision
 from workings.studies.transmission.options import Coalition, Transmission
-from workings.studies.transmission.pieces import CAPACITY, F, Piece, real_roots
+from workings.studies.transmission.pieces import CAPACITY, F, Piece
 from workings.studies.transmission.sized_line import TransmissionOutcome
 from workings.system.system import System
 
@@ -34,7 +34,7 @@ def size_line(options: Transmission, system: System) -> TransmissionOutcome:
 def _given_piece(curve: Curve, is_merchant: bool) -> Piece:
     """The one piece of a given value curve, up to where the gap closes."""
     gap = Polynomial.of(curve.tree(F))
-    closes = [root for root in real_roots(gap) if root > 0]
+    closes = [root for root in sorted(real_roots(gap.coefficients())) if root > 0]
     if curve[0] <= 0 or not closes:
         raise CaseError("value_curve must start above zero and fall to zero as F grows, as 15 - 0.1 F does")
     area = Polynomial({(F.name,) * (power + 1): c / (power + 1) for power, c in enumerate(curve.coefficients) if c})

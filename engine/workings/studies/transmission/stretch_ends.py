@@ -5,6 +5,7 @@ from itertools import starmap
 from typing import NamedTuple
 
 from workings.derivation.claims import Claim
+from workings.derivation.condition import in_letters
 from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, headed, table
@@ -12,7 +13,7 @@ from workings.derivation.text import Text, capitalised, say
 from workings.maths.expr import Expr, Relation, Symbol, lift
 from workings.maths.polynomial import Polynomial
 from workings.studies.market.view import View, subject
-from workings.studies.transmission.formulas import collected, in_letters, solve_for
+from workings.studies.transmission.formulas import collected, solve_for
 from workings.studies.transmission.pieces import at
 from workings.studies.transmission.price_areas import Area
 from workings.studies.transmission.stretches import MarketStretch, in_period

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from workings.derivation.claims import Claim
+from workings.derivation.condition import in_letters
 from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import Line, Table, headed, table
@@ -17,7 +18,7 @@ from workings.studies.market.outcome import MarketOutcome
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.view import View, subject
 from workings.studies.transmission.decision import Decision
-from workings.studies.transmission.formulas import GAP, confirmed, in_letters, solve_for, with_capacity
+from workings.studies.transmission.formulas import GAP, confirmed, solve_for, with_capacity
 from workings.studies.transmission.network_prices import solve_network
 from workings.studies.transmission.pieces import F
 from workings.studies.transmission.price_areas import Area, areas_of, prices_at_end, prices_with_no_line
