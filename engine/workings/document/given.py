@@ -202,13 +202,11 @@ def _sweep(part: SolvedPart) -> Text:
         span = say("from {start} to {end}", start=start, end=values.range[values.count - 1]) + unit
         return say("Take the {what} {span}, in steps of {step}.", what=swept_words(path), span=span, step=step)
     # A value that is a formula stays as it was written.
-    is_plain = [point.value is not None and point.label.replace(".", "").lstrip("-").isdigit() for point in points]
     shown = (
-        Number(point.value) if point.value is not None and is_number else point.label
-        for point, is_number in zip(points, is_plain, strict=True)
+        Number(point.value) if point.value is not None and point.is_plain_number else point.label for point in points
     )
     return say(
         "Take the {what} as {values} in turn.",
         what=swept_words(path),
-        values=listing(shown) + (unit if all(is_plain) else Text()),
+        values=listing(shown) + (unit if all(point.is_plain_number for point in points) else Text()),
     )

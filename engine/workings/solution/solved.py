@@ -37,6 +37,11 @@ class SweepPoint(NamedTuple):
     failure: str = ""
     unit: str = ""
 
+    @property
+    def is_plain_number(self) -> bool:
+        """Whether its label is a figure, and not a formula or a word."""
+        return self.value is not None and self.label.replace(".", "").lstrip("-").isdigit()
+
 
 @dataclass(frozen=True)
 class SolvedPart:

@@ -105,8 +105,7 @@ class Swept:
         return [(point, symbol) for point in self.in_order if (symbol := self.at(point, entry))]
 
     def shown(self, point: SweepPoint) -> Text:
-        is_figure = point.value is not None and point.label.replace(".", "").lstrip("-").isdigit()
-        if not is_figure:
+        if not point.is_plain_number:
             return plain(point.label)
         return plain(f"{Decimal(point.label):,f}".replace("-", "−")) + plain(self.unit)
 

@@ -1,4 +1,4 @@
-"""What a case holds that has no bearing on a study of planning, so that its working can say so."""
+"""What a case holds that a study has no use for: its working sets that aside, or else the study refuses it."""
 
 from collections.abc import Sequence
 
@@ -31,3 +31,8 @@ def set_aside(sheet: Sheet, system: System, reason: str, more: Sequence[tuple[st
     things = [Words(thing) for thing, applies in (*_operating_rules(system).items(), *more) if applies]
     if things and sheet.first_time((reason, *things)):
         sheet.set_up("set-aside", _SET_ASIDE(system, reason=Words(reason), things=things))
+
+
+def refusals_of_keys(study: str, *keys: tuple[object, str, str]) -> list[str]:
+    """A message for each key that the study would have to ignore. Each comes as: whether it is in use, the key, and why."""
+    return [f"in {study} {cause}; set {key}: null for this part" for is_used, key, cause in keys if is_used]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -50,6 +50,12 @@ def named_periods(value: Any) -> Any:
     if not 0 < count <= MOST_PERIODS:
         raise ValueError(f"give from 1 to {MOST_PERIODS} periods")
     return value if isinstance(value, dict) else {str(n + 1): "1" for n in range(count)}
+
+
+def pairs_in(name: str, places: Collection[str]) -> list[tuple[str, str]]:
+    """Each way to read a name such as `North-South` as two of these places, which may have hyphens of their own."""
+    splits = ((name[:at].strip(), name[at + 1 :].strip()) for at, mark in enumerate(name) if mark in "-–")
+    return [(start, end) for start, end in splits if start in places and end in places]
 
 
 class Scenario(Model):
@@ -131,15 +137,8 @@ class Scenario(Model):
         line = self.lines[name]
         if line.start and line.end:
             return [(line.start, line.end)]
-        splits = [(name[:at].strip(), name[at + 1 :].strip()) for at, mark in enumerate(name) if mark in "-–"]
-        return [
-            (start, end)
-            for start, end in splits
-            if start in self.bus_names
-            and end in self.bus_names
-            and line.start in (None, start)
-            and line.end in (None, end)
-        ]
+        pairs = pairs_in(name, self.bus_names)
+        return [(start, end) for start, end in pairs if line.start in (None, start) and line.end in (None, end)]
 
     def faults(self) -> Iterator[Fault]:
         """What is wrong between the elements, each with the path at which to report it."""

@@ -13,6 +13,7 @@ from workings.optimum.constraints.ramps import Ramps
 from workings.optimum.constraints.reservoirs import Reservoirs
 from workings.optimum.constraints.storage import Storage
 from workings.studies.market.steps.penalty import formula_of
+from workings.studies.set_aside import refusals_of_keys
 from workings.system.system import System
 
 _OF_ONE_PARTY = (Commitment, Ramps, Reservoirs, Storage)
@@ -29,7 +30,8 @@ def _unused_keys(system: System, prices: Mapping[str, Fraction]) -> Iterator[str
     if not (scenario.generators or scenario.loads or scenario.storage):
         yield "price_taker needs someone to take the price; add a generator, a store or a load"
     cap, floor = scenario.price_cap, scenario.price_floor
-    for applies, key, cause in (
+    yield from refusals_of_keys(
+        "price_taker",
         (scenario.lines, "lines", "one price holds for everyone, so there are no flows to find"),
         (scenario.spot, "spot", "any amount is already bought and sold at the price"),
         (scenario.pricing != "marginal", "pricing", "the price is given"),
@@ -41,9 +43,7 @@ def _unused_keys(system: System, prices: Mapping[str, Fraction]) -> Iterator[str
         ),
         (scenario.tax, "tax", "the price is what each party gets or pays, after any tax"),
         (scenario.contracts, "contracts", "contracts are not settled (study: settlement does that)"),
-    ):
-        if applies:
-            yield f"in price_taker {cause}; set {key}: null for this part"
+    )
     for name in (name for name, store in scenario.storage.items() if store.chooses_start and not store.build):
         yield f"in price_taker a cyclic store needs a level to start and end at; give {name} a start"
     for name in (name for name, store in scenario.storage.items() if store.hourly_capacity_cost and not store.build):

@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import Field, WithJsonSchema
 
 from workings.case.schema.fields import ONE_OR_MORE, Capacity, ElementName, Label, Varying
+from workings.case.schema.scenario import pairs_in
 from workings.derivation.figures import Region
 from workings.derivation.steps import Table, table
 from workings.derivation.text import Text, each_period, listing, named, say, sentences
@@ -64,8 +65,7 @@ class Zonal(StudyOptions):
 
     def pairs_named(self, name: str) -> list[tuple[str, str]]:
         """Each way to read a key of `limits` as two zones."""
-        splits = ((name[:at].strip(), name[at + 1 :].strip()) for at, mark in enumerate(name) if mark in "-–")
-        return [(start, end) for start, end in splits if start in self.zones and end in self.zones]
+        return pairs_in(name, self.zones)
 
     def borders(self, network: Network) -> list[Border]:
         """In the order of the zones. One with a limit keeps the name and the direction that the author gave it."""

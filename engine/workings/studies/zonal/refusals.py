@@ -6,6 +6,7 @@ from workings.case.source.tree import place_of
 from workings.errors import CaseError, Problem, listed, suggest
 from workings.optimum.constraints import constraints_of
 from workings.studies.market import check_market
+from workings.studies.set_aside import refusals_of_keys
 from workings.studies.zonal.options import Zonal
 from workings.system.system import System
 
@@ -55,7 +56,8 @@ def _limit_faults(system: System, options: Zonal) -> Iterator[Problem]:
 def _unsuited(system: System) -> Iterator[str]:
     scenario, network = system.scenario, system.periods[0].network
     is_steered = not network.obeys_kirchhoff and network.chords
-    for applies, key, cause in (
+    yield from refusals_of_keys(
+        "zonal",
         (is_steered, "flow_model", "the real flows round a loop obey Kirchhoff's laws"),
         (scenario.pricing != "marginal", "pricing", "each zone has a marginal price"),
         (scenario.spot, "spot", "an outside market cannot be redispatched (write it as a generator or a load)"),
@@ -63,9 +65,7 @@ def _unsuited(system: System) -> Iterator[str]:
         (scenario.price_cap is not None, "price_cap", "prices are not capped"),
         (scenario.price_floor is not None, "price_floor", "prices have no floor"),
         (scenario.tax, "tax", "there is no tax"),
-    ):
-        if applies:
-            yield f"in zonal {cause}; set {key}: null for this part"
+    )
     if any(unit.regulation for unit in scenario.generators.values()):
         yield "in zonal the redispatch is settled at cost, not by offers; set generators.*.regulation: null for this part"
     forced = (line.name for period in system.periods for line in period.network.branches if line.forced is not None)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from workings.errors import CaseError
 from workings.optimum.constraints import constraints_of
+from workings.studies.set_aside import refusals_of_keys
 from workings.studies.uncertainty.balancing.stages import Stages
 
 
@@ -18,16 +19,15 @@ def _unused_keys(stages: Stages) -> Iterator[str]:
     data = stages.system.scenario
     if not data.loads:
         yield "balancing needs a demand to meet; add a load, or for one seller at given prices use study: offer"
-    for applies, key, cause in (
+    yield from refusals_of_keys(
+        "balancing",
         (data.spot, "spot", "only generators are scheduled, so model an outside market as one"),
         (data.pricing != "marginal", "pricing", "both markets pay marginal prices"),
         (data.price_cap is not None, "price_cap", "only a lost_load_value limits the price"),
         (data.price_floor is not None, "price_floor", "only the offers limit the price"),
         (data.tax, "tax", "buyers pay what sellers get"),
         (data.contracts, "contracts", "contracts are not settled (study: settlement does that)"),
-    ):
-        if applies:
-            yield f"in balancing {cause}; set {key}: null for this part"
+    )
     for key in ("capacity_cost", "investment", "fixed_cost"):
         if any(getattr(unit, key) for unit in data.generators.values()):
             yield f"in balancing only running costs count; set generators.*.{key}: null for this part"

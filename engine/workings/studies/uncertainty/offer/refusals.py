@@ -8,6 +8,7 @@ from workings.case.source.tree import place_of
 from workings.errors import CaseError, Problem, suggest
 from workings.maths.rounding import brief
 from workings.optimum.constraints.base import in_period
+from workings.studies.set_aside import refusals_of_keys
 from workings.studies.uncertainty.offer.options import Offer
 from workings.system.system import Period, System
 
@@ -49,7 +50,8 @@ def _unused_keys(scenario: Scenario, seller: str) -> Iterator[str]:
     for key, field in type(unit).model_fields.items():
         if key not in _HEEDED and getattr(unit, key) != field.get_default(call_default_factory=True):
             yield f"in offer each scenario gives what {seller} produces, so its {key} has no place; set generators.{seller}.{key}: null for this part"
-    for applies, key, cause in (
+    yield from refusals_of_keys(
+        "offer",
         (scenario.spot, "spot", "any imbalance is already bought or sold at a given price"),
         (scenario.pricing != "marginal", "pricing", "the prices are given"),
         (scenario.price_cap is not None, "price_cap", "the prices are given"),
@@ -59,9 +61,7 @@ def _unused_keys(scenario: Scenario, seller: str) -> Iterator[str]:
         (scenario.loss_formula, "loss_formula", "all the output is delivered"),
         (scenario.storage, "storage", "no store makes up for an imbalance"),
         ({seller, unit.owner} & set(scenario.signatories), "contracts", "the seller's contracts are not settled"),
-    ):
-        if applies:
-            yield f"in offer {cause}; set {key}: null for this part"
+    )
 
 
 def _missing_prices(options: Offer) -> Iterator[Problem]:
