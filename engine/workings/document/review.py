@@ -50,8 +50,10 @@ def _unmarked(case: Case, text: QuestionText) -> Iterator[Problem]:
 
 def _out_of_sequence(case: Case) -> Iterator[Problem]:
     """The first label of each family that breaks the sequence that most of them follow."""
+    if not case.parts:
+        return
     families: dict[str, list[Question]] = {}
-    for question in case.questions if case.parts else ():
+    for question in case.questions:
         families.setdefault(_split(question.label)[0], []).append(question)
     for family in families.values():
         labels = [_split(question.label)[1] for question in family]

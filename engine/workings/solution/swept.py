@@ -75,8 +75,8 @@ class Swept:
         self.unit = max(point.unit for point in part.sweep)
         self.solved = [point for point in part.sweep if point.outcome]
         self.topics: dict[str, Topic] = {}
-        for point in self.solved:
-            for stem, topic in point.outcome.ledger.topics.items() if point.outcome else ():
+        for outcome in filter(None, (point.outcome for point in self.solved)):
+            for stem, topic in outcome.ledger.topics.items():
                 # What one point adds to a label, as in "Price at every bus", may be untrue of the others.
                 self.topics[stem] = min(topic, self.topics.get(stem, topic), key=lambda each: len(each.label))
         # Of keys that are one quantity at every point, such as a lone unit's cost and the total, keep the first.

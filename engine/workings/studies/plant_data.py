@@ -1,6 +1,6 @@
 """The steps from an investment to an hourly cost, and from availability to a limit, which come before any study's own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from workings.case.schema.investment import HOURS_IN_A_YEAR
 from workings.case.schema.scenario import Scenario
@@ -83,6 +83,11 @@ def _available(period: Period, name: str, tag: str) -> Symbol:
     return most.equal_to(Number(unit.availability) * Number(unit.rating or 0, most.unit))
 
 
+def _availability_table(system: System, names: Sequence[str]) -> Item:
+    rows = by_runs([p.name, *(Worked(_available(p, name, p.tag)) for name in names)] for p in system.periods)
+    return table(["Period", *map(party, names)], rows, caption=headed("Available capacity", system.units.power))
+
+
 def _state_availability(sheet: Sheet, system: System) -> None:
     steady, varying = list[str](), list[str]()
     for name in (name for name in system.scenario.generators if name not in system.candidates):
@@ -93,10 +98,7 @@ def _state_availability(sheet: Sheet, system: System) -> None:
     if not steady and not varying:
         return
     items: list[Item] = [_available(system.periods[0], name, "") for name in steady[:MOST_ROWS]]
-    for some in in_slices(varying, _MOST_ACROSS) if system.suits_fractions else ():
-        rows = by_runs([p.name, *(Worked(_available(p, name, p.tag)) for name in some)] for p in system.periods)
-        items.append(
-            table(["Period", *map(party, some)], rows, caption=headed("Available capacity", system.units.power))
-        )
+    if system.suits_fractions:
+        items += [_availability_table(system, names) for names in in_slices(varying, _MOST_ACROSS)]
     reason = "A unit can give no more than its availability times its capacity."
     sheet.set_up("availability", reason, *items, aim="Find the capacity that is available")

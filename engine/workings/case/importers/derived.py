@@ -80,7 +80,9 @@ class _Row:
         return f"{edit.format(f'({formula})')} {unit}".strip()
 
     def scale(self, field: str, factor: float) -> None:
-        for column in self.columns(field) if factor != 1 else ():
+        if factor == 1:
+            return
+        for column in self.columns(field):
             self.cells[column] = self.edited(self.cells[column], f"{{}} * ({factor!r})")
 
     def share_of(self, field: str, share: str, cause: str) -> Any:

@@ -100,9 +100,10 @@ class _Table:
         rows = without_remarks(header, rows, self.note)
         units = rows.pop(0).cells if rows and self._holds_units(header, rows[0]) else []
         layout = lay_out(self.request, header, units, rows)
-        for message in layout.problems if rows else ():
-            self.refuse(header, message)
-        if not rows:
+        if rows:
+            for message in layout.problems:
+                self.refuse(header, message)
+        else:
             self.refuse(header, f"there are no rows under these headings; add the {self.section}")
         if not self.problems:
             self._read_rows(header, rows, layout, separator)

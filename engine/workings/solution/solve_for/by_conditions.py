@@ -69,7 +69,9 @@ class _Equations:
         for region in regions:
             region.finish(flows, with_flows=False)
         for step in flows.steps:
-            for line in finds(step) if step not in self.factors else ():
+            if step in self.factors:
+                continue
+            for line in finds(step):
                 has_figures = any(isinstance(piece, Number) for piece in step.reason.pieces)
                 self._add_formula(line, plain(f"{step.aim}.") if has_figures else Text(step.reason.pieces))
 

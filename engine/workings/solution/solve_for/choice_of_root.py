@@ -23,8 +23,10 @@ def _with_other_root(tree: Expr) -> Expr:
 
 
 def with_choice_of_root(step: Step, threshold: Threshold) -> Step:
+    if step.role is not StepRole.CALCULATION:
+        return step
     unknown = threshold.unknown
-    for line in finds(step) if step.role is StepRole.CALCULATION else ():
+    for line in finds(step):
         if line.definition is None or (other := _with_other_root(line.definition)) == line.definition:
             continue
         if line.name == unknown.symbol.name:

@@ -98,8 +98,8 @@ def events(threshold: Threshold) -> Iterator[Event]:
         if side := Side.of(threshold, sign):
             sides.append(side)
             yield from _of_condition(side)
-    for side in sides[:1] if sides and sides[0].sign != unknown.direction else ():
-        yield from _of_limits(side)
+    if sides and sides[0].sign != unknown.direction:
+        yield from _of_limits(sides[0])
 
 
 def _of_condition(side: Side) -> Iterator[Event]:

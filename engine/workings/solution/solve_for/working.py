@@ -108,13 +108,15 @@ def _work_at_start(sheet: Sheet, threshold: Threshold) -> None:
 
 def _attempts(threshold: Threshold, wanted: Sequence[Entry]) -> Iterator[tuple[Callable[[Sheet], Text | None], Text]]:
     """Each way to an equation, the best first, with the words for any limit that it rests on, unless it returns them."""
-    if threshold.outcome.is_hand_sized and not threshold.outcome.method:
+    if not threshold.outcome.is_hand_sized:
+        return
+    if not threshold.outcome.method:
         yield partial(work_by_capacity, threshold=threshold), Text()
-    for event in events(threshold) if threshold.outcome.is_hand_sized else ():
+    for event in events(threshold):
         ways = [partial(work_by_conditions, event=event, wanted=wanted), partial(work_by_lifting, event=event)]
         for way in reversed(ways) if threshold.outcome.method else ways:
             yield way, event.limit
-    if threshold.outcome.is_hand_sized and not threshold.unknown.seeks_limit:
+    if not threshold.unknown.seeks_limit:
         yield partial(work_by_margin, threshold=threshold), Text()
         yield partial(work_both_sides, threshold=threshold), Text()
 

@@ -115,7 +115,9 @@ class Party:
         """The results whose formulas are not the market's."""
         if self.has_hourly_profits:
             yield from self.schedule.profit_entries()
-        for response in self.responses if self.is_load else ():
+        if not self.is_load:
+            return
+        for response in self.responses:
             if curve := self.power_law(response.view):
                 view, period = response.view, response.view.period.name
                 value = view.symbol("MV", self.name, unit=view.units.price).equal_to(

@@ -172,7 +172,9 @@ class Writer:
                 work_break_even(self.sheet, Costed(view, name, period), ends)
         averaged = {entry.period for entry in self._own(party, "efficient_output", "least_average_cost")}
         shut = {entry.period: entry.symbol for entry in self._own(party, "shut_down_price")}
-        for costed in cost_curves(party.views, name) if averaged or shut else ():
+        if not averaged and not shut:
+            return
+        for costed in cost_curves(party.views, name):
             if costed.period in averaged:
                 results = (
                     self.ledger(stem, name, costed.period) for stem in ("efficient_output", "least_average_cost")

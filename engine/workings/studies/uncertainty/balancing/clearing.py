@@ -84,9 +84,11 @@ class Cleared:
             return None
         face = ExactFace(optimum.programme, optimum.values)
         face.minimise(optimum.programme.objective)
+        if face.is_point:
+            return None
         for name in forecast.scenario.generators:
             keys = output_keys(name, forecast)
-            for way in (ONE, MINUS_ONE) if not face.is_point else ():
+            for way in (ONE, MINUS_ONE):
                 trial = deepcopy(face)
                 is_bounded = trial.minimise(Objective(dict.fromkeys(keys, way)))
                 if is_bounded and sum((trial.values[key] - own[key] for key in keys), ZERO) != 0:

@@ -131,7 +131,9 @@ class BalancingOutcome(Outcome):
     @property
     def standings(self) -> Mapping[Thing, Standing]:
         found = dict(standings_of(self.cleared.day_ahead, [self.day]))
-        for scene in self.scenes if self.chances.extent is not Extent.SUMMARISED else ():
+        if self.chances.extent is Extent.SUMMARISED:
+            return found
+        for scene in self.scenes:
             for offer in scene.real.offers:
                 noun = as_string(offer_words(offer))
                 state = (
