@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 from workings.derivation.figures import Figure
-from workings.derivation.text import Text, Words, by_count, joined, listing
+from workings.derivation.text import Text, Words, by_count, joined, listing, say, sentences, split_sentences
 
 _SAYS_IT_IS_A_LINE = re.compile(r"(?i)(?<![a-z])(line|link|cable|tie|interconnector|corridor)(?![a-z])")
 
@@ -99,3 +99,17 @@ def contracts(*names: str) -> Text:
 def refer_to(figure: Figure) -> Text:
     """`Figure 2`, for a figure that is printed in this question."""
     return Text((FigureRef(figure),))
+
+
+def figures_cited(*texts: Text) -> list[Figure]:
+    return [piece.figure for text in texts for piece in text.pieces if isinstance(piece, FigureRef)]
+
+
+def without_figure_sentences(text: Text) -> Text:
+    """The sentences that refer to no figure."""
+    return sentences(each for each in split_sentences(text) if not figures_cited(each)) if figures_cited(text) else text
+
+
+def shown_by(figures: Iterable[Figure], what: str) -> Text:
+    """`Figure 1 and Figure 2 show the schedule.`"""
+    return say("{figures} {figures:shows|show} {what}.", figures=list(map(refer_to, figures)), what=say(what))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from workings.derivation.figures import Figure
-from workings.derivation.mentions import FigureRef
+from workings.derivation.mentions import figures_cited
 from workings.derivation.steps import Item, Step, StepRole, Working
 from workings.derivation.text import Stated, Text
 
@@ -14,7 +14,7 @@ _WORKING = (StepRole.SET_UP, StepRole.CALCULATION, StepRole.DECISION, StepRole.C
 def in_brief(working: Working, with_exhibits: bool) -> Working:
     """`with_exhibits` is for a part that asks for a figure or a table."""
     kept, heading = [], ""
-    cited = [piece.figure for piece in working.conclusion.pieces if isinstance(piece, FigureRef)]
+    cited = figures_cited(working.conclusion)
     for step in working.steps:
         heading = step.heading or heading
         is_wanted = with_exhibits and step.role is StepRole.EXHIBIT
@@ -37,7 +37,7 @@ def _items(step: Step, is_wanted: bool, cited: list[Figure]) -> Iterator[Item]:
 
 def _carries_a_result(step: Step) -> bool:
     """Whether the lines could not be followed without its words: a decision, or a figure stated only there."""
-    if step.role not in _WORKING or any(isinstance(piece, FigureRef) for piece in step.reason.pieces):
+    if step.role not in _WORKING or figures_cited(step.reason):
         return False
     states_figure = any(isinstance(piece, Stated) for piece in step.reason.pieces)
     return step.role in (StepRole.DECISION, StepRole.CONCLUSION) or states_figure

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from workings.derivation.figures import Chart, Figure
-from workings.derivation.mentions import FigureNumber, FigureRef, refer_to
+from workings.derivation.mentions import FigureNumber, FigureRef, figures_cited, refer_to, without_figure_sentences
 from workings.derivation.steps import Item, Step, StepRole, Table, Working
-from workings.derivation.text import Inline, Text, say, sentences, split_sentences
+from workings.derivation.text import Inline, Text, say
 from workings.document.document import Data, PartText, QuestionText
 
 
@@ -26,8 +26,7 @@ def without_figures(working: Working) -> Working:
     register = _Register("")
 
     def text(whole: Text) -> Text:
-        left = register._text(whole)
-        return sentences(s for s in split_sentences(left) if not _referred_to([s])) if _referred_to([left]) else left
+        return without_figure_sentences(register._text(whole))
 
     steps = []
     for step in working.steps:
@@ -42,10 +41,6 @@ def _texts(steps: Sequence[Step]) -> Iterator[Text]:
     for step in steps:
         yield step.reason
         yield from (item.caption for item in step.items if isinstance(item, Table | Figure))
-
-
-def _referred_to(texts: Sequence[Text]) -> list[Figure]:
-    return [piece.figure for text in texts for piece in text.pieces if isinstance(piece, FigureRef)]
 
 
 def _is_aside(pieces: Sequence[Inline], position: int) -> bool:
@@ -86,7 +81,7 @@ class _Register:
     def _admit_steps(self, steps: Sequence[Step], conclusion: Text) -> tuple[Step, ...]:
         """A figure that was printed earlier gives way to a reference, unless the steps already have one."""
         texts = [*_texts(steps), conclusion]
-        cited, kept = _referred_to(texts), []
+        cited, kept = figures_cited(*texts), []
         for step in steps:
             items, reason = [], step.reason
             for item in step.items:
@@ -150,7 +145,7 @@ class _Register:
 
     def _text(self, text: Text) -> Text:
         """Each reference becomes a number. One in brackets, to a figure that is not printed, goes with its brackets."""
-        if not _referred_to([text]):
+        if not figures_cited(text):
             return text
         pieces = list(text.pieces)
         for position, piece in enumerate(text.pieces):

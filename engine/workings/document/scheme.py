@@ -10,7 +10,7 @@ from itertools import dropwhile, pairwise
 from typing import TypeVar
 
 from workings.derivation.graph import finds
-from workings.derivation.mentions import FigureRef, Mention
+from workings.derivation.mentions import FigureRef, Mention, figures_cited
 from workings.derivation.sheet import Source
 from workings.derivation.steps import GIVEN, Step, StepRole
 from workings.derivation.text import Stated, Text, YesOrNo, listing, plain, say, sentences, split_sentences
@@ -213,7 +213,7 @@ class _Marker:
             return part.closing or opening[0]
         if not opening or not _ASKS_FOR_WORDS.search(part.ask.markdown):
             return Text()
-        return part.closing or sentences(each for each in opening if FigureRef not in map(type, each.pieces))
+        return part.closing or sentences(each for each in opening if not figures_cited(each))
 
     def _scheme(self, points: Sequence[MarkingPoint], written: Sequence[MarkingPoint]) -> Scheme:
         """With the same marks again beside the steps of the working, for a layout that prints it."""

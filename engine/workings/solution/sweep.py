@@ -7,7 +7,7 @@ from workings.derivation.claims import Claim
 from workings.derivation.figures import Figure
 from workings.derivation.graph import SWEEP_TABLE, finds
 from workings.derivation.ledger import Entry
-from workings.derivation.mentions import refer_to
+from workings.derivation.mentions import shown_by
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Working
 from workings.derivation.text import Slot, Text, listing, say, sentences
@@ -86,7 +86,7 @@ def work_sweep(sheet: Sheet, part: SolvedPart) -> Working:
     if "curves" in part.exhibits and part.question.part.find and (figure := overlaid_figure(swept)):
         figures.append(figure)
     if figures:
-        shown = say("{figures} {figures:shows|show} the whole sweep.", figures=[refer_to(each) for each in figures])
+        shown = shown_by(figures, "the whole sweep")
         sheet.exhibit("sweep/chart", shown, *figures, aim="Chart the results")
     return Working(tuple(sheet.steps), (), _conclusion(swept))
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from workings.derivation.condition import in_figures, in_letters
 from workings.derivation.figures import Figure
-from workings.derivation.mentions import FigureRef
+from workings.derivation.mentions import without_figure_sentences
 from workings.derivation.steps import Item, Noted, Step, StepRole, Table, Worked
-from workings.derivation.text import Maths, Stated, Text, joined, plain, sentences, split_sentences
+from workings.derivation.text import Maths, Stated, Text, joined, plain
 from workings.maths.expr import (
     Expr,
     Leaf,
@@ -211,7 +211,7 @@ class Lifter:
         lifted = []
         for steps in zip(*kept, strict=True):
             items = [new for old in zip(*(step.items for step in steps), strict=True) for new in self._items(old)]
-            reason = self([_without_figures(step.reason) for step in steps])
+            reason = self([without_figure_sentences(step.reason) for step in steps])
             if reason or items:
                 lifted.append(replace(steps[0], reason=reason, items=tuple(items)))
         return lifted
@@ -236,10 +236,3 @@ def _sides(content: Expr | Relation) -> list[Expr]:
 
 def _terms(expr: Expr) -> set[object]:
     return set(map(_look, operands_of(expr, "+")))
-
-
-def _without_figures(text: Text) -> Text:
-    def refers(part: Text) -> bool:
-        return any(isinstance(piece, FigureRef) for piece in part.pieces)
-
-    return sentences(each for each in split_sentences(text) if not refers(each)) if refers(text) else text

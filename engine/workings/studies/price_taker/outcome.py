@@ -5,7 +5,7 @@ from functools import cached_property
 
 from workings.derivation.figures import Figure
 from workings.derivation.ledger import Entry, split_key
-from workings.derivation.mentions import refer_to
+from workings.derivation.mentions import shown_by
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
 from workings.maths.units import Unit
@@ -183,8 +183,7 @@ class PriceTakerOutcome(Outcome):
             if exhibit == "curves"
             else ("the schedule", "Chart the schedule")
         )
-        reason = say("{figures} {figures:shows|show} {what}.", figures=list(map(refer_to, figures)), what=say(what))
-        sheet.exhibit(exhibit, reason, *figures, aim=aim)
+        sheet.exhibit(exhibit, shown_by(figures, what), *figures, aim=aim)
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         own = [(party, [entry for entry in asked if entry.name == party.name]) for party in self.parties]

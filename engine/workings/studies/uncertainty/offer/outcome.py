@@ -5,7 +5,7 @@ from functools import cached_property
 
 from workings.derivation.figures import Figure
 from workings.derivation.ledger import Entry
-from workings.derivation.mentions import refer_to
+from workings.derivation.mentions import shown_by
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Symbol
@@ -116,8 +116,7 @@ class OfferOutcome(Outcome):
 
 
 def _show(sheet: Sheet, exhibit: str, figures: Sequence[Figure], what: str, aim: str) -> None:
-    words = say("{figures} {figures:shows|show} {what}.", figures=list(map(refer_to, figures)), what=say(what))
-    sheet.exhibit(exhibit, words, *figures, aim=aim)
+    sheet.exhibit(exhibit, shown_by(figures, what), *figures, aim=aim)
 
 
 def _at_any_offer(view: OfferView) -> Iterator[Symbol]:
