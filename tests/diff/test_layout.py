@@ -9,9 +9,10 @@ import pytest
 
 import workings
 from support import RELEASED, random_market, solvable
-from workings.derivation.figures import Chart, Mark, Series
+from workings.derivation.figures import Chart, Figure, Mark, Series
+from workings.derivation.mentions import refer_to, shown_by
 from workings.derivation.steps import Step, StepRole
-from workings.derivation.text import plain
+from workings.derivation.text import as_string, plain, say
 from workings.diff.answers import answers_by_part
 from workings.diff.matching import partners
 from workings.diff.overlays import overlaid_charts, overlaid_panel
@@ -22,6 +23,7 @@ from workings.diff.report import Report, compare_versions
 from workings.diff.summary import MOST_ROWS, Summary
 from workings.diff.terminal import Terminal
 from workings.diff.version import solve_version
+from workings.document.figure_numbers import unnumbered
 from workings.maths.expr import Name, Symbol
 from workings.rendering.style import Style
 
@@ -134,3 +136,15 @@ def test_a_point_that_stays_is_named_for_both():
     old = market_chart(50)
     new = replace(old, series=(Series(plain("Supply"), ((0, 3), (100, 7))), old.series[1]))
     assert [mark.label.pieces[0] for mark in overlaid_panel(old, new).marks] == ["old and new"]
+
+
+def test_figures_are_cited_in_words_where_they_have_no_numbers():
+    charts = [Figure(plain(name), plain(name), ()) for name in "abc"]
+    text = shown_by(charts, "the sweep") + shown_by(charts[:1], "the peak")
+    text += say("It binds ({figure}).", figure=refer_to(charts[0]))
+    assert as_string(unnumbered(text)) == "The figures show the sweep. The figure shows the peak. It binds."
+
+
+def test_the_solutions_side_by_side_open_a_sentence_on_a_figure_with_a_capital(relieved):
+    rows = [row for part in align(relieved, Style()) for row in part.rows]
+    assert any(line.startswith("The figure ") for row in rows for line in row.either.lines)

@@ -17,6 +17,7 @@ from workings.diff.report import Comparison
 from workings.diff.trees import in_order_of
 from workings.diff.version import Version, solve_version
 from workings.document.document import Data, PartText
+from workings.document.figure_numbers import with_figures_unnumbered
 from workings.document.prose import Prose
 from workings.rendering.style import Style
 
@@ -161,7 +162,7 @@ def align(comparison: Comparison, style: Style) -> list[AlignedPart]:
 
 
 def _passages(version: Version, style: Style) -> dict[str, list[Passage]]:
-    question = version.composed(style.decimal_comma)
+    question = with_figures_unnumbered(version.composed(style.decimal_comma))
     texts = {part.id: part for part in question.parts}
     found = {
         "": [

@@ -9,6 +9,7 @@ from workings.diff.report import Comparison
 from workings.diff.reversal import Turn
 from workings.diff.version import Version
 from workings.document.document import PartText
+from workings.document.figure_numbers import unnumbered
 from workings.document.prose import Prose, markdown
 from workings.errors import CaseError
 from workings.rendering.layout.words import plain_text
@@ -46,5 +47,5 @@ def conclusions(comparison: Comparison, lesson: Lesson, style: Style) -> Iterato
         part = _text_of(version, lesson.part, style)
         if part and part.closing and lesson.turn is not Turn.CONTRADICTED:
             yield _quote(part.closing, side)
-        elif words := plain_text(style, version.wording(version.conclusion(lesson.part))):
+        elif words := plain_text(style, unnumbered(version.wording(version.conclusion(lesson.part)))):
             yield Quote(Prose(escaped(words)), words, side)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from workings.derivation.figures import Chart, Figure
 from workings.derivation.mentions import FigureNumber, FigureRef, figures_cited, refer_to, without_figure_sentences
 from workings.derivation.steps import Item, Step, StepRole, Table, Working
-from workings.derivation.text import Inline, Text, say
+from workings.derivation.text import Inline, Text, Words, capitalised, say, sentences, split_sentences
 from workings.document.document import Data, PartText, QuestionText
 
 
@@ -19,6 +19,33 @@ def with_figures_numbered(question: QuestionText, solutions_last: bool) -> Quest
     else:
         parts = [register.admit_solution(register.admit_exhibits(part)) for part in question.parts]
     return replace(question, data=register.data(data), parts=tuple(map(register.part, parts)))
+
+
+def with_figures_unnumbered(question: QuestionText) -> QuestionText:
+    """For a page that sets two versions side by side, where one more figure must not renumber the rest."""
+    register = _Unnumbered("")
+    return replace(question, data=register.data(question.data), parts=tuple(map(register.part, question.parts)))
+
+
+def unnumbered(text: Text) -> Text:
+    """A reference becomes `the figure`, and a list of them `the figures`. One that stands alone in brackets goes."""
+    if not figures_cited(text):
+        return text
+    said = (_in_words(sentence) for sentence in split_sentences(_Register("")._text(text)))
+    return replace(text, pieces=sentences(said).pieces)
+
+
+def _in_words(sentence: Text) -> Text:
+    said: list[Inline] = []
+    for position, piece in enumerate(sentence.pieces):
+        if not isinstance(piece, FigureRef):
+            said.append(piece)
+        elif position > 1 and isinstance(sentence.pieces[position - 2], FigureRef) and said[-1] in (", ", " and "):
+            said[-2:] = [Words("the figures")]
+        else:
+            said.append(Words("the figure"))
+    text = Text(tuple(said))
+    return capitalised(text) if isinstance(sentence.pieces[0], FigureRef) else text
 
 
 def without_figures(working: Working) -> Working:
@@ -155,3 +182,11 @@ class _Register:
                 before, after = str(pieces[position - 1]), str(pieces[position + 1])
                 pieces[position - 1 : position + 2] = before.removesuffix(" ("), "", after.removeprefix(")")
         return replace(text, pieces=tuple(pieces))
+
+
+class _Unnumbered(_Register):
+    def _text(self, text: Text) -> Text:
+        return unnumbered(text)
+
+    def _figure(self, figure: Figure) -> Figure:
+        return replace(figure, caption=unnumbered(figure.caption), description=unnumbered(figure.description))
