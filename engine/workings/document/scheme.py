@@ -13,7 +13,7 @@ from workings.derivation.graph import finds
 from workings.derivation.mentions import FigureRef, Mention, figures_cited
 from workings.derivation.sheet import Source
 from workings.derivation.steps import GIVEN, Step, StepRole
-from workings.derivation.text import Stated, Text, YesOrNo, listing, plain, say, sentences, split_sentences
+from workings.derivation.text import Inline, Stated, Text, YesOrNo, listing, plain, say, sentences, split_sentences
 from workings.document.answer_graph import AnswerGraph, Traced
 from workings.document.blocks import MarkingPoint, MarkKind
 from workings.document.document import PartText, Scheme
@@ -35,6 +35,7 @@ _ASKS_FOR_EXHIBIT = re.compile(
 _ASKS_FOR_WORDS = re.compile(r"(?i)\b(who|why|explain|comment|compare|discuss)\b")
 _ASKS_TO_COMPARE = re.compile(r"(?i)\bcompare\b")
 _TABULATE = re.compile(r"(?i)\btabulate\b")
+_YES_OR_NO = re.compile(r"(Yes|No)([:,.]|$)")
 
 
 def with_schemes(parts: Sequence[PartText], graph: AnswerGraph | None = None) -> list[PartText]:
@@ -209,11 +210,15 @@ class _Marker:
         if _ASKS_TO_COMPARE.search(part.ask.markdown):
             said[1:] = list(dropwhile(lambda each: Source not in map(type, each.pieces), said[1:])) or said[1:]
         opening = said[:_MOST_SENTENCES]
-        if opening and isinstance(opening[0].pieces[0], YesOrNo):
+        if opening and self._is_yes_or_no(opening[0].pieces[0]):
             return part.closing or opening[0]
         if not opening or not _ASKS_FOR_WORDS.search(part.ask.markdown):
             return Text()
         return part.closing or sentences(each for each in opening if not figures_cited(each))
+
+    def _is_yes_or_no(self, first: Inline) -> bool:
+        """A derived conclusion marks that word. Only an author's own has to be read."""
+        return bool(_YES_OR_NO.match(str(first))) if self.part.closing else isinstance(first, YesOrNo)
 
     def _scheme(self, points: Sequence[MarkingPoint], written: Sequence[MarkingPoint]) -> Scheme:
         """With the same marks again beside the steps of the working, for a layout that prints it."""
