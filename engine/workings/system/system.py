@@ -12,7 +12,7 @@ from workings.case.schema.operations import Commitment, ReserveOffer
 from workings.case.schema.planning import Build
 from workings.case.schema.reservoir import Reservoir
 from workings.case.schema.scenario import Scenario
-from workings.maths.units import Units
+from workings.maths.units import Unit, Units
 from workings.maths.water_units import StockUnits
 from workings.system.blocks import ZERO, Block, Role, blocks_of, fixed_demand
 from workings.system.curves import cost_with_carbon
@@ -148,6 +148,11 @@ class System:
     @cached_property
     def units(self) -> Units:
         return self.scenario.units
+
+    @property
+    def unit_of_totals(self) -> Unit:
+        """Of money over all the periods. A case without periods gives it per hour."""
+        return self.units.money if self.scenario.periods else self.units.money_rate
 
     @cached_property
     def hours(self) -> Fraction:

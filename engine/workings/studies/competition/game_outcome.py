@@ -30,6 +30,7 @@ from workings.studies.competition.market_power import (
 from workings.studies.competition.price_takers import work_price_takers
 from workings.studies.market.methods.catalogue import work_price
 from workings.studies.market.outcome import MarketOutcome
+from workings.studies.market.results.comparisons import enter_loss_against, enter_loss_against_part, surplus_stem
 from workings.studies.market.steps.flows import work_flows
 from workings.studies.market.steps.marginal_curves import (
     differentiate_utilities,
@@ -123,7 +124,7 @@ class GameOutcome(MarketOutcome):
 
     def _enter_deadweight_loss(self) -> None:
         ledger, rival = self.ledger, self.competitive
-        stem, sign = self._surplus_stem
+        stem, sign = surplus_stem(ledger)
         loss = symbol("DWL", unit=self.system.units.money_rate).given(
             sign * (rival.ledger(stem).value - ledger(stem).value)
         )
@@ -131,7 +132,7 @@ class GameOutcome(MarketOutcome):
             ledger, self.game, self.outputs[self.game.firms[0]], loss
         )
         if not self._is_loss_a_triangle:
-            self._enter_loss_against(self.borrow(rival, stem, "*", Origin("under perfect competition")))
+            enter_loss_against(self, rival, Origin("under perfect competition"))
             self.book.explain("deadweight_loss", _LOSS)
 
     def compare_with(self, earlier: Outcome, origin: Origin) -> None:
@@ -146,7 +147,7 @@ class GameOutcome(MarketOutcome):
             reason = self.ledger.topics["markup"].reason
             self.book.explain("markup", f"{reason} That is the price of part {origin.part}.")
         if not self._is_loss_a_triangle:
-            self._enter_loss_against_part(earlier, origin, "the market under perfect competition")
+            enter_loss_against_part(self, earlier, origin, "the market under perfect competition")
 
     @property
     def exhibits(self) -> Sequence[str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain, islice
 from operator import attrgetter
@@ -14,7 +13,7 @@ from workings.derivation.figures import Figure
 from workings.derivation.ledger import Entry, Ledger
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
-from workings.maths.expr import Name, Symbol, balance, total
+from workings.maths.expr import Symbol, balance, total
 from workings.maths.units import Unit
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.market import Market
@@ -24,11 +23,18 @@ from workings.studies.contracts.statement import EXHIBITS as SETTLEMENT_EXHIBITS
 from workings.studies.contracts.statement import STEMS as SETTLEMENT_STEMS
 from workings.studies.contracts.statement import Settlement
 from workings.studies.market.exhibits.names import EXHIBITS
-from workings.studies.market.features import FEATURES, convention_remark, feature_remarks, features_of
-from workings.studies.market.methods.planning.shortage import state_missing_money
+from workings.studies.market.features import (
+    FEATURES,
+    convention_remark,
+    feature_remarks,
+    features_of,
+    why_features_lack,
+)
+from workings.studies.market.features.base import Comparison
 from workings.studies.market.results.angles import work_remaining_angles
 from workings.studies.market.results.background import background_of
-from workings.studies.market.results.capacity import enter_missing_money
+from workings.studies.market.results.comparable import can_compare
+from workings.studies.market.results.comparisons import enter_extra_cost, enter_loss_against, enter_loss_against_part
 from workings.studies.market.results.component_steps import work_components
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
 from workings.studies.market.results.counterfactuals import UNLIMITED, Counterfactuals, views_of
@@ -53,16 +59,13 @@ from workings.studies.market.results.nodal import (
 )
 from workings.studies.market.results.payments import Money
 from workings.studies.market.results.prices import enter_prices, has_price
-from workings.studies.market.results.priority import LIST_TOPICS, NO_LIST, enter_list
 from workings.studies.market.results.regime import standings_of
 from workings.studies.market.results.remarks import Remarks
-from workings.studies.market.results.stakes import PRICED, enter_contract_gains, fixed_loads, has_value, stakes_in
+from workings.studies.market.results.stakes import PRICED, enter_contract_gains, stakes_in
 from workings.studies.market.results.topics import TOPICS
 from workings.studies.market.results.trades import market_trades
 from workings.studies.market.results.usual import usual_results
-from workings.studies.market.steps.penalty import enter_line_factors, prices_by_each_unit, why_no_penalty
 from workings.studies.market.view import Book, View
-from workings.studies.result_steps import show_results
 from workings.studies.standings import Standing, Thing
 
 if TYPE_CHECKING:
@@ -70,7 +73,7 @@ if TYPE_CHECKING:
 
 BARE_STEMS = frozenset({"output", "demand", "flow", "price", "cost", "revenue", "profit", "congestion_surplus"})
 _MOST_OPERATING_REMARKS = 3
-_OF_KNOWN_PLANT = ("curves", "merit_order")
+_FREE = Origin("for a free market")
 _PRICED_EXHIBITS = ("curves", "diagram", "schedule", *SETTLEMENT_EXHIBITS)
 # Contracts and the cost of a line change neither dispatch nor prices. The rest count through a period's network and
 # its posted price.
@@ -128,12 +131,11 @@ class MarketOutcome(Outcome):
         if any(stem in words for stem in SIDES) and self._has_price:
             enter_multipliers(self.book, self.market)
         provide_nodal(self.book, self.market, words)
-        if "penalty_factor" in words and not self.system.scenario.loss_formula:
-            enter_line_factors(self.book)
-        if self.method is MethodName.PRIORITY_LIST and not self.ledger.get("list_cost"):
-            enter_list(self.book, self.market.dispatch)
-            if self.ledger.get("list_cost"):
-                self.usual = list(LIST_TOPICS)
+        for feature in FEATURES:
+            feature.provide(self.book, words)
+        for feature in self.features:
+            if self.method and (stems := feature.enter_for_method(self.book, self.market, self.method)):
+                self.usual = stems
 
     def conventions(self, asked: Sequence[Entry]) -> Text:
         return nodal_conventions(self.system, asked, self.method)
@@ -156,68 +158,39 @@ class MarketOutcome(Outcome):
 
     def _enter_comparisons(self) -> None:
         others = self._others
-        unlimited = MarketOutcome(others.unlimited, UNLIMITED) if others.unlimited else None
-        self._enter_extra_cost(
-            "cost_of_constraints", "limits", unlimited, "without line limits", others.limits_may_cost
-        )
+        of_lines = Comparison("cost_of_constraints", "limits", "without line limits", others.limits_may_cost)
+        self._enter_extra_cost(of_lines, others.unlimited, UNLIMITED)
         for feature in self.features:
             if wanted := feature.comparison(self.market, self.views):
                 lifted = others.lifted(feature.constraint.lifted) if wanted.matters else None
-                other = MarketOutcome(lifted, feature.mark) if lifted else None
-                self._enter_extra_cost(wanted.stem, wanted.subscript, other, wanted.about, wanted.matters)
-        if self.system.candidates and self.undistorted:
-            cap, free = self.views[0].rate(self.system.scenario.price_cap or Fraction(0)), self.undistorted
-            borrow = partial(self.borrow, free, sup="*", origin=Origin("for a free market"))
-            enter_missing_money(self.ledger, free.book, borrow, cap)
+                self._enter_extra_cost(wanted, lifted, feature.mark)
+        free = self.undistorted
+        if free is None:
+            return
+        borrow = partial(self.borrow, free, sup="*", origin=_FREE)
+        for feature in self.features:
+            feature.enter_against_free(self.book, self.market, free.book, borrow)
         is_rationed = any(
             view.period.fixed != period.fixed for view, period in zip(self.views, self.system.periods, strict=True)
         )
-        if self.undistorted and not is_rationed and self.system.has_responsive_load:
-            stem, _ = self._surplus_stem
-            self._enter_loss_against(self.borrow(self.undistorted, stem, "*", Origin("for a free market")))
+        if not is_rationed and self.system.has_responsive_load:
+            enter_loss_against(self, free, _FREE)
             self._is_set_against_free = True
 
-    @property
-    def _surplus_stem(self) -> tuple[str, int]:
-        """The result that measures total surplus, and the sign with which it does."""
-        return ("welfare", 1) if self.ledger.get("welfare") else ("_net_cost", -1)
-
-    def _enter_loss_against(self, theirs: Symbol) -> None:
-        stem, sign = self._surplus_stem
-        ours = self.ledger(stem)
-        loss = Symbol(Name("DWL"), None, self.ledger("_net_cost").unit)
-        self.ledger.rework("deadweight_loss", loss.equal_to(theirs - ours if sign > 0 else ours - theirs))
-
-    def _enter_loss_against_part(self, earlier: Outcome, origin: Origin, about: str) -> None:
-        """So that the figures of a part which is the market to measure from need no star as well."""
-        key = earlier.ledger.original(earlier.ledger.entries[self._surplus_stem[0]]).key
-        self._enter_loss_against(self.borrow(earlier, key, origin.part, origin))
-        reason = self.ledger.topics["deadweight_loss"].reason
-        self.book.explain("deadweight_loss", f"{reason} Part {origin.part} is {about}.")
+    def _enter_extra_cost(self, wanted: Comparison, lifted: Market | None, sup: str) -> None:
+        enter_extra_cost(self, wanted, MarketOutcome(lifted, sup) if lifted else None, sup)
+        if wanted.matters and not lifted:
+            self._unknown_costs.add(wanted.stem)
 
     def compare_with(self, earlier: Outcome, origin: Origin) -> None:
         super().compare_with(earlier, origin)
         if self._is_set_against_free and self.undistorted and earlier.identity == self.undistorted.identity:
-            self._enter_loss_against_part(earlier, origin, "the free market")
-
-    def _enter_extra_cost(self, stem: str, sub: str, other: "MarketOutcome | None", about: str, matters: bool) -> None:
-        own = self.ledger.original(self.ledger.entries["_net_cost"])
-        blank = Symbol(Name("ΔC", (sub,)), None, own.symbol.unit)
-        if other:
-            key = own.key if own.key in other.ledger.entries else "_net_cost"
-            self.ledger.add(
-                stem, blank.equal_to(own.symbol - self.borrow(other, key, other.views[0].sup, Origin(about)))
-            )
-        elif not matters:
-            self.ledger.add(stem, blank.given(Fraction(0)))
-        else:
-            self._unknown_costs.add(stem)
+            enter_loss_against_part(self, earlier, origin, "the free market")
 
     @property
     def exhibits(self) -> Sequence[str]:
-        has_no_curves = self.system.scenario.loss_formula or self.system.candidates
-        withdrawn = self._withdrawn | (set(_OF_KNOWN_PLANT) if has_no_curves else set())
-        return [name for name in (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule") if name not in withdrawn]
+        names = (*EXHIBITS, *SETTLEMENT_EXHIBITS, "schedule")
+        return [name for name in names if name not in self._withdrawn and not why_features_lack(self.system, name)]
 
     @property
     def is_hand_sized(self) -> bool:
@@ -249,14 +222,8 @@ class MarketOutcome(Outcome):
 
     def why_missing(self, key: str) -> str:
         stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
-        if why := why_no_penalty(self.system.scenario, stem):
+        if why := why_features_lack(self.system, stem):
             return why
-        if stem in LIST_TOPICS:
-            return NO_LIST
-        if stem in _OF_KNOWN_PLANT and self.system.candidates:
-            return "it is drawn for plant of known size, and here that is a choice; ask for schedule"
-        if stem == "missing_money":
-            return "it needs plant with build, a price_cap, and a market that has a solution without the cap"
         if stem in self._withdrawn and lacks_costs(self.system):
             return NO_COSTS
         return NO_PRICE if stem in self._withdrawn else why_no_nodal(self.book, self.market, stem)
@@ -288,8 +255,8 @@ class MarketOutcome(Outcome):
         if self._given:
             return self._given.verdict
         markets = [each for each in (self, self.earlier) if isinstance(each, MarketOutcome)]
-        if any(each.system.candidates and each.system.scenario.emissions_cap is not None for each in markets):
-            return say("No permits are charged for in these figures.") if has_gains else Text()
+        if words := next(filter(None, (f.gains_proviso(each.system) for each in markets for f in each.features)), None):
+            return words if has_gains else Text()
         if {each.system.scenario.pricing == "pay_as_bid" for each in markets} != {True, False}:
             return Text()
         return say("This takes the offers as given, though a seller that is paid as bid has reason to ask for more.")
@@ -297,45 +264,25 @@ class MarketOutcome(Outcome):
     def can_compare(self, entry: Entry, other: Outcome) -> bool:
         if entry.stem in self._unknown_costs or (entry.stem in PRICED and not self._has_price):
             return False
-        if entry.stem not in PHYSICAL and lacks_costs(self.system):
-            return False
-        if entry.period and entry.period not in (self.system.scenario.periods or ()):
-            return False
-        if entry.stem in ("penalty_factor", "incremental_loss", *LIST_TOPICS):
-            return entry.key in self.ledger.entries
-        if entry.stem == "system_cost" or (entry.stem == "capacity" and self.system.periods[0].blocks_of(entry.name)):
-            return entry.key in self.ledger.entries  # which is not zero for want of an entry
-        if entry.stem == "missing_money":
-            return entry.key in self.ledger.entries or self.system.scenario.price_cap is None
-        if entry.stem == "deadweight_loss":
-            return entry.key in self.ledger.entries or not (self.market.posted or self.system.scenario.tax)
-        is_known = entry.stem in self.ledger.topics or entry.stem in ("contract", "ftr_payout", "redispatch_cost")
-        return is_known and has_value(self.system, entry, other.ledger)
+        return can_compare(self.market, self.ledger, entry, other.ledger)
 
     @property
     def gains_unit(self) -> Unit:
-        return self.system.units.money if self.system.scenario.periods else self.system.units.money_rate
+        return self.system.unit_of_totals
 
     def is_data(self, entry: Entry) -> bool:
         if entry.stem == "output" and entry.name in self.system.scenario.generators:
             is_for_one_period = bool(entry.period or not self.system.scenario.periods)
             return is_for_one_period and self.system.scenario.generators[entry.name].output is not None
-        is_fixed = entry.stem == "demand" and entry.name in fixed_loads(self.system)
+        is_fixed = entry.stem == "demand" and entry.name in self.system.fixed_loads
         return is_fixed and not self.market.posted
 
     def other_routes(self) -> Iterator[Symbol]:
-        """Any one output is what is left when the others are taken from the demand."""
         if not self.is_hand_sized:
             return
         for view in self.views:
-            network = view.period.network
-            if self.system.scenario.loss_formula:
-                yield from prices_by_each_unit(view)
-            elif len(network.islands) == 1 and not network.is_lossy:
-                supply, demand = view.traded_at(network.buses)
-                if total(supply).value == total(demand).value:
-                    for output in supply:
-                        yield output.equal_to(balance(demand, (other for other in supply if other is not output)))
+            own = [routes for feature in self.features if (routes := feature.other_routes(view)) is not None]
+            yield from chain(*own) if own else _outputs_by_balance(view)
 
     def uses_costs(self, needed: Sequence[Entry], exhibits: Sequence[str]) -> bool:
         if any(not block.is_pinned for period in self.system.periods for block in period.blocks):
@@ -343,12 +290,7 @@ class MarketOutcome(Outcome):
         return bool(exhibits or self.earlier) or any(entry.stem not in PHYSICAL for entry in needed)
 
     def open_with(self, sheet: Sheet, needed: Sequence[Entry]) -> Sequence[Entry]:
-        """The missing money is why the plan changes."""
-        missing = [entry for entry in needed if entry.stem == "missing_money"]
-        if not any(entry.symbol.value for entry in missing):
-            return ()
-        state_missing_money(sheet)
-        return missing
+        return [entry for feature in self.features for entry in feature.open_with(sheet, needed)]
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         from workings.studies.market.methods.whole_market import work_market  # only a document needs the methods
@@ -362,12 +304,8 @@ class MarketOutcome(Outcome):
         work_multipliers(sheet, self.views, needed)
 
     def set_out(self, sheet: Sheet, entries: Sequence[Entry]) -> Sequence[Entry]:
-        """The profits of a plan take three tables, so each follows its own definitions."""
-        if self.system.candidates and any(entry.stem == "profit" for entry in entries):
-            for stems in (("capacity_cost", "revenue", "profit"), ("profit",)):
-                end = next(n for n, entry in enumerate(entries) if entry.stem in stems)
-                show_results(sheet, self.ledger, entries[:end], Text())
-                entries = entries[end:]
+        for feature in self.features:
+            entries = feature.set_out(sheet, self.ledger, entries)
         return entries
 
     @property
@@ -398,7 +336,7 @@ class MarketOutcome(Outcome):
             )
 
     def curves(self) -> Figure | None:
-        return None if self.system.scenario.loss_formula else self.first_chart()
+        return self.first_chart() if all(feature.has_supply_curve for feature in self.features) else None
 
     def first_chart(self) -> Figure:
         return self._shown.chart(self.views[0])
@@ -439,3 +377,14 @@ class MarketOutcome(Outcome):
             earlier is not None and earlier.identity == free.identity
         )
         return free.views[0] if is_shown else None
+
+
+def _outputs_by_balance(view: View) -> Iterator[Symbol]:
+    """Any one output is what is left when the others are taken from the demand."""
+    network = view.period.network
+    if len(network.islands) > 1 or network.is_lossy:
+        return
+    supply, demand = view.traded_at(network.buses)
+    if total(supply).value == total(demand).value:
+        for output in supply:
+            yield output.equal_to(balance(demand, (other for other in supply if other is not output)))

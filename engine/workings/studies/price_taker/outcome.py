@@ -11,9 +11,10 @@ from workings.derivation.text import Text, say, sentences
 from workings.maths.units import Unit
 from workings.optimum.market import Market
 from workings.studies.base import Outcome, Stake
+from workings.studies.market.results.comparable import has_value
 from workings.studies.market.results.multipliers import SIDES, enter_multipliers
 from workings.studies.market.results.regime import standings_of
-from workings.studies.market.results.stakes import fixed_loads, has_value, stakes_in
+from workings.studies.market.results.stakes import stakes_in
 from workings.studies.market.steps.marginal_curves import state_marginal_values
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, Book
 from workings.studies.price_taker.charts import cost_chart, demand_chart, schedule_chart
@@ -108,8 +109,7 @@ class PriceTakerOutcome(Outcome):
 
     @property
     def gains_unit(self) -> Unit:
-        units = self.system.units
-        return units.money if self.system.scenario.periods else units.money_rate
+        return self.system.unit_of_totals
 
     def can_compare(self, entry: Entry, other: Outcome) -> bool:
         if entry.key in self.ledger.entries:
@@ -121,7 +121,7 @@ class PriceTakerOutcome(Outcome):
     def is_data(self, entry: Entry) -> bool:
         if entry.stem == "output" and (entry.period or len(self.views) == 1):
             return any(party.is_forced for party in self.parties if party.name == entry.name)
-        return entry.stem == "price" or (entry.stem == "demand" and entry.name in fixed_loads(self.system))
+        return entry.stem == "price" or (entry.stem == "demand" and entry.name in self.system.fixed_loads)
 
     def why_missing(self, key: str) -> str:
         stem, name, _ = split_key(key)

@@ -10,7 +10,7 @@ from workings.maths.units import Unit
 from workings.studies.base import Outcome, Stake
 from workings.studies.market.exhibits.question import show_exhibit
 from workings.studies.market.outcome import MarketOutcome
-from workings.studies.market.results.stakes import OPERATOR, fixed_loads
+from workings.studies.market.results.stakes import OPERATOR
 from workings.studies.market.steps.earlier_work import DAY_AHEAD
 from workings.studies.standings import Standing, Thing
 from workings.studies.worked_results import remember_result, source_of, work_from_roots
@@ -134,7 +134,7 @@ class ZonalOutcome(Outcome):
         return "" if self.ledger.select(stem) else _WHY_MISSING.get(stem, "")
 
     def is_data(self, entry: Entry) -> bool:
-        return entry.stem in ("demand", "scheduled_demand") and entry.name in fixed_loads(self.system)
+        return entry.stem in ("demand", "scheduled_demand") and entry.name in self.system.fixed_loads
 
     def derive(self, sheet: Sheet, needed: Sequence[Entry], exhibits: Sequence[str]) -> None:
         grounds = [entry for name in exhibits for stem in _GROUNDS[name] for entry in self.ledger.select(stem)]

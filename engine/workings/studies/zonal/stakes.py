@@ -2,7 +2,7 @@
 
 from workings.derivation.ledger import Ledger
 from workings.studies.base import Stake
-from workings.studies.market.results.stakes import GOVERNMENT, OPERATOR, fixed_loads, of_loads, stakes_in
+from workings.studies.market.results.stakes import GOVERNMENT, OPERATOR, of_loads, stakes_in
 from workings.system.system import System
 
 _COMMON = ("profit", "owner_profit", "payment", "consumer_surplus", "congestion_surplus", "carbon_revenue")
@@ -11,7 +11,7 @@ _COMMON = ("profit", "owner_profit", "payment", "consumer_surplus", "congestion_
 def common_stakes(system: System, ledger: Ledger, other: System, operators_key: str) -> list[Stake]:
     stakes = [
         *(Stake(unit.owner or name, f"profit.{name}") for name, unit in system.scenario.generators.items()),
-        *of_loads(system, fixed_loads(system) | fixed_loads(other)),
+        *of_loads(system, system.fixed_loads | other.fixed_loads),
         Stake(OPERATOR, operators_key),
         Stake(GOVERNMENT, "carbon_revenue"),
     ]

@@ -55,6 +55,11 @@ def features_of(system: System) -> list[Feature]:
     return [feature for feature in FEATURES if feature.constraint.is_used(system)]
 
 
+def why_features_lack(system: System, word: str) -> str:
+    """Why a result or an exhibit is missing, if a feature or the lack of one is the cause."""
+    return next(filter(None, (feature.why_missing(system, word) for feature in FEATURES)), "")
+
+
 def _weight(texts: Sequence[Text]) -> tuple[bool, bool]:
     """A verdict with a sum of money counts for most, and one with no figure for least."""
     figures = [piece for text in texts for piece in text.pieces if isinstance(piece, Number)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
+from workings.case.schema.parts import MethodName
 from workings.derivation.ledger import Entry, Ledger, Topic
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table
@@ -22,6 +23,8 @@ from workings.studies.standings import Standing, Thing
 from workings.system.blocks import Block
 from workings.system.network import Branch
 from workings.system.system import Period, System
+
+OF_THE_SUPPLY_CURVE = ("curves", "merit_order")  # the exhibits that show it
 
 
 class Rule(NamedTuple):
@@ -85,12 +88,43 @@ class Feature:
 
     concludes_first: ClassVar[bool] = False  # whether its remarks open a conclusion, whatever the others say
 
+    has_supply_curve: ClassVar[bool] = True  # whether the units' curves add up to one, which a sweep or a diff overlays
+
     def results(self, system: System) -> Iterable[Result]:
         """Those that costs may depend on. It is asked even where it is not in use."""
         return ()
 
     def enter_money(self, book: Book, market: Market) -> None:
         """Enter the results that depend on the units' costs and revenues."""
+
+    def enter_against_free(self, book: Book, market: Market, free: Book, borrow: Callable[[str], Symbol]) -> None:
+        """Enter the results that are measured from the market with no tax or posted price. `borrow` quotes one by key."""
+
+    def provide(self, book: Book, words: Collection[str]) -> None:
+        """Enter those of its results that are found only when the case names them. It is asked even where it is not in use."""
+
+    def enter_for_method(self, book: Book, market: Market, method: MethodName) -> Sequence[str]:
+        """Enter the results that only the author's method has. The stems that it returns become the usual results."""
+        return ()
+
+    def why_missing(self, system: System, word: str) -> str:
+        """Why there is no result with this stem, or no such exhibit, with the fix. It is asked even where it is not in use.
+
+        An exhibit for which it gives a reason is not offered.
+        """
+        return ""
+
+    def can_compare(self, system: System, ledger: Ledger, entry: Entry) -> bool:
+        """False if the ledger lacks this result, and it must not be counted as zero. It is asked even where it is not in use."""
+        return True
+
+    def gains_proviso(self, system: System) -> Text:
+        """What the parties' gains and losses leave out."""
+        return Text()
+
+    def other_routes(self, view: View) -> Iterable[Symbol] | None:
+        """For marking: formulas that a student might use in place of the balance of supply and demand, if it upsets that."""
+        return None
 
     def running_cost(self, view: View, name: str, book: Book) -> Iterable[Expr]:
         """What it adds to a generator's cost in an hour."""
@@ -139,6 +173,10 @@ class Feature:
     ignored_as: ClassVar[str] = ""  # completes "First ignore ...", if a dispatch without it is a useful first trial
     mark: ClassVar[str] = "f"  # the superscript of that dispatch
     needs_flows: ClassVar[bool] = False
+
+    def open_with(self, sheet: Sheet, needed: Sequence[Entry]) -> Sequence[Entry]:
+        """Introduces and returns any of these results that come before the whole working."""
+        return ()
 
     def idle(self, views: Sequence[View]) -> Idle | None:
         """None unless a student could see, from the market without it, that it is not used."""
@@ -214,3 +252,7 @@ class Feature:
 
     def close(self, sheet: Sheet, views: Sequence[View], is_tabulated: bool) -> None:
         """Whatever comes after all the periods are cleared."""
+
+    def set_out(self, sheet: Sheet, ledger: Ledger, entries: Sequence[Entry]) -> Sequence[Entry]:
+        """Write any of these results in a layout of its own, and return those that are left for the usual one."""
+        return entries

@@ -1,6 +1,6 @@
 """Capacity as a choice: each plant is built until its scarcity rents just pay for it."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.ledger import Entry, Ledger, Topic
@@ -12,15 +12,17 @@ from workings.optimum.constraints.build import CAPACITY, IN_USE, ROOM, Building
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.optimum.market import Market, clear
 from workings.optimum.programme import ZERO, Key
-from workings.studies.market.features.base import Feature, Rule
+from workings.studies.market.features.base import OF_THE_SUPPLY_CURVE, Feature, Rule
+from workings.studies.market.features.missing_money import enter_missing_money
 from workings.studies.market.steps import rows
-from workings.studies.market.steps.build_rule import state_rule
+from workings.studies.market.steps.build_rule import state_missing_money, state_rule
 from workings.studies.market.steps.building import Size, built, capacity, size_of
 from workings.studies.market.steps.period_words import in_periods, is_same, over_time
 from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED, Payoff, Recovery, show_recovery
 from workings.studies.market.steps.statement import bounded, stated_limits
-from workings.studies.market.view import View
+from workings.studies.market.view import Book, View
 from workings.studies.plant_data import hourly_cost
+from workings.studies.result_steps import show_results
 from workings.system.system import Period, System
 
 _MOST_NAMED = 6
@@ -87,6 +89,27 @@ class BuildFeature(Feature):
         for name in system.candidates:
             yield period.hours * hourly_cost(period.scenario, name) * symbol(CAPACITY.letter, name)
 
+    def enter_against_free(self, book: Book, market: Market, free: Book, borrow: Callable[[str], Symbol]) -> None:
+        enter_missing_money(book.ledger, free, borrow, book.views[0].rate(market.system.scenario.price_cap or ZERO))
+
+    def why_missing(self, system: System, word: str) -> str:
+        if word in OF_THE_SUPPLY_CURVE and system.candidates:
+            return "it is drawn for plant of known size, and here that is a choice; ask for schedule"
+        if word == "missing_money":
+            return "it needs plant with build, a price_cap, and a market that has a solution without the cap"
+        return ""
+
+    def can_compare(self, system: System, ledger: Ledger, entry: Entry) -> bool:
+        """Only a plant that is not there has no capacity, and only with no cap is no money missing."""
+        if entry.key in ledger.entries:
+            return True
+        if entry.stem == "capacity":
+            return not system.periods[0].blocks_of(entry.name)
+        return entry.stem != "missing_money" or system.scenario.price_cap is None
+
+    def gains_proviso(self, system: System) -> Text:
+        return Text() if system.scenario.emissions_cap is None else say("No permits are charged for in these figures.")
+
     def notes(self, system: System) -> Mapping[str, str]:
         if system.scenario.emissions_cap is None:
             return {}
@@ -110,6 +133,14 @@ class BuildFeature(Feature):
             said += _profits(views, ledger, {entry.name for entry in asked if entry.stem == "profit"})
         yield sentences(said)
 
+    def open_with(self, sheet: Sheet, needed: Sequence[Entry]) -> Sequence[Entry]:
+        """The missing money is why the plan changes."""
+        missing = [entry for entry in needed if entry.stem == "missing_money"]
+        if not any(entry.symbol.value for entry in missing):
+            return ()
+        state_missing_money(sheet)
+        return missing
+
     def open(self, sheet: Sheet, views: Sequence[View]) -> None:
         state_rule(sheet, views)
 
@@ -131,6 +162,15 @@ class BuildFeature(Feature):
 
     def tabulate(self, sheet: Sheet, views: Sequence[View]) -> None:
         show_recovery(sheet, views, views[0].dispatch.system.candidates)
+
+    def set_out(self, sheet: Sheet, ledger: Ledger, entries: Sequence[Entry]) -> Sequence[Entry]:
+        """The profits of a plan take three tables, so each follows its own definitions."""
+        if any(entry.stem == "profit" for entry in entries):
+            for stems in (("capacity_cost", "revenue", "profit"), ("profit",)):
+                end = next(n for n, entry in enumerate(entries) if entry.stem in stems)
+                show_results(sheet, ledger, entries[:end], Text())
+                entries = entries[end:]
+        return entries
 
 
 def _mix(views: Sequence[View], ledger: Ledger) -> Text:

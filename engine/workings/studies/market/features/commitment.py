@@ -15,6 +15,7 @@ from workings.optimum.constraints.commitment import Commitment
 from workings.optimum.market import Market
 from workings.studies.accounts import Known
 from workings.studies.market.features.base import Feature, Result, Rule
+from workings.studies.market.features.list_results import LIST_TOPICS, enter_list
 from workings.studies.market.features.stated_switching import stated_minimum_times
 from workings.studies.market.steps.commitment.added_units import keeps_earlier_schedule, remember_costs
 from workings.studies.market.steps.commitment.choice import (
@@ -46,7 +47,6 @@ _MOST_VERDICTS = 3
 _DECISION_STEMS = {"on", "output", "cost"}
 # What follows from a table of the states' dispatches.
 _FROM_THE_STATES = {*_DECISION_STEMS, "demand", "unserved", "emissions", "fuel_use", "average_cost", "formulation"}
-_OF_THE_LIST = {"list_on", "list_cost", "list_excess"}
 
 WORTH_STARTING = Claim(
     "commitment.worth-starting",
@@ -150,6 +150,18 @@ class CommitmentFeature(Feature):
             uplift = symbol("Uplift", name, unit=cost.unit).equal_to(call("max", 0, cost - revenue))
             book.ledger.add("uplift", uplift, name)
 
+    def enter_for_method(self, book: Book, market: Market, method: MethodName) -> Sequence[str]:
+        if method is not MethodName.PRIORITY_LIST or book.ledger.get("list_cost"):
+            return ()
+        enter_list(book, market.dispatch)
+        return list(LIST_TOPICS) if book.ledger.get("list_cost") else ()
+
+    def why_missing(self, system: System, word: str) -> str:
+        return "it needs method: priority_list, and a list whose schedule can be run" if word in LIST_TOPICS else ""
+
+    def can_compare(self, system: System, ledger: Ledger, entry: Entry) -> bool:
+        return entry.stem not in LIST_TOPICS or entry.key in ledger.entries
+
     def standing_cost(self, view: View, name: str) -> Iterator[Expr]:
         if cost := view.dispatch.system.switching_cost(name, view.period):
             yield Number(cost, view.units.money) / view.period.hours
@@ -193,7 +205,7 @@ class CommitmentFeature(Feature):
             return False  # another method is for the dispatch itself
         if best.system.is_schedule_given:
             return False
-        others = {want.removeprefix("change.") for want in wants} - _OF_THE_LIST
+        others = {want.removeprefix("change.") for want in wants} - LIST_TOPICS.keys()
         if others and not (others <= _FROM_THE_STATES and gives_dispatch(road_for(sheet, best), best)):
             return False
         _decide(sheet, views)

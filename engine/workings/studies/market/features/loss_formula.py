@@ -15,7 +15,7 @@ from workings.maths.units import RATIO, Unit
 from workings.optimum.constraints.base import in_period
 from workings.optimum.constraints.loss_formula import FormulaLosses
 from workings.optimum.market import Market
-from workings.studies.market.features.base import Feature, Result, Rule
+from workings.studies.market.features.base import OF_THE_SUPPLY_CURVE, Feature, Result, Rule
 from workings.studies.market.steps.penalty import (
     FACTOR,
     INCREMENTAL,
@@ -27,8 +27,9 @@ from workings.studies.market.steps.penalty import (
     plain_outputs,
 )
 from workings.studies.market.steps.period_words import is_same
-from workings.studies.market.steps.rows import opportunity_costs
+from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import Book, View
+from workings.system.blocks import Role
 from workings.system.system import System
 
 _MOST_NAMED = 4
@@ -59,6 +60,7 @@ _IS_SHORT = Claim(
 
 class LossFormulaFeature(Feature):
     constraint = FormulaLosses()
+    has_supply_curve = False
     topics = {
         "incremental_loss": Topic(
             "Incremental loss",
@@ -98,6 +100,25 @@ class LossFormulaFeature(Feature):
             "A generator is paid what its power is worth where it stands: the price at the load divided by its penalty "
             "factor. Its revenue {symbol} is that times its output.",
         )
+
+    def why_missing(self, system: System, word: str) -> str:
+        if self.constraint.is_used(system):
+            reason = "with a loss formula the units' curves do not add up to one supply curve; leave it out"
+            return reason if word in OF_THE_SUPPLY_CURVE else ""
+        if word == "penalty_factor":
+            return "a generator has one under a loss_formula, and a line if it has a loss_factor"
+        if word == "incremental_loss":
+            return "it comes from a loss formula; give a loss_formula, or for a line ask for penalty_factor"
+        return ""
+
+    def can_compare(self, system: System, ledger: Ledger, entry: Entry) -> bool:
+        return entry.stem not in self.topics or entry.key in ledger.entries
+
+    def other_routes(self, view: View) -> Iterator[Symbol]:
+        """The price from the coordination equation of each generator that is between its limits."""
+        for block in view.period.blocks:
+            if block.role is Role.GENERATOR and view.is_free(block):
+                yield view.price(block.bus).equal_to(full_margin(view, block) * penalty_factor(view, block.name))
 
     def usual(self, system: System, ledger: Ledger, is_long: bool) -> list[str]:
         return [] if is_long else ["penalty_factor"]

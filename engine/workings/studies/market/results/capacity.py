@@ -1,8 +1,5 @@
-"""The capacity that is built, what all capacity costs, the system cost, and the money that a price cap takes away."""
+"""The capacity that is built, what all capacity costs, and the system cost."""
 
-from collections.abc import Callable
-
-from workings.derivation.ledger import Ledger, result_key
 from workings.maths.expr import Expr, Name, Operation, Symbol, balance, figure, total
 from workings.studies.market.steps.building import capacity, hours_in_all, unit_cost
 from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED
@@ -76,22 +73,3 @@ def shorten_profits(book: Book) -> None:
     profits = [ledger("profit", name) for name in (*scenario.generators, *scenario.storage)]
     if len(profits) > 1 and not book.views[0].dispatch.optimum.is_exact:
         ledger.rework("profit", ledger("profit").trial(total(profits)))  # without the rounding errors just removed
-
-
-def enter_missing_money(ledger: Ledger, free: Book, borrow: Callable[[str], Symbol], cap: Expr) -> None:
-    """`free` is the market with no cap, and `borrow` gives one of its results."""
-    system, bus = free.views[0].dispatch.system, free.views[0].period.network.buses[0]
-    dear = [view for view in free.views if view.price(bus).value > cap.value]
-    for view in dear:
-        free.ledger.add("price", view.price(bus), "", view.period.name)
-    unit, parts = system.units.money if system.scenario.periods else system.units.money_rate, []
-    for name in (name for name in system.candidates if capacity(free.views[0], name).value):
-        terms = (
-            view.period.hours
-            * (borrow(result_key("price", "", view.period.name)) - cap)
-            * borrow(result_key("output", name, view.period.name))
-            for view in dear
-            if view.element(name).value
-        )
-        parts.append(ledger.add("missing_money", Symbol(Name("M", (name,)), None, unit).equal_to(total(terms)), name))
-    ledger.add("missing_money", parts[0] if len(parts) == 1 else Symbol(Name("M"), None, unit).equal_to(total(parts)))

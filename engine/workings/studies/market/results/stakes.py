@@ -1,8 +1,8 @@
-"""What each party to a market is left with, and which results can be set beside another part's."""
+"""What each party to a market is left with."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
-from workings.derivation.ledger import Entry, Ledger, result_key
+from workings.derivation.ledger import Ledger, result_key
 from workings.derivation.text import Words
 from workings.maths.expr import Expr, balance
 from workings.studies.base import Stake
@@ -47,7 +47,7 @@ def stakes_in(system: System, ledger: Ledger, other: System, later: System | Non
     stakes = [
         *profits,
         *(Stake(name, result_key("profit", name)) for name in scenario.storage),
-        *of_loads(system, fixed_loads(system) | fixed_loads(other)),
+        *of_loads(system, system.fixed_loads | other.fixed_loads),
         *(Stake(owners.get(name, name), result_key("contract_gain", name)) for name in scenario.signatories),
         *_OF_THE_SYSTEM,
     ]
@@ -64,29 +64,12 @@ def _has_merger(earlier: System, later: System) -> bool:
     return any(name in now and owner not in now.values() for name, owner in _owners(earlier).items())
 
 
-def of_loads(system: System, unvalued: set[str]) -> Iterator[Stake]:
+def of_loads(system: System, unvalued: Collection[str]) -> Iterator[Stake]:
     for name, load in system.scenario.loads.items():
         if name in unvalued:
             yield Stake(load.owner or name, result_key("payment", name), -1, result_key("demand", name))
         else:
             yield Stake(load.owner or name, result_key("consumer_surplus", name))
-
-
-def fixed_loads(system: System) -> set[str]:
-    return set(system.fixed_loads)
-
-
-def has_value(system: System, entry: Entry, other: Ledger) -> bool:
-    """False for a result that rests on the value of a load that is fixed here, and so has none."""
-    fixed = fixed_loads(system)
-    if entry.stem == "welfare":
-        return not fixed
-    if entry.stem == "bus_surplus":
-        buses = {system.scenario.bus_of(system.scenario.loads[name]) for name in fixed}
-        return entry.name not in buses if entry.name else not any(other.get(entry.stem, bus) for bus in buses)
-    if entry.stem in ("consumer_value", "consumer_surplus"):
-        return entry.name not in fixed if entry.name else not any(other.get(entry.stem, name) for name in fixed)
-    return True
 
 
 def enter_contract_gains(book: Book, system: System) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from workings.case.schema.investment import HOURS_IN_A_YEAR
 from workings.derivation.claims import Claim
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.steps import MOST_ROWS
 from workings.derivation.text import Text, say
 from workings.maths.expr import symbol
@@ -65,3 +65,9 @@ def _hours_words(system: System) -> Text:
     names = [period.name for period in system.periods[:2]]
     in_all = say(" in all") if len(names) > 1 else Text()
     return claim(system, periods=names, in_all=in_all, hours=hours_in_all(system), year=HOURS_IN_A_YEAR)
+
+
+def state_missing_money(sheet: Sheet) -> None:
+    if sheet.first_time(Lasting("missing money")):
+        reason = "A price cap takes away any rent above it: this is the missing money."
+        sheet.principle("missing-money", reason, aim="Let no price exceed the cap")

@@ -1,6 +1,6 @@
 """The symbols of a loss formula, and the steps that turn it into incremental losses."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from workings.case.schema.loss_formula import LossFormula
 from workings.case.schema.scenario import Scenario
@@ -9,7 +9,7 @@ from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.text import listing, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, balance, figure, lift, symbol, total
 from workings.maths.units import RATIO
-from workings.studies.market.steps.rows import full_margin, line_loss
+from workings.studies.market.steps.rows import line_loss
 from workings.studies.market.view import Book, View
 from workings.system.blocks import Block, Role
 from workings.system.network import Branch
@@ -59,27 +59,12 @@ def line_factor(view: View, line: Branch) -> Expr:
     return 1 + slope if line.loss_on == "received" else 1 / (1 - slope)
 
 
-def enter_line_factors(book: Book) -> None:
-    """As the `penalty_factor` of each line with a loss."""
-    reason = "A line's penalty factor {symbol} is the extra power sent for each extra unit received, at its flow."
-    book.ledger.topics["penalty_factor"] = Topic("Penalty factor", reason, "Line")
-    names = [line.name for line in book.views[0].period.network.branches if line.loss_factor]
-    book.enter("penalty_factor", FACTOR, RATIO, names, lambda v, name: line_factor(v, v.period.network.by_name[name]))
-
-
 def local_price(view: View, block: Block) -> Expr:
     """What a block's power is worth: the price at its bus, which a loss formula divides by its penalty factor."""
     price = view.price(block.bus)
     if view.period.scenario.loss_formula and block.role is Role.GENERATOR:
         return price / figure(penalty_factor(view, block.name))
     return price
-
-
-def prices_by_each_unit(view: View) -> Iterator[Symbol]:
-    """The price from the coordination equation of each generator that is between its limits."""
-    for block in view.period.blocks:
-        if block.role is Role.GENERATOR and view.is_free(block):
-            yield view.price(block.bus).equal_to(full_margin(view, block) * penalty_factor(view, block.name))
 
 
 def _has_only_loads_and_generators(scenario: Scenario) -> bool:
@@ -101,17 +86,6 @@ def surplus_topic(scenario: Scenario) -> Topic:
         meaning = "what the loads pay less what the generators are paid"
     reason = f"The merchandising surplus {{symbol}}, which the market keeps, is {meaning}."
     return Topic("Merchandising surplus", reason, best=1)
-
-
-def why_no_penalty(scenario: Scenario, stem: str) -> str:
-    """Why a result or an exhibit is missing, if a loss formula or the lack of one is the cause."""
-    if scenario.loss_formula and stem in ("curves", "merit_order"):
-        return "with a loss formula the units' curves do not add up to one supply curve; leave it out"
-    if not scenario.loss_formula and stem == "penalty_factor":
-        return "a generator has one under a loss_formula, and a line if it has a loss_factor"
-    if not scenario.loss_formula and stem == "incremental_loss":
-        return "it comes from a loss formula; give a loss_formula, or for a line ask for penalty_factor"
-    return ""
 
 
 def state_penalty_factors(sheet: Sheet, view: View, is_price_given: bool = False) -> None:

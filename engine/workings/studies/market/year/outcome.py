@@ -12,8 +12,9 @@ from workings.maths.units import Unit
 from workings.optimum.constraints.base import NEGLIGIBLE
 from workings.optimum.market import Market
 from workings.studies.base import Outcome, Stake
+from workings.studies.market.results.comparable import has_value
 from workings.studies.market.results.forced import has_forced_output
-from workings.studies.market.results.stakes import has_value, stakes_in
+from workings.studies.market.results.stakes import stakes_in
 from workings.studies.market.steps.optimality_check import check_optimality
 from workings.studies.market.year.books import Books
 from workings.studies.market.year.charts import show_duration_curves, show_typical_week

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from workings.derivation.claims import Claim
-from workings.derivation.sheet import Lasting, Sheet
+from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS
 from workings.derivation.text import say
 from workings.maths.expr import Expr, Symbol, balance, total
 from workings.optimum.market import Market
 from workings.studies.market.results.prices import posted_price
+from workings.studies.market.steps.build_rule import state_missing_money
 from workings.studies.market.view import View
 from workings.system.blocks import Role
 
@@ -17,12 +18,6 @@ _NO_SHORTAGE = Claim(
     "No price is above the cap of {cap}, and nobody goes short because of it.",
     when="every price is at most the cap, and every load gets what it wants at the price",
 )
-
-
-def state_missing_money(sheet: Sheet) -> None:
-    if sheet.first_time(Lasting("missing money")):
-        reason = "A price cap takes away any rent above it: this is the missing money."
-        sheet.principle("missing-money", reason, aim="Let no price exceed the cap")
 
 
 def state_cap(sheet: Sheet, market: Market) -> None:

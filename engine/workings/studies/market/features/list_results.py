@@ -23,7 +23,6 @@ LIST_TOPICS = {
     "list_cost": Topic("Cost of the priority list's schedule", noun="cost of the list's schedule"),
     "list_excess": Topic("Excess over the least cost", noun="list's excess over the least cost"),
 }
-NO_LIST = "it needs method: priority_list, and a list whose schedule can be run"
 
 
 def enter_list(book: Book, best: Dispatch) -> None:
