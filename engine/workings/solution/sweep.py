@@ -19,7 +19,7 @@ from workings.solution.sweep_charts import overlaid_figure, results_figure
 from workings.solution.sweep_examples import work_examples
 from workings.solution.sweep_table import sweep_tables
 from workings.solution.swept import Swept
-from workings.solution.trade_off import is_found_by_trial, trade_off_words
+from workings.solution.trade_off import trade_off_words
 from workings.studies.worked_results import source_of_figure
 
 _MOST_CHANGES = 6
@@ -94,7 +94,7 @@ def work_sweep(sheet: Sheet, part: SolvedPart) -> Working:
 def _tabulate(sheet: Sheet, swept: Swept) -> None:
     working, results = sweep_tables(swept, {line.name for step in sheet.steps for line in finds(step)})
     words = say("Repeat for each value.")
-    if working and not is_found_by_trial(swept):
+    if working:
         sheet.calculation("sweep/working", words, *working)
         words = say("That gives these results.")
     if swept.best:

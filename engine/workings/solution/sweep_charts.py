@@ -9,7 +9,7 @@ from workings.derivation.ledger import Entry
 from workings.derivation.mentions import party
 from workings.derivation.overlay import overlay
 from workings.derivation.steps import headed
-from workings.derivation.text import Text, listing, plain, say
+from workings.derivation.text import Text, capitalised, listing, plain, say
 from workings.maths.expr import Symbol
 from workings.solution.solved import SweepPoint
 from workings.solution.swept import Swept
@@ -39,8 +39,8 @@ def results_figure(swept: Swept, threshold: Symbol | None) -> Figure | None:
         stems.sort(key=lambda stem: (stem != "cost", stem != "emissions_price"))
     drawn = stems[:_MOST_PANELS]
     rules = [Mark((float(threshold.value), 0.0), Text(), "rule")] if threshold else []
-    nouns = [swept.topics[stem].words for stem in drawn]
-    caption = say("The {nouns} against the {swept}, at the values tried.", nouns=nouns, swept=swept.noun)
+    nouns = [say("the {noun}", noun=swept.topics[stem].words) for stem in drawn]
+    caption = capitalised(say("{nouns} against the {swept}, at the values tried.", nouns=nouns, swept=swept.noun))
     if threshold:
         caption += _THRESHOLD(None, threshold=threshold)
     panels = tuple(_panel(swept, stem, rules) for stem in drawn)

@@ -40,6 +40,10 @@ class Column:
         return any(cell and not cell.is_bare and isinstance(cell.symbol.definition, Operation) for cell in self.cells)
 
     @property
+    def is_output(self) -> bool:
+        return any(cell and cell.symbol.name.letter == "P" for cell in self.cells)
+
+    @property
     def bare(self) -> "Column":
         return replace(self, cells=[cell and replace(cell, is_bare=True) for cell in self.cells], uses=())
 

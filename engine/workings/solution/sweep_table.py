@@ -9,6 +9,7 @@ from workings.derivation.worked_tables import ROOM_FOR_FIGURES, column_width, in
 from workings.maths.expr import Name
 from workings.solution.sweep_columns import Column, columns_of
 from workings.solution.swept import Swept
+from workings.solution.trade_off import is_found_by_trial
 
 _MOST_WORKING_ROWS = 16  # in all the tables that come before the results
 _ROOM_FOR_VALUES = 22  # in letters
@@ -21,6 +22,8 @@ class SweepTables(NamedTuple):
 
 def sweep_tables(swept: Swept, introduced: Collection[Name]) -> SweepTables:
     results, steps = columns_of(swept, introduced)
+    if is_found_by_trial(swept):
+        return _by_trial(swept, results, steps)
     if _fits([*steps, *results], swept.axis_label):
         return SweepTables([], [_table(swept, _in_working_order(results, steps))])
     crowded_out = [each for own in _slices(results) for each in own if each not in _with_room(swept, own)]
@@ -31,6 +34,12 @@ def sweep_tables(swept: Swept, introduced: Collection[Name]) -> SweepTables:
         [_table(swept, own, is_working=True) for own in in_groups_that_fit(working, _fits)],
         [_table(swept, own) for own in shown],
     )
+
+
+def _by_trial(swept: Swept, results: Sequence[Column], steps: Sequence[Column]) -> SweepTables:
+    """No arithmetic leads to such a row, so it gives the dispatch that the trials end on, from which the rest follows."""
+    columns = [each.bare for each in (*(step for step in steps if step.is_output), *results)]
+    return SweepTables([], [_table(swept, own) for own in _slices(columns)])
 
 
 def _fits(columns: Sequence[Column], first_heading: str = "") -> bool:
