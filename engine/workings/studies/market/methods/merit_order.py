@@ -171,9 +171,19 @@ def _show_stacks(zone: Balance, sellers: Sequence[Block], buyers: Sequence[Block
 
 
 def _demand_curves(zone: Balance, buyers: Sequence[Block]) -> Text:
-    view, price = zone.view, zone.price.given(None)
-    curves = [Relation(view.quantity(b).given(None), "=", view.response(b, price)) for b in buyers if b.slope]
+    curves = [_demand_curve(zone, block) for block in buyers if block.slope]
     return say("Demand at each price comes from {curves}.", curves=curves) if curves else Text()
+
+
+def _demand_curve(zone: Balance, block: Block) -> Text:
+    """With any limit that the formula would pass at a price where some curve bends."""
+    view, prices, limits = zone.view, bends(zone.movable), []
+    if max(prices) > block.marginal(block.low):
+        limits.append(say("at least {least}", least=view.power(block.low)) if block.low else say("never negative"))
+    if block.high is not None and min(prices) < block.marginal(block.high):
+        limits.append(say("at most {most}", most=view.power(block.high)))
+    curve = Relation(view.quantity(block).given(None), "=", view.response(block, zone.price.given(None)))
+    return say("{curve} (but {limits})" if limits else "{curve}", curve=curve, limits=limits)
 
 
 def _bracket(zone: Balance) -> list[Fraction]:

@@ -6,7 +6,6 @@ from functools import partial
 from workings.case.schema.elements import Generator
 from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Expr, Number, balance, lift, total
-from workings.maths.rounding import exact_places
 from workings.maths.units import Unit
 from workings.optimum.market import Market, PostedBy, demanded
 from workings.studies.accounts import Known
@@ -15,6 +14,7 @@ from workings.studies.market.features import FEATURES, features_of
 from workings.studies.market.features.base import Feature, Result
 from workings.studies.market.results.capacity import enter_capacity_costs
 from workings.studies.market.results.fuel_use import enter_emissions, enter_fuel_use
+from workings.studies.market.steps.marginal_curves import as_one_fraction
 from workings.studies.market.view import Book, View
 from workings.system.blocks import Block, Role, marginal_line
 from workings.system.curves import cost_curve
@@ -206,12 +206,10 @@ def _consumer_value(view: View, name: str) -> Expr | None:
 
 
 def _area_under(view: View, block: Block, quantity: Expr) -> Expr:
-    """In the question's own numbers, where solving its curve for the price gives decimals that never end."""
-    load = view.period.scenario.loads[block.name]
-    if not (load.demand and block.slope) or exact_places(block.slope) is not None:
-        return view.rate(block.intercept) * quantity + Number(block.slope / 2) * quantity**2
-    above_threshold = (load.demand[0] * quantity - quantity**2 / 2) / (load.sensitivity or -load.demand[1])
-    return above_threshold + (load.sensitive_above or 0) * quantity
+    """The integral of the marginal value, in the form in which that is stated."""
+    if parts := as_one_fraction(view, block):
+        return (parts[0] * quantity - quantity**2 / 2) / parts[1]
+    return view.rate(block.intercept) * quantity + Number(block.slope / 2) * quantity**2
 
 
 def enter_values(book: Book, market: Market) -> None:

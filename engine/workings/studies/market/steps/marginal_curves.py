@@ -9,6 +9,7 @@ from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import Line
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Relation, Symbol, figure, lift, symbol, total
+from workings.maths.rounding import exact_places
 from workings.studies.fuel import has_hourly_cost, has_priced_fuel
 from workings.studies.market.view import View
 from workings.system.blocks import Block, Role, marginal_line
@@ -215,6 +216,15 @@ def marginal_as_given(view: View, block: Block, quantity: Expr) -> Expr:
     return (load.demand[0] - quantity) / (load.sensitivity or -load.demand[1]) + (load.sensitive_above or 0)
 
 
+def as_one_fraction(view: View, block: Block) -> tuple[Expr, Expr] | None:
+    """The a and b of a marginal value (a - D) / b, for a demand whose inverse has decimals that never end."""
+    load = view.period.scenario.loads.get(block.name)
+    if not (load and load.demand and block.slope) or exact_places(block.slope) is not None:
+        return None
+    rate = lift(load.sensitivity or -load.demand[1])
+    return figure(load.demand[0] + rate * load.sensitive_above) if load.sensitive_above else lift(load.demand[0]), rate
+
+
 def differentiate_utilities(sheet: Sheet, view: View, blocks: Iterable[Block]) -> None:
     """Turns each utility into a marginal value, unless an earlier step has."""
     lines = []
@@ -248,7 +258,9 @@ def state_marginal_values(sheet: Sheet, view: View, blocks: Iterable[Block]) -> 
         topic = ("value", block.name, block.intercept, block.slope)
         if load and load.demand and block.slope and sheet.first_time(topic):
             demand, value = _curve_symbols(view, block)
-            lines.append(Relation(value, "=", marginal_as_given(view, block, demand), view.marginal_at(block, demand)))
+            given, parts = marginal_as_given(view, block, demand), as_one_fraction(view, block)
+            simplest = (parts[0] - demand) / parts[1] if parts else view.marginal_at(block, demand)
+            lines.append(Relation(value, "=", given, None if simplest == given else simplest))
     if not lines:
         return
     reason = "Solve the demand curve for the price, to get the marginal value."
