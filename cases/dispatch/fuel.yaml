@@ -17,7 +17,7 @@ parts:
     expect: {output.A: 300, price: 31.2, cost: 15926.90, fuel_use.A: 2960}
   - id: b
     marks: 4
-    ask: What is lost by sharing it equally?
+    ask: What is lost by sharing the load equally?
     with: {generators.*.output: 287}
     compare: a
     find: [change.cost]
@@ -32,4 +32,7 @@ parts:
         Gas: {capacity: 600, fuel: {price: 24, efficiency: 0.6, emissions: 0.2}}
     solve_for: {path: carbon_price, from: 0, to: 100, until: 'this[marginal_cost.Coal] >= this[marginal_cost.Gas]'}
     find: [threshold]
+    conclusion: >
+      Gas displaces coal once carbon costs more than {{ this[threshold] }} $/t. Its fuel is the dearer, but it emits less
+      for each MWh, so the carbon price closes the gap.
     expect: {threshold: 24.545}

@@ -93,7 +93,7 @@ def solved_chart(market: Market, view: View, free_quantity: Fraction | None) -> 
 
 def show_charts(sheet: Sheet, figures: Sequence[Figure]) -> None:
     has_areas = all(isinstance(panel, Chart) and panel.areas for figure in figures for panel in figure.panels)
-    words = "{figures} {figures:shows|show} this result on the supply and demand curves, with the surpluses shaded."
+    words = "{figures} {figures:shows|show} the curves and surpluses."
     if not has_areas:
         words = "{figures} {figures:shows|show} this result on the supply and demand curves."
     sheet.exhibit(
