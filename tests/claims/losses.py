@@ -40,6 +40,12 @@ CASES = [
     with_a_twist(8),
     TWO | {"periods": 2, "parts": [{"find": ["price"], "with": {"generators.A.ramp": 50}}]},
     random_chain(5),
+    {
+        "buses": [1, 2],
+        "lines": {"1-2": {"loss_factor": 0.001}},
+        "generators": {"A": {"bus": 1, "marginal_cost": "10 + 0.1 P"}, "B": {"bus": 2, "marginal_cost": 40}},
+        "loads": {"D": {"bus": 2, "demand": 100}},
+    },
 ]
 
 
@@ -211,3 +217,17 @@ def those_outputs_gain_most(statement, place):
 def the_spare_condition_holds_at_the_optimum(statement, place):
     chain = statement.about
     assert float(chain.gap(Fraction(statement.slots["root"].value))) == approx(0, abs=TINY)
+
+
+@checks("lossless.running")
+def is_the_cheapest_as_one_market(statement, place):
+    view, buses = statement.about
+    blocks = [(block, view.quantity(block).value) for block in view.period.blocks_at(buses)]
+    need = sum(load.demand for load in view.period.fixed_at(buses))
+    assert sum(block.sign * amount for block, amount in blocks) == approx(need)
+    # Whatever could add to the supply costs at least as much as whatever could take from it.
+    can_add = [b.marginal(amount) for b, amount in blocks if amount != (b.high if b.sign > 0 else b.low)]
+    can_take = [b.marginal(amount) for b, amount in blocks if amount != (b.low if b.sign > 0 else b.high)]
+    assert all(more >= less - TINY for more in can_add for less in can_take)
+    if not any(block.is_store for block, _ in blocks):
+        assert sum(each.value for each in statement.slots["amounts"]) == approx(sum(amount for _, amount in blocks))

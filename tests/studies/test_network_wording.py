@@ -122,7 +122,10 @@ def test_a_sweep_that_moves_nothing_says_so_of_every_result():
 
 def test_the_first_round_gives_the_units_that_never_move_too():
     units = {"A": (1, "10 + 0.1 P"), "B": (2, "15 + 0.1 P", 75), "wind": (2, 0, 20)}
-    assert "wind at 20 MW" in text_of(market({"1-2": {"loss_factor": 0.001}}, units, {2: 200}))
+    text = " ".join(text_of(market({"1-2": {"loss_factor": 0.001}}, units, {2: 200})).split())
+    start = text.split("So the dispatch with no losses has")[1].split("Start from")[0]
+    assert "wind" in start
+    assert "20 MW" in start
 
 
 def test_load_that_cannot_be_served_is_not_given_a_cost():

@@ -9,6 +9,7 @@ from workings.optimum.programme import Key
 from workings.studies.market.features import features_of
 from workings.studies.market.methods.islands import Stage, is_cited, is_cited_but_for_slack, open_mesh, topic
 from workings.studies.market.methods.line_factors import solve_by_factors
+from workings.studies.market.methods.lossless_start import open_without_losses
 from workings.studies.market.methods.method import Island, Method, Solve
 from workings.studies.market.methods.regions import Regions
 from workings.studies.market.steps.binding import state_binding
@@ -18,7 +19,7 @@ from workings.studies.market.steps.flows import note_idle_limits
 from workings.studies.market.steps.limit_check import check_held
 from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.price_range import tabulate_ranges
-from workings.studies.market.steps.rounds import find_binding
+from workings.studies.market.steps.rounds import Opener, find_binding
 from workings.studies.market.steps.rows import opportunity_costs
 from workings.studies.market.view import View
 from workings.system.network import Network
@@ -44,7 +45,8 @@ class OptimalityConditions(Method[Island]):
         if island.network.is_lossy and is_cited_but_for_slack(island):
             return
         regions = Regions(view, island.network)
-        conditions = _gather(sheet, [regions], Limits([view], limit_name, island.network))
+        opener = partial(open_without_losses, island, solve) if island.network.is_lossy else None
+        conditions = _gather(sheet, [regions], Limits([view], limit_name, island.network), opener=opener)
         if not solve_by_factors(sheet, regions, conditions):
             conditions.solve(sheet, view)
         regions.finish(sheet)
@@ -65,14 +67,16 @@ def gather_conditions(
     return _gather(sheet, regions, Limits(views, limit_name, sized=sized), is_known), regions
 
 
-def _gather(sheet: Sheet, regions: Sequence[Regions], limits: Limits, is_known: bool = False) -> Conditions:
+def _gather(
+    sheet: Sheet, regions: Sequence[Regions], limits: Limits, is_known: bool = False, opener: Opener | None = None
+) -> Conditions:
     _state_principle(sheet, regions)
     for region in regions:
         region.units.state_curves(sheet)
     if is_known:
         state_binding(sheet, limits, Text())
     else:
-        find_binding(sheet, limits, partial(_of_round, island=limits.island))
+        find_binding(sheet, limits, partial(_of_round, island=limits.island), opener)
     conditions = Conditions()
     for region in regions:
         region.add_all(sheet, conditions)

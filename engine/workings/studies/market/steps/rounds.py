@@ -1,6 +1,6 @@
 """Shows how the binding limits are found: hold the worst broken limit, solve again, and release what no longer binds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -12,7 +12,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, headed, table
 from workings.derivation.text import Text, capitalised, listing, say, sentences
 from workings.maths.expr import Number
-from workings.optimum.active_set import Bound, NoRounds, Round, Search
+from workings.optimum.active_set import Bound, NoRounds, Round, Search, Values
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.keys import FLOW
 from workings.studies.market.steps.binding import line_words, state_binding
@@ -63,6 +63,7 @@ JUST_MET = Claim(
 )
 _MOST_IN_WORDS = 2  # changes to what is held
 _MOST_AMOUNTS_IN_WORDS = 6
+Opener = Callable[[Values], bool]  # works the first round, which has these values, if it can
 
 
 class Trial(NamedTuple):
@@ -75,12 +76,14 @@ class Trial(NamedTuple):
     amounts: Sequence[Amount] = ()
 
 
-def find_binding(sheet: Sheet, limits: Limits, gather: Gather) -> None:
+def find_binding(sheet: Sheet, limits: Limits, gather: Gather, opener: Opener | None = None) -> None:
     """The steps that lead from a merit order to the limits that the best dispatch reaches."""
     search = limits.search
     reached = (b.key for b in search.reached(search.answer) if (b.key.kind, b.key.name) != (FLOW, limits.sized))
     if all(search.programme.variables[key].is_fixed for key in reached):
-        if fixed := line_words(limits):
+        if _could_idle_a_unit(limits):
+            state_binding(sheet, limits, say("Try every unit between its limits; the outputs below bear this out."))
+        elif fixed := line_words(limits):
             sheet.set_up("regime", fixed)
         return
     try:
@@ -89,6 +92,8 @@ def find_binding(sheet: Sheet, limits: Limits, gather: Gather) -> None:
         state_binding(sheet, limits, say("Try the following dispatch, and check it at the end."))
         return
     rounds = story.rounds
+    if opener and not story.is_started and opener(rounds[0].values):
+        story = replace(story, is_started=True)
     _state_rules(sheet, story)
     named = [bound for each in rounds for bound in each.added]
     if story.workings:
@@ -101,6 +106,13 @@ def find_binding(sheet: Sheet, limits: Limits, gather: Gather) -> None:
         state_binding(sheet, limits, story.ending() if rounds[-1].is_tied else story.coincidence())
     reliefs = [(last, each) for last, each in pairwise(rounds) if each.added and story.needs_relief(each)]
     compare_releases(sheet, limits, story.search, reliefs)
+
+
+def _could_idle_a_unit(limits: Limits) -> bool:
+    """Whether lossy lines join more units than buses, so that it does not go without saying that all are marginal."""
+    network = limits.island
+    movable = sum(not block.is_pinned for block in limits.blocks.values())
+    return network is not None and network.is_lossy and movable > len(network.buses)
 
 
 def _story_of(sheet: Sheet, limits: Limits, gather: Gather) -> "_Story":

@@ -246,6 +246,5 @@ class Iteration:
 
 
 def is_smooth(plant: Plant) -> bool:
-    """Whether the quantities follow the price without a jump at the answer, and none runs off without end."""
-    is_endless = any(block.high is None for block in filter(plant.is_level, plant.blocks))
-    return bool(plant.free) and not any(map(plant.is_level, plant.free)) and not is_endless
+    """Whether the quantities follow the price without a jump at the answer."""
+    return bool(plant.free) and not any(map(plant.is_level, plant.free))
