@@ -22,7 +22,7 @@ EDITS = {
     "networks/three-bus.yaml": ("default: 270", lambda n: f"default: {270 + n}"),
     "investment/two-regions.yaml": ("demand: 420", lambda n: f"demand: {420 + n}"),
 }
-_PAUSE = 0.5  # seconds between saves, as nobody types faster
+_PAUSE = 1  # seconds from a view to the next save
 _LONGEST_WAIT = 120
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 

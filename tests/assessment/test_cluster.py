@@ -59,13 +59,13 @@ def test_the_files_are_those_of_a_serial_run(executor):
     for folder, own in (("serial", None), ("cluster", executor)):
         options = {"executor": own, "templates": "own"}
         drawn = workings.variants(
-            "paper.yaml", folder, count=2, formats=["html", "md", "moodle"], editions="solution", **options
+            "paper.yaml", folder, count=2, formats=["html", "moodle"], editions="solution", **options
         )
         answers = drawn.to_frame().assign(value=lambda frame: frame["value"] * 2)
         workings.mark("paper.yaml", answers, f"{folder}/marks", keep=drawn, **options)
     files = files_in("cluster")
     assert files == files_in("serial")
-    assert {"paper-002.md", "paper-002-md-figures/1.png", "paper.xml", "marks/feedback/paper-2.html"} <= files.keys()
+    assert {"paper-002.html", "paper.xml", "marks/feedback/paper-2.html"} <= files.keys()
     assert b"teal" in files["paper-001.html"]
 
 

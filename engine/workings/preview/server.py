@@ -31,6 +31,7 @@ _POLICY = (
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 _LONGEST_WAIT = 25  # seconds, before a viewer that is waiting for a save must ask again
+_PAUSE = 0.2  # seconds
 
 
 def listen(port: int | None) -> socket.socket:
@@ -48,7 +49,7 @@ class Preview(uvicorn.Server):
     def __init__(self, session: Session, edition: str) -> None:
         self._session, self._edition = session, edition
         self._news, self._stop = asyncio.Event(), asyncio.Event()
-        self._has_frozen = False
+        self._views_asked, self._has_frozen = 0, False
         app = Starlette(
             routes=[Route("/", self._page), Route("/view", self._update), Route("/saves", self._wait)],
             # A page elsewhere can point its own name at this address, but cannot hide that name.
@@ -71,6 +72,7 @@ class Preview(uvicorn.Server):
             self._news = asyncio.Event()
 
     def _view(self, request: Request) -> tuple[str, int, View]:
+        self._views_asked += 1
         query, count = request.query_params, self._session.saves
         edition = query["edition"] if query.get("edition") in EDITIONS else self._edition
         values = {key.removeprefix("set."): value for key, value in query.items() if key.startswith("set.")}
@@ -102,8 +104,12 @@ class Preview(uvicorn.Server):
             return _refusal()
         return JSONResponse(asdict(self._view(request)[2]), headers=_HEADERS, background=BackgroundTask(self._tidy))
 
-    def _tidy(self) -> None:
-        """Frees earlier builds once a view has been sent, since the command seldom collects garbage by itself."""
+    async def _tidy(self) -> None:
+        """Frees earlier builds in the pause after a view, since the command seldom collects garbage by itself."""
+        asked = self._views_asked
+        await asyncio.sleep(_PAUSE)
+        if asked != self._views_asked:
+            return  # a slider is being dragged
         gc.collect()
         if not self._has_frozen:
             gc.freeze()  # or each collection would walk the libraries' own objects
