@@ -187,6 +187,7 @@ def growth(rounds: int, folder: Path) -> Table:
             "hydrothermal": study("periods, hydrothermal", sized_studies.hydrothermal, 24),
             "appraisal": study("years, `appraisal`", sized_studies.appraisal, 10),
             "solve_for": study("units, `solve_for`", sized_studies.solve_for, 10),
+            "limit": study("buses, `solve_for` a limit", sized_studies.largest_load, 10),
             "students": partial(row, "students, `mark`", marked, CLASS_SIZE // 10),
         },
     )

@@ -122,3 +122,9 @@ def solve_for(units: int) -> Data:
         "loads": {"town": {"demand": 100 * units}},
         "parts": [{"solve_for": search}],
     }
+
+
+def largest_load(buses: int) -> Data:
+    """The most that one bus of the ring can take."""
+    search = {"path": "loads.D2.demand", "from": 0, "to": 1000, "until": "impossible"}
+    return with_buses(buses) | {"parts": [{"solve_for": search}]}

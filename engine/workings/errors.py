@@ -3,8 +3,9 @@
 import difflib
 import logging
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 MOST_PROBLEMS = 100
 _MOST_CHOICES = 20
@@ -61,6 +62,26 @@ class CaseError(WorkingsError):
 
 class NoSolution(WorkingsError):
     """The case is valid, but it is impossible or cannot be priced soundly."""
+
+    _why: Callable[[], str]
+
+    @classmethod
+    def explained_by(cls, why: Callable[[], str]) -> "NoSolution":
+        """One whose cause is found only if it is read. That can take a solve, and a search reads few of its failures."""
+        error = cls()
+        del error.problems
+        error._why = why
+        return error
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:  # type: ignore[override]
+        try:
+            return (Problem(self._why()),)
+        except NoSolution as error:
+            return error.problems
+
+    def __reduce__(self) -> tuple[type, tuple[Problem, ...]]:
+        return type(self), self.problems
 
 
 class Disagreement(WorkingsError):

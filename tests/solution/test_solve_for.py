@@ -7,6 +7,7 @@ import pytest
 import workings
 from backward_cases import random_backward
 from support import html_of, results_of, text_of
+from workings.optimum import dispatch
 from workings.solution.explain import explain
 from workings.solution.solve_for.ratio import confirmed_fit, simplest_between
 from workings.solution.solve_for.working import STATED
@@ -124,6 +125,15 @@ def test_past_hand_size_the_value_is_found_and_checked():
     solution = workings.solve(asking(UNITS | {"generators": units}, LOAD, 5, 595, "this[cost] >= 5675"))
     assert solution._solved.parts["a"].threshold.value == pytest.approx(255)
     assert step_ids(solution) == [STATED, "both-sides"]
+
+
+def test_past_hand_size_a_limit_is_round_and_few_failures_are_diagnosed(monkeypatch, caplog):
+    diagnosed, diagnose = [], dispatch.why_infeasible
+    monkeypatch.setattr(dispatch, "why_infeasible", lambda *given: diagnosed.append(given) or diagnose(*given))
+    units = {f"G{n}": {"bus": 1, "marginal_cost": f"{10 + n} + 0.05 P", "capacity": 10} for n in range(300)}
+    case = LINK | {"generators": units, "lines": {"1-2": {"capacity": 200}}}
+    solution = workings.solve(asking(case, LOAD, 0, 1000, "impossible"))
+    assert (solution["a"]["threshold"], caplog.messages, len(diagnosed) < 3) == (200, [], True)
 
 
 def test_a_loss_formula_gives_the_coordination_equations():

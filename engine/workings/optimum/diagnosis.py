@@ -51,7 +51,8 @@ def _causes(system: System) -> Iterator[str]:
     for constraint in constraints:
         yield from constraint.impossibilities(system)
     try:
-        nearest = find_optimum(_with_slack(system), "last", system.suits_fractions)
+        # With no costs the whole network is one tie, which only the sparse method settles in step with its size.
+        nearest = find_optimum(_with_slack(system), "last", system.suits_fractions, is_long=not system.suits_fractions)
     except Infeasible:
         yield _contradiction(system)
         return

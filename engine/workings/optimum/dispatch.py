@@ -95,7 +95,7 @@ def _solve(system: System, is_held: bool) -> tuple[System, Optimum]:
             formulate(held), scenario.price_rule, system.suits_fractions, is_long=scenario.is_long
         )
     except Infeasible:
-        raise NoSolution(why_infeasible(system, is_held)) from None
+        raise NoSolution.explained_by(lambda: why_infeasible(system, is_held)) from None
     except Unbounded:
         raise NoSolution(why_unbounded(system)) from None
 

@@ -26,6 +26,8 @@ _MOST_SOLVES = 200
 _NEAR = Fraction(1, 10**5)  # of the value's size: how close the two confirming solves are
 _SAME = Fraction(1, 10**13)
 _RESOLUTION = Fraction(1, 10**10)  # of a bisection that no curve guides
+# Past hand size, the solver cannot tell a case that is only just impossible from one that is only just possible.
+_RESOLUTION_OF_LIMIT = Fraction(1, 10**6)
 JUMP = Fraction(1, 10**8)  # sides that differ by more than this share have not met
 
 
@@ -164,10 +166,11 @@ def _narrowed(unknown: Unknown, before: Probe, after: Probe) -> _Crossing:
     """Each round tries a root of a fitted curve, or halves the bracket if the last few rounds have not."""
     since, brackets = before, list[tuple[Fraction, Fraction]]()
     steps_from_an_edge = 0  # many mean that the two sides are equal over a whole range, whose points are not roots
+    is_rough = unknown.seeks_limit and before.outcome is not None and not before.outcome.is_hand_sized
     while True:
         low, high = sorted((before.value, after.value))
         size = nearness(unknown, low) / _NEAR
-        if high - low < _RESOLUTION * size:
+        if high - low < (_RESOLUTION_OF_LIMIT if is_rough else _RESOLUTION) * size:
             return _Crossing(unknown.at(simplest_between(low, high)), before, after)
         brackets.append((low, high))
         is_slow = len(brackets) > _PATIENCE and 2 * (high - low) > brackets[-_PATIENCE][1] - brackets[-_PATIENCE][0]
