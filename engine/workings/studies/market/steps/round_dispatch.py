@@ -62,11 +62,19 @@ class RoundDispatch(RoundWorking):
             and not (self.search.programme.curves and self.before is None)  # the first round leaves the losses out
             and all(bound.key in known for bound in (*self.round.held, *self.breaches))
             and all(bound.key in self.limits.blocks or bound.key.kind in kinds for bound in self.breaches)
+            and not self._has_unseen_term
             # The conditions of a dispatch take it that these are within their limits.
             and not any(b.key.kind == SPILL or (b.key.kind, b.key.period) == (LEVEL, last) for b in self.round.broken)
             and not any(self.round.values[key] < 0 for key in self.search.own if key.kind == SPARE)
             and not any(value for key, value in self.round.values.items() if key.kind == WASTE)
         )
+
+    @property
+    def _has_unseen_term(self) -> bool:
+        """Whether a held total has an unknown that comes out at zero, which its equation would leave out."""
+        limits = self.search.programme.rows
+        totals = (limits[b.key] for b in self.round.held if b.key.kind.is_total and b.key in limits)
+        return any(key in self.free and not self.round.values[key] for row in totals for key in row.terms)
 
     def _subjects(self, period: str) -> Iterator[Text]:
         yield from super()._subjects(period)
