@@ -59,6 +59,7 @@ class Style:
     answer_space: bool = False
     tolerance: Fraction = Fraction(1, 100)  # of an answer's size, for marking
     is_brief: bool = False
+    all_fractions: bool = False  # whether a ratio such as 1/2 is a fraction too, to match the rest of its table
     working_places: Mapping[str, int] = field(default_factory=dict)  # within one part, by `figure_key`
 
     def answer_lines(self, part: "PartText") -> int:
@@ -91,8 +92,9 @@ class Style:
         if leaf.unit != RATIO:
             return None
         value = leaf.value
-        simple = isinstance(value, Fraction) and value.denominator <= _LARGEST_DENOMINATOR and -2 < value < 2
-        return Fraction(value) if simple and exact_places(value) is None else None
+        if not isinstance(value, Fraction) or not 1 < value.denominator <= _LARGEST_DENOMINATOR or not -2 < value < 2:
+            return None
+        return value if self.all_fractions or exact_places(value) is None else None
 
     def printed(self, leaf: Leaf, extra: int = 0) -> Fraction:
         """The value that a reader sees."""

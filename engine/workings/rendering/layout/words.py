@@ -11,7 +11,7 @@ from workings.derivation.text import Maths, Stated, Text
 from workings.document.prose import Prose
 from workings.maths.expr import Number, Relation, Symbol, figure, magnitude
 from workings.maths.rounding import exact_places, round_half_away
-from workings.maths.units import Unit
+from workings.maths.units import RATIO, Unit
 from workings.rendering.maths.notation import (
     Node,
     Notation,
@@ -126,6 +126,7 @@ class SetTable(NamedTuple):
 def set_table(style: Style, table: Table) -> SetTable:
     """The table ready to print. The numbers of a column share their decimals, so that they align on the point."""
     table = as_printed(table)
+    style = _with_like_ratios(style, table)
     columns = [[row[n] for row in table.rows] for n in range(len(table.head))]
     places = [shared_places(style, column, table.is_given) for column in columns]
     rows = [
@@ -138,6 +139,16 @@ def set_table(style: Style, table: Table) -> SetTable:
     head = [tuple(pieces(style, text)) for text in table.head]
     is_numeric = [any(map(_starts_with_number, column)) for column in columns]
     return SetTable(head, rows, is_numeric, tuple(pieces(style, table.caption)))
+
+
+def _with_like_ratios(style: Style, table: Table) -> Style:
+    """Where one ratio in a table needs a fraction, and all the others can be simple ones, they are."""
+    cells = (cell.symbol if isinstance(cell, Worked) else cell for row in table.rows for cell in row)
+    ratios = [cell for cell in cells if not isinstance(cell, Text) and cell.unit == RATIO and cell.value % 1]
+    if table.is_given or not any(map(style.as_fraction, ratios)):
+        return style
+    alike = replace(style, all_fractions=True)
+    return alike if all(map(alike.as_fraction, ratios)) else style
 
 
 def as_printed(table: Table) -> Table:

@@ -252,6 +252,8 @@ def _slashed(node: Node) -> Node:
     """The node with its simple fractions written with a slash, as they are inside another fraction."""
     if node.kind == "fraction" and node.text == SIMPLE:
         return row(node.children[0], Node("sign", "/"), node.children[1])
+    if node.kind == "brackets":
+        return Node(node.kind, node.text, tuple(map(_slashed, node.children)))
     if node.kind == "row":
         inner = [
             Node("brackets", "(", (_slashed(c),))
@@ -298,11 +300,8 @@ def worked_node(style: Style, symbol: Symbol) -> Node:
     """Just the numbers and the result, for a table's cell."""
     forms = forms_of(style, symbol)
     result = Notation(style, numbers=True)(symbol)
-    return (
-        _slashed(row(forms[-1], operator("="), result))
-        if forms and forms[-1] != result and not has_letters(forms[-1])
-        else result
-    )
+    is_worked = forms and forms[-1] != result and not has_letters(forms[-1])
+    return _slashed(row(forms[-1], operator("="), result) if is_worked else result)
 
 
 def has_letters(node: Node) -> bool:
