@@ -7,6 +7,7 @@ from itertools import permutations
 from pytest import approx
 
 from checking import SMALL, checks
+from workings.errors import NoSolution
 from workings.maths.expr import Number
 from workings.optimum.dispatch import dispatch
 from workings.optimum.keys import block_key
@@ -25,6 +26,7 @@ CASES = [
     triangle(find=["zone_price"]),
     triangle({"lines.*.capacity": None}, None),
     triangle({"generators.B.capacity": 40}),
+    triangle({"lines.1-2.capacity": 80}),
     triangle({"generators.B.marginal_cost": 10, "lines.1-3.capacity": 140, "loads.City.demand": 270}),
     triangle({"generators.B.marginal_cost": 30, "lines.2-3.capacity": None}),
     triangle({"periods": 4, "loads.City.demand": [150, 400, 300, 100]}),
@@ -151,6 +153,42 @@ def _(statement, place):
     ]
 
 
+@checks("zonal.worst-first")
+def _(statement, place):
+    turn = statement.about
+    *_, second, first = sorted(abs(flow) - line.capacity for line, flow in turn.start.flows.items())
+    assert second > 0
+    assert abs(turn.start.flows[turn.target]) - turn.target.capacity == first
+
+
+def net_cost_with(view, line, extra):
+    """Of the nodal market in this period with more capacity on a line, or None if nothing then fits."""
+    network = view.period.network
+    lines = tuple(replace(each, capacity=each.capacity + extra) if each == line else each for each in network.branches)
+    period = replace(view.period, network=replace(network, branches=lines))
+    try:
+        found = dispatch(replace(view.dispatch.system, periods=(period,)))
+    except NoSolution:
+        return None
+    return net_cost(view, replace(view, dispatch=found))
+
+
+@checks("zonal.backing-off")
+def _(statement, place):
+    view, lines = statement.about
+    for line in lines:
+        tighter = net_cost_with(view, line, -SMALL)
+        assert tighter is None or tighter > net_cost(view, view)
+
+
+@checks("zonal.just-full")
+def _(statement, place):
+    view, lines = statement.about
+    for line in lines:
+        assert abs(view.flow(line).value) == line.capacity
+        assert net_cost_with(view, line, 1) == approx(net_cost(view, view))
+
+
 @checks("zonal.move-saves")
 def _(statement, place):
     turn = statement.about
@@ -217,7 +255,7 @@ def _(statement, place):
         assert nodal.price(block.bus, view.period) == block.marginal(amount)
 
 
-@checks("zonal.supporting")
+@checks("zonal.supporting", "zonal.worth")
 def _(statement, place):
     view, buses = statement.about
     for block in view.period.blocks_at(buses):

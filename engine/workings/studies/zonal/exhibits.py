@@ -9,7 +9,7 @@ from workings.derivation.mentions import lines, refer_to
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, Table, Worked, headed, left_out, table
 from workings.derivation.text import Text, plain, say
-from workings.maths.expr import Expr, Symbol, figure, total
+from workings.maths.expr import Expr, Symbol, figure, symbol, total
 from workings.maths.units import Unit
 from workings.studies.market.exhibits.one_line import busbar, described
 from workings.studies.market.steps.flows import carried
@@ -41,7 +41,7 @@ _ADDS_UP = Claim(
 )
 _LIKE_FOR_LIKE = Claim(
     "zonal.like-for-like",
-    "Both designs end at the same dispatch, and so at the same cost of {cost}. They differ only in what each party receives, "
+    "Both designs end at the same dispatch, and so at the same cost of {cost}. They can differ only in what each party receives, "
     "and the gains add up to zero.",
     when="the nodal market costs the same as the final dispatch, and the gains in the table add up to zero",
 )
@@ -118,7 +118,12 @@ def show_money(sheet: Sheet, stages: Stages, ledger: Ledger) -> None:
     )
     rows.append(row(say("The operator"), ledger("operator_income"), 1, *kept))
     shown = _money_table(["Day ahead", "Redispatch", "Uplift", "In all"], rows, unit)
-    sheet.calculation("money", _ADDS_UP(stages), shown, aim="Add up each party's money over the two stages")
+    reason = _ADDS_UP(stages) + say(
+        "In all, a generator receives its revenue {revenue:sym}, and a load makes its payment {payment:sym}.",
+        revenue=symbol("R"),
+        payment=symbol("Pay"),
+    )
+    sheet.calculation("money", reason, shown, aim="Add up each party's money over the two stages")
 
 
 def show_comparison(sheet: Sheet, stages: Stages, ledger: Ledger) -> None:

@@ -4,26 +4,24 @@ from collections.abc import Sequence
 
 from workings.derivation.citations import citation
 from workings.derivation.claims import Claim
-from workings.derivation.condition import Condition
-from workings.derivation.equations import solve_conditions
 from workings.derivation.graph import finds
 from workings.derivation.sheet import ABOVE, Sheet
 from workings.derivation.text import say
-from workings.maths.expr import Expr, symbol, total
-from workings.maths.linear import Echelon
+from workings.maths.expr import symbol
 from workings.studies.market.methods.islands import Stage, is_cited, topic
 from workings.studies.market.methods.method import Island
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.price_range import explain_zone_price, tabulate_ranges
 from workings.studies.market.steps.transfer_factors import Factors, derive_factors
 from workings.studies.market.view import View, place, subject
+from workings.studies.zonal.shadow_prices import Margins
 from workings.studies.zonal.stages import Hour
 from workings.system.blocks import Block
-from workings.system.network import Branch, Network
+from workings.system.network import Network
 
 _SAME_DISPATCH = Claim(
     "zonal.same-dispatch",
-    "A nodal market minimises cost on the real network, just as the redispatch does, so the final dispatch clears it too.",
+    "A nodal market {seeks} on the real network, just as the redispatch does, so the final dispatch clears it too.",
     when="the nodal market's dispatch costs the same as the final one",
 )
 _MARGINAL = Claim(
@@ -46,7 +44,8 @@ _ONE_PRICE = Claim(
 def work_nodal_prices(sheet: Sheet, hour: Hour) -> None:
     view = hour.final
     if sheet.first_time("nodal comparison"):
-        sheet.principle("nodal", _SAME_DISPATCH(hour), aim="Price the final dispatch bus by bus")
+        seeks = say("maximises welfare" if view.dispatch.system.has_responsive_load else "minimises cost")
+        sheet.principle("nodal", _SAME_DISPATCH(hour, seeks=seeks), aim="Price the final dispatch bus by bus")
     found = {(line.name, line.value) for step in sheet.steps for line in finds(step)}
     for island in view.period.network.islands:
         prices = list(dict.fromkeys(map(view.price, island.buses)))
@@ -61,9 +60,8 @@ def work_nodal_prices(sheet: Sheet, hour: Hour) -> None:
 
 
 def _work_island(sheet: Sheet, view: View, island: Network) -> None:
-    marginal = {block.bus: block for block in reversed(view.period.blocks_at(island.buses)) if view.is_free(block)}
-    setters = [bus for bus in island.buses if bus in marginal]
-    full = [line for line in view.full_lines if line in island.branches]
+    margins = Margins(view, Factors.of(island, view.dispatch.system.slack(island.buses)))
+    marginal, full, setters = margins.marginal, margins.full, list(margins.marginal)
     if setters:
         _price_at_margins(sheet, view, [marginal[bus] for bus in (setters[:1] if view.has_one_zone else setters)])
     elif not full:
@@ -72,15 +70,13 @@ def _work_island(sheet: Sheet, view: View, island: Network) -> None:
     others = [bus for bus in island.buses if bus not in setters]
     if not others or view.has_one_zone:
         return
-    binding = [line for line in full if view.shadow_price(line).value]
     is_open = bool(full) and any(view.dispatch.price_range(bus, view.period) for bus in others)
-    factors = Factors.of(island, view.dispatch.system.slack(island.buses))
-    if is_open or not _fix_the_prices(factors, setters, binding):
+    if is_open or (full and not margins.are_fixed):
         tabulate_ranges(sheet, [view], island.buses)
         reason = _SUPPORTING((view, island.buses))
         sheet.decision("supporting", reason, *map(view.price, others), aim="Find prices that support the dispatch")
-    elif binding:
-        _by_shadow_prices(sheet, view, factors, setters, binding)
+    elif margins.binding:
+        _by_shadow_prices(sheet, margins)
     else:
         same = (view.price(bus).equal_to(view.price(setters[0])) for bus in others)
         sheet.calculation("one-price", _ONE_PRICE((view, island.buses), buses=place(island.buses)), *same)
@@ -96,28 +92,9 @@ def _price_at_margins(sheet: Sheet, view: View, marginal: Sequence[Block]) -> No
     sheet.decision("marginal-prices", reason, *own, aim="Let each marginal unit set the price at its own bus")
 
 
-def _fix_the_prices(factors: Factors, known: Sequence[str], binding: Sequence[Branch]) -> bool:
-    """Whether the prices at these buses give every shadow price."""
-    equations = Echelon[str]()
-    for bus in known[1:]:
-        gaps = {line.name: factors.values[line.name][known[0]] - factors.values[line.name][bus] for line in binding}
-        equations.add({name: gap for name, gap in gaps.items() if gap})
-    return bool(known) and len(equations.rows) == len(binding)
-
-
-def _by_shadow_prices(
-    sheet: Sheet, view: View, factors: Factors, known: Sequence[str], binding: Sequence[Branch]
-) -> None:
+def _by_shadow_prices(sheet: Sheet, margins: Margins) -> None:
+    view, factors, base = margins.view, margins.factors, margins.base
     derive_factors(sheet, factors.network, factors.slack, view.units.power_unit)
-    base = factors.slack if factors.slack in known else known[0]
-
-    def price_at(bus: str) -> Expr:
-        gaps = (
-            (factors(line, base, view.direction(line)) - factors(line, bus, view.direction(line)), line)
-            for line in binding
-        )
-        return view.price(base) + total(gap * view.shadow_price(line) for gap, line in gaps if gap.value)
-
     why = say(
         "Sending 1 {unit} from bus {base} to another bus adds the difference between their factors to a full line's flow, "
         "counted the way that it runs. The price there is higher by that times the line's shadow price {shadow:sym}.",
@@ -125,12 +102,7 @@ def _by_shadow_prices(
         base=base,
         shadow=symbol("μ"),
     )
-    aim = "Find the shadow prices from the marginal units' prices"
-    conditions = [
-        Condition(f"price.{bus}", why, view.price(bus), price_at(bus), is_stated=True, aim=aim)
-        for bus in known
-        if bus != base
-    ]
-    solve_conditions(sheet, conditions, [view.shadow_price(line) for line in binding])
-    others = [view.price(bus).equal_to(price_at(bus)) for bus in factors.network.buses if bus not in known]
+    margins.find_shadows(sheet, {bus: view.price(bus) for bus in margins.marginal}, why)
+    buses = (bus for bus in factors.network.buses if bus not in margins.marginal)
+    others = [view.price(bus).equal_to(margins.carried(view.price(base), bus)) for bus in buses]
     sheet.calculation("prices", "The same rule gives the other prices.", *others, aim="Find the other nodal prices")

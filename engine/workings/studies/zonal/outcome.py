@@ -169,7 +169,7 @@ class ZonalOutcome(Outcome):
 
     def _work_for(self, sheet: Sheet, exhibit: str) -> None:
         """The figures in its table that the document lacks. What this part has just found needs no citing."""
-        entries = (e for e in self.ledger.entries.values() if e.stem in _SHOWN[exhibit] and not e.period)
+        entries = (e for e in self.ledger.entries.values() if e.stem in _SHOWN[exhibit] and _is_tabulated(e))
         start = len(sheet.steps)
         work_from_roots(sheet, self, [entry for entry in entries if not source_of(sheet, self, entry)])
         sheet.steps[start:] = [s for s in sheet.steps[start:] if s.items or s.heading or ABOVE not in s.reason.pieces]
@@ -186,6 +186,12 @@ class ZonalOutcome(Outcome):
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         return Verdict(self.stages, self.ledger, {*(entry.stem for entry in asked), *self._exhibited}).conclusion()
+
+
+def _is_tabulated(entry: Entry) -> bool:
+    """The tables have no total of the parties' money, and need no working for a party that is not moved."""
+    is_total = entry.stem in ("revenue", "payment", "redispatch_payment") and not entry.name
+    return not (entry.period or is_total or (entry.stem == "redispatch_payment" and not entry.symbol.value))
 
 
 def _last_stage(needed: Sequence[Entry]) -> Stage | None:

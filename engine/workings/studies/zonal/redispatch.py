@@ -13,6 +13,7 @@ from workings.studies.market.methods.method import Island
 from workings.studies.market.steps.flows import cited_flows, show_within_limits, work_flows
 from workings.studies.market.steps.transfer_factors import Factors, derive_factors
 from workings.studies.market.view import View
+from workings.studies.zonal.least_cost import show_least_cost
 from workings.studies.zonal.moves import plan_turns
 from workings.studies.zonal.stages import Hour, Stages
 from workings.studies.zonal.turns import TurnWriter
@@ -29,11 +30,6 @@ _AS_BEFORE = Claim(
     "zonal.as-before",
     "The redispatch ends at the least-cost dispatch of the real network, which neither the zones nor their limits affect.",
     when="the final dispatch costs as little as the nodal market's",
-)
-_IS_LEAST = Claim(
-    "zonal.is-least",
-    "No further move saves money without breaking a limit, so this is the least-cost redispatch.",
-    when="the dispatch costs as little as the nodal market's",
 )
 _LEAST_MOVED = Claim(
     "zonal.least-moved",
@@ -96,7 +92,8 @@ def _keep_schedule(sheet: Sheet, hour: Hour) -> None:
 
 def _work_island(sheet: Sheet, stages: Stages, hour: Hour, island: Network) -> None:
     view, slack = hour.final, stages.system.slack(island.buses)
-    turns = plan_turns(hour, Factors.of(island, slack))
+    factors = Factors.of(island, slack)
+    turns = plan_turns(hour, factors)
     if turns is None:
         _by_optimal_power_flow(sheet, stages, hour, island)
         return
@@ -107,9 +104,7 @@ def _work_island(sheet: Sheet, stages: Stages, hour: Hour, island: Network) -> N
     work_flows(sheet, view, island, by_factors=True)
     if turns:
         show_within_limits(sheet, view, island.branches)
-        sheet.decision(
-            "least-cost", _IS_LEAST(hour) + _tie_words(stages, hour, island), aim="Check that no move saves more"
-        )
+        show_least_cost(sheet, hour, factors, _tie_words(stages, hour, island))
 
 
 def _is_tied(stages: Stages, hour: Hour, island: Network) -> bool:

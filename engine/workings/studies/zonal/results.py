@@ -41,7 +41,9 @@ TOPICS = {
     "overload": Topic("Overload", "Add up the overload.", "Line", with_total=False, is_sum=True),
     "redispatch": Topic("Redispatch", "Add up the redispatch.", "Generator", with_total=False, is_sum=True),
     "redispatch_payment": Topic("Redispatch payment", _AT_COST, "Generator"),
-    "redispatch_cost": Topic("Redispatch cost", "The redispatch cost {symbol} is the sum of these payments.", best=-1),
+    "redispatch_cost": Topic(
+        "Redispatch cost", "The redispatch cost {symbol} is the sum of the operator's payments for changes.", best=-1
+    ),
     "market_revenue": Topic(
         "Day-ahead revenue", "Day-ahead revenue {symbol} is the zone's price times the scheduled output.", "Generator"
     ),

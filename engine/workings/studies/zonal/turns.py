@@ -27,6 +27,11 @@ _CHEAPEST = Claim(
     "{no} move between two units relieves {line} more cheaply than turning {move}.",
     when="from this dispatch, no such move that keeps to the limits already reached costs less for each unit of relief",
 )
+_WORST = Claim(
+    "zonal.worst-first",
+    "Take the overloads one at a time. None is larger than that on {line}, so start there.",
+    when="other lines are overloaded, and none by more",
+)
 _SAVES = Claim(
     "zonal.move-saves",
     "{opening} turning {move} saves {saving:sym} for each {unit} moved.",
@@ -86,6 +91,9 @@ class TurnWriter:
             self.sheet.calculation("add-steps", "Add the changes in each party's steps to its schedule.", *wholes)
 
     def _turn(self, turn: Turn, number: int) -> None:
+        if turn.target and sum(turn.start.excess(line) > 0 for line in turn.start.flows) > 1:
+            reason = _WORST(turn, line=lines(turn.target.name))
+            self.sheet.decision("worst", reason, aim="Choose which overload to relieve first")
         shares = self._solve_shares(turn) if turn.move.held else _plain_shares(turn.move)
         size = self.view.symbol(
             "M", str(number) if len(self.turns) > 1 else "", unit=self.hour.units.power, value=turn.size

@@ -30,7 +30,7 @@ _YIELDS = Claim(
     when="each is at its lower limit, with the flat cost of a running generator at its bus that has no capacity limit",
 )
 _MOST_ROWS = 5
-_COMPARED = {1: "<", 0: "=", -1: ">"}  # by the sign of the gap
+COMPARED = {1: "<", 0: "=", -1: ">"}  # by the sign of the gap
 
 
 class Held(NamedTuple):
@@ -76,7 +76,7 @@ def check_held(sheet: Sheet, groups: Sequence[tuple[View, Sequence[Block]]]) -> 
     held = [each for each in every if each.could_move and not each.is_other_side_of_spot]
     if not held:
         return
-    shown = held if len(held) <= _MOST_ROWS else _closest(held)
+    shown = closest(held)
     for view, block in shown:
         state_marginal_values(sheet, view, [block])
     has_periods = len({view.period.name for view, _ in groups}) > 1
@@ -105,10 +105,13 @@ def _reason(held: Sequence[Held], shown: Sequence[Held], is_one_price: bool) -> 
     return reason
 
 
-def _closest(held: Sequence[Held]) -> list[Held]:
+def closest(held: Sequence[Held]) -> list[Held]:
+    """All of a few, or else the nearest to the price at each end of the range."""
+    if len(held) <= _MOST_ROWS:
+        return list(held)
     ends = dict.fromkeys(each.end for each in held)
-    closest = [min((each for each in held if each.end == end), key=lambda each: magnitude(each.gap)) for end in ends]
-    return [each for each in held if any(each is other for other in closest)]
+    nearest = [min((each for each in held if each.end == end), key=lambda each: magnitude(each.gap)) for end in ends]
+    return [each for each in held if any(each is other for other in nearest)]
 
 
 def _row(held: Held, has_periods: bool) -> Row:
@@ -118,7 +121,7 @@ def _row(held: Held, has_periods: bool) -> Row:
         capitalised(subject(block)),
         view.state(block).value,
         Worked(margin_symbol(view, block).equal_to(full_margin(view, block))),
-        _COMPARED[(held.gap > 0) - (held.gap < 0)],
+        COMPARED[(held.gap > 0) - (held.gap < 0)],
         view.price(block.bus),
     ]
 
