@@ -175,6 +175,11 @@ def factors_read(statement, place):
     assert abs(load_flow(network, {slots["bus"]: 1, slots["slack"]: -1})[line.name]) == near(slots["share"].value)
 
 
+@checks("network.like_reactances")
+def like_reactances(statement, place):
+    assert len({line.reactance for line in statement.about.branches}) == 1
+
+
 @checks("network.radial")
 def radial(statement, place):
     assert not any(joins_without(statement.about.network, line) for line in statement.about.network.branches)

@@ -300,3 +300,22 @@ def test_nodal_prices_that_a_redispatch_has_found_are_cited_and_not_found_again(
     lines |= {name: {"reactance": reactance, "capacity": limit} for name, (reactance, limit) in limited.items()}
     units = {"A": (1, 10, 600), "B": (2, 20, 400), "C": (4, 45, 500)}
     assert "From part (a), π_1 =" in sound_text(market(lines, units, {3: 200, 5: 300, 6: 300}, parts=parts))
+
+
+def test_a_line_with_a_price_gap_and_no_flow_keeps_its_rent_of_zero():
+    parts = [{"find": ["congestion_surplus"]}]
+    case = market({"1-2": None, "1-3": 150, "2-3": None}, {"A": (1, 12), "B": (2, 24)}, {3: 300}, parts=parts)
+    assert "Rent_1-2 + Rent_1-3 + Rent_2-3" in sound_text(case)
+
+
+def test_lines_with_no_price_gap_are_said_to_earn_no_rent():
+    parts = [{"find": ["congestion_surplus"]}]
+    case = market({"1-2": None, "2-3": 50}, {"A": (1, 12), "B": (3, 24)}, {3: 300}, parts=parts)
+    assert "A line with no price gap has none" in sound_text(case)
+
+
+def test_a_table_of_factors_that_needs_sixths_has_halves_as_fractions_too():
+    lines = {"1-2": {"reactance": 1}, "1-3": {"reactance": 2}, "2-3": {"reactance": 3}}
+    text = sound_text(market(lines, {"A": (1, 12)}, {3: 300}, parts=[{"find": ["flow"]}]))
+    assert "1/2" in text
+    assert "0.5" not in text

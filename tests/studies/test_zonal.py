@@ -15,7 +15,7 @@ from workings.derivation.graph import finds
 from workings.derivation.text import Text, plain
 from workings.rendering.figures.one_line import OneLine
 from workings.solution.explain import explain
-from writing import assert_sound
+from writing import assert_sound, sound_text
 from zonal_cases import random_zonal, triangle
 
 
@@ -68,6 +68,11 @@ def test_of_equally_cheap_redispatches_the_smallest_is_taken():
         (triangle(limit=300), "Nothing part-loaded in zone North"),
         (triangle({"generators.B.marginal_cost": "25 + 0.01 P"}), "At the margin, no move between two units"),
         (triangle({"generators.B.marginal_cost": "25 + 0.01 P"}), "the height of the curve halfway through it"),
+        (triangle(), "The shadow prices are positive, so taking flow off lines 1-3 and 2-3 would only add"),
+        (triangle({"generators.B.capacity": 40}), "No other unit would gain by moving"),
+        (triangle({"lines.1-2.capacity": 80}), "None is larger than that on line 1-3, so start there"),
+        (triangle({"loads.City.demand": "900 - 10 price"}, find=["nodal_price"]), "A nodal market maximises welfare"),
+        (triangle(), "The lines have equal reactances, so count each as 1"),
         (triangle(limit=200), "because a limit on trade kept out cheaper power"),
         (triangle(sweep={"limits.North-South": [200, 270]}), "has the zones North (buses 1 and 2) and South"),
     ],
@@ -115,6 +120,18 @@ def test_refusals(case, message):
 def test_impossible_stages(case, message):
     with pytest.raises(workings.NoSolution, match=message):
         workings.solve(case)
+
+
+def test_with_no_redispatch_no_payments_for_it_are_cited_or_tabulated():
+    text = text_of(triangle({"loads.City.demand": 150}, find=["redispatch_cost", "money_flows"]))
+    assert "these payments" not in text
+    assert "Redispatch payment" not in text
+
+
+def test_shadow_prices_that_tested_the_redispatch_are_not_found_again():
+    case = triangle({"generators.B.capacity": 40}, find=["redispatch"])
+    case["parts"].append(case["parts"][0] | {"id": "b", "find": ["nodal_price"]})
+    assert "From part (a), μ_1-3 = 60" in sound_text(case)
 
 
 def test_a_comparison_tells_the_stages_of_the_earlier_part_apart():

@@ -29,9 +29,9 @@ from workings.system.network import Branch, Network
 from workings.system.outages import weighted_factors
 
 _PRINCIPLE = (
-    "A nodal price is the cost of serving one more {unit} of load at that bus from the reference bus. It splits into the "
+    "A nodal price is the cost of serving one more {unit} of load at that bus. It splits into the "
     "marginal energy component {MEC:sym}, which is the price at the reference, and the marginal congestion and loss "
-    "components, {MCC:sym} and {MLC:sym}, for getting it there. Another reference would change the split, but not the price."
+    "components, {MCC:sym} and {MLC:sym}, for getting the power from there to the bus. Another reference would change the split, but not the price."
 )
 _BY_FACTORS = (
     "Each limit that binds charges its shadow price on the flow that the extra load adds to it. Load is a negative "

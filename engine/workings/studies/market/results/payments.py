@@ -257,11 +257,19 @@ class Money:
             return traded
         return traded - self.price(view, line.loss_bus(flow.value >= 0)) * self.book.at(view, "loss", name)
 
+    def _lines_with_gaps(self, view: View) -> set[str]:
+        lines = () if self.as_bid or view.has_one_zone else view.period.network.branches
+        return {line.name for line in lines if self.price(view, line.start).value != self.price(view, line.end).value}
+
     def _congestion_surplus(self, view: View, _: str) -> Expr | Known:
         rents = self.book.some(view, "rent", self.scenario.lines)
         if len(rents) == 1:
             return Known(rents[0])
-        return self._zero_rent(view, "Surplus", "") or total(rent for rent in rents if rent.value)
+        if zero := self._zero_rent(view, "Surplus", ""):
+            return zero
+        gaps = self._lines_with_gaps(view)
+        named = ((name, rent) for name in self.scenario.lines for rent in self.book.some(view, "rent", [name]))
+        return total(rent for name, rent in named if rent.value or name in gaps)
 
     def _rents(self) -> None:
         topics, is_lossy = self.book.ledger.topics, self.book.views[0].period.network.is_lossy
@@ -274,6 +282,9 @@ class Money:
         if is_lossy:
             reason = "The merchandising surplus, which the market keeps, is the sum of the rents."
             topics["congestion_surplus"] = Topic("Merchandising surplus", reason, best=1)
+        elif any(0 < len(self._lines_with_gaps(view)) < len(self.scenario.lines) for view in self.book.views):
+            reason = topics["congestion_surplus"].reason
+            self.book.explain("congestion_surplus", f"{reason} A line with no price gap has none.")
         self.book.explain("rent", _RENT[len(self.scenario.lines) == 1, is_lossy])
 
     def _line_costs(self) -> None:

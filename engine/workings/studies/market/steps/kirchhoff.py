@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
+from workings.derivation.claims import Claim
 from workings.derivation.collected import Collected
 from workings.derivation.condition import Condition, next_number
 from workings.derivation.mentions import lines
@@ -33,6 +34,13 @@ _MOST_TERMS_TO_SPELL_OUT = 9
 _LARGEST_WHOLE_MULTIPLIER = 200
 
 
+_ALIKE = Claim(
+    "network.like_reactances",
+    "The lines have equal reactances, so count each as 1.",
+    when="every line's reactance is the same",
+)
+
+
 class Wording(NamedTuple):
     """For a set of linear equations: what each unknown is, and the sentence over them."""
 
@@ -57,9 +65,15 @@ def tree_flows(
     return found
 
 
+def unit_reactance_words(network: Network) -> Text:
+    """Where the ones come from, as a case need not give any reactance."""
+    return _ALIKE(network) if all(line.reactance == 1 for line in network.branches) else Text()
+
+
 def _voltage_law_words(network: Network) -> Text:
     if network.obeys_kirchhoff:
-        return say("Round each loop, reactance times flow adds up to zero (Kirchhoff's voltage law).")
+        law = say("Round each loop, reactance times flow adds up to zero (Kirchhoff's voltage law).")
+        return law + unit_reactance_words(network)
     return say(
         "Every routing within the limits costs the same. By convention take the one with the least sum of squared flows. "
         "Its flows add up to zero round each loop."

@@ -13,7 +13,7 @@ from workings.derivation.steps import Table, Worked, table
 from workings.derivation.text import listing, say
 from workings.maths.expr import Expr, Number, Symbol, figure, lift, symbol, total
 from workings.maths.units import RATIO
-from workings.studies.market.steps.kirchhoff import loop_equations, separate_loops, tree_flows
+from workings.studies.market.steps.kirchhoff import loop_equations, separate_loops, tree_flows, unit_reactance_words
 from workings.studies.market.steps.susceptance import Susceptances, invert
 from workings.system.network import Branch, Network, Path
 
@@ -179,7 +179,7 @@ def _by_paths(sheet: Sheet, factors: Factors, power_unit: str) -> None:
     head = [say("To bus {outlet} from", outlet=outlet), "One path", "Its share", "The other path", "Its share"]
     sheet.calculation(
         "factors/paths",
-        reason,
+        reason + unit_reactance_words(network),
         whole,
         table(head, rows),
         aim="Divide a transfer between the paths, inversely to their reactances",
