@@ -6,7 +6,7 @@ from pytest import approx
 import workings
 from planning import least_cost, random_plan
 from support import CASES, results_of, solvable, text_of
-from workings.derivation.graph import leaves
+from workings.derivation.graph import finds, leaves
 from workings.maths.expr import Symbol
 from workings.solution.explain import explain
 from writing import assert_sound
@@ -256,3 +256,21 @@ def test_the_missing_money_alone_needs_no_capped_plan():
     assert_sound(workings.solve(case))
     text = text_of(case)
     assert "The missing money is" in text and "going short" not in text and "price rises" not in text
+
+
+def test_a_plan_that_was_worked_for_comparison_is_quoted_and_not_worked_again():
+    capped = {"id": "a", "with": {"price_cap": 90}, "find": ["missing_money"]}
+    case = DAY | {"parts": [capped, {"id": "b", "find": ["capacity", "price", "profit"]}]}
+    assert_sound(workings.solve(case))
+    text = text_of(case)
+    assert "From the comparison in part (a)" in text and text.count("The rents of Peak pay for it") == 1
+
+
+def test_the_energy_of_each_mix_is_worked_from_its_slices():
+    plants = {"Base": PLANTS["Base"] | {"emissions": 1}, "Peak": PLANTS["Peak"] | {"emissions": 0.4}}
+    solution = workings.solve(asking(DAY | {"generators": plants, "emissions_cap": 6000}, "capacity"))
+    assert_sound(solution)
+    step = next(step for step in explain(solution._solved)["a"].steps if step.id == "build/mixes")
+    base = finds(step)[0]
+    assert base.value == 16 * (500 - 300) + 24 * 300
+    assert [leaf.amount for leaf in leaves(base.definition)] == [16, 500, 300, 24, 300]

@@ -113,7 +113,7 @@ class BuildFeature(Feature):
     def notes(self, system: System) -> Mapping[str, str]:
         if system.scenario.emissions_cap is None:
             return {}
-        return {"profit": "Permits are not charged for here, so a plant whose rents just cover them keeps their value."}
+        return {"profit": "Permits are not charged for here, so a plant keeps any value that they have."}
 
     def usual(self, system: System, ledger: Ledger, is_long: bool) -> list[str]:
         return [] if system.scenario.price_cap is None else ["missing_money"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
+from workings.derivation.citations import citation, cited_in_bulk
 from workings.derivation.claims import Claim
 from workings.derivation.text import say
 from workings.optimum.constraints import constraints_of
@@ -64,7 +65,7 @@ class Planning(Method[Horizon]):
             if not source.is_above:
                 sheet.set_up("build/sized", _AS_SIZED(views, source=source))
             _after_the_cuts(horizon)
-        elif open_horizon(horizon):
+        elif not _cite_comparison(horizon) and open_horizon(horizon):
             state_cap(sheet, horizon.market)
             state_unit_costs(sheet, horizon.system)
             for view in views:
@@ -79,6 +80,21 @@ class Planning(Method[Horizon]):
         if "shadow_price" in horizon.wants:
             for view in views:
                 note_idle_limits(sheet, view, view.period.network.branches)
+
+
+def _cite_comparison(horizon: Horizon) -> bool:
+    """True if an earlier part has worked this plan under a superscript, so that it need only be quoted."""
+    sheet, views = horizon.sheet, horizon.views
+    source = sheet.recall((horizon.identity, "run aside"))
+    if not source or source.is_above or views[0].sup:
+        return False
+    if sheet.first_time((horizon.identity, "quoted", sheet.label)):
+        sizes = [capacity(views[0], name) for name in horizon.system.candidates]
+        prices = [view.price(view.period.network.buses[0]) for view in views]
+        outputs = [view.element(name) for view in views for name in view.period.scenario.generators]
+        dispatch = cited_in_bulk(source, outputs, say("for output"), is_aside=True)
+        sheet.set_up("build/as-compared", citation(source, [*sizes, *prices], is_aside=True) + dispatch)
+    return True
 
 
 def _suits_algebra(horizon: Horizon) -> bool:
@@ -121,6 +137,9 @@ def _run(horizon: Horizon, plan: Plan, basis: Basis) -> None:
     if names := _to_check(horizon):
         show_recovery(sheet, views, names)
     sheet.remember(_topic(views))
+    scenario = horizon.system.scenario
+    if views[0].sup and not (scenario.lines or scenario.storage) and scenario.emissions_cap is None:
+        sheet.remember((horizon.identity, "run aside"))
 
 
 def _to_check(horizon: Horizon) -> list[str]:

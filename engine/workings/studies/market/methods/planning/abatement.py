@@ -1,6 +1,6 @@
 """A plan under a cap on emissions: make the cheapest cuts first, and the last one only as far as the cap needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ from workings.maths.expr import Expr, Number, Symbol, figure, symbol, total
 from workings.maths.units import HOURS, RATIO, TONNES, Unit
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.studies.market.methods.planning.durations import show_break_evens, state_set_aside
-from workings.studies.market.methods.planning.mixes import Mix, Screen, cost_per_tonne
+from workings.studies.market.methods.planning.mixes import Mix, Screen, Use, cost_per_tonne
 from workings.studies.market.methods.planning.net_load import event_at, kink_at, load_in, net_load
 from workings.studies.market.methods.planning.options import some_of
 from workings.studies.market.steps import rows
@@ -98,12 +98,28 @@ def _mixes_tables(screen: Screen, mixes: Sequence[Mix]) -> list[Table]:
         [str(n), cut, *(Number(mix.uses[name].size) for name in names)]
         for n, (mix, cut) in enumerate(zip(mixes, cuts, strict=True), 1)
     )
-    energies = ([str(n), *(Number(mix.uses[name].energy) for name in names)] for n, mix in enumerate(mixes, 1))
     return [
         *_net_load_tables(screen, mixes),
         table(["Mix", "Cut", *head], sizes, caption=headed("Capacity", units.power)),
-        table(["Mix", *head], energies, caption=headed("Energy", units.energy)),
+        *_energy_tables(screen, mixes, dict(zip(names, head, strict=True))),
     ]
+
+
+def _energy_tables(screen: Screen, mixes: Sequence[Mix], labels: Mapping[str, object]) -> Iterator[Table]:
+    """Of the plants whose energy costs or emits anything."""
+    unit, first = screen.system.units.energy, mixes[0].uses
+    names = [name for name in labels if first[name].option.running or first[name].factor]
+
+    def energy(use: Use) -> Worked:
+        areas = (
+            Number(hours) * (_tabled(top) - _tabled(foot) if foot else _tabled(top)) for hours, top, foot in use.bands
+        )
+        return Worked(symbol("W", unit=unit).equal_to(total(areas)))
+
+    for numbered in in_slices(list(enumerate(mixes, 1)), _MOST_ACROSS):
+        cells = ([labels[name], *(energy(mix.uses[name]) for _, mix in numbered)] for name in names)
+        caption = headed("Energy: the hours of each slice times its height", unit)
+        yield table(["", *(f"Mix {n}" for n, _ in numbered)], cells, caption=caption)
 
 
 def _net_load_tables(screen: Screen, mixes: Sequence[Mix]) -> Iterator[Table]:

@@ -15,13 +15,25 @@ from workings.system.curves import emission_curve
 from workings.system.system import System
 
 
+class Band(NamedTuple):
+    """The load between two levels, for so many hours."""
+
+    hours: Fraction
+    top: Fraction
+    foot: Fraction
+
+
 class Use(NamedTuple):
     """What one plant does in a mix."""
 
     option: Option
     factor: Fraction  # of emissions
     size: Fraction
-    energy: Fraction
+    bands: tuple[Band, ...] = ()  # that it serves
+
+    @property
+    def energy(self) -> Fraction:
+        return sum((band.hours * (band.top - band.foot) for band in self.bands), ZERO)
 
 
 class Mix(NamedTuple):
@@ -92,16 +104,16 @@ class Screen:
 
     def _mix(self, size: Fraction, permit: Fraction) -> Mix:
         loads = [(period.hours, max(ZERO, load_of(period))) for period in self.system.periods]
-        uses, nets, served_by = {each.name: Use(each, self.factor(each), ZERO, ZERO) for each in self.firm}, loads, {}
+        uses, nets, served_by = {each.name: Use(each, self.factor(each), ZERO) for each in self.firm}, loads, {}
         if plant := self.variable:
             nets = [(v.period.hours, max(ZERO, net_load(self.system, v, plant.name, size))) for v in self.views]
-            energy = sum((hours * (load - net) for (hours, load), (_, net) in zip(loads, nets, strict=True)), ZERO)
-            uses[plant.name] = Use(plant, ZERO, size, energy)
+            bands = (Band(hours, load, net) for (hours, load), (_, net) in zip(loads, nets, strict=True) if load != net)
+            uses[plant.name] = Use(plant, ZERO, size, tuple(bands))
         for top, foot in pairwise(sorted({ZERO, *(net for _, net in nets)}, reverse=True)):
             lasts = sum((hours for hours, net in nets if net >= top), ZERO)
             best = served_by[lasts] = self._cheapest(lasts, permit)
             use = uses[best.name]
-            uses[best.name] = use._replace(size=use.size + top - foot, energy=use.energy + lasts * (top - foot))
+            uses[best.name] = use._replace(size=use.size + top - foot, bands=(*use.bands, Band(lasts, top, foot)))
         return Mix(uses, served_by)
 
     def _cheapest(self, hours: Fraction, permit: Fraction) -> Option:
