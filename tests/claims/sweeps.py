@@ -66,6 +66,14 @@ def the_states_differ(statement, place):
     assert all(old[thing] in "".join(map(str, statement.slots["old_states"].pieces)) for thing in moved)
 
 
+@checks("sweep.across")
+def the_state_changes_at_the_threshold(statement, place):
+    threshold, _, before, after, moved = statement.about
+    assert before.value <= threshold.value <= after.value
+    old, new = (solved_at(place, point.label).regime for point in (before, after))
+    assert all(old[thing] != new[thing] == state for thing, state in moved.items())
+
+
 @checks("sweep.unsolved")
 def there_is_no_solution(statement, place):
     for point in statement.about:

@@ -4,7 +4,9 @@ import pytest
 
 import workings
 from claims.transmission import MANY_STEPS, just_enough, stepped_loop
-from support import RELEASED, random_generator, results_of, text_of
+from support import CASES, RELEASED, random_generator, results_of, text_of
+from workings.derivation.graph import finds
+from workings.solution.explain import explain
 from writing import assert_sound
 
 COST = 2  # per MWh
@@ -137,7 +139,7 @@ def test_capital_repaid_with_no_interest_is_not_said_to_bear_any():
 
 
 def test_the_words_say_whose_income_is_negative_and_what_each_letter_means():
-    coalition = {"investor": {"generators": ["G0"], "loads": ["A"]}, "find": ["capacity", "gain"]}
+    coalition = {"investor": {"generators": ["G0"], "loads": ["A"]}, "find": ["capacity", "objective"]}
     parts = [{"id": "a", "investor": "merchant", "find": ["capacity", "objective"]}, {"id": "b", **coalition}]
     case = {
         "buses": [1, 2],
@@ -216,3 +218,25 @@ def test_a_drop_beyond_the_uncongested_flow_says_if_it_rests_on_the_convention_f
     case = just_enough(size)
     assert_sound(workings.solve(case))
     assert ("a range of prices would clear the market" in text_of(case)) == is_open
+
+
+def test_a_sweep_writes_the_gain_as_a_formula_and_gives_the_threshold_before_its_rows():
+    text = text_of(CASES / "investment/two-regions.yaml").partition("For each cost")[2]
+    assert "The gain is the benefit" in text and "net income" not in text
+    assert text.index("85.93") < text.index("builds in full") < text.index("Repeat for each value")
+
+
+@pytest.mark.parametrize("periods", [{}, {"periods": {"day": 3}}, {"periods": {"day": 3, "night": 5}}])
+def test_the_net_income_with_an_unused_line_is_worked_from_the_members_money(periods):
+    part = {"id": "a", "study": "transmission", "line": "1-2", "find": ["objective"]}
+    case = periods | {
+        "buses": [1, 2],
+        "lines": {"1-2": {"investment": {"per_year": 8760 * COST}}},
+        "generators": {"G": {"bus": 2, "marginal_cost": "10 + 0.1 P"}, "H": {"bus": 1, "marginal_cost": 50}},
+        "loads": {"A": {"bus": 2, "demand": 100}},
+        "parts": [part | {"investor": {"generators": ["G"], "loads": ["A"]}}],
+    }
+    solution = workings.solve(case)
+    assert_sound(solution)
+    net = finds(explain(solution._solved)["a"].steps[-1])[-1]
+    assert net.definition.value == 500 - 2000

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby, islice, pairwise
+from typing import NamedTuple
 
+from workings.derivation.citations import citation
 from workings.derivation.claims import Claim
 from workings.derivation.figures import Figure
 from workings.derivation.graph import SWEEP_TABLE, finds
 from workings.derivation.ledger import Entry
 from workings.derivation.mentions import shown_by
-from workings.derivation.sheet import Sheet
+from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import Working
 from workings.derivation.text import Slot, Text, listing, say, sentences
 from workings.maths.expr import Symbol, magnitude
@@ -32,6 +34,11 @@ _CHANGE = Claim(
     "sweep.change",
     "At {before}, {old_states}; but at {after}, {states}.",
     when="each state holds at its own point, and not at the other",
+)
+_ACROSS = Claim(
+    "sweep.across",
+    "So at each value up to {before}, {old_states}; but at {after}, {states}.",
+    when="the threshold lies between the two, and each state holds on its own side of it",
 )
 _UNSOLVED = Claim("sweep.unsolved", "At {points} there is no solution.", when="the case has none at these values")
 _CAUSE = Claim(
@@ -71,17 +78,32 @@ _VARIES = Claim(
 )
 
 
+class Crossing(NamedTuple):
+    """A threshold of the swept value that the document has derived, and the change of regime across it."""
+
+    threshold: Symbol
+    source: Source
+    before: SweepPoint
+    after: SweepPoint
+    moved: Mapping[str, str]
+
+
 def work_sweep(sheet: Sheet, part: SolvedPart) -> Working:
     swept = Swept(part)
     work_examples(sheet, swept, [name for name in part.exhibits if name != "curves"])
     figures: list[Figure] = []
     if swept.entries:
+        crossing = _crossing(sheet, swept)
+        if crossing:
+            sheet.decision(
+                "sweep/threshold", _either_side(swept, crossing), aim="Compare each value with the threshold"
+            )
         _tabulate(sheet, swept)
         if causes := _why_unsolved(swept):
             sheet.decision("sweep/unsolved", causes, aim="See whether each value has a solution")
-        if changes := sentences(islice(_changes(swept), _MOST_CHANGES)):
+        if changes := sentences(islice(_changes(swept, crossing), _MOST_CHANGES)):
             sheet.decision("sweep/regimes", changes, aim="See where the limits that bind change")
-        if figure := results_figure(swept, _threshold(sheet, swept)):
+        if figure := results_figure(swept, crossing.threshold if crossing else None):
             figures.append(figure)
     if "curves" in part.exhibits and part.question.part.find and (figure := overlaid_figure(swept)):
         figures.append(figure)
@@ -127,9 +149,9 @@ def _unsolved(swept: Swept) -> Text:
     return _UNSOLVED([point for run in runs for point in run], points=points) if runs else Text()
 
 
-def _changes(swept: Swept) -> Iterator[Text]:
+def _changes(swept: Swept, explained: Crossing | None) -> Iterator[Text]:
     for before, after, moved in swept.changes():
-        if len(moved) <= _MOST_NAMED_IN_A_CHANGE:
+        if len(moved) <= _MOST_NAMED_IN_A_CHANGE and not (explained and before is explained.before):
             assert before.outcome is not None
             old = _states({thing: before.outcome.regime[thing] for thing in moved})
             slots = {"before": swept.shown(before), "after": swept.shown(after), "states": _states(moved)}
@@ -140,16 +162,24 @@ def _states(moved: Mapping[str, str]) -> Text:
     return listing(say("{thing} {state}", thing=thing, state=state) for thing, state in moved.items())
 
 
-def _threshold(sheet: Sheet, swept: Swept) -> Symbol | None:
-    """A threshold of the swept value that the document has derived, if the regime changes across it."""
-    for before, after, _ in swept.changes():
+def _crossing(sheet: Sheet, swept: Swept) -> Crossing | None:
+    for before, after, moved in swept.changes():
         assert before.outcome is not None
         for entry in before.outcome.ledger.entries.values():
             if entry.stem.startswith("threshold") and entry.symbol.unit.text == swept.unit:
                 is_between = (before.value or 0) <= entry.symbol.value <= (after.value or 0)
-                if is_between and source_of_figure(sheet, entry):
-                    return entry.symbol
+                if is_between and (source := source_of_figure(sheet, entry)):
+                    return Crossing(entry.symbol, source, before, after, moved)
     return None
+
+
+def _either_side(swept: Swept, crossing: Crossing) -> Text:
+    """Why the rows up to the threshold are not worked as the later ones are."""
+    threshold, source, before, after, moved = crossing
+    assert before.outcome is not None
+    old = _states({thing: before.outcome.regime[thing] for thing in moved})
+    slots = {"before": swept.shown(before), "after": swept.shown(after), "states": _states(moved)}
+    return citation(source, [threshold]) + _ACROSS(crossing, **slots, old_states=old)
 
 
 def _subject(swept: Swept, entry: Entry) -> dict[str, Slot]:

@@ -3,14 +3,16 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from workings.derivation.sheet import Sheet
+from workings.derivation.steps import Line
 from workings.derivation.text import say, sentences
-from workings.maths.expr import Expr, Symbol, figure, lift, total
+from workings.maths.expr import Expr, Relation, Symbol, figure, lift, total
 from workings.studies.transmission.benefit import Benefit
 from workings.studies.transmission.best_capacity import whole_benefit
 from workings.studies.transmission.decision import Decision, Side
 from workings.studies.transmission.exact_points import ExactPoint, with_no_line
-from workings.studies.transmission.formulas import BENEFIT, with_capacity
+from workings.studies.transmission.formulas import BENEFIT, collected, with_capacity
 from workings.studies.transmission.investors import Kind
+from workings.studies.transmission.pieces import F
 
 _WHERE = {
     Side.EXACT: "At that capacity:",
@@ -24,7 +26,9 @@ _MEANINGS = {
 
 
 def work_results(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit], stems: Collection[str]) -> None:
-    wants_net = "objective" in stems or "gain" in stems
+    has_formula = decision.has_falling_margin and bool(decision.chosen.capacity)
+    is_gain_direct = has_formula and "objective" not in stems
+    wants_net = "objective" in stems or ("gain" in stems and not is_gain_direct)
     if wants_net and not decision.has_falling_margin:
         sheet.set_up("net", say("That row gives {net:eq}.", net=decision.ledger("objective")))
         wants_net = False
@@ -50,7 +54,7 @@ def work_results(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit], 
     if wants_net and not is_merchant:
         _work_net(sheet, decision, benefits, cost)
     if "gain" in stems:
-        _work_gain(sheet, decision, benefits)
+        _work_gain(sheet, decision, benefits, is_gain_direct)
 
 
 def _less(gross: Symbol, cost: Symbol) -> Expr:
@@ -99,11 +103,18 @@ def _trapezia(decision: Decision, benefits: Sequence[Benefit]) -> Iterator[Expr]
         yield height * (figure(end) - stretch.start_figure)
 
 
-def _work_gain(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit]) -> None:
+def _work_gain(sheet: Sheet, decision: Decision, benefits: Sequence[Benefit], is_direct: bool) -> None:
+    """Directly, as a formula in the capacity; or else from the net income, which has been found."""
     gain, start = decision.ledger("gain"), with_no_line(decision)
     formula = start.benefit if start else with_capacity(benefits[0].whole, lift(0))
     before = Symbol(BENEFIT.name._replace(sub=("0",)), None, gain.unit).equal_to(figure(formula, gain.unit))
     reason = say("The gain is the net income less {before:sym}, the benefit with no capacity.", before=before)
-    sheet.calculation(
-        "gain", reason, before, gain.equal_to(decision.ledger("objective") - before), aim="Compare with having no line"
-    )
+    lines: list[Line] = [gain.equal_to(decision.ledger("objective") - before)]
+    if is_direct:
+        words = "The gain is the benefit {benefit} less {before:sym}, the benefit with no capacity, and less any cost of the line."
+        reason = say(words, benefit=BENEFIT, before=before)
+        whole, cost = whole_benefit(benefits, decision.chosen, F), decision.ledger("hourly_cost")
+        rise = collected(whole - figure(before))
+        curve = rise - cost * F if cost.value else rise
+        lines = [Relation(BENEFIT, "=", whole), gain.equal_to(with_capacity(curve, decision.capacity))]
+    sheet.calculation("gain", reason, *lines[:-1], before, lines[-1], aim="Compare with having no line")

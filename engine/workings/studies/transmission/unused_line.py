@@ -36,14 +36,23 @@ def work_unused_line(sheet: Sheet, decision: Decision, stems: Collection[str]) -
         cite_market(
             sheet, sweep.closed, "price", list(product(sweep.closed.system.scenario.ends(line), periods)), closed
         )
-    if isinstance(investor, Coalition) and {"objective", "gain"} & set(stems):
+    results = {stem: decision.ledger(stem) for stem in _RESULTS if stem in stems}
+    if isinstance(investor, Coalition) and "objective" in stems:
         for stem, names in (("profit", investor.generators), ("payment", investor.loads)):
             cite_market(sheet, sweep.closed, stem, [(name, "") for name in names], closed)
-    results = {stem: decision.ledger(stem) for stem in _RESULTS if stem in stems}
+        results["objective"] = results["objective"].equal_to(_net_income(sweep.closed, investor))
     if "price_gap" in results and results["price_gap"].value:
         results["price_gap"] = results["price_gap"].equal_to(_gap(sweep.closed, line))
     if results:
         sheet.calculation("results", "With nothing built:", *results.values())
+
+
+def _net_income(market: MarketOutcome, members: Coalition) -> Expr:
+    """Per hour: its generators' profits, less what its loads pay."""
+    net = total(market.ledger("profit", name) for name in dict.fromkeys(members.generators))
+    for name in dict.fromkeys(members.loads):
+        net -= market.ledger("payment", name)
+    return net if market.system.hours == 1 else net / market.system.hours
 
 
 def _gap(market: MarketOutcome, name: str) -> Expr:

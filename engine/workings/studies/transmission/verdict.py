@@ -137,7 +137,7 @@ def verdict(decision: Decision, stems: Collection[str]) -> Iterator[Text]:
     elif "capacity" in stems:
         yield _choice(decision, stems)
         yield from _reasons(decision, stems) if side is Side.EXACT else [_jump(decision, side)]
-        if ("objective" in stems or "gain" in stems) and _is_negative_by_its_loads(decision):
+        if "objective" in stems and _is_negative_by_its_loads(decision):
             yield _NEGATIVE_INCOME(decision)
     if "threshold_cost" in stems:
         threshold = decision.ledger("threshold_cost")
