@@ -241,3 +241,15 @@ def test_a_table_of_the_working_earns_a_mark_and_is_printed_if_it_is_asked_for(a
     firms = {"A": {"marginal_cost": 10}, "B": {"marginal_cost": 12}}
     text = printed({"generators": firms, "loads": {"L": {"inverse_demand": "100 - Q"}}, "parts": [part]})
     assert ("B1 Tabulate" in text) == ("Profit of A" in text) == is_paid
+
+
+@pytest.mark.parametrize(
+    ("ask", "count"), [("Find each firm's profit.", 2), ("Find each firm's profit, and the total.", 3)]
+)
+def test_a_total_earns_no_mark_where_only_its_terms_are_asked_for(ask, count):
+    case = {
+        "generators": {"A": {"marginal_cost": 10}, "B": {"marginal_cost": 20}},
+        "loads": {"L": {"inverse_demand": "100 - Q"}},
+        "parts": [{"id": "a", "study": "cournot", "ask": ask, "marks": 4, "find": ["profit"]}],
+    }
+    assert sum(len(point.asked) for point in parts_of(case)["a"].scheme.points) == count

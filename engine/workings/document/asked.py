@@ -1,7 +1,7 @@
 """What a part asks for, in words that say nothing of how the answer comes out."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from workings.derivation.ledger import Entry
 from workings.derivation.text import period_words
@@ -13,6 +13,10 @@ from workings.solution.swept import swept_words
 from workings.studies.base import Outcome
 
 _CONDITION = re.compile(r"(?i)\b(?:if|when)\b[^,.?]*")
+_OF_EACH = re.compile(r"(?i)\beach \w+['’]s\b")
+_OF_THE_WHOLE = re.compile(
+    r"(?i)\b(?:totals?|all|sum|together|altogether|overall|combined|joint|whole|industry|system|market)\b"
+)
 
 
 def _kind(outcome: Outcome, entry: Entry) -> str:
@@ -57,7 +61,7 @@ def _asked_in(part: SolvedPart, outcome: Outcome) -> Iterator[Asked]:
                 noun="price" if entry.stem == "price" else outcome.ledger.topics[entry.stem].words,
                 is_choice=outcome.is_choice(entry),
                 definition=_definition(part, outcome, entry),
-                is_incidental=entry.stem in incidental,
+                is_incidental=entry.stem in incidental or _is_unasked_total(part, outcome, entry, stems),
                 is_headline=is_one_number and entry.stem == headline,
             )
 
@@ -70,6 +74,19 @@ def _incidental_stems(part: SolvedPart, outcome: Outcome) -> set[str]:
         return set()
     named = {stem for stem in stems if is_mentioned(stem, outcome.ledger.topics[stem], spec.ask)}
     return stems - named if named else set()
+
+
+def _is_total(entry: Entry, has_named_fellows: bool) -> bool:
+    return not entry.name and has_named_fellows and entry.symbol.unit.kind in ADDITIVE_KINDS
+
+
+def _is_unasked_total(part: SolvedPart, outcome: Outcome, entry: Entry, named_stems: Collection[str]) -> bool:
+    """Whether it is a total that came with its terms, where the question asks for each of those and for no total."""
+    ask, topic = part.question.part.ask or "", outcome.ledger.topics[entry.stem]
+    if not _is_total(entry, entry.stem in named_stems) or _OF_THE_WHOLE.search(ask):
+        return False
+    clauses = [clause for clause in re.split(r"[.?;,]\s", ask) if is_mentioned(entry.stem, topic, clause)]
+    return bool(clauses) and all(map(_OF_EACH.search, clauses))
 
 
 def _headline_stem(part: SolvedPart, outcome: Outcome) -> str | None:
@@ -89,10 +106,9 @@ def _definition(part: SolvedPart, outcome: Outcome, entry: Entry) -> str:
 
 
 def _label(part: SolvedPart, outcome: Outcome, entry: Entry, has_named_fellows: bool) -> str:
-    is_total = not entry.name and has_named_fellows and entry.symbol.unit.kind in ADDITIVE_KINDS
     words = (
         _kind(outcome, entry),
-        "total" if is_total else _subject(part, outcome, entry),
+        "total" if _is_total(entry, has_named_fellows) else _subject(part, outcome, entry),
         entry.period and period_words(entry.period),
     )
     return ", ".join(filter(None, words))

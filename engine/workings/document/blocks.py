@@ -35,7 +35,7 @@ class Asked(NamedTuple):
     noun: str = ""  # of its kind, without an article
     point: str = ""  # of a sweep
     is_choice: bool = False  # among a few values, so that nothing near it will do
-    is_incidental: bool = False  # one of the study's usual results, of which the question's words say nothing
+    is_incidental: bool = False  # a usual result or a total, of which the question's words say nothing
     is_headline: bool = False  # the one number that the question asks for before any other
     definition: str = ""  # of its kind, in a sentence
     rounding: float = 0  # how far honest rounding on the way can move it; set with the scheme
