@@ -89,3 +89,10 @@ def test_the_price_for_a_rate_of_return_is_found_without_trials_in_the_unknown()
     solution = workings.solve(case_of(price=70, solve_for=goal))
     assert solution.results["a"]["threshold"] == approx(40 + 200 * 0.15 / (1 - 1.15**-20))
     assert "Interpolate" not in text_of(solution)
+
+
+def test_a_later_part_does_not_say_that_the_figures_it_changes_come_from_an_earlier_one():
+    case = case_of(GAS | {"emissions": 0.4}, price=70)
+    case["generators"]["Clean"] = GAS | {"marginal_cost": 30}
+    case["parts"].append(case["parts"][0] | {"id": "b", "with": {"carbon_price": 20}})
+    assert "that are not worked out here come from part (a)" in text_of(case)

@@ -58,7 +58,8 @@ def annuity(investment: Investment, units: Units) -> Annuity:
             say("{cost}, with an annuity factor of {factor}", cost=cost, factor=investment.annuity_factor),
         )
     rate, years = lift(investment.rate or 0), lift(investment.years or 1)
-    terms = say("{cost}, repaid over {years} years at {rate}% a year", cost=cost, years=years, rate=100 * rate.value)
+    life = say("{years} year" if years.value == 1 else "{years} years", years=years)
+    terms = say("{cost}, repaid over {life} at {rate}% a year", cost=cost, life=life, rate=100 * rate.value)
     if not rate.value:
         reason = f"With no interest, the capital cost is repaid in equal yearly shares, and each is {spread}"
         return Annuity(cost, 1 / years, reason, terms)

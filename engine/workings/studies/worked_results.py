@@ -36,7 +36,7 @@ def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: S
             return
     with sheet.by_method(outcome.method):
         outcome.derive(sheet, own or _grounds(sheet, outcome, recalled), exhibits)
-    _show_recalled(sheet, outcome.ledger, recalled)
+    _show_recalled(sheet, outcome.ledger, recalled, needed)
     _show_formulas(sheet, outcome, needed, "", Text())
 
 
@@ -49,7 +49,7 @@ def roots_behind(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> list
 def work_from_roots(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> None:
     """As `work_out`, where the sheet has found those results in some other way."""
     needed, recalled = _trace(sheet, outcome, asked)
-    _show_recalled(sheet, outcome.ledger, recalled)
+    _show_recalled(sheet, outcome.ledger, recalled, needed)
     _show_formulas(sheet, outcome, needed, "", Text())
 
 
@@ -145,7 +145,7 @@ def _marked(entry: Entry, sup: str, outcome: Outcome) -> Entry:
     return entry._replace(symbol=replace(outcome.lent(symbol, sup), definition=substitute(symbol.definition, operands)))
 
 
-def _show_recalled(sheet: Sheet, ledger: Ledger, sources: dict[Entry, Source]) -> None:
+def _show_recalled(sheet: Sheet, ledger: Ledger, sources: dict[Entry, Source], fresh: Sequence[Entry]) -> None:
     groups: dict[tuple[Source, bool], list[Entry]] = {}
     for entry, source in sources.items():
         is_aside = not source.is_above and sheet.recall(_aside(entry)) == source
@@ -156,7 +156,9 @@ def _show_recalled(sheet: Sheet, ledger: Ledger, sources: dict[Entry, Source]) -
             sheet.set_up("recalled", citation(source, symbols, is_aside))
         else:
             nouns = list(dict.fromkeys(ledger.topics[entry.stem].words for entry in entries))
-            sheet.set_up("recalled", cited_in_bulk(source, symbols, say("for {nouns}", nouns=nouns), is_aside))
+            is_partial = {entry.stem for entry in entries} & {entry.stem for entry in fresh if entry.name}
+            which = say("for {nouns} that are not worked out here" if is_partial else "for {nouns}", nouns=nouns)
+            sheet.set_up("recalled", cited_in_bulk(source, symbols, which, is_aside))
 
 
 def _is_unchanged(sheet: Sheet, ledger: Ledger, stem: str) -> bool:
