@@ -8,19 +8,18 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import lines
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, capitalised, say
-from workings.maths.expr import Expr, Number, Symbol, symbol
+from workings.maths.expr import Expr, Symbol, symbol
 from workings.maths.units import RATIO
-from workings.studies.market.methods.islands import Stage, is_cited, open_mesh
+from workings.studies.market.methods.islands import Stage, is_cited
 from workings.studies.market.methods.method import Island, Method, Solve
-from workings.studies.market.steps.flows import check_limits, note_idle_limits, work_flows
+from workings.studies.market.methods.overload import Overload, sole_full_line
+from workings.studies.market.steps.flows import note_idle_limits
 from workings.studies.market.steps.limit_check import check_held
 from workings.studies.market.steps.marginal_curves import state_marginal_values
-from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.relief import Move, Shift, end_of_range, plan_relief, turned
 from workings.studies.market.steps.transfer_factors import Factors, derive_factors
-from workings.studies.market.view import View, is_live, subject
+from workings.studies.market.view import is_live, subject
 from workings.system.blocks import Block
-from workings.system.network import Branch
 
 _MOST_MOVES_LISTED = 4
 
@@ -49,19 +48,10 @@ _MARGINAL = Claim(
 
 
 @dataclass(frozen=True)
-class Relief:
-    """An island whose one full line is overloaded in `trial`, in the direction `way`, and the shifts that mend it."""
+class Relief(Overload):
+    """An overload, and the shifts that mend it."""
 
-    island: Island
-    trial: View
-    factors: Factors
-    line: Branch
-    way: int
-    blocks: Sequence[Block]
     shifts: Sequence[Shift]
-
-    def factor(self, bus: str) -> Number:
-        return self.factors(self.line, bus, self.way)
 
     @property
     def marginal(self) -> list[Block]:
@@ -77,9 +67,10 @@ class Relief:
 
 def _relief_of(island: Island) -> Relief | None:
     view, trial, network = island.view, island.unlimited, island.network
-    if trial is None or network.is_lossy or not network.obeys_kirchhoff or len(island.full_lines) != 1:
+    line = sole_full_line(island)
+    if trial is None or line is None:
         return None
-    [line], factors = island.full_lines, Factors.of(network, view.dispatch.system.slack(network.buses))
+    factors = Factors.of(network, view.dispatch.system.slack(network.buses))
     blocks = [block for block in view.period.blocks_at(network.buses) if is_live(block) and not block.is_pinned]
     excess = Fraction(trial.flow(line).value - view.flow(line).value)
     way = 1 if excess > 0 else -1
@@ -105,14 +96,7 @@ class Redispatch(Method[Island]):
     def work(self, island: Island, solve: Solve) -> None:
         sheet, view, network, relief = island.sheet, island.view, island.network, _relief_of(island)
         assert relief is not None
-        open_mesh(island, solve)
-        is_new = not is_cited(island, Stage.DISPATCH)
-        if is_new:
-            derive_factors(sheet, network, relief.factors.slack, view.units.power_unit)
-            _Redispatcher(relief).work()
-            add_up_steps(sheet, view, view.period.blocks_at(network.buses))
-            work_flows(sheet, view, network, by_factors=True)
-            check_limits(sheet, view, network.branches)
+        is_new = relief.work_dispatch(solve, _Redispatcher(relief).work)
         needs_proof = is_new and relief.needs_proof
         if (island.wants_prices or needs_proof) and not is_cited(island, Stage.PRICES):
             derive_factors(sheet, network, relief.factors.slack, view.units.power_unit)
@@ -129,9 +113,7 @@ class _Redispatcher:
     def __init__(self, relief: Relief) -> None:
         self.relief, self.sheet, self.view = relief, relief.island.sheet, relief.island.view
         self.now: dict[Block, Expr] = {block: relief.trial.amount(block) for block in relief.blocks}
-        line, flow = relief.line, relief.trial.flow(relief.line)
-        limit = self.view.power((line.capacity or 0) if line.forced is None else relief.way * line.forced)
-        self.excess = self.view.symbol("ΔF", unit=flow.unit).equal_to(relief.way * flow - limit)
+        self.excess = relief.excess
 
     def work(self) -> None:
         relief, view = self.relief, self.view
@@ -151,9 +133,7 @@ class _Redispatcher:
             else "change the flow on {line} by {excess:sym}"
         )
         words = say("Redispatch must {aim}.", aim=say(aim, excess=self.excess, line=lines(relief.line.name)))
-        self.sheet.calculation(
-            "excess", words + direction_words(relief.line, relief.way), self.excess, aim="Find the overload"
-        )
+        self.sheet.calculation("excess", words + relief.direction_words, self.excess, aim="Find the overload")
         for number, shift in enumerate(relief.shifts, 1):
             with self.sheet.section(f"move {number}"):
                 self._shift(shift, self._choose(shift), f"{view.sup}({number})")
@@ -243,16 +223,6 @@ class _Redispatcher:
             found.append(quantity.equal_to(self.now[block] + way * block.sign * moved))
             self.now[block] = found[-1]
         return found
-
-
-def direction_words(line: Branch, way: int) -> Text:
-    if way > 0:
-        return Text()
-    return say(
-        "Count its flow from bus {start} to bus {end}, which reverses the signs of its factors.",
-        start=line.end,
-        end=line.start,
-    )
 
 
 def _work_prices(relief: Relief) -> None:

@@ -1,7 +1,6 @@
 """One overloaded line that tied sellers can relieve at no cost: the rule for ties says how they share the move."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,17 +8,15 @@ from workings.derivation.claims import Claim
 from workings.derivation.mentions import lines
 from workings.derivation.steps import Worked, table
 from workings.derivation.text import capitalised, say
-from workings.maths.expr import Expr, Number, Symbol, figure, symbol, total
+from workings.maths.expr import Expr, Symbol, figure, symbol, total
 from workings.maths.units import RATIO
-from workings.studies.market.methods.islands import Stage, is_cited, open_mesh
+from workings.studies.market.methods.islands import Stage, is_cited
 from workings.studies.market.methods.method import Island, Method, Solve
-from workings.studies.market.methods.redispatch import direction_words
-from workings.studies.market.steps.flows import check_limits, note_idle_limits, work_flows
-from workings.studies.market.steps.offer_steps import add_up_steps
-from workings.studies.market.steps.transfer_factors import Factors, derive_factors
-from workings.studies.market.view import View, letters, subject
+from workings.studies.market.methods.overload import Overload, sole_full_line
+from workings.studies.market.steps.flows import note_idle_limits
+from workings.studies.market.steps.transfer_factors import Factors
+from workings.studies.market.view import letters, subject
 from workings.system.blocks import Block, Role
-from workings.system.network import Branch
 
 _MOST_STAGES = 3
 _BY_RULE = "Share the move by the rule for ties"
@@ -47,28 +44,17 @@ class _Stage(NamedTuple):
     stopped: Sequence[Block]  # those that reach a limit before the overload has gone
 
 
-@dataclass(frozen=True)
-class Tie:
-    """An island whose one full line is overloaded in `trial`, in the direction `way`."""
-
-    island: Island
-    trial: View
-    factors: Factors
-    line: Branch
-    way: int
-    blocks: Sequence[Block]
-
-    def factor(self, block: Block) -> Number:
-        return self.factors(self.line, block.bus, self.way)
+class Tie(Overload):
+    """An overload whose `blocks` are the tied sellers."""
 
     def stages(self) -> list[_Stage] | None:
         """None unless a few of them lead to the best dispatch."""
         view, stages, moving = self.island.view, list[_Stage](), self.blocks
         now = {block: self.trial.quantity(block).value for block in self.blocks}
         excess = self.way * (self.trial.flow(self.line).value - view.flow(self.line).value)
-        while len(stages) < _MOST_STAGES and len({self.factor(block).value for block in moving}) > 1:
+        while len(stages) < _MOST_STAGES and len({self.factor(block.bus).value for block in moving}) > 1:
             weights = {block: weight.value for block, weight in self.weights(moving, self.mean(moving)).items()}
-            relief = sum(weight * self.factor(block).value for block, weight in weights.items())
+            relief = sum(weight * self.factor(block.bus).value for block, weight in weights.items())
             room = {b: (now[b] - _end(b, weight > 0)) / weight for b, weight in weights.items() if weight}
             step = min(excess / relief, *room.values())
             now |= {block: now[block] - step * weight for block, weight in weights.items()}
@@ -83,10 +69,10 @@ class Tie:
         return self.trial.power(_end(block, is_low=False)) - block.low
 
     def mean(self, moving: Sequence[Block]) -> Expr:
-        return total(self.size(block) * self.factor(block) for block in moving) / total(map(self.size, moving))
+        return total(self.size(block) * self.factor(block.bus) for block in moving) / total(map(self.size, moving))
 
     def weights(self, moving: Sequence[Block], mean: Expr) -> dict[Block, Expr]:
-        return {block: self.size(block) * (self.factor(block) - mean) for block in moving}
+        return {block: self.size(block) * (self.factor(block.bus) - mean) for block in moving}
 
 
 def _end(block: Block, is_low: bool) -> Fraction:
@@ -97,9 +83,10 @@ def _end(block: Block, is_low: bool) -> Fraction:
 
 def _tie_of(island: Island) -> Tie | None:
     view, trial, network = island.view, island.unlimited, island.network
-    if trial is None or network.is_lossy or not network.obeys_kirchhoff or len(island.full_lines) != 1:
+    line = sole_full_line(island)
+    if trial is None or line is None:
         return None
-    [line], blocks = island.full_lines, view.period.blocks_at(network.buses)
+    blocks = view.period.blocks_at(network.buses)
     tied = [block for block in blocks if trial.is_free(block) and not block.slope]
     excess = trial.flow(line).value - view.flow(line).value
     is_plain = (
@@ -126,13 +113,7 @@ class SharedTie(Method[Island]):
     def work(self, island: Island, solve: Solve) -> None:
         sheet, view, network, tie = island.sheet, island.view, island.network, _tie_of(island)
         assert tie is not None
-        open_mesh(island, solve)
-        if not is_cited(island, Stage.DISPATCH):
-            derive_factors(sheet, network, tie.factors.slack, view.units.power_unit)
-            _Sharer(tie).work()
-            add_up_steps(sheet, view, view.period.blocks_at(network.buses))
-            work_flows(sheet, view, network, by_factors=True)
-            check_limits(sheet, view, network.branches)
+        tie.work_dispatch(solve, _Sharer(tie).work)
         if island.wants_prices and not is_cited(island, Stage.PRICES):
             prices = [view.price(bus).equal_to(view.rate(tie.blocks[0].intercept)) for bus in network.buses]
             reason, shadow = _ONE_PRICE(tie, line=lines(tie.line.name)), view.shadow_price(tie.line).equal_to(0)
@@ -147,18 +128,16 @@ class _Sharer:
     def __init__(self, tie: Tie) -> None:
         self.tie, self.sheet, self.view = tie, tie.island.sheet, tie.island.view
         self.now: dict[Block, Expr] = {block: tie.trial.quantity(block) for block in tie.blocks}
-        flow = tie.trial.flow(tie.line)
-        excess = tie.way * flow - self.view.power(tie.line.capacity or 0)
-        self.excess = self.view.symbol("ΔF", unit=flow.unit).equal_to(excess)
+        self.excess = tie.excess
 
     def work(self) -> None:
         tie, line, stages = self.tie, lines(self.tie.line.name), self.tie.stages() or []
         units, price = [subject(block) for block in tie.blocks], self.view.rate(tie.blocks[0].intercept)
         reason = _FREE_RELIEF(tie, units=units, price=price, line=line)
         reason += say("The move must take {excess:sym} off the line.", excess=self.excess)
-        reason += direction_words(tie.line, tie.way)
+        reason += tie.direction_words
         self.sheet.decision("excess", reason, self.excess, aim="Find the overload, and the cheapest relief")
-        if len(stages) == 1 and len({tie.factor(block).value for block in tie.blocks}) == 2:
+        if len(stages) == 1 and len({tie.factor(block.bus).value for block in tie.blocks}) == 2:
             self._between_two_groups()
             return
         if self.sheet.first_time("shared relief"):
@@ -176,9 +155,11 @@ class _Sharer:
 
     def _between_two_groups(self) -> None:
         tie, view = self.tie, self.view
-        most = max(tie.factor(block).value for block in tie.blocks)
-        down, up = ([b for b in tie.blocks if (tie.factor(b).value == most) == is_most] for is_most in (True, False))
-        relief = tie.factor(down[0]) - tie.factor(up[0])
+        most = max(tie.factor(block.bus).value for block in tie.blocks)
+        down, up = (
+            [b for b in tie.blocks if (tie.factor(b.bus).value == most) == is_most] for is_most in (True, False)
+        )
+        relief = tie.factor(down[0].bus) - tie.factor(up[0].bus)
         moved = view.symbol("ΔP", unit=view.units.power).equal_to(self.excess / relief)
 
         def share(block: Block, group: Sequence[Block]) -> Expr:
@@ -204,14 +185,16 @@ class _Sharer:
             block: view.symbol("w", *letters(block)[1:], unit=view.units.power).marked(mark).equal_to(weight)
             for block, weight in tie.weights(moving, mean).items()
         }
-        rows = ([capitalised(subject(block)), tie.factor(block), Worked(weight)] for block, weight in weights.items())
+        rows = (
+            [capitalised(subject(block)), tie.factor(block.bus), Worked(weight)] for block, weight in weights.items()
+        )
         head = ["Seller", "Factor", say("Weight {w:sym} ({unit})", w=symbol("w"), unit=view.units.power_unit)]
         self.sheet.calculation("weights", "Find the weights.", table(head, rows), aim=_BY_RULE)
         return weights
 
     def _move(self, stage: _Stage, mark: str) -> None:
         view, weights = self.view, self._weigh(stage.moving, mark)
-        relief = total(self.tie.factor(block) * figure(weight) for block, weight in weights.items())
+        relief = total(self.tie.factor(block.bus) * figure(weight) for block, weight in weights.items())
         relief = view.symbol("r", unit=view.units.power).marked(mark).equal_to(relief)
         step = view.symbol("k", unit=RATIO).equal_to(self.excess / relief)
         reason = say(
