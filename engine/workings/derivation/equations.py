@@ -13,7 +13,7 @@ from workings.derivation.elimination import Elimination
 from workings.derivation.repeats import Periods, tabulated
 from workings.derivation.roots import root_words, solve_polynomial
 from workings.derivation.sheet import Sheet
-from workings.derivation.simultaneous import solve_core
+from workings.derivation.simultaneous import Core, solve_core
 from workings.derivation.steps import Item, StepRole
 from workings.derivation.substitution import Substitution
 from workings.derivation.text import Text, say
@@ -186,7 +186,8 @@ def _solve_together(
     unknowns, step_id = {name: target.given(None) for name, target in targets.items()}, conditions[0].id
     plan = Substitution(conditions, unknowns, last)
     reduced, numbers = plan.write(sheet, periods)
-    found, formulas = solve_core(sheet, step_id, reduced, numbers, {name: targets[name] for name in plan.core}, last)
+    core = Core(reduced, numbers, {name: targets[name] for name in plan.core}, last)
+    found, formulas = solve_core(sheet, step_id, core)
     formulas |= plan.formulas
     for name, formula in formulas.items():
         found[name] = targets[name].equal_to(substitute(formula, found))

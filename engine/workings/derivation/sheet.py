@@ -116,7 +116,9 @@ class Sheet:
         for step in steps:
             self._heading, self._unstated = step.heading or self._heading, [*step.unstated]
             self.add(step.role, step.id, step.reason, *step.items, aim=step.aim)
-        for topic, label in drafts[0]._memory.items() if drafts else ():
+        if not drafts:
+            return
+        for topic, label in drafts[0]._memory.items():
             if all(topic in draft._memory for draft in drafts):
                 self._memory.setdefault(topic, label)
 

@@ -19,35 +19,32 @@ class Roots(NamedTuple):
     formulas: dict[Name, Expr]  # for the other unknowns, each in terms of those before it
 
 
-def solve_core(
-    sheet: Sheet,
-    step_id: str,
-    equations: Sequence[Condition],
-    numbers: Sequence[int],
-    targets: Mapping[Name, Symbol],
-    last: Collection[Name],
-) -> Roots:
-    """The equations have been written out, with these numbers if there are several."""
+class Core(NamedTuple):
+    """Equations that have been written out, with these numbers if there are several."""
+
+    equations: Sequence[Condition]
+    numbers: Sequence[int]
+    targets: Mapping[Name, Symbol]
+    last: Collection[Name]  # the unknowns that the others are written in terms of
+
+
+def solve_core(sheet: Sheet, step_id: str, core: Core) -> Roots:
+    """One equation directly, two awkward linear ones by cross-multiplying, and any others by substitution."""
+    equations = core.equations
     if len(equations) == 1:
-        [target] = targets.values()
+        [target] = core.targets.values()
         root, lines = solve_polynomial(equations[0].relation, target)
         lines = [line for line in lines if line != equations[0].relation]
         reason = say("Solve for {unknown:sym}.", unknown=target) + root_words(sheet, equations[0].polynomial, target)
         sheet.calculation(f"{step_id}/solve", reason, *lines, aim="Solve the equations")
         return Roots({root.name: root}, {})
     if _suits_cross_multiplying(equations):
-        return _cross_multiply(sheet, step_id, equations, numbers, targets, last)
-    return _substitute(sheet, step_id, equations, numbers, targets, last)
+        return _cross_multiply(sheet, step_id, core)
+    return _substitute(sheet, step_id, core)
 
 
-def _substitute(
-    sheet: Sheet,
-    step_id: str,
-    equations: Sequence[Condition],
-    numbers: Sequence[int],
-    targets: Mapping[Name, Symbol],
-    last: Collection[Name],
-) -> Roots:
+def _substitute(sheet: Sheet, step_id: str, core: Core) -> Roots:
+    equations, numbers, targets, last = core
     work = Elimination(equations, {name: target.given(None) for name, target in targets.items()}, numbers)
     while len(work.pending) > 1 and work.eliminate(targets, last):
         pass
@@ -82,14 +79,8 @@ def _suits_cross_multiplying(equations: Sequence[Condition]) -> bool:
     return not any(form.solved_for(name).is_exact_in_print for form in forms for name in form.names)
 
 
-def _cross_multiply(
-    sheet: Sheet,
-    step_id: str,
-    equations: Sequence[Condition],
-    numbers: Sequence[int],
-    targets: Mapping[Name, Symbol],
-    last: Collection[Name],
-) -> Roots:
+def _cross_multiply(sheet: Sheet, step_id: str, core: Core) -> Roots:
+    equations, numbers, targets, last = core
     removed, kept = sorted(targets, key=lambda name: name in last)
     one, other = (Collected.of(each.left - each.right) for each in equations)
     first, second = (_size_of(form, removed) for form in (other, one))

@@ -60,6 +60,8 @@ class FormulaLosses(Constraint):
 def _products(period: Period) -> Iterator[Product]:
     """A generator's output is the sum of its steps."""
     formula = period.scenario.loss_formula
-    for factor, one, other in formula.products if formula else ():
+    if formula is None:
+        return
+    for factor, one, other in formula.products:
         for first, second in product(output_keys(one, period), output_keys(other, period)):
             yield Product(factor, first, second)

@@ -63,12 +63,14 @@ def check_market(system: System) -> None:
 
 
 def _check_building(system: System) -> None:
-    if system.candidates and system.committed:
+    if not system.candidates:
+        return
+    if system.committed:
         raise NoSolution(
             "prices found with the commitment held need not pay for what is built, so build cannot be combined "
             "soundly with commitment; remove one of them for this part"
         )
-    for period in system.periods if system.candidates else ():
+    for period in system.periods:
         for name in (name for name in system.candidates if name in period.scenario.generators):
             unit = period.scenario.generators[name]
             if cost_curve(unit)[0] or emission_curve(period.scenario, unit)[0]:

@@ -287,7 +287,9 @@ def _must_start(found: Enumeration, views: Sequence[View], names: Sequence[str])
     for name in names:
         alike.setdefault(tuple(name not in view.period.off for view in views), []).append(name)
     verdict = MUST_START((found, names), unit=list(map(party, names)))
-    for states, own in alike.items() if len(views) > 1 else ():
+    if len(views) == 1:
+        return verdict
+    for states, own in alike.items():
         running, units = list(compress(views, states)), [say("it")] if len(names) == 1 else list(map(party, own))
         verdict += say("{runs}.", runs=RUNS((own, running), units=units, when=when_words(running, views)))
     return verdict

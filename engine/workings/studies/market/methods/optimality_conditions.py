@@ -88,8 +88,9 @@ def _of_round(sheet: Sheet, views: Sequence[View], island: Network | None) -> Co
     conditions = Conditions()
     for view in views:
         Regions(view, island or view.period.network, holds_all=True).add_all(sheet, conditions)
-    for feature in () if island else features_of(views[0].dispatch.system):
-        feature.add_conditions(conditions, views)
+    if island is None:
+        for feature in features_of(views[0].dispatch.system):
+            feature.add_conditions(conditions, views)
     return conditions
 
 

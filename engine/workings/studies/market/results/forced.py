@@ -55,8 +55,10 @@ def withdraw_money(ledger: Ledger) -> set[str]:
 def withdraw_prices(ledger: Ledger, views: Sequence[View]) -> set[str]:
     """Removes the results that need a price in a period that has none, with all that rests on them. Returns their stems."""
     unpriced = {view.period.name for view in views if not has_price([view])}
+    if not unpriced:
+        return set()
     gone: dict[str, str] = {}
-    for entry in ledger.entries.values() if unpriced else ():
+    for entry in ledger.entries.values():
         is_priced = entry.stem in PRICED and entry.period in {*unpriced, ""}
         if is_priced or any(used.key in gone for used in ledger.inputs(entry)):
             gone[entry.key] = entry.stem

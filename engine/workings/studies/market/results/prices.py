@@ -46,10 +46,11 @@ def _enter_overall_averages(book: Book) -> None:
     """Cost over output: each generator's over all the periods, and that of all the generators together."""
     ledger, scenario = book.ledger, book.views[0].period.scenario
     names, unit = list(scenario.generators), scenario.units.price
-    for name in names if scenario.periods else ():
-        if ledger("output", name).value:
-            average = symbol("AC", name, unit=unit).equal_to(ledger("cost", name) / ledger("output", name))
-            ledger.add("average_cost", average, name)
+    if scenario.periods:
+        for name in names:
+            if ledger("output", name).value:
+                average = symbol("AC", name, unit=unit).equal_to(ledger("cost", name) / ledger("output", name))
+                ledger.add("average_cost", average, name)
     for period, tag in ({view.period.name: view.period.tag for view in book.views} | {"": ""}).items():
         made = total(ledger("output", name, period) for name in names)
         if made.value and len(names) == 1:

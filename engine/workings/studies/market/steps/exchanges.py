@@ -52,7 +52,9 @@ def exchanges(view: View, unknowns: Sequence[Symbol]) -> Iterator[Exchange]:
         for block in filter(each.is_free, each.period.blocks)
         if not block.slope and each.quantity(block).name in names
     }
-    for move in _free_moves(optimum) if len(tied) > 1 else ():
+    if len(tied) < 2:
+        return
+    for move in _free_moves(optimum):
         first = max(_precedence(optimum, key) for key in move)
         own = {key: step for key, step in move.items() if _precedence(optimum, key) == first}
         with_others = any(_precedence(optimum, key) for key in move.keys() - own.keys())

@@ -11,7 +11,7 @@ from workings.derivation.condition import Condition, next_number
 from workings.derivation.mentions import lines
 from workings.derivation.roots import solve_polynomial
 from workings.derivation.sheet import Sheet
-from workings.derivation.simultaneous import solve_core
+from workings.derivation.simultaneous import Core, solve_core
 from workings.derivation.steps import Noted, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import (
@@ -144,7 +144,7 @@ def solve_loops(
         return
     numbers, tidy = _state(sheet, equations, chords, words), (_tidied(each, chords) for each in equations)
     conditions = [Condition("loop", Text(), each.left, each.right) for each in tidy]
-    found, formulas = solve_core(sheet, "loops", conditions, numbers, targets, ())
+    found, formulas = solve_core(sheet, "loops", Core(conditions, numbers, targets, ()))
     for name, formula in formulas.items():
         found[name] = targets[name].equal_to(substitute(formula, found))
     sheet.calculation("loops/back", "Substitute back.", *(found[name] for name in formulas), aim=aim)

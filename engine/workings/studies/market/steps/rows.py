@@ -174,9 +174,9 @@ def over_period(view: View, rates: Iterable[Expr]) -> Expr:
     return -(hours * -rate) if isinstance(rate, Operation) and rate.operator == "neg" else hours * rate
 
 
-def limited_sum(view: View, limit: Key, sign: int = 1, by_step: bool = True) -> Expr:
+def limited_sum(view: View, limit: Key, sign: int = 1) -> Expr:
     """The sum that a limit bounds, times a sign."""
-    terms = list(_terms(view, limit, (), by_step))
+    terms = list(_terms(view, limit, (), by_step=True))
     if not limit.kind.is_total:
         terms.sort(key=lambda term: sign * term.weight < 0)
         return total(weighted(sign * term.weight, term.amount, limit, term.is_divided) for term in terms)

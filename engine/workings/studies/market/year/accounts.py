@@ -69,8 +69,9 @@ class ArrayAccounts:
         dams = paths.system.reservoirs
         self._enter("output", "P", units.power, paths.outputs)
         self._enter("demand", "D", units.power, paths.demands)
-        for role in (Role.BOUGHT, Role.SOLD) if scenario.spot else ():
-            self._enter(f"spot_{role}", f"Q_{role}", units.power, {"": paths.traded(role)})
+        if scenario.spot:
+            for role in (Role.BOUGHT, Role.SOLD):
+                self._enter(f"spot_{role}", f"Q_{role}", units.power, {"": paths.traded(role)})
         self._enter("flow", "F", units.power, {name: paths.variable(FLOW, name) for name in scenario.lines}, False)
         self._enter(
             "level", LEVEL.letter, units.energy, {n: paths.variable(LEVEL, n) for n in [*dams, *scenario.storage]}

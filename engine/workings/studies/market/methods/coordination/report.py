@@ -29,10 +29,11 @@ _CHECKED = Claim(
 def report(sheet: Sheet, views: Sequence[View]) -> None:
     shown = views if len(views) <= _MOST_PERIODS_CHECKED else [busiest(views)]
     is_hand_sized = views[0].dispatch.system.is_hand_sized
-    for view in shown if is_hand_sized else ():
-        state_marginal_costs(sheet, view, view.period.blocks)
-        state_marginal_values(sheet, view, view.period.blocks)
-        state_incremental_losses(sheet, view, list(view.period.scenario.generators))
+    if is_hand_sized:
+        for view in shown:
+            state_marginal_costs(sheet, view, view.period.blocks)
+            state_marginal_values(sheet, view, view.period.blocks)
+            state_incremental_losses(sheet, view, list(view.period.scenario.generators))
     when = Text() if shown is views else say(" for {name:period}", name=shown[0].period.name)
     reason = _CHECKED(shown, when=when)
     if any(cost.term.value for v in shown for block in v.period.blocks for cost in opportunity_costs(v, block)):
