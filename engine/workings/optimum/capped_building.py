@@ -43,7 +43,7 @@ def as_served(bounded: Dispatch, stop: Block, rationed: dict[str, Period], asked
 def _shared_out(period: Period) -> dict[tuple[str, str], Block]:
     """The blocks of the loads that respond, each pinned at what it gets when the keenest are served first."""
     supply = sum((block.sign * block.low for block in period.blocks if block.role is not Role.LOAD), ZERO)
-    left = supply - sum(load.demand for load in period.fixed)
+    left = supply - period.fixed_demand
     if left < -NEGLIGIBLE:
         raise NoSolution(
             f"{in_period(period)}at the price cap too little is built even to charge a store to its end level; "

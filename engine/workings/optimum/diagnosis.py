@@ -64,7 +64,7 @@ def _causes(system: System) -> Iterator[str]:
 def _contradiction(system: System) -> str:
     if forced := [line.name for line in system.periods[0].network.branches if line.forced is not None]:
         return f"the forced flow on {_named('line', forced)} cannot be carried within the other lines' limits and Kirchhoff's laws; change it"
-    if any(unit.output is not None for period in system.periods for unit in period.scenario.generators.values()):
+    if system.has_forced_output:
         return (
             "the forced outputs break a ramp limit or need more water than there is; change them, or loosen that limit"
         )
@@ -127,7 +127,7 @@ def _given_overloads(system: System, period: Period) -> Iterator[str]:
 def _with_slack(system: System) -> Programme:
     """A programme that costs nothing but the power that each bus is short of, or cannot get rid of."""
     programme = formulate(system)
-    programme.variables = {key: v._replace(cost=ZERO, curvature=ZERO) for key, v in programme.variables.items()}
+    programme.drop_costs()
     for period in system.periods:
         for bus in period.network.buses:
             row = programme.rows[balance_key(bus, period)]

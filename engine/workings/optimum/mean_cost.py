@@ -70,7 +70,7 @@ def _energy_and_cost(served: Dispatch) -> tuple[Fraction, Fraction]:
     energy = cost = ZERO
     constraints = constraints_of(served.system)
     for period in served.system.periods:
-        energy += period.hours * sum(load.demand for load in period.fixed)
+        energy += period.hours * period.fixed_demand
         cost += period.hours * standing_cost(period)
         cost += sum(constraint.cost(served.system, period, served.optimum.values) for constraint in constraints)
         for block in period.blocks:
@@ -130,7 +130,7 @@ def _lowest_servable(
 ) -> Fraction | None:
     """The lowest price in the stretch at which the system can serve all that is demanded."""
     programme = formulate(system)
-    programme.variables = {key: v._replace(cost=ZERO, curvature=ZERO) for key, v in programme.variables.items()}
+    programme.drop_costs()
     price = Key(Kind("price"))
     programme.variables[price] = Variable(low, high, ONE)
     for period, block in _loads(system):

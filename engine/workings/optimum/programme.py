@@ -148,6 +148,10 @@ class Programme:
         self.variables[key] = Variable(low, high, hours=hours)
         self.rows[key] = Row({**{k: c for k, c in terms.items() if c}, key: MINUS_ONE}, ZERO, hours, (), idle_without)
 
+    def drop_costs(self) -> None:
+        """Leaves only its limits, so that another objective can be put on them."""
+        self.variables = {key: v._replace(cost=ZERO, curvature=ZERO) for key, v in self.variables.items()}
+
     def cost_of(self, values: Mapping[Key, Value]) -> Value:
         priced = ((v, values[key]) for key, v in self.variables.items() if v.cost or v.curvature)
         return sum((v.hours * x * (v.cost + v.curvature * x / 2) for v, x in priced), ZERO)

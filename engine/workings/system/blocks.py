@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from workings.case.schema.elements import Generator, Load
+from workings.case.schema.fields import Curve
 from workings.case.schema.operations import Store
 from workings.case.schema.scenario import Scenario
 from workings.maths.expr import Value
@@ -64,6 +65,10 @@ class Block:
 
     def marginal(self, quantity: Fraction) -> Fraction:
         return self.intercept + self.slope * quantity
+
+    def charged(self, charge: Curve) -> "Block":
+        """With the slope of this hourly cost, a curve in the output, added to its marginal cost."""
+        return replace(self, intercept=self.intercept + charge[1], slope=self.slope + 2 * charge[2])
 
     def pinned(self, quantity: Value) -> "Block":
         return replace(self, low=Fraction(quantity), high=Fraction(quantity))

@@ -89,6 +89,29 @@ class Period:
         blocks = tuple(block.pinned(ZERO) if block.name in off else block for block in self.blocks)
         return replace(self, blocks=blocks, off=frozenset(off))
 
+    def with_scenario(self, **fields: object) -> "Period":
+        """The same blocks and network, with some fields changed that bear on neither."""
+        return replace(self, scenario=self.scenario.model_copy(update=fields))
+
+    def with_generators(self, names: Collection[str], **fields: object) -> "Period":
+        """The same for some fields of these generators."""
+        units = self.scenario.generators
+        return self.with_scenario(generators=units | {name: units[name].model_copy(update=fields) for name in names})
+
+    def without_plant(self, names: Collection[str]) -> "Period":
+        """As if these generators and stores did not exist, where `without_units` only holds them off."""
+        scenario = self.scenario
+        rest = self.with_scenario(
+            generators={name: unit for name, unit in scenario.generators.items() if name not in names},
+            storage={name: store for name, store in scenario.storage.items() if name not in names},
+        )
+        return replace(rest, blocks=tuple(block for block in self.blocks if block.name not in names))
+
+    @property
+    def fixed_demand(self) -> Fraction:
+        """All that the loads take whatever the price."""
+        return sum((load.demand for load in self.fixed), ZERO)
+
     def fixed_cost(self, name: str) -> Fraction:
         """The constant in a generator's hourly cost, with fuel and carbon, which it pays unless it is off."""
         return ZERO if name in self.off else cost_with_carbon(self.scenario, self.scenario.generators[name])[0]
@@ -197,6 +220,14 @@ class System:
         return {name: unit.commitment for name, unit in self.scenario.generators.items() if unit.commitment}
 
     @cached_property
+    def initially_off(self) -> frozenset[str]:
+        return frozenset(name for name, rules in self.committed.items() if rules.initially == "off")
+
+    @cached_property
+    def has_forced_output(self) -> bool:
+        return any(unit.output is not None for period in self.periods for unit in period.scenario.generators.values())
+
+    @cached_property
     def is_schedule_given(self) -> bool:
         """Whether there are units that may be off, and forced outputs say when each is."""
         units = (period.scenario.generators[name] for period in self.periods for name in self.committed)
@@ -286,7 +317,7 @@ class System:
 
     def with_scenario(self, **fields: object) -> "System":
         """The same blocks and network, with some fields changed that bear on neither."""
-        return self.changed(lambda period: replace(period, scenario=period.scenario.model_copy(update=fields)))
+        return self.changed(lambda period: period.with_scenario(**fields))
 
     def without_line_limits(self) -> "System":
         def lifted(period: Period) -> Period:

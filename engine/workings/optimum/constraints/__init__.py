@@ -36,6 +36,14 @@ def operating_constraints(system: System) -> list[Constraint]:
     return [constraint for constraint in constraints_of(system) if constraint.limits_operation]
 
 
+def for_energy_alone(system: System) -> System:
+    """With no line limits, and with each operating constraint lifted."""
+    freed = system.without_line_limits()
+    for constraint in operating_constraints(system):
+        freed = constraint.lifted(freed)
+    return freed
+
+
 def deciding_constraints(system: System, is_held: bool) -> list[Constraint]:
     """Those with yes-or-no decisions to take, the most far-reaching first."""
     return [constraint for constraint in reversed(constraints_of(system)) if constraint.choice(system, is_held)]

@@ -173,7 +173,7 @@ def _add_enough_capacity(programme: Programme, system: System, period: Period) -
     others = [block.high for block in period.blocks if block.sign > 0 and block.name not in system.committed]
     if None in others:
         return
-    demand = sum(load.demand for load in period.fixed) + sum(block.low for block in period.blocks if block.sign < 0)
+    demand = period.fixed_demand + sum(block.low for block in period.blocks if block.sign < 0)
     needed = demand + (period.scenario.reserve_requirement or ZERO) - sum(filter(None, others))
     units = period.scenario.generators
     running = {Key(_ON, name, period.name): units[name].limit or ZERO for name in system.committed}

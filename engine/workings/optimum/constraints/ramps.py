@@ -1,7 +1,6 @@
 """Ramp limits: a unit's output changes by at most so many MW an hour from one period to the next, or from its initial output."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 from workings.maths.expr import Value
@@ -62,9 +61,4 @@ def rise_terms(system: System, name: str, period: Period) -> dict[Key, Fraction]
 
 
 def without_ramps(system: System, names: Collection[str]) -> System:
-    def freed(period: Period) -> Period:
-        units = period.scenario.generators
-        units = units | {name: units[name].model_copy(update={"ramp": None}) for name in names}
-        return replace(period, scenario=period.scenario.model_copy(update={"generators": units}))
-
-    return system.changed(freed)
+    return system.changed(lambda period: period.with_generators(names, ramp=None))

@@ -61,7 +61,7 @@ def _least(system: System, name: str) -> Iterator[Reach]:
 
 def _load_range(period: Period) -> tuple[Fraction | None, Fraction | None]:
     """The least and the most that the generators may be asked for. None is without limit."""
-    fixed = sum((load.demand for load in period.fixed), ZERO)
+    fixed = period.fixed_demand
     others = [block for block in period.blocks if block.name not in period.scenario.generators]
 
     def extreme(sign: int) -> Fraction | None:

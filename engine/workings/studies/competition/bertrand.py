@@ -66,8 +66,6 @@ def _check_no_deviation(firm: Firm, output: Fraction, price: Fraction, best: Res
 def _leaves_room(game: Game, output: Fraction, price: Fraction) -> bool:
     """Whether at this price there is demand that only a rival firm could meet."""
     others = game.followers(game.firms)
-    wanted = sum(load.demand for load in game.period.fixed) + sum(
-        b.wanted(price)[0] or ZERO for b in others if b.sign < 0
-    )
+    wanted = game.period.fixed_demand + sum(b.wanted(price)[0] or ZERO for b in others if b.sign < 0)
     offers = [block.wanted(price)[1] for block in others if block.sign > 0]
     return None not in offers and wanted > output + sum(offer or ZERO for offer in offers)

@@ -59,9 +59,7 @@ class Game:
         cap = self.system.scenario.price_cap
         # To the firms, a cap is an endless rival at that price.
         ceiling = [] if cap is None else [Block(Role.SHORTAGE, "", "", cap)]
-        return demand_curve(
-            [*self.followers(leaders), *ceiling], sum((load.demand for load in self.period.fixed), ZERO)
-        )
+        return demand_curve([*self.followers(leaders), *ceiling], self.period.fixed_demand)
 
     @cached_property
     def demand(self) -> list[Segment]:

@@ -55,7 +55,7 @@ class PayoffMatrix:
     def demand(self, cell: Cell) -> Fraction:
         """The load that is served in a cell: with a tie at the price, as much as can be."""
         others, price = self.game.followers(self.game.firms), self.prices[cell]
-        fixed = sum((load.demand for load in self.game.period.fixed), ZERO)
+        fixed = self.game.period.fixed_demand
         wanted = wanted_at([block for block in others if block.role == Role.LOAD], price, fixed)[1]
         offered = wanted_at([block for block in others if block.sign > 0], price, sum(cell, ZERO))[1]
         return min(amount for amount in (wanted, offered) if amount is not None)

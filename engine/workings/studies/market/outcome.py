@@ -43,7 +43,6 @@ from workings.studies.market.results.forced import (
     NO_PRICE,
     PHYSICAL,
     GivenAgainstBest,
-    has_forced_output,
     lacks_costs,
     withdraw_money,
     withdraw_prices,
@@ -218,7 +217,7 @@ class MarketOutcome(Outcome):
     @cached_property
     def _is_unpriced(self) -> bool:
         """Whether forced outputs leave nothing to set a price."""
-        return has_forced_output(self.system) and not self._has_price
+        return self.system.has_forced_output and not self._has_price
 
     def why_missing(self, key: str) -> str:
         stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
@@ -244,10 +243,10 @@ class MarketOutcome(Outcome):
             return None
         if lacks_costs(self.system) or lacks_costs(earlier.system):
             return None
-        if has_forced_output(self.system):
+        if self.system.has_forced_output:
             return GivenAgainstBest(self.views)
         label = next((loan.origin.part for loan in self.loans.values() if loan.lender is earlier), "")
-        if label and has_forced_output(earlier.system):
+        if label and earlier.system.has_forced_output:
             return GivenAgainstBest([replace(view, sup=label) for view in earlier.views], label)
         return None
 

@@ -66,16 +66,12 @@ class Charted(NamedTuple):
     view: View
 
 
-def _fixed_demand(period: Period) -> Fraction:
-    return sum((load.demand for load in period.fixed), ZERO)
-
-
 def _title(period: Period) -> Text:
     return say("Supply and demand in {name:period}." if period.name else "Supply and demand.", name=period.name)
 
 
 def question_chart(period: Period, units: Units) -> Figure:
-    chart = Curves([block for block in period.blocks if not block.is_store], _fixed_demand(period)).chart(units)
+    chart = Curves([block for block in period.blocks if not block.is_store], period.fixed_demand).chart(units)
     return Figure(_title(period), say("The supply and demand curves, as price against quantity."), (chart,))
 
 
@@ -161,8 +157,8 @@ def _whole_market(about: Charted, period: Period, free_quantity: Fraction | None
     posted = market.posted.get(period.name)
     # A posted price is for the loads, so a sale on the spot market is no part of their demand.
     blocks = [block for block in period.blocks if not (posted and block.role is Role.SOLD)]
-    traded = _fixed_demand(view.period) + _traded(view, blocks, -1)
-    curves = Curves(blocks, _fixed_demand(period), [price, price - tax], max(traded, free_quantity or ZERO))
+    traded = view.period.fixed_demand + _traded(view, blocks, -1)
+    curves = Curves(blocks, period.fixed_demand, [price, price - tax], max(traded, free_quantity or ZERO))
     chart = curves.chart(view.units)
     series = list(chart.series)
     if tax:

@@ -103,8 +103,7 @@ def _has_no_trade(views: Sequence[View], name: str) -> bool:
 
 
 def _without_stores(period: Period) -> Period:
-    blocks = tuple(block for block in period.blocks if not block.is_store)
-    return replace(period, blocks=blocks, scenario=period.scenario.model_copy(update={"storage": {}}))
+    return period.without_plant(period.scenario.storage)
 
 
 def without_idle_stores(views: Sequence[View]) -> list[View]:

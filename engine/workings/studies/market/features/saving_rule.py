@@ -6,9 +6,7 @@ from itertools import pairwise
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say
-from workings.maths.expr import Value
 from workings.optimum.constraints.levels import LEVEL
-from workings.optimum.programme import ZERO
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.period_words import periods
 from workings.studies.market.view import View
@@ -25,10 +23,6 @@ FALLS = Claim(
 )
 
 
-def _demand(view: View) -> Value:
-    return sum((load.demand for load in view.period.fixed), ZERO)
-
-
 def _keeps_most(view: View, name: str, way: int) -> bool:
     """Whether its level or its output stops it from keeping any more; with a `way` of -1, from using any more."""
     key, optimum = rows.key_in(view, LEVEL, name), view.dispatch.optimum
@@ -42,7 +36,7 @@ def _keeps_most(view: View, name: str, way: int) -> bool:
 
 def follow_demand(sheet: Sheet, views: Sequence[View], names: Sequence[str]) -> bool:
     """Writes nothing, and returns False, unless this rule gives the optimum for every one of them."""
-    steps = [(view, _demand(later) - _demand(view)) for view, later in pairwise(views)]
+    steps = [(view, later.period.fixed_demand - view.period.fixed_demand) for view, later in pairwise(views)]
     rising, falling = ([view for view, step in steps if way * step > 0] for way in (1, -1))
     wishes = [*((view, 1) for view in rising), *((view, -1) for view in (*falling, views[-1]))]
     if len(wishes) < len(views) or not all(_keeps_most(view, name, way) for view, way in wishes for name in names):

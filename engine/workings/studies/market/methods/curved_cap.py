@@ -9,7 +9,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import say
 from workings.errors import NoSolution
 from workings.maths.expr import Relation, Symbol, symbol
-from workings.optimum.constraints import operating_constraints
+from workings.optimum.constraints import for_energy_alone, operating_constraints
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.optimum.dispatch import Dispatch, dispatch
 from workings.optimum.market import Market
@@ -106,11 +106,8 @@ def _taxed(horizon: Horizon, found: Dispatch, permit: Symbol) -> Horizon:
         }
 
     def unlimited() -> Mapping[str, View]:
-        freed = found.system.without_line_limits()
-        for constraint in operating_constraints(freed):
-            freed = constraint.lifted(freed)
         try:
-            return views_of(dispatch(freed), f"{horizon.views[0].sup}p0")
+            return views_of(dispatch(for_energy_alone(found.system)), f"{horizon.views[0].sup}p0")
         except NoSolution:
             return {}
 

@@ -58,7 +58,7 @@ def _is_given(view: View) -> bool:
 
 
 def _sum(view: View) -> Symbol:
-    load = sum(each.demand for each in view.period.fixed)
+    load = view.period.fixed_demand
     outputs = map(view.element, view.period.scenario.generators)
     return view.symbol("P", unit=view.units.power, value=load).equal_to(total(outputs))
 

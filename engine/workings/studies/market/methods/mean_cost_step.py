@@ -63,7 +63,7 @@ def _ends(market: Market, views: Sequence[View]) -> list[StepEnd]:
     if not is_plain or len(loads) != 1 or loads[0].role is not Role.LOAD or not loads[0].slope:
         return []
     [load], bought = loads, sum(view.quantity(block).value for block in sellers)
-    fixed, outputs = sum((each.demand for each in period.fixed), ZERO), _outputs_at_bends(sellers)
+    fixed, outputs = period.fixed_demand, _outputs_at_bends(sellers)
     below = [sold for sold in sorted(outputs) if sold < bought][-1:]
     above = [sold for sold in sorted(outputs) if sold > bought][:1]
     ends = [

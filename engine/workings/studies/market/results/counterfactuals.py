@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from workings.errors import NoSolution
-from workings.optimum.constraints import operating_constraints
+from workings.optimum.constraints import for_energy_alone, operating_constraints
 from workings.optimum.dispatch import dispatch
 from workings.optimum.market import Market, PostedBy, clear
 from workings.studies.market.features.base import Feature
@@ -54,12 +54,9 @@ class Counterfactuals:
     @cached_property
     def first_trial(self) -> dict[str, View]:
         """Each period cleared for energy alone, with the same units on and no line limits."""
-        constraints = operating_constraints(self.market.system)
-        if not constraints:
+        if not operating_constraints(self.market.system):
             return {view.period.name: view for view in views_of(self.unlimited, UNLIMITED)} if self.unlimited else {}
-        freed = self.market.dispatch.system.without_line_limits()
-        for constraint in constraints:
-            freed = constraint.lifted(freed)
+        freed = for_energy_alone(self.market.dispatch.system)
         try:
             found = dispatch(freed, is_held=True)
         except NoSolution:

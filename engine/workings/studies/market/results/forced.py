@@ -37,10 +37,6 @@ _NO_BETTER = Claim(
 )
 
 
-def has_forced_output(system: System) -> bool:
-    return any(unit.output is not None for period in system.periods for unit in period.scenario.generators.values())
-
-
 def lacks_costs(system: System) -> bool:
     return not all(unit.has_cost for unit in system.scenario.generators.values())
 

@@ -172,7 +172,7 @@ def _dispatch_head(system: System) -> list[str]:
 
 def _obstacle(period: Period) -> tuple[Claim, Fraction]:
     """Why these units cannot meet the load, with the most or the least that they can give."""
-    load = sum((each.demand for each in period.fixed), ZERO)
+    load = period.fixed_demand
     supply = [block for block in period.blocks if block.sign > 0]
     most, least = sum((block.high or ZERO for block in supply), ZERO), sum((block.low for block in supply), ZERO)
     if most < load + (period.scenario.reserve_requirement or 0) and all(block.high is not None for block in supply):

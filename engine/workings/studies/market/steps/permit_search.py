@@ -1,7 +1,6 @@
 """The search for the price of a permit: dispatch at a trial price, add up the emissions, and interpolate."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -48,8 +47,7 @@ def try_price(system: System, price: Fraction) -> Trial:
     def charged(period: Period, block: Block) -> Block:
         if block.role is not Role.GENERATOR:
             return block
-        charge = emission_curve(period.scenario, period.scenario.generators[block.name]).scaled(price)
-        return replace(block, intercept=block.intercept + charge[1], slope=block.slope + 2 * charge[2])
+        return block.charged(emission_curve(period.scenario, period.scenario.generators[block.name]).scaled(price))
 
     taxed = system.with_blocks(charged)
     return Trial(

@@ -178,7 +178,7 @@ def _combined(system: System, by_period: Sequence[Sequence[Trial]]) -> list[Cand
 
 def switching_costs(system: System, schedule: Schedule) -> Iterator[Fraction]:
     """Of each start and stop in turn."""
-    was_off = frozenset(name for name, rules in system.committed.items() if rules.initially == "off")
+    was_off = system.initially_off
     for period, off in zip(system.periods, schedule, strict=True):
         for name in sorted(was_off ^ off):
             rules = period.scenario.generators[name].commitment

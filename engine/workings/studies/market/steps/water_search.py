@@ -1,7 +1,6 @@
 """The search for a water value: schedule at a trial value, add up the water used, and interpolate."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -44,15 +43,11 @@ def with_water_priced(system: System, values: Mapping[tuple[str, str], Value]) -
     def charged(period: Period, block: Block) -> Block:
         if (block.name, period.name) not in values:
             return block
-        charge = system.reservoirs[block.name].use.scaled(Fraction(values[block.name, period.name]))
-        return replace(block, intercept=block.intercept + charge[1], slope=block.slope + 2 * charge[2])
+        return block.charged(system.reservoirs[block.name].use.scaled(Fraction(values[block.name, period.name])))
 
     def freed(period: Period) -> Period:
-        units = {
-            name: unit.model_copy(update={"reservoir": None}) if (name, period.name) in values else unit
-            for name, unit in period.scenario.generators.items()
-        }
-        return replace(period, scenario=period.scenario.model_copy(update={"generators": units}))
+        names = [name for name in period.scenario.generators if (name, period.name) in values]
+        return period.with_generators(names, reservoir=None)
 
     return system.with_blocks(charged).changed(freed)
 

@@ -13,7 +13,6 @@ from workings.optimum.constraints.base import NEGLIGIBLE
 from workings.optimum.market import Market
 from workings.studies.base import Outcome, Stake
 from workings.studies.market.results.comparable import has_value
-from workings.studies.market.results.forced import has_forced_output
 from workings.studies.market.results.stakes import stakes_in
 from workings.studies.market.steps.optimality_check import check_optimality
 from workings.studies.market.year.books import Books
@@ -43,7 +42,7 @@ class YearOutcome(Outcome):
 
     def __init__(self, market: Market) -> None:
         self.market, self.system = market, market.system
-        if has_forced_output(self.system) and any(all(b.is_pinned for b in p.blocks) for p in self.system.periods):
+        if self.system.has_forced_output and any(all(b.is_pinned for b in p.blocks) for p in self.system.periods):
             raise CaseError("every output is forced, so nothing sets a price for a short report; leave one unit free")
         self.paths = Paths(market)
         self._books = Books(self.paths)

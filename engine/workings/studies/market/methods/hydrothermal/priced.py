@@ -9,7 +9,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.text import say
 from workings.errors import NoSolution
 from workings.maths.expr import Number, Relation, Value, figure, symbol
-from workings.optimum.constraints import constraints_of, operating_constraints
+from workings.optimum.constraints import constraints_of, for_energy_alone
 from workings.optimum.constraints.reservoirs import WATER, Reservoirs
 from workings.optimum.dispatch import Dispatch, dispatch
 from workings.optimum.market import Market
@@ -124,11 +124,8 @@ def _as_horizon(horizon: Horizon, priced: Dispatch, costs: Mapping[Value, Number
         return {period.name: PricedView(solved, period, sup, costs=costs) for period in solved.system.periods}
 
     def unlimited() -> Mapping[str, View]:
-        freed = priced.system.without_line_limits()
-        for constraint in operating_constraints(freed):
-            freed = constraint.lifted(freed)
         try:
-            return views_of(dispatch(freed), f"{horizon.views[0].sup}w0")
+            return views_of(dispatch(for_energy_alone(priced.system)), f"{horizon.views[0].sup}w0")
         except NoSolution:
             return {}
 

@@ -1,7 +1,6 @@
 """Screening: which plant serves a slice of load most cheaply depends only on how long the slice lasts."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -59,7 +58,7 @@ def compare_plants(sheet: Sheet, market: Market, views: Sequence[View]) -> bool:
     if any(view.full_lines for view in views):
         return False
     aside = _set_aside(market.system, views)
-    system = _without(market.system, aside)
+    system = market.system.changed(lambda period: period.without_plant(aside)) if aside else market.system
     options = options_of(system, views)
     slices = _settled_slices(system, views, options)
     if slices or is_level(system, options):
@@ -103,19 +102,6 @@ def _set_aside(system: System, views: Sequence[View]) -> list[str]:
     firm = {option.name for option in options_of(system, views) if option.name}
     others = (name for name in system.candidates if name not in firm and (firm or name in system.scenario.storage))
     return [name for name in others if not capacity(views[0], name).value]
-
-
-def _without(system: System, names: Sequence[str]) -> System:
-    def bare(period: Period) -> Period:
-        scenario = period.scenario
-        kept = {
-            "generators": {name: unit for name, unit in scenario.generators.items() if name not in names},
-            "storage": {name: unit for name, unit in scenario.storage.items() if name not in names},
-        }
-        blocks = tuple(block for block in period.blocks if block.name not in names)
-        return replace(period, scenario=scenario.model_copy(update=kept), blocks=blocks)
-
-    return system.changed(bare) if names else system
 
 
 def _settled_slices(system: System, views: Sequence[View], options: Sequence[Option]) -> list[Slice]:

@@ -1,7 +1,6 @@
 """A part that only adds units which never run keeps an earlier part's schedule, without a second search."""
 
-from collections.abc import Collection, Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Sequence
 
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
@@ -17,7 +16,7 @@ from workings.studies.market.steps.commitment.states import Costed, feasible_sta
 from workings.studies.market.steps.schedules import Schedule, short_enumeration
 from workings.studies.market.view import View
 from workings.system.blocks import Role
-from workings.system.system import Period, System
+from workings.system.system import System
 
 _MOST_STATES = 8
 
@@ -64,12 +63,6 @@ def remember_costs(sheet: Sheet, views: Sequence[View], road: Road) -> None:
         sheet.remember(_topic(best.undecided, views))
 
 
-def _without(period: Period, names: Collection[str]) -> Period:
-    units = {name: unit for name, unit in period.scenario.generators.items() if name not in names}
-    blocks = tuple(block for block in period.blocks if block.name not in names)
-    return replace(period, scenario=period.scenario.model_copy(update={"generators": units}), blocks=blocks)
-
-
 def _added(sheet: Sheet, views: Sequence[View]) -> tuple[list[str], Source] | None:
     """Idle units that are always available, without which this is an earlier part. A part lists its new units last."""
     system = views[0].dispatch.undecided
@@ -79,7 +72,7 @@ def _added(sheet: Sheet, views: Sequence[View]) -> tuple[list[str], Source] | No
         if name not in system.committed and not any(v.element(name).value or v.period.fixed_cost(name) for v in views)
     ]
     for names in (idle[first:] for first in range(len(idle))):
-        source = sheet.recall(_topic(System(tuple(_without(period, names) for period in system.periods)), views))
+        source = sheet.recall(_topic(System(tuple(period.without_plant(names) for period in system.periods)), views))
         if source and not source.is_above:
             return names, source
     return None

@@ -9,7 +9,6 @@ from workings.optimum.constraints.commitment import within
 from workings.optimum.programme import ZERO
 from workings.studies.market.steps.commitment.states import (
     Costed,
-    initial_state,
     is_sheddable,
     linking,
     switch_costs,
@@ -111,7 +110,7 @@ def _wanted_soon(system: System, period: Period, name: str, plain: Sequence[Cost
 
 def follow_list(system: System) -> Iterator[Pick]:
     """Period by period, looking ahead only as far as a minimum down time. It ends at a period that it cannot serve."""
-    before = [initial_state(system)]
+    before = [system.initially_off]
     plain = [_shortest(system, period, set(), frozenset()) for period in system.periods]
     for period, free in zip(system.periods, plain, strict=True):
         bound = _bound_units(system, period, before)
@@ -139,7 +138,7 @@ def path_of(system: System, picks: Sequence[Pick]) -> list[Costed]:
 
 def switching_costs(system: System, path: Sequence[Costed]) -> list[Symbol]:
     """By period."""
-    money, befores = system.units.money, [initial_state(system), *(state.off for state in path)]
+    money, befores = system.units.money, [system.initially_off, *(state.off for state in path)]
     costs = (switch_costs(state.period, before, state.off) for state, before in zip(path, befores, strict=False))
     return [
         symbol("S", state.period.tag, unit=money).equal_to(total(Number(cost, money) for cost in own))

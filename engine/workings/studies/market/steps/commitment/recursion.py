@@ -11,7 +11,7 @@ from typing import NamedTuple
 from workings.maths.expr import Value
 from workings.optimum.constraints.commitment import within
 from workings.optimum.programme import ZERO
-from workings.studies.market.steps.commitment.states import Costed, initial_state, switch_costs
+from workings.studies.market.steps.commitment.states import Costed, switch_costs
 from workings.studies.market.steps.schedules import Off, Schedule
 from workings.system.system import System
 
@@ -58,7 +58,7 @@ class Recursion:
 
     @property
     def start(self) -> Node:
-        return Node(initial_state(self.system))
+        return Node(self.system.initially_off)
 
     @cached_property
     def _held_until(self) -> dict[tuple[str, int, bool], int]:

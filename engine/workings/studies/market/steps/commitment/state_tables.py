@@ -16,7 +16,6 @@ from workings.studies.market.steps.commitment.states import (
     all_states,
     cost_heads,
     cost_notes,
-    initial_state,
     output_range,
     state_name,
 )
@@ -116,7 +115,7 @@ def _first_limits(system: System) -> Iterator[Symbol]:
     """The ends of each unit's range in the first period, where its ramps narrow it from an initial output."""
     first, power = system.periods[0], system.units.power
     for name, unit in first.scenario.generators.items():
-        if unit.initial_output is None or name in initial_state(system):
+        if unit.initial_output is None or name in system.initially_off:
             continue
         before, limits = Number(unit.initial_output, power), ramp_limits(system, name, first, 0)
         output = symbol("P", name, unit=power)

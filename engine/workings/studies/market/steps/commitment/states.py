@@ -177,14 +177,12 @@ def _unlinked(system: System, period: Period) -> Period:
     if not linking(system):
         return period
     lifted = {"reservoir": None} | ({"ramp": None} if system.before(period) else {})
-    units = {name: unit.model_copy(update=lifted) for name, unit in period.scenario.generators.items()}
-    changes = {"generators": units, "storage": {}, "emissions_cap": None}
-    return replace(period, scenario=period.scenario.model_copy(update=changes))
+    return period.with_generators(period.scenario.generators, **lifted).with_scenario(storage={}, emissions_cap=None)
 
 
 def _is_plainly_infeasible(period: Period) -> bool:
     """By the totals alone, which saves a solve."""
-    load = sum((each.demand for each in period.fixed), ZERO)
+    load = period.fixed_demand
     for sign in (1, -1):
         ends = [(block.sign, block.high if block.sign == sign else block.low) for block in period.blocks]
         if (
@@ -212,10 +210,6 @@ def try_schedule(system: System, schedule: Schedule) -> list[Costed]:
     return [Costed(view) for view in dispatched(held(system, schedule))]
 
 
-def initial_state(system: System) -> Off:
-    return frozenset(name for name, rules in system.committed.items() if rules.initially == "off")
-
-
 def all_states(system: System) -> list[Off]:
     """Those with the fewest units on come first."""
     names = list(system.committed)
@@ -225,7 +219,7 @@ def all_states(system: System) -> list[Off]:
 def feasible_states(system: System, period: Period) -> dict[Off, Costed]:
     """Those that can meet the load, and that leave alone each unit which must still keep its initial state."""
     bound = {name for name in system.committed if period in periods_owed(system, name)}
-    allowed = (off for off in all_states(system) if bound.isdisjoint(off ^ initial_state(system)))
+    allowed = (off for off in all_states(system) if bound.isdisjoint(off ^ system.initially_off))
     return {off: costed for off in allowed if (costed := try_state(system, period, off))}
 
 
@@ -238,7 +232,7 @@ def switch_costs(period: Period, before: Off, after: Off) -> list[Fraction]:
 
 def schedule_cost(system: System, path: Sequence[Costed], label: str) -> Symbol:
     """The running cost of each period, and then that of all the starts and stops."""
-    befores = [initial_state(system), *(each.off for each in path)]
+    befores = [system.initially_off, *(each.off for each in path)]
     switches = [
         cost for each, was in zip(path, befores, strict=False) for cost in switch_costs(each.period, was, each.off)
     ]
