@@ -11,6 +11,7 @@ from workings.derivation.text import Text, named, period_words, say
 from workings.maths.expr import Expr, Name, Symbol, balance, figure, magnitude
 from workings.maths.units import Units
 from workings.optimum.dispatch import Dispatch
+from workings.optimum.programme import Span
 from workings.studies.accounts import Accounts, Moment
 from workings.system.blocks import ZERO, Block, Role
 from workings.system.network import Branch
@@ -181,6 +182,14 @@ class View(Moment):
     def price(self, bus: str) -> Symbol:
         value = self.dispatch.price(bus, self.period)
         return self.symbol(self.price_letter, "" if self.has_one_zone else bus, unit=self.units.price, value=value)
+
+    def price_range(self, bus: str) -> Span | None:
+        """The lowest and highest prices that would clear the market here. None if only one would."""
+        return self.dispatch.price_range(bus, self.period)
+
+    def has_open_price(self, buses: Collection[str]) -> bool:
+        """Whether the price at any of these is chosen from a range."""
+        return any(map(self.price_range, buses))
 
     def flow(self, line: Branch) -> Symbol:
         return self.symbol("F", line.name, unit=self.units.power, value=self.dispatch.flow(line, self.period))

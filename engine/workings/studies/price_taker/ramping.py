@@ -13,9 +13,10 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Item
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import Expr, Relation, Symbol, figure, lift, magnitude, total
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints.ramps import RAMP
 from workings.optimum.programme import ZERO, Key
-from workings.studies.market.steps.period_words import is_same, periods
+from workings.studies.market.steps.period_words import periods
 from workings.studies.market.view import View
 from workings.studies.price_taker.cost_curve import CostCurve
 from workings.studies.price_taker.solving import price_of

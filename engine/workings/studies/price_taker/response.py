@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from workings.case.schema.demand import ConstantElasticity
 from workings.maths.expr import Symbol, total
-from workings.studies.market.steps.period_words import is_same
+from workings.maths.tolerance import is_same
 from workings.studies.market.view import View
 from workings.studies.price_taker.solving import blocks_if_on, price_of
 from workings.system.blocks import Block

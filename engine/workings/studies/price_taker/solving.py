@@ -8,8 +8,8 @@ from functools import cached_property
 from workings.case.schema.elements import Load
 from workings.case.schema.fields import Curve
 from workings.maths.expr import Symbol, lift
+from workings.maths.tolerance import is_same
 from workings.optimum.dispatch import Dispatch, dispatch
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.view import View
 from workings.studies.price_taker.refusals import check_bounded, check_fit
 from workings.system.blocks import Block, Role

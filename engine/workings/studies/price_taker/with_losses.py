@@ -13,6 +13,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import confirm
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, balance, total
+from workings.maths.tolerance import is_same
 from workings.studies.market.methods.balance import Balance
 from workings.studies.market.methods.coordination.at_price import AtPrice, state_equations
 from workings.studies.market.methods.coordination.plant import Plant
@@ -25,7 +26,7 @@ from workings.studies.market.steps.penalty import (
     state_incremental_losses,
     state_penalty_factors,
 )
-from workings.studies.market.steps.period_words import is_same, title_of
+from workings.studies.market.steps.period_words import title_of
 from workings.studies.market.view import Book, View
 from workings.studies.price_taker.outcome import PriceTakerOutcome
 from workings.studies.price_taker.results import OWN_TOPICS

@@ -106,7 +106,7 @@ def work_best_capacity(sheet: Sheet, decision: Decision, benefits: Sequence[Bene
 
 def _note_convention(sheet: Sheet, decision: Decision) -> None:
     for view in decision.sweep.unlimited.views:
-        if any(view.dispatch.price_range(bus, view.period) for bus in view.period.network.buses):
+        if view.has_open_price(view.period.network.buses):
             sheet.set_up("convention", _OPEN_BEYOND(view) + rule_words(view))
             return
 

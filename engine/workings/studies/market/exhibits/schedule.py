@@ -12,10 +12,11 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import headed
 from workings.derivation.text import Text, say
 from workings.maths.expr import Value
+from workings.maths.tolerance import is_same
 from workings.maths.units import Unit
 from workings.optimum.market import Market
 from workings.studies.market.features import features_of
-from workings.studies.market.steps.period_words import is_same, periods
+from workings.studies.market.steps.period_words import periods
 from workings.studies.market.view import View
 from workings.system.blocks import Role
 

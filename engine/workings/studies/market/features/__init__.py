@@ -68,7 +68,7 @@ def _weight(texts: Sequence[Text]) -> tuple[bool, bool]:
 
 def _unfixed(views: Sequence[View], bus: str) -> list[View]:
     """Those with a range of prices, if the periods are few."""
-    return [v for v in views if v.dispatch.price_range(bus, v.period)] if len(views) <= MOST_PERIODS_IN_FULL else []
+    return [v for v in views if v.price_range(bus)] if len(views) <= MOST_PERIODS_IN_FULL else []
 
 
 def convention_remark(market: Market, views: Sequence[View], asked: Sequence[Entry]) -> Text:

@@ -8,6 +8,7 @@ from workings.derivation.mentions import parties, party
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Expr, Relation, Symbol, Value, figure, symbol
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints.build import CAPACITY, IN_USE, ROOM, Building
 from workings.optimum.constraints.emissions_cap import CAP
 from workings.optimum.market import Market, clear
@@ -17,7 +18,7 @@ from workings.studies.market.features.missing_money import enter_missing_money
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.build_rule import state_missing_money, state_rule
 from workings.studies.market.steps.building import Size, built, capacity, size_of
-from workings.studies.market.steps.period_words import in_periods, is_same, over_time
+from workings.studies.market.steps.period_words import in_periods, over_time
 from workings.studies.market.steps.recovery import MOST_PERIODS_ITEMISED, Payoff, Recovery, show_recovery
 from workings.studies.market.steps.statement import bounded, stated_limits
 from workings.studies.market.view import Book, View

@@ -11,6 +11,7 @@ from workings.derivation.text import Text, say
 from workings.errors import NoSolution
 from workings.maths.expr import Expr, Number, Relation, Symbol, size_of, symbol, total
 from workings.maths.rounding import brief
+from workings.maths.tolerance import is_same
 from workings.maths.units import RATIO, Unit
 from workings.optimum.constraints.base import in_period
 from workings.optimum.constraints.loss_formula import FormulaLosses
@@ -26,7 +27,6 @@ from workings.studies.market.steps.penalty import (
     penalty_factor,
     plain_outputs,
 )
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import Book, View
 from workings.system.blocks import Role

@@ -12,6 +12,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, Table, Worked, headed, left_out, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, Value, figure, magnitude, symbol, total
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.constraints.ramps import RAMP, Ramps
 from workings.optimum.market import Market
@@ -22,7 +23,7 @@ from workings.studies.market.features.stated_switching import stated_ramps
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.penalty import local_price
-from workings.studies.market.steps.period_words import is_same, periods
+from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.steps.relaxation import same_dispatch
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, View
@@ -304,7 +305,7 @@ def _has_marginal(view: View) -> bool:
 
 def _price_range(view: View) -> Span | None:
     """Of a period with one price."""
-    return view.dispatch.price_range(view.period.network.buses[0], view.period)
+    return view.price_range(view.period.network.buses[0])
 
 
 def _table(moves: Sequence[Move]) -> Table:

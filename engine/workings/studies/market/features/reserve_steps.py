@@ -10,13 +10,14 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Symbol, Value, balance, call, figure, lift, total
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints.reserve import HEADROOM, RESERVE, SPARE, requirement_key
 from workings.optimum.programme import ZERO
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.penalty import local_price
 from workings.studies.market.steps.period_tables import Row, by_period, in_full
-from workings.studies.market.steps.period_words import in_periods, is_same
+from workings.studies.market.steps.period_words import in_periods
 from workings.studies.market.view import View, is_live
 from workings.system.system import Period
 

@@ -11,6 +11,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Symbol, Value, balance, lift, symbol, total
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import SPILL, WATER, Reservoirs
 from workings.optimum.market import Market
@@ -21,7 +22,7 @@ from workings.studies.market.features.holding import Holding
 from workings.studies.market.features.levels import LEVEL_TOPIC
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.penalty import local_price
-from workings.studies.market.steps.period_words import in_periods, is_same, is_summarised, over_time, periods
+from workings.studies.market.steps.period_words import in_periods, is_summarised, over_time, periods
 from workings.studies.market.steps.statement import unknown_output
 from workings.studies.market.steps.stretches import Stretch, lowest_words, water_table
 from workings.studies.market.steps.water import (

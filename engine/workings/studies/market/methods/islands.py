@@ -99,7 +99,7 @@ def is_cited(island: Island, stage: Stage, with_shadow_prices: bool = True) -> b
 def is_cited_but_for_slack(island: Island) -> bool:
     """Cites the same island with other limits on lines that are not full; otherwise notes that it is being worked."""
     sheet, view, network = island.sheet, island.view, island.network
-    if any(view.dispatch.price_range(bus, view.period) for bus in network.buses):
+    if view.has_open_price(network.buses):
         return False
     freed = tuple(line if line in island.full_lines else replace(line, capacity=None) for line in network.branches)
     found = (*map(view.flow, network.branches), *map(view.quantity, view.period.blocks_at(network.buses)))

@@ -154,7 +154,7 @@ def _tabulate_flows(sheet: Sheet, view: View) -> None:
 
 def _prices(sheet: Sheet, view: View) -> None:
     islands = view.period.network.islands
-    ranged = any(view.dispatch.price_range(bus, view.period) for bus in view.period.network.buses)
+    ranged = view.has_open_price(view.period.network.buses)
     note = _OPEN_PRICES(view, rule=view.period.scenario.price_rule) if ranged else Text()
     if view.has_one_zone:
         sheet.decision("prices", _ONE_PRICE(view) + note, view.price(islands[0].buses[0]), aim="Find the prices")

@@ -8,13 +8,13 @@ from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import MOST_ROWS, Table, Worked, headed, in_slices, left_out, table
 from workings.derivation.text import capitalised, say
+from workings.maths.tolerance import is_same
 from workings.studies.market.features import features_of
 from workings.studies.market.methods.method import Horizon, Method, Solve
 from workings.studies.market.methods.period_by_period import linked_runs, open_horizon, work_run
 from workings.studies.market.steps.conditions import open_dispatch_words
 from workings.studies.market.steps.optimality_check import check_optimality
 from workings.studies.market.steps.period_tables import Row, by_period
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.price_range import rule_words
 from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import View, busiest, subject
@@ -137,7 +137,7 @@ def _tabulate_prices(sheet: Sheet, views: Sequence[View]) -> None:
         reason = say("The price equals the marginal cost, or value, of whatever is marginal, with its opportunity costs from the tables below.")  # fmt: skip
     else:
         reason = say("The price equals the marginal cost, or value, of whatever is marginal.")
-    if any(view.dispatch.price_range(bus, view.period) for view in views for bus in view.period.network.buses):
+    if any(view.price_range(bus) for view in views for bus in view.period.network.buses):
         reason += HAVE_RANGES(views) + rule_words(views[0])
     head = ["Period", "Bus", "Marginal", headed("Price", views[0].units.price)]
     sheet.decision(

@@ -8,13 +8,14 @@ from workings.derivation.mentions import lines
 from workings.derivation.sheet import Sheet, Source
 from workings.derivation.text import Text, say
 from workings.maths.expr import Relation, Symbol, symbol
+from workings.maths.tolerance import is_close
 from workings.studies.market.methods.balance import Balance
 from workings.studies.market.methods.islands import Stage, is_cited, title_of, topic
 from workings.studies.market.methods.market_splitting import work_round
 from workings.studies.market.methods.method import Island, Method, Solve
 from workings.studies.market.methods.optimality_conditions import OptimalityConditions
 from workings.studies.market.methods.zone import clear_zone
-from workings.studies.market.steps.bottlenecks import Round, find_rounds, is_fixed, is_same
+from workings.studies.market.steps.bottlenecks import Round, find_rounds, is_fixed
 from workings.studies.market.steps.flow_limits import same_price_words
 from workings.studies.market.steps.flows import note_idle_limits, show_within_limits, work_flows
 from workings.studies.market.steps.price_range import explain_zone_price
@@ -102,7 +103,7 @@ def _ends(view: View, line: Branch) -> tuple[str, str]:
 
 
 def _has_gap(view: View, line: Branch) -> bool:
-    return not is_same(view.price(line.start).value, view.price(line.end).value)
+    return not is_close(view.price(line.start).value, view.price(line.end).value)
 
 
 def _gaps_topic(view: View, full: Sequence[Branch]) -> Hashable:
@@ -205,8 +206,8 @@ def _work_area_prices(island: Island, area: Network, setter: str | None) -> None
 
 
 def _has_price_of(view: View, bus: str, setter: str) -> bool:
-    is_open = view.dispatch.price_range(bus, view.period) is not None
-    return not is_open and is_same(view.price(bus).value, view.price(setter).value)
+    is_open = view.price_range(bus) is not None
+    return not is_open and is_close(view.price(bus).value, view.price(setter).value)
 
 
 def _confirm_congestion(island: Island, held: Sequence[Branch]) -> None:

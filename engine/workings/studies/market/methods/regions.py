@@ -65,7 +65,7 @@ class Regions:
         view, island = self.view, self.island
         if island.obeys_kirchhoff or island.is_lossy or any(view.is_free(b) and not b.slope for b in self.blocks):
             return []
-        if any(view.dispatch.price_range(bus, view.period) for bus in island.buses):
+        if view.has_open_price(island.buses):
             return []
         slack = [line for line in self.full if not is_fixed(line) and not view.shadow_price(line).value]
         return [] if island.without(line for line in self.full if line not in slack).chords else slack
@@ -234,9 +234,7 @@ class Regions:
             show_within_limits(sheet, view, [line for line in self.island.branches if line not in self.full])
         if full := [line for line in self.cut if line in self.full]:
             gaps = [self._shadow_price(line) for line in full]
-            is_open = any(
-                view.dispatch.price_range(bus, view.period) for line in full for bus in (line.start, line.end)
-            )
+            is_open = any(view.price_range(bus) for line in full for bus in (line.start, line.end))
             reason = say(
                 "A line's shadow price {shadow:sym} is the value of power at one end, less its cost at the other. Here it "
                 "rests on a price that is not unique, so moving the flow by 1 {unit} may save less."

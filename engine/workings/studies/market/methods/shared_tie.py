@@ -95,7 +95,7 @@ def _tie_of(island: Island) -> Tie | None:
         and not view.shadow_price(line).value
         and all(block.role is Role.GENERATOR and block.high is not None for block in tied)
         and all(view.quantity(block).value == trial.quantity(block).value for block in blocks if block not in tied)
-        and not any(view.dispatch.price_range(bus, view.period) for bus in network.buses)
+        and not view.has_open_price(network.buses)
     )
     if not is_plain:
         return None

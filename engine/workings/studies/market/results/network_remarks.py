@@ -7,8 +7,8 @@ from workings.derivation.ledger import Entry
 from workings.derivation.mentions import lines
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import magnitude
+from workings.maths.tolerance import is_close
 from workings.studies.market.results.price_remarks import MOST_NAMED, has_loop_flows
-from workings.studies.market.steps.bottlenecks import is_same
 from workings.studies.market.view import View, place
 
 _NIL = 1e-7
@@ -60,7 +60,7 @@ def on_level_prices(view: View) -> Iterator[Text]:
     """Why there is one price in a network that has losses or a full line."""
     network = view.period.network
     price, *others = map(view.price, network.buses)
-    is_level = all(is_same(price.value, other.value) for other in others)
+    is_level = all(is_close(price.value, other.value) for other in others)
     if view.has_one_zone or len(network.islands) > 1 or not is_level:
         return
     if any(line.loss_factor and view.flow(line).value for line in network.branches):
@@ -75,7 +75,7 @@ def on_level_prices(view: View) -> Iterator[Text]:
 
 def on_no_rent(view: View) -> Iterator[Text]:
     network = view.period.network
-    is_level = all(is_same(view.price(line.start).value, view.price(line.end).value) for line in network.branches)
+    is_level = all(is_close(view.price(line.start).value, view.price(line.end).value) for line in network.branches)
     if is_level and not network.is_lossy and any(line.forced is None for line in view.full_lines):
         yield _NO_RENT(view)
 
@@ -108,7 +108,7 @@ def on_open_prices(view: View) -> Iterator[Text]:
 
 
 def _open_buses(view: View) -> list[str]:
-    return [bus for bus in view.period.network.buses if view.dispatch.price_range(bus, view.period)]
+    return [bus for bus in view.period.network.buses if view.price_range(bus)]
 
 
 def _is_uncongested(view: View) -> bool:

@@ -151,7 +151,7 @@ def _on_one_price(view: View, free: Sequence[Block], is_compared: bool) -> Itera
         yield _RANGE(view, low=low, high=high, price=price) + _ruled_out(view, low, high)
     elif low is not None:
         yield _FROM_LOW(view, low=low, price=price) + _ruled_out(view, low, high)
-    elif not free and not is_compared and view.dispatch.price_range(bus, view.period) is None:
+    elif not free and not is_compared and view.price_range(bus) is None:
         yield _ONLY(view, price=price)
     elif movers := _movers(view, free, price):
         are_valued = all(block.role is Role.LOAD and loads[block.name].lost_load_value is not None for block in movers)
@@ -288,4 +288,4 @@ def _is_degenerate(view: View, bus: str) -> bool:
     """Whether its price is not unique, or a block there is at a limit though it is indifferent."""
     held = (block for block in view.period.blocks_at([bus]) if not view.is_free(block) and not block.is_pinned)
     is_tied = any(magnitude(_margin(view, block) - view.price(bus).value) < _SAME for block in held)
-    return is_tied or view.dispatch.price_range(bus, view.period) is not None
+    return is_tied or view.price_range(bus) is not None

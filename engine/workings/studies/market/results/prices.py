@@ -96,7 +96,7 @@ def _range_ends(view: View, end: int) -> dict[str, Symbol]:
     if view.is_posted:
         return {}
     buses = view.period.network.buses
-    ends = {bus: range_ends(view, bus)[end] for bus in buses if view.dispatch.price_range(bus, view.period)}
+    ends = {bus: range_ends(view, bus)[end] for bus in buses if view.price_range(bus)}
     values = {bound and round(float(bound.value), 7) for bound in ends.values()}
     if len(values) == 1 and len(ends) == len(buses):
         ends = {"": ends[buses[0]]} | ends
@@ -106,8 +106,7 @@ def _range_ends(view: View, end: int) -> dict[str, Symbol]:
 def has_price(views: Sequence[View]) -> bool:
     """False if power is traded somewhere at which any price would do, as when every output is fixed."""
     return not any(
-        view.dispatch.price_range(bus, view.period) == (None, None)
-        and any(each.value for side in view.traded_at([bus]) for each in side)
+        view.price_range(bus) == (None, None) and any(each.value for side in view.traded_at([bus]) for each in side)
         for view in views
         if not view.is_posted
         for bus in view.period.network.buses

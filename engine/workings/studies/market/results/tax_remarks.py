@@ -49,4 +49,4 @@ def on_tax(market: Market, view: View, price: Symbol | None, free: View | None, 
 
 
 def _has_range(view: View) -> bool:
-    return view.dispatch.price_range(view.period.network.buses[0], view.period) is not None
+    return view.price_range(view.period.network.buses[0]) is not None

@@ -13,6 +13,7 @@ import networkx as nx
 
 from workings.errors import NoSolution
 from workings.maths.expr import Value, balance, magnitude
+from workings.maths.tolerance import is_close
 from workings.optimum.constraints import operating_constraints
 from workings.optimum.dispatch import dispatch
 from workings.studies.market.steps.flows import net_terms
@@ -62,10 +63,6 @@ def has_way_round(view: View, full: Branch) -> bool:
     return bool(nx.has_path(room, *(full.start, full.end)[:: view.direction(full)]))
 
 
-def is_same(one: Value, other: Value) -> bool:
-    return magnitude(one - other) <= _ROUNDING * (1 + magnitude(one))
-
-
 def find_rounds(view: View, network: Network, unlimited: View | None) -> list[Round] | None:
     """The rounds that lead to the dispatch in `view`. None if a trial has no solution, or ties keep it from leading there."""
     held = list(filter(is_fixed, network.branches))
@@ -108,7 +105,7 @@ def _trial(view: View, network: Network, held: Sequence[Branch], mark: str) -> V
 
 def _is_final(view: View, trial: View, area: Network) -> bool:
     blocks = view.period.blocks_at(area.buses)
-    return all(is_same(view.quantity(block).value, trial.quantity(block).value) for block in blocks)
+    return all(is_close(view.quantity(block).value, trial.quantity(block).value) for block in blocks)
 
 
 def _worst_first(view: View, trial: View, area: Network, held: Sequence[Branch]) -> list[Bottleneck]:

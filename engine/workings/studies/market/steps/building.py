@@ -5,13 +5,13 @@ from enum import StrEnum
 
 from workings.case.schema.investment import HOURS_IN_A_YEAR
 from workings.maths.expr import Expr, Name, Number, Symbol, figure, lift, symbol, total
+from workings.maths.tolerance import is_same
 from workings.maths.units import HOURS, Unit
 from workings.optimum.constraints.build import CAPACITY, IN_USE, capacity_key
 from workings.optimum.constraints.reserve import requirement_key
 from workings.optimum.keys import block_key
 from workings.optimum.programme import ONE
 from workings.studies.market.steps import rows
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.view import View
 from workings.studies.plant_data import hourly_cost, yearly_cost
 from workings.system.blocks import Block

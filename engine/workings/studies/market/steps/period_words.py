@@ -3,17 +3,12 @@
 from collections.abc import Sequence
 
 from workings.derivation.text import Text, is_descriptive, listing, named_periods, plain, say, upper_first
-from workings.maths.expr import Symbol, Value
+from workings.maths.expr import Symbol
 from workings.studies.market.view import View
 
 _MOST_VALUES_NAMED = 3
 _MOST_SPANS_NAMED = 6
 _MOST_WORDS_LISTED = 4  # since "night to peak" does not say what lies between
-
-
-def is_same(one: Value, other: Value) -> bool:
-    """Equal but for floating-point error."""
-    return abs(float(one - other)) < 1e-9
 
 
 def _spans(views: Sequence[View]) -> list[Text]:

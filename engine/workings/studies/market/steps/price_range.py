@@ -9,9 +9,9 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Line, headed, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Symbol
+from workings.maths.tolerance import is_same
 from workings.studies.market.steps.earlier_work import cite_worked, remember_worked
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.responses import trader
 from workings.studies.market.view import State, View, place
 from workings.system.blocks import Block, Role
@@ -78,7 +78,7 @@ class _End(Enum):
 def range_ends(view: View, bus: str) -> tuple[Symbol | None, Symbol | None]:
     """The lowest and highest clearing prices; None where there is no such end, or no range."""
     price = view.price(bus)
-    span = view.dispatch.price_range(bus, view.period) or (None, None)
+    span = view.price_range(bus) or (None, None)
     low, high = (
         None if end is None else price.given(end).marked(word + ("," if view.sup.isalpha() else "") + view.sup)
         for word, end in zip(("low", "high"), span, strict=True)
@@ -104,7 +104,7 @@ def _has_load(view: View, bus: str) -> bool:
 def _is_forced_away(view: View, bus: str) -> bool:
     """Whether forced outputs leave a bus with no price at all."""
     is_forced = any(unit.output is not None for unit in view.period.scenario.generators.values())
-    return is_forced and view.dispatch.price_range(bus, view.period) == (None, None)
+    return is_forced and view.price_range(bus) == (None, None)
 
 
 def explain_zone_price(sheet: Sheet, view: View, buses: Sequence[str], by_rule: bool = True) -> None:
@@ -112,7 +112,7 @@ def explain_zone_price(sheet: Sheet, view: View, buses: Sequence[str], by_rule: 
     bus = buses[0]
     if _is_forced_away(view, bus):
         return
-    price, is_range = view.price(bus), view.dispatch.price_range(bus, view.period) is not None
+    price, is_range = view.price(bus), view.price_range(bus) is not None
     ends = range_ends(view, bus) if is_range else (price, price)
     known = [end for end in ends if end is not None]
     topic = ("price range", view.period.name, view.period.blocks, view.period.fixed, bus, *known)
@@ -227,7 +227,7 @@ def tabulate_ranges(sheet: Sheet, views: Sequence[View], buses: Sequence[str]) -
         (view, bus)
         for view in views
         for bus in (buses[:1] if view.has_one_zone else buses)
-        if view.dispatch.price_range(bus, view.period) and not _is_forced_away(view, bus)
+        if view.price_range(bus) and not _is_forced_away(view, bus)
     ]
     if not open_prices:
         return

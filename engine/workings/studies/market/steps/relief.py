@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from workings.derivation.text import Text, say
-from workings.studies.market.steps.bottlenecks import is_same
+from workings.maths.tolerance import is_close
 from workings.studies.market.view import View, subject
 from workings.system.blocks import Block
 
@@ -65,7 +65,7 @@ def plan_relief(
         now[best.down] -= best.down.sign * amount
         now[best.up] += best.up.sign * amount
         excess -= best.relief * amount
-    return shifts if shifts and all(is_same(now[block], goal[block]) for block in blocks) else None
+    return shifts if shifts and all(is_close(now[block], goal[block]) for block in blocks) else None
 
 
 def _pairs(now: Quantities) -> Iterator[tuple[Block, Block]]:

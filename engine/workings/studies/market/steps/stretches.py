@@ -9,10 +9,10 @@ from workings.derivation.claims import Claim
 from workings.derivation.steps import Table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Symbol
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints.build import ROOM
 from workings.optimum.constraints.levels import LEVEL
 from workings.studies.market.steps import rows
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.water import level, level_table, reservoir_of, value_cell
 from workings.studies.market.view import View
 from workings.system.system import Period, System

@@ -8,11 +8,11 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import Text, say
 from workings.maths.expr import Expr, Number, Relation, Symbol, balance, figure, lift, symbol
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import SPILL, WATER
 from workings.studies.market.steps import rows
 from workings.studies.market.steps.period_tables import Row
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.view import View
 from workings.system.system import Period, System
 

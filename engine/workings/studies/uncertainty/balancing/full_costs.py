@@ -224,7 +224,7 @@ def work_prices(sheet: Sheet, day: View, prices: Mapping[str, Symbol], scenes: S
 
 
 def _state_range(sheet: Sheet, day: View, prices: Mapping[str, Symbol]) -> None:
-    spans = {bus: span for bus in prices if (span := day.dispatch.price_range(bus, day.period))}
+    spans = {bus: span for bus in prices if (span := day.price_range(bus))}
     for bus, (low, high) in list(spans.items())[:1]:
         if low is not None and high is not None:
             where = say(" at bus {bus}", bus=bus) if len(prices) > 1 else Text()

@@ -8,12 +8,12 @@ from workings.derivation.sheet import Lasting, Sheet
 from workings.derivation.steps import Table, Worked, headed, table
 from workings.derivation.text import Text, capitalised, say, sentences
 from workings.maths.expr import Expr, Relation, Symbol, balance, figure, lift, symbol, total
+from workings.maths.tolerance import is_same
 from workings.maths.units import PLAIN
 from workings.studies.market.methods.coordination.linear import AIM, Equation, solve_linear
 from workings.studies.market.methods.coordination.plant import Plant, Round
 from workings.studies.market.steps.marginal_curves import state_marginal_costs
 from workings.studies.market.steps.penalty import INCREMENTAL, state_incremental_losses
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.view import letters, subject
 from workings.system.blocks import ZERO, Block
 

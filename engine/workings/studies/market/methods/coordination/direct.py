@@ -10,6 +10,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import confirm
 from workings.derivation.text import say
 from workings.maths.expr import Expr, lift, total
+from workings.maths.tolerance import is_same
 from workings.studies.market.methods.balance import net, remainder_words
 from workings.studies.market.methods.coordination.at_price import AtPrice, comparisons, margins, state_equations
 from workings.studies.market.methods.coordination.plant import Plant
@@ -17,7 +18,6 @@ from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.penalty import state_incremental_losses
-from workings.studies.market.steps.period_words import is_same
 from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.view import block_id, subject
 from workings.system.blocks import Block
@@ -100,7 +100,7 @@ def work_together(sheet: Sheet, plant: Plant) -> None:
         who = say("{who} {who:is|are}", who=list(map(subject, free)))
         limits = say("its limits" if len(free) == 1 else "their limits")
         sheet.decision("held", _SUPPOSE(plant, free=who, limits=limits, held=[amounts[b] for b in held]), aim=aim)
-    if view.dispatch.price_range(view.period.network.buses[0], view.period) == (None, None):
+    if view.price_range(view.period.network.buses[0]) == (None, None):
         return
     conditions_of(plant).solve(sheet, view)
     add_up_steps(sheet, view, plant.blocks)

@@ -9,12 +9,13 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import headed, table
 from workings.derivation.text import Text, listing, say, sentences
 from workings.maths.expr import Number, Symbol, Value, balance, magnitude, symbol
+from workings.maths.tolerance import is_same
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import WATER
 from workings.optimum.programme import Key, Programme
 from workings.optimum.solver import Optimum, find_optimum
 from workings.studies.market.features import features_of
-from workings.studies.market.steps.period_words import is_same, periods
+from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.stretches import ENDS_FREE, Ending, Stretch, cut_at_limits, water_table
 from workings.studies.market.steps.water import inflows_over, level, reservoir_of, spill, timeless_value, water_value
 from workings.studies.market.view import View

@@ -19,6 +19,7 @@ from workings.studies.market.steps.building import capacity
 from workings.studies.market.steps.conditions import Conditions, open_price_words
 from workings.studies.market.steps.period_tables import in_full
 from workings.studies.market.steps.period_words import periods
+from workings.studies.market.steps.stretches import is_cycle
 from workings.studies.market.steps.water import level
 from workings.studies.market.view import View
 from workings.system.blocks import Block
@@ -69,10 +70,6 @@ def _in_use(views: Sequence[View]) -> list[str]:
     return [name for name, store in stores.items() if not store.build or capacity(views[0], name).value]
 
 
-def _is_cycle(views: Sequence[View], name: str) -> bool:
-    return views[0].period.scenario.storage[name].chooses_start
-
-
 def _runs(views: Sequence[View], name: str) -> list[list[View]]:
     """Each ends on a limit, but for the last of a store that is left with a free level. A cycle joins last to first."""
     runs: list[list[View]] = [[]]
@@ -80,17 +77,17 @@ def _runs(views: Sequence[View], name: str) -> list[list[View]]:
         runs[-1].append(view)
         if limit_of(view, name) is not Limit.NONE:
             runs.append([])
-    if _is_cycle(views, name) and len(runs) > 1:
+    if is_cycle(views[0].dispatch.system, name) and len(runs) > 1:
         runs[0][:0] = runs.pop()
     return [run for run in runs if run]
 
 
 def _before(views: Sequence[View], view: View, name: str) -> View | None:
-    return view.earlier or (views[-1] if _is_cycle(views, name) else None)
+    return view.earlier or (views[-1] if is_cycle(views[0].dispatch.system, name) else None)
 
 
 def _next_value(views: Sequence[View], view: View, name: str) -> Expr:
-    later = view.later or (views[0] if _is_cycle(views, name) else None)
+    later = view.later or (views[0] if is_cycle(views[0].dispatch.system, name) else None)
     return _value(later, name) if later else lift(0)
 
 
@@ -103,7 +100,7 @@ def worth(view: View, block: Block) -> Expr:
 def room_rents(views: Sequence[View], name: str) -> Iterator[Expr]:
     build = views[0].period.scenario.storage[name].build
     assert build
-    if _is_cycle(views, name) and len(_runs(views, name)) == 1:
+    if is_cycle(views[0].dispatch.system, name) and len(_runs(views, name)) == 1:
         return  # its value never changes
     for view in (view for view in views if limit_of(view, name) is Limit.FULL):
         yield Number(build.hours) * (_next_value(views, view, name) - _value(view, name))
@@ -121,7 +118,7 @@ def state_values(sheet: Sheet, views: Sequence[View]) -> None:
         _ONE_VALUE((run, name), store=party(name), value=_value(run[0], name), periods=periods(run))
         for name, run in shared
     )
-    if any(_is_cycle(views, name) for name in _in_use(views)) and sheet.first_time("cyclic store"):
+    if any(is_cycle(views[0].dispatch.system, name) for name in _in_use(views)) and sheet.first_time("cyclic store"):
         reason = say("For a store that ends where it starts, the first period follows the last.") + reason
     if reason:
         sheet.set_up("build/values", reason, aim="Use one value for as long as the level is within its limits")
@@ -134,7 +131,7 @@ def add_conditions(found: Conditions, views: Sequence[View]) -> None:
             found.unknowns.append(value)
             found.last.append(value)
             found.aliases |= {_value(view, name).name: value for view in run[1:]}
-            if limit_of(run[-1], name) is Limit.NONE and not _is_cycle(views, name):
+            if limit_of(run[-1], name) is Limit.NONE and not is_cycle(views[0].dispatch.system, name):
                 reason = say("Energy that is left in store at the end is worth nothing.")
                 found.economic.append(Condition(f"build/left.{label}", reason, value, lift(0)))
             else:
