@@ -7,13 +7,13 @@ from workings.derivation.claims import Claim
 from workings.derivation.graph import Quantity
 from workings.derivation.text import say
 from workings.errors import NoSolution
+from workings.maths.tolerance import is_same
 from workings.optimum.active_set import Values
 from workings.optimum.dispatch import dispatch
 from workings.optimum.keys import block_key
 from workings.studies.market.methods.balance import Balance
 from workings.studies.market.methods.method import Island, Solve
 from workings.studies.market.methods.zone import clear_zone
-from workings.studies.market.steps.period_words import is_same
 from workings.system.system import Period
 
 _MARK = "nl"  # not that of figures without line limits, which keep their losses
