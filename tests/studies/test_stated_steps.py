@@ -80,3 +80,9 @@ def test_an_unused_spot_market_leaves_the_limits_to_be_found_by_lambda_iteration
     text = words(case)
     assert "lambda iteration" in text
     assert "Suppose that" not in text
+
+
+def test_a_supply_curve_is_solved_for_the_price_before_it_is_added_to_fuel():
+    unit = {"supply": "-100 + 50 price", "fuel": {"input": "100 + 7 P", "price": 2}}
+    text = words({"generators": {"A": unit}, "loads": {"town": {"demand": 200}}})
+    assert "2 + 0.02" in text.split("A supply curve, solved for the price")[1].split("Differentiate")[0]

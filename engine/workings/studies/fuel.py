@@ -138,17 +138,23 @@ def _line(left: Symbol, worked: Expr, result: Expr) -> Relation:
     return Relation(left, "=", worked, None if worked == result else result)
 
 
+def _inverted(supply: Curve, output: Symbol) -> Expr:
+    return (output + -supply[0]) / supply[1]
+
+
 def _cost_lines(burner: _Burner) -> Iterator[Relation]:
     unit, output, price = burner.unit, burner.output, lift(burner.fuel.price or 0)
     whole, other = cost_curve(unit), other_cost(unit)
     if has_hourly_cost(unit):
+        if unit.supply:
+            yield _line(burner.symbol("MC").marked("other"), _inverted(unit.supply, output), other.slope.tree(output))
         yield _line(burner.symbol("C"), total([burner.per_hour(price), other.tree(output)]), whole.tree(output))
     elif unit.offers:
         for number, (_, offer) in enumerate(unit.offers, 1):
             marginal = burner.symbol("MC", str(number) if len(unit.offers) > 1 else "")
             yield _line(marginal, burner.per_energy(price) + offer, lift(whole[1] + offer))
     else:
-        rest = (output + -unit.supply[0]) / unit.supply[1] if unit.supply else other.slope.tree(output)
+        rest = _inverted(unit.supply, output) if unit.supply else other.slope.tree(output)
         yield _line(burner.symbol("MC"), burner.per_energy(price) + rest, whole.slope.tree(output))
 
 
@@ -182,11 +188,13 @@ def _cost_words(sheet: Sheet, burners: Sequence[_Burner], units: Units) -> Text:
     if level:
         words = "The marginal cost, {cost:sym} in {unit}, is the price of the fuel {how}."
         rules.append(say(words, cost=symbol("MC"), unit=units.price.text, how=_conversion(level)))
-    rules += _heat_contents([each.fuel for each in burners], units)
     if any(each.unit.offers or any(other_cost(each.unit).coefficients) for each in burners):
         rules.append(say("Any other running cost adds to it."))
     if any(each.unit.marginal_cost or each.unit.supply for each in hourly):
         rules.append(say("One that is given per {unit} is first integrated over the output.", unit=units.energy.text))
+    if any(each.unit.supply for each in burners):
+        rules.append(say("A supply curve, solved for the price, gives such a cost per {unit}.", unit=units.energy.text))
+    rules += _heat_contents([each.fuel for each in burners], units)
     if not [rule for rule in rules if sheet.first_time(("fuel rule", rule))]:
         return say("Turn the fuel into money as before, with these data.")
     return say("First turn the fuel into money.") + sentences(rules)
