@@ -319,3 +319,8 @@ def test_a_table_of_factors_that_needs_sixths_has_halves_as_fractions_too():
     text = sound_text(market(lines, {"A": (1, 12)}, {3: 300}, parts=[{"find": ["flow"]}]))
     assert "1/2" in text
     assert "0.5" not in text
+
+
+def test_a_nodal_price_is_not_said_to_be_served_from_the_reference():
+    case = market({"1-2": 50}, {"A": (1, 12), "B": (2, 24)}, {2: 100}, parts=[{"find": ["energy_component"]}])
+    assert "the cost of serving one more MW of load at that bus. It splits" in sound_text(case)
