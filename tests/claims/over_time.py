@@ -104,7 +104,8 @@ def the_part_cited_has_the_same_dispatch(statement, place):
 
 @checks("features.energy-price")
 def every_bus_has_that_price(statement, place):
-    printed = {round(float(piece.value), 6) for piece in statement.slots["prices"].pieces if hasattr(piece, "value")}
+    numbers = (piece for piece in statement.slots["prices"].pieces if hasattr(piece, "value"))
+    printed = {round(float(number.value), 6) for number in numbers if number.unit.kind == "price"}
     prices = {round(float(entry.symbol.value), 6) for entry in place.part.outcome.ledger.select("price")}
     assert printed in (prices, {min(prices), max(prices)})
 

@@ -168,13 +168,15 @@ def worth(statement, place):
     assert gain == (statement.slots["value"].value if statement.id == "offer.worth" else 0)
 
 
-@checks("offer.caution", "offer.unmoved", "offer.free")
+@checks("offer.caution", "offer.unmoved", "offer.free", "offer.no-safer")
 def caution(statement, place):
     seller, offer, slots = seller_of(statement.about), statement.about.offer.value, statement.slots
     before = slots["neutral"].value if slots else offer
     assert seller.is_best(before, seller.mean)
     assert seller.mean(before) - seller.mean(offer) == (slots["cost"].value if "cost" in slots else 0)
-    if slots:
+    if "cost" in slots:
+        assert (seller.cvar(offer) == seller.cvar(before)) == (statement.id == "offer.no-safer")
+    if "way" in slots:
         assert offer < before if words_in(slots["way"]) == "down" else offer > before
     if slots.get("gain"):
         assert seller.cvar(offer) > seller.cvar(before)

@@ -57,6 +57,16 @@ def weather(**calm):
             "cross",
         ),
         (
+            farm(
+                scenarios=OUTPUTS,
+                imbalance={"short": 40, "long": 10},
+                risk={"level": 0.9, "weight": 1},
+                find=["offer", "cvar", "caution_cost"],
+            ),
+            {"offer": 0, "cvar": 0},
+            "Caution gains nothing here",
+        ),
+        (
             farm(case={"periods": {"night": 8, "day": 16}}, day_ahead=[60, 40]),
             {"offer@night": 90, "offer@day": 50, "expected_profit": 8 * 3360 + 16 * 1970},
             "worked alone",

@@ -14,6 +14,7 @@ from workings.optimum.diagnosis import why_infeasible, why_unbounded
 from workings.optimum.formulation import formulate
 from workings.optimum.keys import balance_key, block_key, flow_key
 from workings.optimum.programme import ZERO, Infeasible, Key, Objective, Span, Switch, Unbounded
+from workings.optimum.sharing import exact_optimum
 from workings.optimum.solver import Optimum, find_optimum
 from workings.system.blocks import Block
 from workings.system.network import Branch
@@ -91,9 +92,10 @@ def _solve(system: System, is_held: bool) -> tuple[System, Optimum]:
     scenario = system.scenario
     try:
         held = _decided(system, is_held)
-        return held, find_optimum(
-            formulate(held), scenario.price_rule, system.suits_fractions, is_long=scenario.is_long
-        )
+        programme = formulate(held)
+        if system.suits_fractions:
+            return held, exact_optimum(programme, scenario.price_rule)
+        return held, find_optimum(programme, scenario.price_rule, exact=False, is_long=scenario.is_long)
     except Infeasible:
         raise NoSolution.explained_by(lambda: why_infeasible(system, is_held)) from None
     except Unbounded:

@@ -12,7 +12,6 @@ from workings.maths.expr import Value
 from workings.optimum.exact import ExactFace
 from workings.optimum.pricing import Prices, choose_prices
 from workings.optimum.programme import Estimate, Face, Key, Programme, Unbounded
-from workings.optimum.starts import start_for
 from workings.optimum.tangents import curved_values, free_curves, relative_change, tangent
 from workings.optimum.ties import settle_ties
 
@@ -61,7 +60,9 @@ def find_optimum(
     `is_long` is for a great many periods, whose ties are settled all at once and whose prices get no ranges.
     `start` is cvxpy's answer, if that is already known.
     """
-    rough = start or start_for(programme)
+    from workings.optimum.convex import estimate  # imports cvxpy
+
+    rough = start or estimate(programme, is_only_a_start=True)
     exact = exact and len(programme.variables) <= _MOST_EXACT_VARIABLES
     finish: _Finish = (
         partial(_solve_long, rule=price_rule) if is_long else partial(_solve_linear_rows, rule=price_rule, exact=exact)

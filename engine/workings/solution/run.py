@@ -11,7 +11,7 @@ from workings.case.source.tree import locate, place_of
 from workings.derivation.ledger import Entry, split_key, total_alone
 from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
 from workings.maths.expr import Symbol
-from workings.optimum.starts import forget_starts
+from workings.optimum.sharing import forget_optima
 from workings.solution.compare import enter_changes
 from workings.solution.named_results import results_named_in
 from workings.solution.setting import read_setting
@@ -30,7 +30,7 @@ def solve_case(case: Case, progress: Progress = no_progress, is_asked_only: bool
 
     `is_asked_only` lets a study leave out results that no part asks for. No document can then be written.
     """
-    forget_starts()
+    forget_optima()
     only = _stems_read(case) if is_asked_only else None
     parts: dict[str, SolvedPart] = {}
     results: dict[str, Mapping[str, Symbol] | None] = {}

@@ -27,7 +27,6 @@ from workings.optimum.programme import (
     Variable,
 )
 from workings.optimum.solver import Optimum, find_optimum
-from workings.optimum.starts import start_for
 from workings.optimum.ties import settle_ties
 from workings.studies.uncertainty.balancing.programmes import (
     REAL_BALANCE,
@@ -160,6 +159,7 @@ def _balance_each(stages: Stages, market: Market, names: Sequence[str]) -> dict[
 
 def _starts(programmes: Mapping[str, Programme]) -> dict[str, Estimate]:
     """None at all if any has no solution, so that each is tried alone and the one at fault is found."""
+    from workings.optimum.convex import estimate  # imports cvxpy
 
     if not programmes:
         return {}
@@ -168,7 +168,7 @@ def _starts(programmes: Mapping[str, Programme]) -> dict[str, Estimate]:
         whole.variables |= each.variables
         whole.rows |= each.rows
     try:
-        rough = start_for(whole)
+        rough = estimate(whole, is_only_a_start=True)
     except (Infeasible, Unbounded):
         return {}
     return {

@@ -39,6 +39,11 @@ _FREE = Claim(
     "Caution moves the offer {way} from {neutral}, at no cost in expected profit.",
     when="the best offer without caution is that one, and has the same expected profit",
 )
+_NO_SAFER = Claim(
+    "offer.no-safer",
+    "Caution gains nothing here: an offer of {neutral} has the same CVaR, and {cost} more expected profit.",
+    when="the best offer without caution is that one, with the same CVaR and that much more expected profit",
+)
 _CVAR = Claim("offer.cvar", "The CVaR is {cvar}.", when="that is the mean of its worst outcomes")
 
 
@@ -82,6 +87,8 @@ def _caution(view: OfferView, has_cvar: bool) -> Text:
     way = say("down" if offer.value < neutral.value else "up")
     if not view.caution_cost.value:
         return _FREE(view, way=way, neutral=neutral)
+    if view.prospect.cvar(view.prospect.neutral.best) == view.cvar.value:
+        return _NO_SAFER(view, neutral=neutral, cost=view.caution_cost)
     gain = say(" to raise CVaR to {cvar}", cvar=view.cvar) if has_cvar else Text()
     if has_cvar and all_corners(view):  # whose table has the CVaR of both offers
         before = view.money("CVaR", "neutral", value=view.prospect.cvar(view.prospect.neutral.best))
