@@ -175,6 +175,10 @@ class Outcome:
         """Whether the question itself gives this result."""
         return False
 
+    def roots_among(self, entries: Iterable[Entry]) -> list[Entry]:
+        """Those that have no formula and are not data, so that only the derivation can find them."""
+        return [entry for entry in entries if entry.symbol.definition is None and not self.is_data(entry)]
+
     def is_choice(self, entry: Entry) -> bool:
         """Whether this result is one of a few possible values, so that a marker accepts nothing else."""
         return self.ledger.topics[entry.stem].is_choice

@@ -43,7 +43,7 @@ def work_out(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry], exhibits: S
 def roots_behind(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> list[Entry]:
     """The results with no formula that these rest on, which only the study's derivation can find."""
     needed, _ = _trace(sheet, outcome, asked)
-    return [entry for entry in needed if entry.symbol.definition is None and not outcome.is_data(entry)]
+    return outcome.roots_among(needed)
 
 
 def work_from_roots(sheet: Sheet, outcome: Outcome, asked: Sequence[Entry]) -> None:
@@ -273,7 +273,7 @@ def _work_for_borrower(sheet: Sheet, lender: Outcome, wanted: dict[Entry, Symbol
         sup = sup.removeprefix(f"{mark},")
     needed, _ = _trace(sheet, lender, list(wanted))
     own = [entry for entry in needed if entry.stem != LOAN]
-    roots = [entry for entry in own if entry.symbol.definition is None and not lender.is_data(entry)]
+    roots = lender.roots_among(own)
     _turn_fuel_to_money(sheet, lender, own, ())
     lead = _turning_to(sheet, origin, sup)
     if not all(source_of(sheet, lender, entry) for entry in roots):

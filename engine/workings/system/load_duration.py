@@ -28,6 +28,10 @@ class Strip(NamedTuple):
     top_width: Fraction
     bottom_width: Fraction
 
+    @property
+    def area(self) -> Fraction:
+        return self.height * (self.top_width + self.bottom_width) / 2
+
 
 @dataclass(frozen=True)
 class LoadDuration:

@@ -137,4 +137,4 @@ class Risk:
     def area_above(self, available: Fraction) -> Fraction:
         """The load above this capacity, averaged over all the time."""
         strips = self.curve.strips(available, self.curve.peak)
-        return sum((height * (top + bottom) / 2 for height, top, bottom in strips), ZERO)
+        return sum((strip.area for strip in strips), ZERO)

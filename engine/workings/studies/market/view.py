@@ -199,6 +199,10 @@ class View(Moment):
         lean = self.dispatch.line_value(line, self.period) or self.dispatch.flow(line, self.period)
         return -1 if lean < 0 else 1
 
+    def sending_and_receiving(self, line: Branch) -> tuple[str, str]:
+        """The bus that more power on a full line would leave, and the bus that it would reach."""
+        return (line.start, line.end) if self.direction(line) > 0 else (line.end, line.start)
+
     def shadow_price(self, line: Branch) -> Symbol:
         """Of its limit in the intact network."""
         which = "intact" if any(each.line == line for each in self.full_after_outage) else ""

@@ -1,7 +1,6 @@
 """Generators that sell, at a given price, what is left of their output after a loss formula: the case of a given λ."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from fractions import Fraction
 
 from workings.case.schema.loss_formula import LossFormula
@@ -17,7 +16,7 @@ from workings.maths.tolerance import is_same
 from workings.studies.market.methods.balance import Balance
 from workings.studies.market.methods.coordination.at_price import AtPrice, state_equations
 from workings.studies.market.methods.coordination.plant import Plant
-from workings.studies.market.methods.coordination.report import report, tabulate_periods
+from workings.studies.market.methods.coordination.report import report, work_each_period
 from workings.studies.market.results.multiplier_steps import work_multipliers
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.penalty import (
@@ -26,7 +25,6 @@ from workings.studies.market.steps.penalty import (
     state_incremental_losses,
     state_penalty_factors,
 )
-from workings.studies.market.steps.period_words import title_of
 from workings.studies.market.view import Book, View
 from workings.studies.price_taker.outcome import PriceTakerOutcome
 from workings.studies.price_taker.results import OWN_TOPICS
@@ -34,7 +32,6 @@ from workings.studies.price_taker.solving import Prices, price_of
 from workings.system.blocks import Role
 from workings.system.system import System
 
-_MOST_PERIODS_WORKED = 3
 _MOST_NAMED = 4
 _EARNINGS = ("delivered", "revenue", "profit")
 # Those that take each unit to sell all its output at the price.
@@ -115,13 +112,7 @@ class GivenLambda(PriceTakerOutcome):
             return
         sheet.remember((self.identity, "outputs"))
         state_penalty_factors(sheet, views[0], is_price_given=True)
-        worked = views if len(views) <= _MOST_PERIODS_WORKED else views[:1]
-        for view in worked:
-            with sheet.section(f"period {view.period.name}", title_of([view])) if len(views) > 1 else nullcontext():
-                _work_period(sheet, view)
-        if worked is not views:
-            with sheet.section("other periods", title_of(views[1:])):
-                tabulate_periods(sheet, views[1:], say("The same method gives the other periods."))
+        work_each_period(sheet, views, _work_period)
 
     def conclusion(self, asked: Sequence[Entry]) -> Text:
         view, names, stems = self.views[0], self.system.scenario.generators, {entry.stem for entry in asked}

@@ -109,7 +109,7 @@ class Mix:
         if not strips:
             return lift(0)
         if len(strips) > MOST_STRIPS:
-            area = sum((height * (top + bottom) / 2 for height, top, bottom in strips), ZERO)
+            area = sum((strip.area for strip in strips), ZERO)
             return figure(capacity) * Number(area / Fraction(capacity.value), RATIO)
         top, foot = self.spans[plant]
         inner = [self.power(Fraction(top.value) - fall) for fall in accumulate(each.height for each in strips[:-1])]

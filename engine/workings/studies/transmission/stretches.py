@@ -53,8 +53,7 @@ class MarketStretch(Stretch):
 
     def ends(self, view: View) -> tuple[str, str]:
         """The bus that exports, and the bus that imports."""
-        line = self.branch(view)
-        return (line.start, line.end) if view.direction(line) > 0 else (line.end, line.start)
+        return view.sending_and_receiving(self.branch(view))
 
     @cached_property
     def _values(self) -> dict[int, dict[Name, Value]]:

@@ -140,7 +140,7 @@ class ZonalOutcome(Outcome):
         grounds = [entry for name in exhibits for stem in _GROUNDS[name] for entry in self.ledger.select(stem)]
         if any(entry.stem == "nodal_price" for entry in needed):
             grounds += self.ledger.select("zone_price")  # which the conclusion sets beside them
-        roots = [entry for entry in (*needed, *grounds) if entry.symbol.definition is None and not self.is_data(entry)]
+        roots = self.roots_among((*needed, *grounds))
         Outline(sheet, self.stages, self.ledger, self.identity, roots).work(_last_stage(needed))
 
     @property

@@ -97,18 +97,13 @@ class PriceAreas(Method[Island]):
             sheet.remember(topic(island, stage))
 
 
-def _ends(view: View, line: Branch) -> tuple[str, str]:
-    """The bus that more power on a full line would leave, and the bus that it would reach."""
-    return (line.start, line.end) if view.direction(line) > 0 else (line.end, line.start)
-
-
 def _has_gap(view: View, line: Branch) -> bool:
     return not is_close(view.price(line.start).value, view.price(line.end).value)
 
 
 def _gaps_topic(view: View, full: Sequence[Branch]) -> Hashable:
     """Remembered once the working has shown which end of each of these lines is the dearer."""
-    return "dearer ends", frozenset((line.name, _ends(view, line)) for line in full)
+    return "dearer ends", frozenset((line.name, view.sending_and_receiving(line)) for line in full)
 
 
 def _full_before(island: Island) -> Source | None:
@@ -165,7 +160,7 @@ def _as_before_words(view: View, full: Sequence[Branch], earlier: Source) -> Tex
     where = say("above" if earlier.is_above else "in {part}", part=earlier)
     if len(full) > 1:
         return _WERE_DEARER(about, lines=names, where=where)
-    source, sink = _ends(view, full[0])
+    source, sink = view.sending_and_receiving(full[0])
     return _WAS_DEARER(about, sink=place([sink]), source=place([source]), where=where, line=names)
 
 
@@ -230,7 +225,7 @@ def _work_shadow_prices(island: Island) -> None:
         return
     gaps = []
     for line in island.full_lines:
-        source, sink = _ends(view, line)
+        source, sink = view.sending_and_receiving(line)
         gaps.append(view.shadow_price(line).equal_to(view.price(sink) - view.price(source)))
     reason = say(
         "The shadow price {shadow:sym} of a line whose flow is held is the price at its dearer end less that at the other.",
@@ -242,7 +237,7 @@ def _work_shadow_prices(island: Island) -> None:
 
 def _congested_words(view: View, congested: Sequence[Branch]) -> Text:
     about, names = (view, congested), lines(*(line.name for line in congested))
-    ends = list(dict.fromkeys(_ends(view, line) for line in congested))
+    ends = list(dict.fromkeys(view.sending_and_receiving(line) for line in congested))
     if len(congested) > 1:
         gaps = [Relation(view.price(sink), ">", view.price(source)) for source, sink in ends]
         return _ALL_CONGESTED(about, lines=names, gaps=gaps)

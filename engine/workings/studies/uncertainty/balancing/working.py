@@ -62,7 +62,7 @@ class Writer:
         if Exhibit.FORMULATION in exhibits:
             self._state_stochastic()
             Formulation(outcome.day, outcome.possible_scenes).write(self.sheet)
-        roots = [entry for entry in needed if entry.symbol.definition is None and not outcome.is_data(entry)]
+        roots = outcome.roots_among(needed)
         if Exhibit.TREE in exhibits:
             roots += self._select("scheduled", "=day_ahead_cost", "balancing_price", "balancing_cost")
         if outcome.checks_money(needed):

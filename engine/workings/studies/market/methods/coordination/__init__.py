@@ -1,7 +1,6 @@
 """Dispatch by the coordination equations and penalty factors, and lambda iteration with or without losses."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 
 from workings.case.schema.parts import MethodName
 from workings.derivation.claims import Claim
@@ -19,7 +18,7 @@ from workings.studies.market.methods.coordination.direct import (
 )
 from workings.studies.market.methods.coordination.iteration import Iteration
 from workings.studies.market.methods.coordination.plant import Plant
-from workings.studies.market.methods.coordination.report import report, tabulate_periods
+from workings.studies.market.methods.coordination.report import report, work_each_period
 from workings.studies.market.methods.long_horizon import tabulate_features
 from workings.studies.market.methods.method import Horizon, Method, Solve
 from workings.studies.market.methods.optimality_conditions import limit_name
@@ -29,10 +28,8 @@ from workings.studies.market.steps.conditions import Conditions
 from workings.studies.market.steps.limits import Limits
 from workings.studies.market.steps.offer_steps import add_up_steps
 from workings.studies.market.steps.penalty import is_written_out, state_penalty_factors
-from workings.studies.market.steps.period_words import title_of
 from workings.studies.market.view import View
 
-_MOST_PERIODS_WORKED = 3
 _MOST_SOLVED_TOGETHER = 3  # quantities, by Newton's method
 
 _EQUAL_COST = Claim(
@@ -62,13 +59,7 @@ class Coordination(Method[Horizon]):
             return
         if len(views) > 1 and sheet.first_time("independent periods"):
             sheet.principle("periods", INDEPENDENT(views), aim="Clear each period as a market of its own")
-        worked: Sequence[View] = views if len(views) <= _MOST_PERIODS_WORKED else views[:1]
-        for view in worked:
-            with sheet.section(f"period {view.period.name}", title_of([view])) if len(views) > 1 else nullcontext():
-                _work_period(sheet, view)
-        if worked is not views:
-            with sheet.section("other periods", title_of(views[1:])):
-                tabulate_periods(sheet, views[1:], say("The same method gives the other periods."))
+        work_each_period(sheet, views, _work_period)
 
 
 def _plant(zone: Balance) -> Plant:

@@ -1,6 +1,7 @@
 """A dispatch with a loss formula that is too large or too entangled to find by hand, with the check that it is right."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
@@ -10,11 +11,13 @@ from workings.maths.expr import figure, symbol
 from workings.optimum.constraints import constraints_of
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
 from workings.studies.market.steps.penalty import FACTOR, loss_of, penalty_factor, state_incremental_losses
+from workings.studies.market.steps.period_words import title_of
 from workings.studies.market.steps.price_range import tabulate_ranges
 from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import View, busiest, is_live, subject
 from workings.system.blocks import Role
 
+_MOST_PERIODS_WORKED = 3
 _MOST_PERIODS_CHECKED = 3
 _MOST_COLUMNS = 6
 
@@ -88,3 +91,14 @@ def tabulate_periods(sheet: Sheet, views: Sequence[View], reason: Text) -> None:
     head = ["Period", headed("Price", view.units.price), *(headed(name, view.units.power) for name in [*names, "Loss"])]
     rows = ([v.period.name, v.price(bus), *map(v.element, names), figure(loss_of(v))] for v in views[:MOST_ROWS])
     sheet.set_up("periods", reason, table(head, rows, caption=left_out(len(views))), aim="Repeat for the other periods")
+
+
+def work_each_period(sheet: Sheet, views: Sequence[View], work: Callable[[Sheet, View], None]) -> None:
+    """Of many periods only the first is worked, and the rest go in a table."""
+    is_few = len(views) <= _MOST_PERIODS_WORKED
+    for view in views if is_few else views[:1]:
+        with sheet.section(f"period {view.period.name}", title_of([view])) if len(views) > 1 else nullcontext():
+            work(sheet, view)
+    if not is_few:
+        with sheet.section("other periods", title_of(views[1:])):
+            tabulate_periods(sheet, views[1:], say("The same method gives the other periods."))
