@@ -88,6 +88,11 @@ class Disagreement(WorkingsError):
     """The derivation and the solver differ. This is a fault in Workings, and no document is written."""
 
 
+def as_one_error(errors: Sequence[WorkingsError]) -> WorkingsError:
+    """With the problems of them all, and of the first one's kind."""
+    return type(errors[0])(*(problem for error in errors for problem in error.problems))
+
+
 def warn_of(problems: Sequence[Problem]) -> None:
     """Logs what does not stop the work. With no logging set up, it goes to standard error."""
     log = logging.getLogger("workings")

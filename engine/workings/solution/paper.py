@@ -9,7 +9,7 @@ from typing import TypeVar
 from workings.case.reading.case import Case, Changes
 from workings.case.reading.doubts import doubts
 from workings.case.reading.paper import Paper, build_source
-from workings.errors import WorkingsError, warn_of
+from workings.errors import WorkingsError, as_one_error, warn_of
 from workings.maths.expr import Symbol
 from workings.solution.require import check_conditions
 from workings.solution.run import Progress, no_progress, solve_case
@@ -79,7 +79,7 @@ def for_each_question(paper: Paper, action: Callable[[Case], T]) -> list[T]:
         except WorkingsError as error:
             errors.append(error.at(case.source.place))
     if errors:
-        raise type(errors[0])(*(problem for error in errors for problem in error.problems))
+        raise as_one_error(errors)
     return done
 
 

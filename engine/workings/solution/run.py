@@ -9,7 +9,7 @@ from workings.case.schema.synonyms import suggest_key
 from workings.case.scope import NotYetKnown
 from workings.case.source.tree import locate, place_of
 from workings.derivation.ledger import Entry, split_key, total_alone
-from workings.errors import CaseError, NoSolution, Problem, WorkingsError, suggest
+from workings.errors import CaseError, NoSolution, Problem, WorkingsError, as_one_error, suggest
 from workings.maths.expr import Symbol
 from workings.optimum.sharing import forget_optima
 from workings.solution.compare import enter_changes
@@ -46,7 +46,7 @@ def solve_case(case: Case, progress: Progress = no_progress, is_asked_only: bool
             errors.append(error.at(question.place, f"part {question.id}: " if case.parts else ""))
         results[question.id] = found
     if errors:
-        raise type(errors[0])(*(problem for error in errors for problem in error.problems))
+        raise as_one_error(errors)
     return SolvedCase(case, parts)
 
 

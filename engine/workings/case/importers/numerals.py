@@ -11,6 +11,10 @@ _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2,3}})*{0}\d{{3}}"
 # Here a comma separates one value from the next.
 _HAS_ARGUMENTS = re.compile(r"[\[{]|\b(?:min|max) ?\(")
 _OTHER = {".": ",", ",": "."}
+SPLIT_BY_A_COMMA = (
+    "this row has more cells than there are headings, so a comma may have split a number; "
+    "write decimals with a point and thousands with no separator"
+)
 
 
 def _decimal_mark(numeral: str) -> str | None:

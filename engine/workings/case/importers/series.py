@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from workings.case.importers.cells import SPREADSHEET_ERROR
-from workings.case.importers.numerals import Numerals
+from workings.case.importers.numerals import SPLIT_BY_A_COMMA, Numerals
 from workings.case.importers.rows import is_total, without_remarks
 from workings.case.importers.spreadsheets import ROWS_ABOVE_HEADER, Row, Sheet, Spoilt, read_sheets
 from workings.case.source.tree import Scalar, placed
@@ -139,8 +139,7 @@ class _Column:
         for row, cell in zip(rows, cells, strict=True):
             try:
                 if not is_alone and any(row.cells[width:]) and self.separator == ",":
-                    cause = "this row has more cells than there are headings, so a comma may have split a number"
-                    raise ValueError(f"{cause}; write decimals with a point and thousands with no separator")
+                    raise ValueError(SPLIT_BY_A_COMMA)
                 number = _number(cell, numerals)
                 values.append(placed(number if number.endswith("%") else number + suffix, Place(self.file, row.line)))
             except ValueError as error:

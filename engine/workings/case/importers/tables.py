@@ -12,7 +12,7 @@ from workings.case.importers.columns import Layout, cell_at, lay_out
 from workings.case.importers.derived import is_left_out, with_derived
 from workings.case.importers.graphs import line_name
 from workings.case.importers.headings import NAME, PERIOD, PRICE, QUANTITY, STEPS, Column, Holds
-from workings.case.importers.numerals import Numerals
+from workings.case.importers.numerals import SPLIT_BY_A_COMMA, Numerals
 from workings.case.importers.request import Request
 from workings.case.importers.rows import totals_among, without_remarks
 from workings.case.importers.spreadsheets import ROWS_ABOVE_HEADER, Row, Sheet, read_sheets
@@ -158,8 +158,7 @@ class _Table:
         stray = [cell for n, cell in enumerate(row.cells) if cell and not cell_at(header.cells, n)]
         split = re.search(r"(?<![^,])[-−]?\d+,\d+(?![^,])", ",".join(row.cells)) if separator == "," else None
         if split and len(row.cells) > (len(header.cells) if stray else usual_length):
-            cause = "this row has more cells than there are headings, so a comma may have split a number"
-            self.refuse(row, f"{cause}; write decimals with a point and thousands with no separator")
+            self.refuse(row, SPLIT_BY_A_COMMA)
         elif stray:
             self.refuse(row, f"{stray[0][:40]} is in a column with no heading; add one (# leaves the column out)")
         else:

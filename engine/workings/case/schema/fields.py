@@ -286,6 +286,10 @@ def _checked_polynomial(tree: Expr, letter: str, degree: int) -> Polynomial:
         if (letter, polynomial.degree) == ("P", 2):
             fix = f"if it is the cost per hour, call it cost, and {fix}"
         raise ValueError(f"this curve must be {shape} in {letter}; {fix}")
+    check_coefficients(polynomial)
+    return polynomial
+
+
+def check_coefficients(polynomial: Polynomial) -> None:
     if any(abs(coefficient) > LARGEST_VALUE for coefficient in polynomial.terms.values()):
         raise ValueError("its coefficients are too large; the limit is 1e18")
-    return polynomial

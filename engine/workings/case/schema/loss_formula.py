@@ -8,10 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
-from workings.case.schema.fields import POSITIVE, BasePower, Model, Plain, scope_of
+from workings.case.schema.fields import POSITIVE, BasePower, Model, Plain, check_coefficients, scope_of
 from workings.case.scope import NotYetKnown, Scope
 from workings.maths.expr import Expr, Name, Symbol, operands_of, product, symbol, total, unknowns_in
-from workings.maths.parser import LARGEST_VALUE
 from workings.maths.polynomial import Polynomial
 from workings.maths.rounding import brief
 from workings.maths.squares import NotConvex, as_squares
@@ -150,8 +149,7 @@ def _of_text(text: str, names: Sequence[str], scope: Scope) -> Iterator[Term]:
         raise ValueError(cause if ";" in cause else f"{cause}; write a quadratic such as {_EXAMPLE}") from None
     if polynomial.degree > 2:
         raise ValueError(f"it must be at most quadratic in the outputs, as in {_EXAMPLE}")
-    if any(abs(factor) > LARGEST_VALUE for factor in polynomial.terms.values()):
-        raise ValueError("its coefficients are too large; the limit is 1e18")
+    check_coefficients(polynomial)
     if scope.uses_results(tree):
         _note_derived(tree, polynomial, scope)
     yield from (Term(factor, tuple(name.letter for name in own)) for own, factor in polynomial.terms.items())
