@@ -1,11 +1,9 @@
 """Dispatch by the coordination equations and penalty factors, and lambda iteration with or without losses."""
 
-from collections.abc import Sequence
-
 from workings.case.schema.parts import MethodName
 from workings.derivation.claims import Claim
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import Text, say
+from workings.derivation.text import Text
 from workings.optimum.constraints import constraints_of
 from workings.studies.market.methods.balance import Balance
 from workings.studies.market.methods.coordination.at_price import state_equations
