@@ -171,6 +171,13 @@ def _(statement, place):
     assert low < markets.price(bus) < high if taken is None else markets.price(bus) == near(taken)
 
 
+@checks("balancing.range-end")
+def _(statement, place):
+    markets, (bus, cost) = Markets(place.part), statement.about
+    step = STEP if slot_words(statement, "end") == "top" else -STEP
+    assert (markets.least_expected(extra={bus: step}) - markets.least_expected()) / step == near(cost)
+
+
 @checks("balancing.at-margin")
 def _(statement, place):
     markets, margin = Markets(place.part), statement.about

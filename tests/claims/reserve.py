@@ -10,6 +10,7 @@ from support import random_operations
 from workings.optimum.constraints.reserve import HEADROOM, RESERVE, requirement_key
 from workings.optimum.keys import block_key
 from workings.optimum.programme import Key
+from workings.studies.market.features.reserve_steps import reserve_price
 
 
 def held(view, name):
@@ -100,6 +101,17 @@ def each_offer_is_on_its_side_of_the_price(statement, place):
         assert gain >= -1e-6 if held(view, name) else gain <= 1e-6
 
 
+@checks("reserve.same-order")
+def the_other_periods_have_the_same_figures(statement, place):
+    view, alike, names = statement.about
+    price = reserve_price(view).value
+    for other in alike:
+        assert_is_worth(other, requirement_key(other.period), float(price))
+        for name in names:
+            assert held(other, name) == held(view, name)
+            assert other.period.reserve_offers[name].price == view.period.reserve_offers[name].price
+
+
 @checks("reserve.merit-order")
 def the_offers_are_taken_in_order_of_their_cost(statement, place):
     view, sources = statement.about
@@ -169,7 +181,10 @@ def market(first, second, required, demand=300, **more):
 
 
 FREE, DEAR = {"price": 0, "max": 100}, {"price": 10, "max": 100}
+LINKED = market({"marginal_cost": 20, "reserve": DEAR}, {"reserve": FREE}, 50, [300, 320], periods=2)
+LINKED["generators"]["H"] = {"marginal_cost": 0, "capacity": 100, "reservoir": {"energy": 200, "start": 100}}
 CASES = [
+    LINKED,
     market({"marginal_cost": 20, "reserve": DEAR}, {"reserve": FREE}, 100, 200),
     market({"marginal_cost": 20, "reserve": FREE}, {"reserve": DEAR}, 150, 180),
     market({"marginal_cost": "15 + 0.1 P", "reserve": FREE}, {"reserve": DEAR}, 100),

@@ -102,6 +102,10 @@ def test_random_workings_are_sound(random_cases):
     assert sum(map(assert_sound, random_cases[:3])) > 50
 
 
+def test_the_end_of_the_price_range_that_is_not_taken_is_worked_too():
+    assert "The top of the range is the full cost of the next MW of Wind" in text_of(LIBRARY)
+
+
 def test_the_swaps_lead_from_the_merit_order_to_the_best_schedule():
     text = text_of(LIBRARY)
     assert "Schedule more of Flex and less of Wind" in text

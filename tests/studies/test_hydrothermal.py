@@ -6,7 +6,7 @@ import pytest
 
 import workings
 from dams import STRAIGHT, hydro, least_cost, random_hydro
-from support import results_of, solvable, text_of
+from support import CASES, results_of, solvable, text_of
 from writing import assert_sound
 
 
@@ -21,6 +21,14 @@ def test_a_straight_discharge_levels_the_steam_output_by_algebra():
     assert results["water_value.Dam@p1"] == pytest.approx(30.8 / 5)
     assert results["discharge.Dam"] == 30000
     assert "by trial" not in text_of(case)
+
+
+def test_the_first_trial_of_a_search_is_worked():
+    assert "Take the first trial" in text_of(CASES / "operations" / "hydrothermal.yaml")
+
+
+def test_a_first_guess_says_what_a_store_does():
+    assert "A store keeps energy by charging" in text_of(CASES / "operations" / "hydro.yaml")
 
 
 def test_losses_are_met_by_penalty_factors_at_the_water_value():

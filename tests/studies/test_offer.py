@@ -218,3 +218,10 @@ def test_the_price_at_which_the_offer_leaves_an_output_is_found_exactly():
     goal = {"path": "imbalance.short", "from": 50, "to": 200, "until": "this[offer] < 60"}
     case = farm(scenarios=OUTPUTS, imbalance={"short": 50, "long": 15}, solve_for=goal)
     assert results_of(case)["threshold"] == approx(40 + 25 / 0.6 - 25, rel=1e-12)  # the fractile is 0.6
+
+
+def test_a_forecast_is_not_credited_with_all_the_gain_over_a_given_offer():
+    text = text_of(farm(offer=0, find=["information_value"]))
+    assert "the gain over the given offer" in text
+    assert "expected value of perfect information" not in text
+    assert "free to change the given offer" in text

@@ -136,3 +136,11 @@ def test_an_output_is_found_from_the_limit_that_is_held_and_not_from_one_reached
         "loads": {"west": {"bus": 1, "demand": 150}, "east": {"bus": 3, "demand": 150}},
     }
     assert "= 150 − 100 = 50 MW" in sound_text(case)
+
+
+def test_periods_with_the_same_reserve_figures_share_one_check():
+    case = with_reserve(offer(10), offer(0), 50, [300, 320], periods=2)
+    case["generators"]["H"] = {"marginal_cost": 0, "capacity": 100, "reservoir": {"energy": 200, "start": 100}}
+    text = sound_text(case)
+    assert text.count("Check the other reserve offers") == 1
+    assert "The same figures hold in period 2" in text

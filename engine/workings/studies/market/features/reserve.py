@@ -218,11 +218,7 @@ class ReserveFeature(Feature):
             reserve_steps.add_conditions(conditions, view)
 
     def check(self, sheet: Sheet, views: Sequence[View]) -> None:
-        for view in with_requirement(views):
-            with sheet.section(f"in {view.period.name}"):
-                at_limit = [name for name in view.period.reserve_offers if name not in part_used(view)]
-                reserve_steps.check_offers(sheet, view, at_limit)
-                reserve_steps.state_range(sheet, view)
+        reserve_steps.check_periods(sheet, with_requirement(views))
 
     def tabulate(self, sheet: Sheet, views: Sequence[View]) -> None:
         reserve_steps.tabulate_prices(sheet, views)

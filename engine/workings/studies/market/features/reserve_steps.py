@@ -51,6 +51,11 @@ IN_ORDER = Claim(
     "Check the other reserve offers{when} against {price:eq}. None that is used costs more, and none that is unused costs less.",
     when="each offer in the table, with its lost profit, is on that side of the reserve price",
 )
+SAME_ORDER = Claim(
+    "reserve.same-order",
+    "The same figures hold{when}.",
+    when="the reserve price, and what each of those offers holds and costs, are the same there",
+)
 RANGE = Claim(
     "reserve.range",
     "Any reserve price {span} would support this dispatch{when}, and the convention here takes {price}.",
@@ -209,7 +214,7 @@ def stack_offers(sheet: Sheet, view: View) -> None:
     elif requirement_key(view.period) not in view.dispatch.optimum.prices.ranges:
         sheet.decision("reserve/price", LAST_TAKEN(view), price, aim="Find what sets the reserve price")
     passed_over = [name for name in offers if not reserve(view, name).value and offers[name].price < price.value]
-    check_offers(sheet, view, passed_over)
+    _check_offers(sheet, view, passed_over)
     state_range(sheet, view, price)
 
 
@@ -281,16 +286,36 @@ def order_topic(sheet: Sheet, view: View) -> Hashable:
     return sheet.label, "reserve order", view.sup, view.period.name
 
 
-def check_offers(sheet: Sheet, view: View, names: Sequence[str]) -> None:
+def check_periods(sheet: Sheet, views: Sequence[View]) -> None:
+    """Periods with the same figures share one check."""
+    at_limit = {v.period.name: [name for name in v.period.reserve_offers if name not in part_used(v)] for v in views}
+
+    def figures(view: View) -> Hashable:
+        costs = ((name, cost) for name, cost in _costs(view).items() if name in at_limit[view.period.name])
+        offers = tuple(
+            (name, reserve(view, name).value, offer_price(view, name).value, cost.value) for name, cost in costs
+        )
+        return bool(sheet.recall(order_topic(sheet, view))), reserve_price(view).value, offers
+
+    for view in views:
+        first, *alike = (other for other in views if figures(other) == figures(view))
+        with sheet.section(f"in {view.period.name}"):
+            if view is first:
+                _check_offers(sheet, view, at_limit[view.period.name], alike)
+            state_range(sheet, view)
+
+
+def _check_offers(sheet: Sheet, view: View, names: Sequence[str], alike: Sequence[View] = ()) -> None:
     """That these offers, which are used in full or not at all, are on the right side of the price."""
     units, price, when = view.units, reserve_price(view), in_periods([view])
     costs = {name: cost for name, cost in _costs(view).items() if name in names}
     if costs and not sheet.recall(order_topic(sheet, view)):
         head = ["Unit", headed("Holds", units.power), headed("Offer + lost profit", units.price)]
         cells = ([party(name), reserve(view, name), Worked(cost)] for name, cost in costs.items())
+        same = SAME_ORDER((view, alike, list(costs)), when=in_periods(alike)) if alike else Text()
         sheet.check(
             "check-reserve",
-            IN_ORDER((view, costs), when=when, price=price),
+            IN_ORDER((view, costs), when=when, price=price) + same,
             table(head, cells),
             aim="Check the other reserve offers",
         )

@@ -46,7 +46,13 @@ def follow_demand(sheet: Sheet, views: Sequence[View], names: Sequence[str]) -> 
         if own:
             reason += claim(own, periods=periods(own))
     reason += say("In the last period use all that can be used.")
+    system = views[0].dispatch.system
+    if system.scenario.storage and sheet.first_time("a store follows demand"):
+        reason += say(
+            "A store keeps energy by charging and uses it by discharging, until its power or its level stops it."
+        )
     if sheet.first_time("follow demand"):
         reason += say("The other units meet what is left in merit order. The values that result will test this guess.")
-    sheet.decision("follow-demand", reason, aim="Save the water for the periods that need it most")
+    kept = "energy" if system.scenario.storage else "water"
+    sheet.decision("follow-demand", reason, aim=f"Save the {kept} for the periods that need it most")
     return True

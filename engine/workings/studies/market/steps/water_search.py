@@ -10,8 +10,9 @@ from workings.derivation.search import long_figure
 from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Table, headed, table
 from workings.derivation.text import Text, listing, say
-from workings.maths.expr import Number, Symbol, Value, figure
+from workings.maths.expr import Expr, Number, Symbol, Value, figure, lift, total
 from workings.maths.rounding import round_half_away
+from workings.maths.tolerance import is_same
 from workings.optimum.dispatch import dispatch
 from workings.studies.market.steps.multiplier_search import rounded, search_for
 from workings.studies.market.view import View
@@ -19,6 +20,7 @@ from workings.system.blocks import Block
 from workings.system.system import Period, System
 
 _MOST_COLUMNS = 6  # of outputs
+_MOST_WORKED = 4  # periods in a trial that is written out
 _PLACES = 2  # of a trial's outputs
 _NEAR = Fraction(1, 4)  # how far out a guess may be, relatively
 
@@ -29,6 +31,7 @@ _TRIALS = Claim(
 )
 
 Outputs = Callable[[Fraction], list[Value]]  # in each period, at a water value
+Formulas = Callable[[Symbol], Sequence[Expr]]  # the same, for a trial at which no unit is at a limit
 
 
 class Trial(NamedTuple):
@@ -64,7 +67,14 @@ def dispatched_outputs(views: Sequence[View], name: str) -> Outputs:
 
 
 def search_for_water(
-    sheet: Sheet, views: Sequence[View], name: str, value: Symbol, water: Symbol, outputs: Outputs, how: Text
+    sheet: Sheet,
+    views: Sequence[View],
+    name: str,
+    value: Symbol,
+    water: Symbol,
+    outputs: Outputs,
+    how: Text,
+    formulas: Formulas | None = None,
 ) -> None:
     """Finds the `value` at which these periods use that `water`. `how` says how a trial's outputs are found."""
     use, exact = views[0].dispatch.system.reservoirs[name].use, Fraction(value.value)
@@ -81,6 +91,11 @@ def search_for_water(
             rate=say("discharge" if views[0].dispatch.system.reservoirs[name].discharge else "output"),
             value=value,
         )
+        if len(views) <= _MOST_WORKED:
+            words += say("Take the first trial, marked (1).")
+            lines = _worked(search.trials[0], views, name, value, water, formulas)
+            sheet.set_up("water-value/trial", words, *lines, aim="Find the water used at a trial value")
+            words = Text()
     sheet.decision(
         "water-value/search",
         words + search.rule + _TRIALS((views, name, search.trials), water=water),
@@ -88,6 +103,21 @@ def search_for_water(
         value,
         aim="Adjust the water value until just the water available is used",
     )
+
+
+def _worked(
+    trial: Trial, views: Sequence[View], name: str, value: Symbol, water: Symbol, formulas: Formulas | None
+) -> list[Symbol]:
+    use, tried = views[0].dispatch.system.reservoirs[name].use, value.marked("(1)").given(trial.price)
+    outputs = [view.element(name).marked("(1)").given(x) for view, x in zip(views, trial.outputs, strict=True)]
+    found = formulas(tried) if formulas else ()
+    if found and all(is_same(each.value, x) for each, x in zip(found, trial.outputs, strict=True)):
+        outputs = [output.given(None).equal_to(each) for output, each in zip(outputs, found, strict=True)]
+    used = total(
+        view.period.hours * (use.tree(figure(x)) if x.value else lift(use[0]))
+        for view, x in zip(views, outputs, strict=True)
+    )
+    return [tried, *outputs, water.marked("(1)").given(None).equal_to(used)]
 
 
 def _guesses(answer: Fraction) -> list[Fraction]:

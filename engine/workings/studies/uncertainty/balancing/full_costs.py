@@ -15,7 +15,7 @@ from workings.derivation.sheet import Sheet
 from workings.derivation.steps import Worked, headed, table
 from workings.derivation.text import Text, Words, say
 from workings.derivation.worked_tables import without_long_sum
-from workings.maths.expr import Expr, Name, Symbol, figure, symbol, total
+from workings.maths.expr import Expr, Name, Symbol, Value, figure, symbol, total
 from workings.studies.market.view import View
 from workings.studies.uncertainty.balancing.real_time import Action, Offer
 from workings.studies.uncertainty.balancing.stages import Freedom, is_below, is_near
@@ -28,6 +28,11 @@ _RANGE = Claim(
     "In expectation a little less demand{where} would save {low}, and a little more would cost {high}. "
     "Any day-ahead price in that range supports the schedule, and the price rule takes {taken}.",
     when="less day-ahead demand saves the first in expected cost, and more costs the second",
+)
+_RANGE_END = Claim(
+    "balancing.range-end",
+    "The {end} of the range is the full cost of {which} of {name}{open}.",
+    when="a little more day-ahead demand costs that much (the top), or a little less saves it (the bottom)",
 )
 _AT_MARGIN = Claim(
     "balancing.at-margin",
@@ -215,15 +220,15 @@ def work_prices(sheet: Sheet, day: View, prices: Mapping[str, Symbol], scenes: S
         sheet.principle(
             "full-cost", reason, aim="Add to each generator's cost the expected balancing profit that it gives up"
         )
-    _state_range(sheet, day, prices)
+    margins = list(margins_of(day, scenes))
+    _state_range(sheet, day, prices, margins)
     is_worked = len(scenes) <= MOST_WORKED
     unknown = [*prices.values(), *(s.price(bus) for s in scenes for bus in prices if is_worked and s.real.is_open(bus))]
-    margins = list(margins_of(day, scenes))
     _Pricer(sheet, day, prices, scenes, {each.name: each for each in unknown}).solve(margins)
     _check_order(sheet, day, prices, margins, has_buyers=bool(scenes[0].real.stages.responsive))
 
 
-def _state_range(sheet: Sheet, day: View, prices: Mapping[str, Symbol]) -> None:
+def _state_range(sheet: Sheet, day: View, prices: Mapping[str, Symbol], margins: Sequence[Margin]) -> None:
     spans = {bus: span for bus in prices if (span := day.price_range(bus))}
     for bus, (low, high) in list(spans.items())[:1]:
         if low is not None and high is not None:
@@ -235,6 +240,36 @@ def _state_range(sheet: Sheet, day: View, prices: Mapping[str, Symbol]) -> None:
             sheet.set_up(
                 "range", _RANGE((bus, low, high), where=where, low=day.rate(low), high=day.rate(high), taken=taken)
             )
+            for side, end in ((Side.LAST, low), (Side.NEXT, high)):
+                if len(prices) == 1 and not is_near(price, end):
+                    _work_end(sheet, day, margins, side, end)
+
+
+def _work_end(sheet: Sheet, day: View, margins: Sequence[Margin], side: Side, end: Value) -> None:
+    """An end of the range of prices, where one generator's full cost gives it."""
+    is_top = side is Side.NEXT
+    for margin in margins:
+        spans = [term.scene.real.price_span([margin.bus]) for term in margin.terms]
+        ends = [price for span in spans if (price := span[is_top]) is not None]
+        if margin.side not in (side, Side.EITHER) or not len(ends) == len(spans) <= _MOST_TERMS:
+            continue
+        cost = margin.own_cost + total(
+            margin.chances.weighted(term.scene.name, day.rate(price) - term.offered)
+            for term, price in zip(margin.terms, ends, strict=True)
+        )
+        if is_near(cost.value, end):
+            is_open = not all(is_near(*span) for span in spans)
+            words = ", with each balancing price as {far} as the offers allow" if is_open else ""
+            reason = _RANGE_END(
+                (margin.bus, cost.value),
+                end=say("top" if is_top else "bottom"),
+                which=say("the {side} {unit}", side=Words(side.value), unit=day.units.power_unit),
+                name=party(margin.name),
+                open=say(words, far=say("high" if is_top else "low")) if words else Text(),
+            )
+            found = day.symbol("π", "max" if is_top else "min", unit=day.units.price).equal_to(cost)
+            sheet.set_up(f"range/{side.value}", reason, found)
+            return
 
 
 def _check_order(

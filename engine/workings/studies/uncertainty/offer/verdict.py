@@ -24,7 +24,9 @@ _INDIFFERENT = Claim(
     "offer.indifferent", "Any offer up to {last} does as well.", when="that one does, and no larger one"
 )
 _EXPECTS = Claim("offer.expects", "{who} can expect a profit of {profit}{when}.", when="that is its expected profit")
-_WORTH = Claim("offer.worth", "A perfect forecast is worth {value}.", when="it would add that much to expected profit")
+_WORTH = Claim(
+    "offer.worth", "A perfect forecast is worth {value}{basis}.", when="it would add that much to expected profit"
+)
 _WORTHLESS = Claim("offer.worthless", "A perfect forecast is worth nothing.", when="it would add no expected profit")
 _CAUTION = Claim(
     "offer.caution",
@@ -63,7 +65,8 @@ def verdict(views: Sequence[OfferView], ledger: Ledger, keys: Collection[str]) -
         yield _CVAR(view, cvar=view.cvar)
     if "information_value" in keys:
         value = ledger("information_value")
-        yield _WORTH(views, value=value) if value.value else _WORTHLESS(views)
+        basis = say(", counting any gain from being free to change the given offer" if view.is_forced else "")
+        yield _WORTH(views, value=value, basis=basis) if value.value else _WORTHLESS(views)
 
 
 def _advice(views: Sequence[OfferView], profit: Text) -> Iterator[Text]:

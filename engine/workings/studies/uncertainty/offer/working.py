@@ -195,6 +195,8 @@ class Writer:
 
     def _information_value(self) -> None:
         words = "The forecast is worth the difference, which is the expected value of perfect information."
+        if self.view.is_forced:
+            words = "The difference is the gain over the given offer. It includes any that a better offer would bring with no forecast."
         aim = "Subtract the expected profit without the forecast"
         self.sheet.calculation("information", words, self.view.information_value, aim=aim)
 

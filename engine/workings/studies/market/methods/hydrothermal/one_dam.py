@@ -135,9 +135,15 @@ class OneDam:
         """Whether the water used falls with its value without a jump at the answer."""
         return all(each.use[2] or each.dam.slope or not each.level_rivals for each in responding)
 
-    def _search(self, sheet: Sheet, stretch: Stretch, water: Symbol, how: Text) -> None:
-        outputs = dispatched_outputs(stretch.views, self.name)
-        search_for_water(sheet, stretch.views, self.name, stretch.value, water, outputs, how)
+    def _search(self, sheet: Sheet, stretch: Stretch, water: Symbol, how: Text, has_formulas: bool = False) -> None:
+        shares, outputs = self._shares(stretch), dispatched_outputs(stretch.views, self.name)
+
+        def formulas(value: Symbol) -> list[Expr]:
+            return [each.output_at(value) for each in shares]
+
+        search_for_water(
+            sheet, stretch.views, self.name, stretch.value, water, outputs, how, formulas if has_formulas else None
+        )
 
     def _state_joint_curves(self, sheet: Sheet, shares: Sequence[Share]) -> None:
         for share in shares:
@@ -178,7 +184,7 @@ class OneDam:
         shares, unknown = self._shares(stretch), stretch.value.given(None)
         if shares[0].use[2]:
             words = "The discharge is curved, so find {value:sym} by trial, with the outputs from these formulas."
-            self._search(sheet, stretch, water, say(words, value=unknown))
+            self._search(sheet, stretch, water, say(words, value=unknown), all(each.responds for each in shares))
             return
         outputs = [each.output_at(unknown) if each.responds else self._known(each) for each in shares]
         equation = Relation(self._used(shares, outputs), "=", figure(water))
