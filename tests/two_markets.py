@@ -177,8 +177,11 @@ class Markets:
         self._add_scenario(lp, scenario, 1, dict(extra), is_limited)
         return lp.solve()
 
-    def least_expected(self, schedule=None, extra=()):
-        """Without fixed costs. `extra` is more demand by bus in both markets. None if there is no solution."""
+    def least_expected(self, schedule=None, extra=(), served=None):
+        """Without fixed costs. `extra` is more demand by bus in both markets. None if there is no solution.
+
+        `served` is the day-ahead demand of any load for which that is not the solution's.
+        """
         lp, injections, demands = Programme(), defaultdict(dict), defaultdict(float, dict(extra))
         for name, unit in self.data.generators.items():
             self.add_schedule(lp, name)
@@ -186,7 +189,7 @@ class Markets:
             if schedule:
                 lp.rows.append(({("schedule", name): 1}, schedule[name]))
         for name, load in self.data.loads.items():
-            demands[self.data.bus_of(load)] += self.results[f"scheduled_demand.{name}"]
+            demands[self.data.bus_of(load)] += (served or {}).get(name, self.results[f"scheduled_demand.{name}"])
         lp.add_network("", self.forecast, injections, demands)
         for scenario, chance in self.chances.items():
             if chance:

@@ -250,7 +250,8 @@ def _(statement, place):
     rival = markets.by_generator(statement.about)
     assert rival != approx(markets.schedule)
     if not place.part.outcome.cleared.stages.responsive:
-        assert markets.least_expected(rival) == near(markets.results["expected_cost"])
+        served = {key.name: float(amount) for key, amount in statement.about.items() if key.kind.name == "load"}
+        assert markets.least_expected(rival, served=served) == near(markets.results["expected_cost"])
 
 
 @checks("balancing.buyer-at-margin")
