@@ -6,7 +6,7 @@ import pytest
 
 from programmes import Builder, other, unit
 from workings.optimum.integer import best_choice
-from workings.optimum.outer_approximation import Search
+from workings.optimum.outer_approximation import OuterApproximation
 from workings.optimum.programme import Infeasible, Objective, Switch
 from workings.optimum.solver import find_optimum
 
@@ -53,13 +53,13 @@ def test_a_demand_that_only_part_of_a_unit_could_meet_is_infeasible():
 
 
 def test_a_rule_for_ties_that_cannot_be_applied_is_told(monkeypatch, caplog):
-    propose = Search._propose
+    propose = OuterApproximation._propose
 
     def without_room(search, weights=None):
         if weights is not None:
             raise Infeasible
         return propose(search)
 
-    monkeypatch.setattr(Search, "_propose", without_room)
+    monkeypatch.setattr(OuterApproximation, "_propose", without_room)
     assert sum(chosen(60, [(100, 10, 100, 10, 0)] * 2)) == 1
     assert "rule for ties" in caplog.text

@@ -18,6 +18,7 @@ from workings.maths.expr import (
     Symbol,
     balance,
     figure,
+    is_negated,
     operands_of,
     product,
     substitute,
@@ -123,7 +124,7 @@ def _signed_terms(expr: Expr, sign: int = 1) -> Iterator[tuple[int, Expr]]:
     """The terms of a sum, with brackets opened and each minus sign taken out as −1."""
     for term in operands_of(expr, "+"):
         first, *others = operands_of(term, "*")
-        if isinstance(term, Operation) and term.operator == "neg":
+        if is_negated(term):
             yield from _signed_terms(term.operands[0], -sign)
         elif isinstance(term, Operation) and term.operator == "+":
             yield from _signed_terms(term, sign)

@@ -4,7 +4,18 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeVar
 
 from workings.derivation.steps import Worked
-from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, operands_of, substitute, symbols_in
+from workings.maths.expr import (
+    Expr,
+    Name,
+    Number,
+    Operation,
+    Symbol,
+    Value,
+    is_negated,
+    operands_of,
+    substitute,
+    symbols_in,
+)
 
 ROOM_FOR_FIGURES = 81  # in digits: the width of the page, less a first column of names
 _BETWEEN_COLUMNS = 3
@@ -19,7 +30,7 @@ def letter_of(symbol: Symbol) -> Symbol:
 
 
 def _unsigned(term: Expr) -> Expr:
-    return term.operands[0] if isinstance(term, Operation) and term.operator == "neg" else term
+    return term.operands[0] if is_negated(term) else term
 
 
 def adds_up(symbol: Symbol, beside: Collection[Name]) -> bool:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from workings.errors import Disagreement
 from workings.maths.interest import rate_of_return
@@ -193,6 +193,11 @@ def lift(operand: Operand) -> Expr:
 
 def _is_literal(expr: Expr, amount: int) -> bool:
     return isinstance(expr, Number) and expr.amount == amount
+
+
+def is_negated(expr: Expr) -> TypeGuard[Operation]:
+    """Whether it is written as minus something, whatever the sign of its value."""
+    return isinstance(expr, Operation) and expr.operator == "neg"
 
 
 def operands_of(expr: Expr, operator: str) -> tuple[Expr, ...]:

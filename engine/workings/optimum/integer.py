@@ -12,8 +12,8 @@ def best_choice(programme: Programme, switches: Sequence[Switch], tie_break: Obj
 
     Raises Infeasible or Unbounded.
     """
-    from workings.optimum.outer_approximation import Search  # imports cvxpy
+    from workings.optimum.outer_approximation import OuterApproximation  # imports cvxpy
 
-    search = Search(programme, dict(switches))
+    search = OuterApproximation(programme, dict(switches))
     best = search.lightest(tie_break) if len(switches) <= _MOST_FOR_TIE_RULE else search.cheapest()
     return {switch.key: state for switch, state in zip(switches, best, strict=True)}

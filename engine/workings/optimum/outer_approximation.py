@@ -27,7 +27,7 @@ Choice = tuple[int, ...]
 Ranges = Mapping[Key, tuple[Fraction, Fraction]]
 
 
-class Search:
+class OuterApproximation:
     """`switches` gives, for each 0-or-1 variable, the variables that it turns on and their limits when it does."""
 
     def __init__(self, programme: Programme, switches: Mapping[Key, Ranges]) -> None:

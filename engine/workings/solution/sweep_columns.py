@@ -86,7 +86,8 @@ class _Row:
 
     def inputs(self, symbol: Symbol) -> Iterator[Symbol]:
         tree = self.line(symbol).definition
-        return (each for each in (() if tree is None else symbols_in(tree)) if each.amount is not None)
+        if tree is not None:
+            yield from (each for each in symbols_in(tree) if each.amount is not None)
 
     def key_of(self, symbol: Symbol) -> Hashable:
         return self._keys.get(symbol.name, symbol.name)

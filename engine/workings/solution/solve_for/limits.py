@@ -121,7 +121,9 @@ def _of_results(outcome: Outcome, system: System, is_market: bool) -> Iterator[L
         for noun, bound in (("cap", scenario.price_cap), ("floor", scenario.price_floor)):
             if price and bound is not None:
                 yield Limit(price, lift(bound), say(f"the price reaches its {noun}")).during(period.name)
-        for name, generator in {} if is_market else scenario.generators.items():
+        if is_market:
+            continue
+        for name, generator in scenario.generators.items():
             who, output = party(name), ledger.get("output", name, period.name)
             if output and generator.limit is not None:
                 yield Limit(output, lift(generator.limit), say("{who} reaches its maximum", who=who)).during(

@@ -8,7 +8,7 @@ from workings.derivation.ledger import Entry
 from workings.derivation.mentions import party
 from workings.derivation.steps import headed
 from workings.derivation.text import Text, Words, capitalised, listing, named, named_periods, plain, say
-from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, symbols_in
+from workings.maths.expr import Expr, Name, Number, Operation, Relation, Symbol, is_negated, symbols_in
 from workings.maths.units import PLAIN
 from workings.solution.headlines import subject_slots
 from workings.solution.solve_for.unknown import EQUALS, Probe, Unknown, gap_of
@@ -103,7 +103,7 @@ def _arithmetic_words(tree: Operation, words_of: Callable[[Expr], Text]) -> Text
         return say(f"{_FUNCTIONS[tree.operator]} {{operands}}", operands=list(map(operand, tree.operands)))
     words = operand(first)
     for each in rest:
-        if tree.operator == "+" and isinstance(each, Operation) and each.operator == "neg":
+        if tree.operator == "+" and is_negated(each):
             words += say("less") + operand(-each)
         else:
             words += say(_BETWEEN[tree.operator]) + operand(each)

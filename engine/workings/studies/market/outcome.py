@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from workings.case.schema.parts import MethodName
 from workings.case.schema.scenario import Scenario
 from workings.derivation.figures import Figure
-from workings.derivation.ledger import Entry, Ledger
+from workings.derivation.ledger import Entry, Ledger, split_key
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text, say, sentences
 from workings.maths.expr import Symbol, balance, total
@@ -220,7 +220,7 @@ class MarketOutcome(Outcome):
         return self.system.has_forced_output and not self._has_price
 
     def why_missing(self, key: str) -> str:
-        stem = key.removeprefix("change.").partition("@")[0].partition(".")[0]
+        stem, _, _ = split_key(key.removeprefix("change."))
         if why := why_features_lack(self.system, stem):
             return why
         if stem in self._withdrawn and lacks_costs(self.system):

@@ -46,7 +46,7 @@ class Stage(Enum):
     SHADOW_PRICES = auto()
 
 
-def title_of(buses: Sequence[str]) -> str:
+def buses_title(buses: Sequence[str]) -> str:
     """The heading of the working for some buses."""
     *others, last = buses
     return f"Buses {', '.join(others)} and {last}" if others else f"Bus {last}"
@@ -68,7 +68,7 @@ def work_islands(sheet: Sheet, view: View, wants: Wants, unlimited: View | None,
             aim="Treat each piece of the network as a market of its own",
         )
     for network in networks:
-        with sheet.section(f"island {network.buses[0]}", title_of(network.buses) if is_new else ""):
+        with sheet.section(f"island {network.buses[0]}", buses_title(network.buses) if is_new else ""):
             solve(Island(sheet, view, network, wants, unlimited))
 
 

@@ -22,6 +22,7 @@ from workings.maths.expr import (
     Symbol,
     call,
     figure,
+    is_negated,
     operands_of,
     substitute,
     symbol,
@@ -122,13 +123,9 @@ def _nearer_root(condition: Condition, unknown: Symbol) -> Expr | None:
         return None
     sign = 1 if factors[2] > 0 else -1
     a, b = sign * factors[2], sign * factors[1]
-    rest = sorted((-sign * term for term in terms if term not in own), key=_is_subtracted)
+    rest = sorted((-sign * term for term in terms if term not in own), key=is_negated)
     spread = call("sqrt", b**2 + 4 * a * total(rest))
     return (spread - b if b > 0 else -b - spread) / (2 * a)
-
-
-def _is_subtracted(term: Expr) -> bool:
-    return isinstance(term, Operation) and term.operator == "neg"
 
 
 def _next_formula(

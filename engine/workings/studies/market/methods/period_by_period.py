@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from workings.derivation.claims import Claim
 from workings.derivation.text import say
-from workings.maths.expr import symbol
 from workings.optimum.constraints import constraints_of, operating_constraints
 from workings.optimum.market import PostedBy
 from workings.studies.market.features import features_of
@@ -15,7 +14,7 @@ from workings.studies.market.methods.linked_periods import ignored_words, trial_
 from workings.studies.market.methods.method import Horizon, Method, Run, Solve
 from workings.studies.market.results.multipliers import SIDES
 from workings.studies.market.steps.like_periods import cite_twin, split_repeats, tabulate_like_periods
-from workings.studies.market.steps.period_words import title_of
+from workings.studies.market.steps.period_words import subscript_words, title_of
 from workings.studies.market.view import View
 
 AS_BEFORE = Claim(
@@ -86,9 +85,7 @@ def open_horizon(horizon: Horizon) -> bool:
 
 def _explain_subscript(horizon: Horizon) -> None:
     sheet = horizon.sheet
-    tagged = next((view.period for view in horizon.views if view.period.tag != view.period.name), None)
-    if tagged and sheet.first_time("period subscript"):
-        reason = say("The subscript {tag:sym} stands for period {name}.", tag=symbol(tagged.tag), name=tagged.name)
+    if (reason := subscript_words(horizon.views)) and sheet.first_time("period subscript"):
         sheet.set_up("period-subscript", reason)
 
 

@@ -10,7 +10,7 @@ from workings.derivation.text import Text, say
 from workings.maths.expr import Relation, Symbol, symbol
 from workings.maths.tolerance import is_close
 from workings.studies.market.methods.balance import Balance
-from workings.studies.market.methods.islands import Stage, is_cited, title_of, topic
+from workings.studies.market.methods.islands import Stage, buses_title, is_cited, topic
 from workings.studies.market.methods.market_splitting import work_round
 from workings.studies.market.methods.method import Island, Method, Solve
 from workings.studies.market.methods.optimality_conditions import OptimalityConditions
@@ -175,7 +175,7 @@ def _clear_area(island: Island, area: Network, held: Sequence[Branch], solve: So
     sheet, view = island.sheet, island.view
     setter = _price_setter(view, area)
     buses = sorted(area.buses, key=lambda bus: bus != setter)
-    with sheet.section(f"area {area.buses[0]}", f"{title_of(area.buses)}{during(view)}" if is_titled else ""):
+    with sheet.section(f"area {area.buses[0]}", f"{buses_title(area.buses)}{during(view)}" if is_titled else ""):
         clear_zone(Balance(sheet, view, buses, held, "merit_order" in island.wants), solve)
         by_rule = route(sheet, view, area, held)
         for piece in area.without(by_rule).islands:

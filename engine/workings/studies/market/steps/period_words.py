@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from workings.derivation.text import Text, is_descriptive, listing, named_periods, plain, say, upper_first
-from workings.maths.expr import Symbol
+from workings.maths.expr import Symbol, symbol
 from workings.studies.market.view import View
 
 _MOST_VALUES_NAMED = 3
@@ -49,6 +49,14 @@ def title_of(views: Sequence[View]) -> str:
 def in_periods(views: Sequence[View]) -> Text:
     """` in periods 1 and 2`, to follow a word. Nothing if the case has only one period."""
     return say(" in {periods}", periods=periods(views)) if len(views[0].dispatch.system.periods) > 1 else Text()
+
+
+def subscript_words(views: Sequence[View]) -> Text:
+    """Explains the first period whose subscript is not simply its name. Nothing if there is none."""
+    tagged = next((view.period for view in views if view.period.tag != view.period.name), None)
+    if tagged is None:
+        return Text()
+    return say("The subscript {tag:sym} stands for period {name}.", tag=symbol(tagged.tag), name=tagged.name)
 
 
 def is_summarised(figures: Sequence[Symbol]) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from workings.derivation.equations import Condition
 from workings.derivation.text import Text
-from workings.maths.expr import Expr, Name, Number, Operation, Symbol, Value, lift, magnitude, total
+from workings.maths.expr import Expr, Name, Number, Symbol, Value, is_negated, lift, magnitude, total
 from workings.maths.units import PLAIN, RATIO, Unit
 from workings.optimum.constraints.levels import LEVEL
 from workings.optimum.constraints.reservoirs import SPILL, WATER
@@ -171,7 +171,7 @@ def row_terms(view: View, row: Key, skipped: Iterable[Kind] = (), by_step: bool 
 def over_period(view: View, rates: Iterable[Expr]) -> Expr:
     """What these rates add to a level. The minus sign of a lone outflow reads better outside the product with the hours."""
     rate, hours = total(rates), view.period.hours
-    return -(hours * -rate) if isinstance(rate, Operation) and rate.operator == "neg" else hours * rate
+    return -(hours * -rate) if is_negated(rate) else hours * rate
 
 
 def limited_sum(view: View, limit: Key, sign: int = 1) -> Expr:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
-from workings.derivation.ledger import Entry, Ledger, result_key, total_alone
+from workings.derivation.ledger import Entry, Ledger, result_key, split_key, total_alone
 from workings.derivation.sheet import Sheet
 from workings.derivation.text import Text
 from workings.errors import CaseError
@@ -70,8 +70,7 @@ class YearOutcome(Outcome):
 
     def provide_keys(self, keys: Collection[str]) -> None:
         for key in (key.removeprefix("=").removeprefix("change.") for key in keys):
-            word, _, period = key.partition("@")
-            stem = word.partition(".")[0]
+            stem, _, period = split_key(key)
             if self.ledger.select(key) or stem not in self.ledger.topics or stem in _RANGES:
                 continue
             periods = {n: each for n, each in enumerate(self.system.periods) if each.name == period}
@@ -93,8 +92,7 @@ class YearOutcome(Outcome):
         return self.whole_ledger.results
 
     def why_missing(self, key: str) -> str:
-        word, _, period = key.removeprefix("change.").partition("@")
-        stem, _, name = word.partition(".")
+        stem, name, period = split_key(key.removeprefix("change."))
         names = self.system.scenario.periods
         if period and period not in names:
             return f"there is no period {period}; they run from {next(iter(names))} to {next(reversed(names))}"

@@ -4,7 +4,18 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from workings.derivation.repeats import ANY_PERIOD
-from workings.maths.expr import Expr, Name, Operation, Relation, Symbol, lift, substitute, symbol, symbols_in, total
+from workings.maths.expr import (
+    Expr,
+    Name,
+    Relation,
+    Symbol,
+    is_negated,
+    lift,
+    substitute,
+    symbol,
+    symbols_in,
+    total,
+)
 from workings.studies.market.view import View
 
 Form = TypeVar("Form")
@@ -80,7 +91,6 @@ def sum_over_time(views: Sequence[View], dated: Iterable[tuple[str, Expr]]) -> E
             span = span_of(views, [terms[n][0] for n in group])
             index = ANY_PERIOD if len(group) == len(views) else f"{ANY_PERIOD} = {span}"
             term = in_any_period(term, views[0].at(period))
-            is_negative = isinstance(term, Operation) and term.operator == "neg"
-            term = -(sigma(index) * -term) if is_negative else sigma(index) * term
+            term = -(sigma(index) * -term) if is_negated(term) else sigma(index) * term
         written.append(term)
     return total(written)

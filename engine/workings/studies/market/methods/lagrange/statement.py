@@ -25,6 +25,7 @@ from workings.studies.market.methods.lagrange.indexing import (
 from workings.studies.market.methods.lagrange.problem import LOOP, Problem, Restriction, Term, summed, weighted
 from workings.studies.market.steps.columns import Amounts, block_of, curve_amount, view_of
 from workings.studies.market.steps.marginal_curves import state_marginal_costs, state_marginal_values
+from workings.studies.market.steps.period_words import subscript_words
 from workings.studies.market.view import is_live, subject
 from workings.system.blocks import Role
 
@@ -212,11 +213,8 @@ class Statement:
             say("{letter:sym} is {nouns}", letter=symbol(letter), nouns=listing(map(Words, own), last=" or "))
             for letter, own in nouns.items()
         ]
-        tagged = next((view.period for view in problem.views if view.period.tag != view.period.name), None)
         words = say("Here {named}.", named=named) if named else Text()
-        if tagged:
-            words += say("The subscript {tag:sym} stands for period {name}.", tag=symbol(tagged.tag), name=tagged.name)
-        return words
+        return words + subscript_words(problem.views)
 
     def _table(self) -> Table:
         groups = [list(own) for _, own in groupby(self.problem.constraints, lambda each: each.key)]
