@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Generic, NamedTuple, NoReturn, TypeVar
 
-from workings.assessment.workers import Workers, processes
+from workings.assessment.workers import Workers, cores, processes
 from workings.case.reading.references import files_of
 from workings.cli.common import progress, report
 from workings.errors import Place, WorkingsError
@@ -21,7 +21,8 @@ T = TypeVar("T")
 
 def for_each_file(files: Sequence[Path], label: str, action: Callable[[Path], T], jobs: int) -> list[T | None]:
     """What the action returns for each file, or None where it failed. One bad file does not stop the rest."""
-    with helpers(min(jobs, len(files)) if min(jobs, len(files)) > 1 else 0) as executor:
+    count = min(jobs, len(files), 2 * cores())
+    with helpers(count if count > 1 else 0) as executor:
         if executor is None:
             return [_reporting_errors(action, file) for file in progress(files, label)]
         work = [(partial(_reporting_errors, action, file),) for file in files]
@@ -54,8 +55,9 @@ def helpers(count: int) -> Iterator[Executor | None]:
         try:
             yield executor
         except BaseException:
-            for child in multiprocessing.active_children() if executor else ():
-                child.terminate()
+            if executor:
+                for child in multiprocessing.active_children():
+                    child.terminate()
             raise
 
 
