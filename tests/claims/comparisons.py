@@ -84,6 +84,13 @@ def it_is_left_with_that_much_more(statement, place):
     assert sign * statement.slots["amount"].value == close_to(gains_of(place)[statement.about])
 
 
+@checks("gains.likewise")
+def each_of_them_goes_the_same_way(statement, place):
+    names, is_gain = statement.about
+    gains = gains_of(place)
+    assert all(gains[name] > 0 if is_gain else gains[name] < 0 for name in names)
+
+
 @checks("gains.gone")
 def its_profit_went_with_it(statement, place):
     key = f"profit.{statement.about}"
@@ -157,6 +164,12 @@ CASES = [
     two_buses({"capacity": 50}, {}, {"with": {"lines.1-2.capacity": 100}, "compare": "a"}),
     market(
         {"A": 20}, {"town": 100}, {"with": {"generators.B": {"marginal_cost": 5, "capacity": 50}}}, {"compare": "a"}
+    ),
+    market(
+        {"A": "50 + 0.1 P", "B": "50 + 0.2 P"},
+        {"town": 200, "mill": 100},
+        {},
+        {"with": {"generators.wind": {"marginal_cost": 0, "capacity": 100}}, "compare": "a"},
     ),
     *map(compared, range(16)),
 ]

@@ -1,5 +1,7 @@
 """A comparison is like with like, and counts every party."""
 
+import re
+
 import pytest
 
 import workings
@@ -193,6 +195,15 @@ def test_the_gain_of_all_buyers_does_not_hide_one_that_loses():
     sellers = {name: {"offers": [[50, price]]} for name, price in {"A": 10, "B": 12, "C": 14}.items()}
     case = changed((sellers, {"town": {"bids": [[150, 20]]}}), {"loads.works": {"bids": [[100, 60]]}})
     assert "Buyers together gain 3,100 $/h (though town loses 900 $/h)" in text_of(case)
+
+
+@pytest.mark.parametrize(("rivals", "others"), [("B", "B loses"), ("BC", "B and C lose"), ("BCDE", "others lose")])
+def test_a_seller_that_loses_is_not_made_the_exception_when_others_lose_too(rivals, others):
+    units = {"A": "50 + 0.1 P"} | dict.fromkeys(rivals, "50 + 0.2 P")
+    wind = {"generators.wind": {"marginal_cost": 0, "capacity": 100}}
+    solution = workings.solve(changed((units, {"town": 200, "mill": 100}), wind))
+    assert re.search(rf"\(though A loses [\d,.]+ \$/h, and {others} too\)", text_of(solution))
+    assert_sound(solution)
 
 
 def test_a_merged_firm_is_told_whether_it_gains():

@@ -42,6 +42,11 @@ _GONE = Claim(
 )
 _SIDE_GAINS = Claim("gains.side-gains", "{party} together gain {amount}", when="their gains add up to that")
 _SIDE_LOSES = Claim("gains.side-loses", "{party} together lose {amount}", when="their losses add up to that")
+_LIKEWISE = Claim(
+    "gains.likewise",
+    "{parties} {fare} too",
+    when="each of them gains, or each loses, as the party named before them does",
+)
 _PAYS = Claim(
     "gains.pays",
     "{party} pays {amount} {more}, for a different amount",
@@ -263,7 +268,7 @@ class Gains:
         return fates + bills
 
     def _side_fate(self, side: Side, gain: Symbol) -> Text:
-        """With the member that goes furthest the other way, whom the total would hide."""
+        """With the member that goes furthest the other way, whom the total would hide, and any that go with it."""
         fate = _fate(_SIDE_GAINS, _SIDE_LOSES, side, plain(Words(side)), gain)
         rows = Counter(row.stake.party for row in self.rows)
         alone = [row for row in self.rows[:MOST_ROWS] if _side(row) is side and rows[row.stake.party] == 1]
@@ -272,7 +277,12 @@ class Gains:
         if not against:
             return fate
         name = max(against, key=lambda each: magnitude(against[each].value))
-        return say("{fate} (though {odd})", fate=fate, odd=_fate(_GAINS, _LOSES, name, _party(name), against[name]))
+        odd = _fate(_GAINS, _LOSES, name, _party(name), against[name])
+        elsewhere = {name, *(row.stake.party for row in self.rows if _side(row) is not side)}
+        rest = _summed([row for row in self.rows if row.stake.party not in elsewhere], lambda row: row.stake.party)
+        if others := [each for each, own in rest.items() if own.value * gain.value < 0]:
+            odd = say("{odd}, and {others}", odd=odd, others=_likewise(others, is_gain=gain.value < 0))
+        return say("{fate} (though {odd})", fate=fate, odd=odd)
 
 
 def _side(row: _Row) -> str:
@@ -301,6 +311,12 @@ def _sum_of(name: str, rows: Sequence[_Row]) -> Symbol:
 
 def _fate(gains: Claim, loses: Claim, name: str, words: Text, gain: Symbol) -> Text:
     return (gains if gain.value > 0 else loses)(name, party=words, amount=size_of(gain))
+
+
+def _likewise(names: Sequence[str], is_gain: bool) -> Text:
+    parties = [_party(name) for name in names] if len(names) < _MOST_NAMED else [say("others")]
+    fare = ("gain" if is_gain else "lose") + ("s" if len(names) == 1 else "")
+    return _LIKEWISE((names, is_gain), parties=parties, fare=Words(fare))
 
 
 def _bill(row: _Row) -> Text:
