@@ -121,3 +121,12 @@ def test_a_new_tariff_cites_the_imbalances():
     solution = workings.solve(settling({"periods": 2, "parts": [part | {"tariff": {"Shop": n}} for n in (40, 48)]}))
     assert text_of(solution).count("Set the forwards of Shop") == 1
     assert_sound(solution)
+
+
+def test_a_retailer_s_net_position_is_not_called_all_that_it_receives():
+    part = {"imbalance": TWO_PRICES, "tariff": {"Shop": 48}, "bought": {"Shop": 300}, "find": ["net.Shop"]}
+    solution = workings.solve(settling(**part))
+    text = text_of(solution)
+    assert "Leaving out tariff income, Shop pays $12,000." in text
+    assert "less what it pays, leaving out any tariff income" in text
+    assert_sound(solution)

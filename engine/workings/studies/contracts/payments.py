@@ -176,6 +176,8 @@ def net_words(
         return claim((hours, name), party=party(name), receives=receives, amount=size_of(net), price=price)
 
     sentence = "{positions}." if is_price_first else "In all, {positions}."
+    if any((income := ledger.get("tariff_income", name)) and income.value for name in names):
+        sentence = "Leaving out tariff income, {positions}."
     return say(sentence, positions=list(map(words, names))) if names else Text()
 
 

@@ -35,6 +35,7 @@ TOPICS = {
         best=1,
     ),
 }
+_NET_OF_RETAILER = "A party's net position is what it receives less what it pays, leaving out any tariff income."
 
 Costs = Mapping[str, Callable[[Hour], Expr]]  # of an hour, by the name under which the output is sold
 
@@ -103,6 +104,8 @@ class Businesses:
         several = [unit for units in self._sellers.values() if len(units) > 1 for unit in units]
         self._enter(RECEIPT, "Receipt", sides, lambda hour, key: _receipt(hour, *sides[key]))
         self._enter("tariff_income", "Income", self.retailers, self._income)
+        if self.retailers:
+            self.book.explain("net", _NET_OF_RETAILER)
         self._enter(UNIT_COST, "Running", several, lambda hour, unit: self.costs[unit](hour))
         self._enter("operating_cost", "Cost", self._sellers, self._cost)
         items = {name: list(self.items(name)) for name in names}
