@@ -153,10 +153,9 @@ def has_kink(view, bus):
 
 @checks("horizon.ranges")
 def one_more_costs_more_than_one_less_saves(statement, place):
-    buses = [
-        (v, bus) for v in statement.about for bus in v.period.network.buses if v.dispatch.price_range(bus, v.period)
-    ]
-    assert any(has_kink(view, bus) for view, bus in buses)
+    for view in statement.about:
+        buses = [bus for bus in view.period.network.buses if view.dispatch.price_range(bus, view.period)]
+        assert any(has_kink(view, bus) for bus in buses)
 
 
 @checks("large.all-met")

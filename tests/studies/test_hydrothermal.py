@@ -148,3 +148,35 @@ def test_a_round_threshold_of_water_is_confirmed_from_each_side():
     solution = workings.solve(hydro() | {"parts": [{"solve_for": goal, "find": ["threshold"]}]})
     assert solution["a"]["threshold"] == pytest.approx(40200)
     assert_sound(solution)
+
+
+def test_a_search_says_when_its_last_row_is_not_the_next_interpolation():
+    skips = "The table skips the final small corrections."
+    assert skips in text_of(hydro())
+    steam, dam = {"marginal_cost": "17 + 0.02 P"}, {"capacity": 150}
+    straight = hydro((550, 250, 550), steam=steam, dam=dam, start=16200, discharge="100 + 5 P")
+    text = text_of(straight)
+    assert "straight line through the last two trials" in text
+    assert skips not in text
+
+
+def beside_a_weir(start):
+    reservoir = {"start": start, "unit": "acre-ft", "discharge": "2 P + 0.01 P^2"}
+    return hydro(others={"Weir": {"marginal_cost": 0, "capacity": 150, "reservoir": reservoir}}, start=20000)
+
+
+def test_water_values_are_adjusted_in_turn_only_if_several_reservoirs_are_short():
+    assert "adjust them in turn" in text_of(beside_a_weir(9000))
+    text = text_of(beside_a_weir(90000))
+    assert "adjust them in turn" not in text
+    assert "It ends at this value" in text
+
+
+def test_a_marginal_cost_with_water_follows_from_the_water_value_as_printed():
+    case = beside_a_weir(90000)
+    assert "First work out the constant term." in text_of(case)
+    assert assert_sound(workings.solve(case))
+
+
+def test_a_long_horizon_names_the_periods_that_have_a_range_of_prices():
+    assert "There is a range of prices in period 7." in text_of(CASES / "operations" / "day-ahead.yaml")

@@ -15,6 +15,7 @@ from workings.studies.market.methods.period_by_period import linked_runs, open_h
 from workings.studies.market.steps.conditions import open_dispatch_words
 from workings.studies.market.steps.optimality_check import check_optimality
 from workings.studies.market.steps.period_tables import Row, by_period
+from workings.studies.market.steps.period_words import periods
 from workings.studies.market.steps.price_range import rule_words
 from workings.studies.market.steps.rows import full_margin, opportunity_costs
 from workings.studies.market.view import View, busiest, subject
@@ -34,8 +35,8 @@ ON_MARGIN = Claim(
 )
 HAVE_RANGES = Claim(
     "horizon.ranges",
-    "Some periods have a range of prices.",
-    when="one more MW in some period costs more than one less saves",
+    "There is a range of prices in {periods}.",
+    when="in each of those periods, one more MW at some bus costs more than one less saves",
 )
 FULL_LINES = Claim(
     "horizon.full-lines",
@@ -137,8 +138,8 @@ def _tabulate_prices(sheet: Sheet, views: Sequence[View]) -> None:
         reason = say("The price equals the marginal cost, or value, of whatever is marginal, with its opportunity costs from the tables below.")  # fmt: skip
     else:
         reason = say("The price equals the marginal cost, or value, of whatever is marginal.")
-    if any(view.price_range(bus) for view in views for bus in view.period.network.buses):
-        reason += HAVE_RANGES(views) + rule_words(views[0])
+    if ranged := [view for view in views if any(map(view.price_range, view.period.network.buses))]:
+        reason += HAVE_RANGES(ranged, periods=periods(ranged)) + rule_words(views[0])
     head = ["Period", "Bus", "Marginal", headed("Price", views[0].units.price)]
     sheet.decision(
         "horizon/prices",

@@ -30,12 +30,16 @@ T = TypeVar("T", bound=Tried)
 class Search(NamedTuple, Generic[T]):
     trials: list[T]  # of which the last is the answer
     is_interpolated: bool
+    is_abridged: bool  # the answer is further on than the next interpolation
 
     @property
     def rule(self) -> Text:
         words = "After {guesses}, take each value from the straight line through the last two trials."
         guesses = say("two guesses" if self.trials[0].price else "a first guess")
-        return say(words, guesses=guesses) if self.is_interpolated else Text()
+        if not self.is_interpolated:
+            return Text()
+        skipped = say("The table skips the final small corrections.") if self.is_abridged else Text()
+        return say(words, guesses=guesses) + skipped
 
 
 def _places(value: Fraction, figures: int) -> int:
@@ -48,6 +52,13 @@ def rounded(value: Fraction, figures: int, way: int) -> Fraction:
     return way * math.ceil(way * value / step) * step
 
 
+def _interpolated(before: Tried, last: Tried, amount: Value) -> Fraction | None:
+    """The price at which the straight line through two trials gives that amount. None if the line is level."""
+    if last.amount == before.amount:
+        return None
+    return last.price + Fraction((amount - last.amount) / (last.amount - before.amount)) * (last.price - before.price)
+
+
 def _by_secants(attempt: Callable[[Fraction], T], guesses: Sequence[Fraction], answer: T) -> list[T]:
     """Empty if a limit makes the method stray or crawl."""
     trials = list(map(attempt, guesses))
@@ -55,11 +66,8 @@ def _by_secants(attempt: Callable[[Fraction], T], guesses: Sequence[Fraction], a
         before, last = trials[-2:]
         if abs(last.price - answer.price) <= _CLOSE * answer.price:
             return trials
-        if last.amount == before.amount:
-            break
-        share = (answer.amount - last.amount) / (last.amount - before.amount)
-        price = last.price + Fraction(share) * (last.price - before.price)
-        if price <= 0:
+        price = _interpolated(before, last, answer.amount)
+        if price is None or price <= 0:
             break
         trials.append(attempt(round_half_away(price, _places(price, _FIGURES))))
     return []
@@ -70,4 +78,7 @@ def search_for(attempt: Callable[[Fraction], T], guesses: Sequence[Fraction], an
     secants = _by_secants(attempt, guesses, answer)
     brackets = (rounded(answer.price, figures, way) for figures in (1, 2) for way in (1, -1))
     tried = secants or map(attempt, dict.fromkeys([guesses[0], *brackets]))
-    return Search([*(each for each in tried if magnitude(each.price - answer.price) > _SAME), answer], len(secants) > 2)
+    shown = [each for each in tried if magnitude(each.price - answer.price) > _SAME]
+    following = _interpolated(shown[-2], shown[-1], answer.amount) if len(shown) > 1 else None
+    is_abridged = following is None or magnitude(following - answer.price) > _SAME
+    return Search([*shown, answer], len(secants) > 2, is_abridged)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from workings.derivation.claims import Claim
 from workings.derivation.mentions import party
 from workings.derivation.sheet import Sheet
-from workings.derivation.text import say
+from workings.derivation.text import Text, say
 from workings.errors import NoSolution
-from workings.maths.expr import Number, Relation, Value, figure, symbol
+from workings.maths.expr import Number, Relation, Value, figure, symbol, unknowns_in
+from workings.maths.rounding import round_half_away
 from workings.optimum.constraints import constraints_of, for_energy_alone
 from workings.optimum.constraints.reservoirs import WATER, Reservoirs
 from workings.optimum.dispatch import Dispatch, dispatch
@@ -28,10 +29,11 @@ from workings.studies.market.steps.water import water_value
 from workings.studies.market.steps.water_search import dispatched_outputs, search_for_water, with_water_priced
 from workings.studies.market.view import View
 
+_PLACES = 2  # a water value with no more decimals is printed exactly
+
 _TOGETHER = Claim(
     "water.together",
-    "Each water value affects what the other reservoirs use, so adjust them in turn, raising one while its reservoir uses too much, "
-    "until each uses just its water. That is a search for a computer. It ends at these values, which the last tables check.",
+    "{how} That is a search for a computer. It ends at {values}, which the last tables check.",
     when="with water at these values, the best schedule uses just the water that each has",
 )
 
@@ -90,32 +92,53 @@ def _find_values(sheet: Sheet, stretches: Sequence[Stretch], is_alone: bool) -> 
         else:
             unsearched.append(stretch)
     if unsearched:
-        values = (stretch.value for stretch in unsearched)
-        sheet.decision(
-            "water-values", _TOGETHER(unsearched), *values, aim="Adjust the water values until the volumes come out"
+        values = [stretch.value for stretch in unsearched]
+        words = _TOGETHER(
+            unsearched, how=_how_adjusted(unsearched), values=say("these values" if values[1:] else "this value")
         )
+        sheet.decision("water-values", words, *values, aim="Adjust the water values until the volumes come out")
+
+
+def _how_adjusted(stretches: Sequence[Stretch]) -> Text:
+    if len({stretch.name for stretch in stretches}) > 1:
+        return say(
+            "One water value may affect what another reservoir uses, so adjust them in turn, "
+            "raising one while its reservoir uses too much, until each uses just its water."
+        )
+    return say(
+        "Raise the water value of {unit} while it uses too much, until it uses just its water.",
+        unit=party(stretches[0].name),
+    )
 
 
 def _state_costs(sheet: Sheet, stretches: Sequence[Stretch]) -> dict[Value, Number]:
     """Writes each marginal cost with its water, and returns the intercepts that the water adds to."""
-    lines, intercepts = {}, {}
+    lines, constants, intercepts = {}, {}, {}
     for stretch in stretches:
         use = stretch.views[0].dispatch.system.reservoirs[stretch.name].use
         for view, block in ((v, b) for v in stretch.views for b in v.period.blocks_of(stretch.name)):
             output, charge = symbol("P", block.name, block.step), use.slope
             own = view.marginal_at(block, output) + figure(stretch.value) * charge.tree(output)
-            intercept = figure(block.intercept + figure(stretch.value) * charge[0], view.units.price)
+            constant = block.intercept + figure(stretch.value) * charge[0]
+            intercept = figure(constant, view.units.price)
             if intercept.value != block.intercept:
                 intercepts[intercept.value] = intercept
             collected = intercept + figure(block.slope + figure(stretch.value) * charge[1]) * output
             left = symbol("MC", *stretch.value.name.sub, block.step)
             lines[left, block.intercept, block.slope] = Relation(left, "=", own, collected)
+            # Only a line without unknowns asks the water value for as many digits as the constant has.
+            is_rounded = stretch.value.value != round_half_away(stretch.value.value, _PLACES)
+            if is_rounded and charge[0] and unknowns_in(collected):
+                constants[left, block.intercept] = Relation(constant, "=", intercept)
     names = [party(name) for name in dict.fromkeys(stretch.name for stretch in stretches)]
     reason = say(
         "From here on, count the water in the marginal {names:cost|costs} of {names}, and clear each period.",
         names=names,
     )
-    sheet.set_up("water-costs", reason, *lines.values(), aim="Add the cost of the water to the marginal cost")
+    if constants:
+        reason += say("First work out the constant {count:term|terms}.", count=len(constants))
+    shown = [*constants.values(), *lines.values()]
+    sheet.set_up("water-costs", reason, *shown, aim="Add the cost of the water to the marginal cost")
     return intercepts
 
 
