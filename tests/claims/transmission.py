@@ -210,12 +210,24 @@ def no_capacity_does_better(statement, place):
 def it_is_best_and_brings_that(statement, place):
     decision, stem = statement.about
     assert_best(decision, decision.capacity.value)
-    said = {each.id for each in place.workings[place.part.question.id].conclusion.statements}
+    statements = place.workings[place.part.question.id].conclusion.statements
+    of_a_tie = [each.about for each in statements if each.id.startswith("line.tied")]
+    said = {each.id for each in statements if each.about not in of_a_tie}
     nudge = -NUDGE if said & {"line.short_of", "line.gap_jumps"} else NUDGE * ("line.over" in said)
     capacity = decision.capacity.value + nudge
     amount = rent(decision, capacity) if stem == "rent" else objective(decision, capacity)
     before = objective(decision, Fraction(0)) if stem == "gain" else 0
     assert amount - before == near(statement.slots["amount"].value)
+
+
+@checks("line.tied", "line.tied_up_to")
+def a_larger_line_does_as_well(statement, place):
+    decision, (_, high) = statement.about
+    low = decision.capacity.value
+    assert high > low
+    assert best_near(decision, high) == near(best_near(decision, low))
+    between = (objective(decision, low + (high - low) * n / 7) for n in range(1, 7))
+    assert all(each == near(best_near(decision, low)) for each in between) == (statement.id == "line.tied_up_to")
 
 
 @checks("line.in_full", "line.uncongested", "line.unused", "line.no_flow")
@@ -534,6 +546,10 @@ MANY_STEPS = [[30, 20], [30, 24], [30, 28], [30, 32], [30, 36], [200, 40]]
 FLAT = {"marginal_cost": 20}, {"marginal_cost": 50}
 
 
+LEVEL_AT_COST = two_buses("regulated", {"offers": [[40, 20], [30, 40], [50, 45]]}, FLAT[1])
+TWO_PEAKS = two_buses("merchant", {"offers": [[40, 20], [40, 30], [50, 45]]}, FLAT[1])
+
+
 def just_enough(size):
     """With a cheap plant of 300 MW, an unlimited line leaves nothing marginal."""
     return {
@@ -547,6 +563,8 @@ def just_enough(size):
 
 CASES = [
     just_enough(300),
+    LEVEL_AT_COST,
+    TWO_PEAKS,
     two_buses("merchant", *FLAT),
     two_buses({"generators": ["B"]}, {"offers": [[50, 20], [100, 30]]}, FLAT[1]),
     two_buses("regulated", *FLAT[::-1]),

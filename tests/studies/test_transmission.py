@@ -3,7 +3,7 @@ import random
 import pytest
 
 import workings
-from claims.transmission import MANY_STEPS, just_enough, stepped_loop
+from claims.transmission import LEVEL_AT_COST, MANY_STEPS, TWO_PEAKS, just_enough, stepped_loop
 from support import CASES, RELEASED, random_generator, results_of, text_of
 from workings.derivation.graph import finds
 from workings.solution.explain import explain
@@ -100,6 +100,19 @@ def test_society_builds_in_full_and_is_told_which_side_of_the_jump_the_gap_is_fo
     text = text_of(two_flat_units("regulated"))
     assert "The best capacity for society is 100 MW" in text
     assert "the figures are for a line just short of that" in text
+
+
+@pytest.mark.parametrize(
+    ("case", "chosen", "tie"),
+    [
+        (LEVEL_AT_COST, "society is 40 MW", "Any larger line, up to 70 MW, would do as well."),
+        (TWO_PEAKS, "the merchant is just short of 40 MW", "A line of just short of 80 MW would do as well."),
+    ],
+)
+def test_a_capacity_that_ties_is_not_called_the_best(case, chosen, tie):
+    text = text_of(case)
+    assert f"The smallest of the best capacities for {chosen}" in text
+    assert tie in text
 
 
 def test_society_sets_marginal_value_against_marginal_cost_and_is_compared_with_the_merchant():

@@ -45,6 +45,17 @@ def best(pieces: Sequence[Piece], cost: Fraction) -> Candidate:
     return max(candidates(pieces, cost), key=lambda each: each.benefit - cost * each.capacity)
 
 
+def largest_tie(pieces: Sequence[Piece], cost: Fraction) -> Candidate | None:
+    """The largest capacity that does as well as the best, if there is another."""
+    chosen = best(pieces, cost)
+    ties = (
+        each
+        for each in candidates(pieces, cost)
+        if each.capacity > chosen.capacity and each.benefit - chosen.benefit == cost * (each.capacity - chosen.capacity)
+    )
+    return max(ties, key=lambda each: each.capacity, default=None)
+
+
 def threshold(pieces: Sequence[Piece]) -> tuple[Candidate, Fraction]:
     """The rival that first matches the full capacity as the hourly cost rises (the largest, of several), and that cost."""
     full = Candidate(pieces[-1], pieces[-1].high)

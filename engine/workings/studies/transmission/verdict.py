@@ -9,8 +9,9 @@ from workings.derivation.sheet import Sheet, Source
 from workings.derivation.steps import headed, table
 from workings.derivation.text import Text, capitalised, say
 from workings.maths.expr import Number, Symbol
+from workings.maths.polynomial import Polynomial
 from workings.studies.transmission.best_capacity import capacity_words
-from workings.studies.transmission.choice import Candidate, best
+from workings.studies.transmission.choice import Candidate, best, largest_tie, net
 from workings.studies.transmission.decision import Decision, Side
 from workings.studies.transmission.investors import Kind
 from workings.studies.transmission.options import Coalition, Investor
@@ -43,11 +44,17 @@ _IDLE_GAP = Claim(
     "The price gap comes only from the convention for a range of prices, and any capacity would close it.",
     when="there is a gap with no capacity, and none with any",
 )
-_BEST = Claim("line.best", "The best capacity for {who} is {capacity}.", when="no other capacity does better")
+_BEST = Claim("line.best", "The {best} for {who} is {capacity}.", when="no other capacity does better")
 _BEST_WITH = Claim(
     "line.best_with",
-    "The best capacity for {who} is {capacity}, for a {what} of {amount}.",
+    "The {best} for {who} is {capacity}, for a {what} of {amount}.",
     when="no other capacity does better, and that is the figure there",
+)
+_TIED = Claim("line.tied", "A line of {capacity} would do as well.", when="it is larger, and has the same objective")
+_TIED_UP_TO = Claim(
+    "line.tied_up_to",
+    "Any larger line, up to {capacity}, would do as well.",
+    when="the objective is the same at every capacity from the chosen one to that",
 )
 _GAP_JUMPS = Claim(
     "line.gap_jumps",
@@ -135,8 +142,11 @@ def verdict(decision: Decision, stems: Collection[str]) -> Iterator[Text]:
     elif "capacity" in stems and not decision.chosen.capacity and side is Side.EXACT:
         yield _NOTHING(decision, who=who)
     elif "capacity" in stems:
-        yield _choice(decision, stems)
+        tie = largest_tie(decision.pieces, Fraction(decision.cost.value))
+        yield _choice(decision, stems, is_tied=tie is not None)
         yield from _reasons(decision, stems) if side is Side.EXACT else [_jump(decision, side)]
+        if tie:
+            yield _tied(decision, tie)
         if "objective" in stems and _is_negative_by_its_loads(decision):
             yield _NEGATIVE_INCOME(decision)
     if "threshold_cost" in stems:
@@ -148,13 +158,22 @@ def verdict(decision: Decision, stems: Collection[str]) -> Iterator[Text]:
         yield _THRESHOLD(decision, fully=fully, cost=threshold) if threshold.value > 0 else _NEVER_IN_FULL(decision)
 
 
-def _choice(decision: Decision, stems: Collection[str]) -> Text:
+def _choice(decision: Decision, stems: Collection[str], is_tied: bool) -> Text:
+    which = say("smallest of the best capacities" if is_tied else "best capacity")
     who, capacity = say(decision.aim.who), capacity_words(decision, decision.chosen)
     stem = next((stem for stem in ("gain", "objective", "rent") if stem in stems), None)
     if stem is None:
-        return _BEST(decision, who=who, capacity=capacity)
+        return _BEST(decision, best=which, who=who, capacity=capacity)
     what = say("gain" if stem == "gain" else decision.ledger.topics[stem].words)
-    return _BEST_WITH((decision, stem), who=who, capacity=capacity, what=what, amount=decision.ledger(stem))
+    return _BEST_WITH((decision, stem), best=which, who=who, capacity=capacity, what=what, amount=decision.ledger(stem))
+
+
+def _tied(decision: Decision, tie: Candidate) -> Text:
+    cost, low = Fraction(decision.cost.value), decision.chosen.capacity
+    top = Polynomial.constant(decision.chosen.benefit - cost * low)
+    between = (piece for piece in decision.stretches if piece.high > low and piece.low < tie.capacity)
+    is_level = not any((net(piece, cost) - top).terms for piece in between)
+    return (_TIED_UP_TO if is_level else _TIED)((decision, tie), capacity=capacity_words(decision, tie))
 
 
 def _jump(decision: Decision, side: Side) -> Text:
