@@ -444,7 +444,7 @@ def water_is_spilled(statement, place):
     assert {facts.series("water_value")[n] for n in stretch} == {0}
 
 
-@checks("taker.water-ranked")
+@checks("taker.water-ranked", "taker.water-unused")
 def each_output_is_best_at_the_water_value(statement, place):
     facts, reservoir, stretch = water(statement, place)
     for n in stretch:
@@ -453,6 +453,7 @@ def each_output_is_best_at_the_water_value(statement, place):
         assert gain(period, facts.name, net, facts.quantities[n]) >= best_gain(period, facts.name, net) - CLOSE
     at_capacity = any(0 < facts.quantities[n] == limits(facts.periods[n], facts.name)[1] for n in stretch)
     assert ("at capacity" in facts.words("does")) == at_capacity
+    assert statement.id == "taker.water-ranked" or not any(facts.quantities[n] for n in stretch)
 
 
 # Limits
@@ -606,6 +607,7 @@ class Cases:
         yield unit([40, 60, 30], reservoir={"energy": 100, "inflow": 50})
         yield unit([21, 40], reservoir={"energy": 100, "inflow": 50})
         yield unit([40, 20], reservoir={"energy": 500, "water_value": 10})
+        yield unit([10, 15], reservoir={"energy": 100})
         store = {"power": 10, "energy": 15, "charge_efficiency": 0.9}
         yield from (alone(prices, periods=4, storage={"S": store}) for prices in ([20, 25, 60, 80], [20, 60, 58, 57]))
 

@@ -204,3 +204,10 @@ def test_a_limit_that_binds_keeps_the_line_that_shows_it():
     assert "Read the demand curve" in text_of(
         taker(0.09, ["demand"], loads={"D": {"demand": "90 / price", "max": 500}})
     )
+
+
+@pytest.mark.parametrize("size", [100, 300])
+def test_water_that_is_kept_because_the_price_is_too_low_is_not_said_to_go_elsewhere(size):
+    text = text_of(taker([10, 15], generators={"G": PLANT | {"reservoir": {"energy": size, "start": 100}}}))
+    assert "The price does not exceed marginal cost plus water value, so G produces nothing" in text
+    assert "The water goes first" not in text

@@ -55,6 +55,11 @@ _RANKED = Claim(
     "The water goes first to where the price is furthest above marginal cost. So {who} {does}.",
     when="in those periods its output is as stated, and no shift of water between two of them would earn more",
 )
+_UNUSED = Claim(
+    "taker.water-unused",
+    "The price does not exceed marginal cost plus water value, so {who} {does}.",
+    when="in those periods it produces nothing, and no output would earn more than it costs with its water",
+)
 _AIM = "Find the water value"
 
 
@@ -134,9 +139,11 @@ class WaterUse(Holder):
                 inflow=say(", with the inflow" if water.value != before.value - after.value else ""),
             )
             sheet.set_up("water", words, water, aim="Find the water that can be used")
+        # Where scarcity sets the water value, that value is yet to be found, and cannot be the reason.
+        is_unused = not (water and value.value) and all(map(self._does_not_pay, stretch))
         sheet.decision(
             "ranking",
-            _RANKED((self, stretch), who=party(self.name), does=self._loading(stretch)),
+            (_UNUSED if is_unused else _RANKED)((self, stretch), who=party(self.name), does=self._loading(stretch)),
             aim="Give the water to the periods that pay most",
         )
         partial = [view for view in stretch if self.is_part_loaded(view)]
@@ -148,6 +155,11 @@ class WaterUse(Holder):
             if reservoir_of(last.period, self.name).discharge:
                 reason = "Where it is part-loaded, the marginal cost with the water equals the price."
             sheet.calculation("outputs", reason, *lines, aim="Find the outputs from the water value")
+
+    def _does_not_pay(self, view: View) -> bool:
+        net_price = price_of(view).value - self._use[1] * self.result("water_value", view).value
+        is_too_dear = all(block.intercept >= net_price for block in view.period.blocks_of(self.name))
+        return is_too_dear and not view.element(self.name).value
 
     def _loading(self, stretch: Sequence[View]) -> Text:
         groups: dict[str, list[View]] = {}
