@@ -139,13 +139,15 @@ def no_schedule_rests_them(statement, place):
     assert not rival_costs(found, lambda schedule: any(name in off for off in schedule for name in names))
 
 
-@checks("commitment.runs", "commitment.stays-off")
+@checks("commitment.runs", "commitment.stays-off", "commitment.switched-off")
 def they_are_on_in_just_those_periods(statement, place):
     names, running = statement.about
     for name in names:
         on = [view.period.name for view in place.part.outcome.views if published(place, "on", name, view)]
         assert on == [view.period.name for view in running]
         assert bool(on) == (statement.id == "commitment.runs")
+        initially = place.part.outcome.views[0].period.scenario.generators[name].commitment.initially
+        assert on or (initially == "on") == (statement.id == "commitment.switched-off")
 
 
 @checks("commitment.recovers")
@@ -204,6 +206,7 @@ CASES = [
     plant([320, 100, 100], min_up=2),
     plant([320, 100, 320], initially="on", min_down=2),
     plant([100, 100], initially="on"),
+    plant([100, 100], initially="on") | {"parts": [{"method": "priority_list", "find": ["on"]}]},
     limited(plant([300])),
     plant([450], initially="on"),
     plant([450, 100], min_up=2),

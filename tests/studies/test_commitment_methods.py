@@ -170,3 +170,15 @@ def test_a_choice_of_units_that_leaves_no_room_for_the_reserve_says_so():
 def test_a_profit_that_is_asked_for_follows_a_closing_without_figures():
     text = text_of(three_units([480, 560]) | {"parts": [{"find": ["on", "profit.A"]}]})
     assert "profit of A is" in text.partition("C runs in period 2.")[2]
+
+
+@pytest.mark.parametrize(("initially", "words"), [("on", "B is switched off at the start"), ("off", "B stays off")])
+def test_only_a_unit_that_was_off_is_said_to_stay_off(initially, words):
+    dear = {"capacity": 60, "min": 50, "marginal_cost": 25, "commitment": {"initially": initially}}
+    case = {
+        "periods": 2,
+        "generators": {"A": {"capacity": 150, "marginal_cost": 20}, "B": dear},
+        "loads": {"town": {"demand": [70, 80]}},
+        "parts": [{"method": "priority_list", "find": ["on"]}],
+    }
+    assert words in text_of(case)

@@ -30,8 +30,8 @@ from workings.studies.market.steps.commitment.state_tables import owed_words
 from workings.studies.market.steps.commitment.verdicts import (
     MOST_NAMED,
     RUNS,
-    STAYS_OFF,
     list_verdict,
+    never_on,
     when_words,
     who_runs,
 )
@@ -277,7 +277,7 @@ def _tie(found: Enumeration, views: Sequence[View], name: str) -> Text:
     switched = say("started" if found.system.committed[name].initially == "off" else "switched off")
     running = [view for view in views if name not in view.period.off]
     when = when_words(running, views) if running else Text()
-    state = (RUNS if running else STAYS_OFF)(([name], running), units=[say("it")], when=when)
+    state = (RUNS if running else never_on(name, views[0]))(([name], running), units=[say("it")], when=when)
     tie = NO_DIFFERENCE((found, name), unit=party(name), switched=switched)
     return tie + say("In the one taken, {state}.", state=state)
 

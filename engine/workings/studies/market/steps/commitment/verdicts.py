@@ -14,7 +14,14 @@ from workings.studies.market.view import View
 MOST_NAMED = 8
 
 RUNS = Claim("commitment.runs", "{units} {units:runs|run}{when}", when="each is on in just those periods")
-STAYS_OFF = Claim("commitment.stays-off", "{units} {units:stays|stay} off", when="each is on in no period")
+_STAYS_OFF = Claim(
+    "commitment.stays-off", "{units} {units:stays|stay} off", when="each is off at first, and on in no period"
+)
+_SWITCHED_OFF = Claim(
+    "commitment.switched-off",
+    "{units} {units:is|are} switched off at the start",
+    when="each is on at first, and on in no period",
+)
 _LIST_RUNS = Claim("priority.runs", "{units} {units:runs|run}{when}", when="the list has each on in just those periods")
 _LIST_LEAVES_OFF = Claim("priority.leaves-off", "{units} {units:is|are} off", when="the list has each on in no period")
 _LOSES_NOTHING = Claim(
@@ -34,21 +41,29 @@ def when_words(some: Sequence[View], views: Sequence[View]) -> Text:
     return say(" throughout") if len(some) == len(views) > 1 else in_periods(some)
 
 
-def _clauses(views: Sequence[View], is_on: Callable[[str, View], bool], runs: Claim, rests: Claim) -> Text:
+def never_on(name: str, view: View) -> Claim:
+    """What to say of a unit that runs in no period."""
+    return _STAYS_OFF if name in view.dispatch.system.initially_off else _SWITCHED_OFF
+
+
+def _clauses(
+    views: Sequence[View], is_on: Callable[[str, View], bool], runs: Claim, rests: Callable[[str, View], Claim]
+) -> Text:
     """Units that are on in the same periods are named together."""
-    alike: dict[tuple[bool, ...], list[str]] = {}
+    alike: dict[tuple[tuple[bool, ...], Claim], list[str]] = {}
     for name in views[0].dispatch.system.committed:
-        alike.setdefault(tuple(is_on(name, view) for view in views), []).append(name)
+        states = tuple(is_on(name, view) for view in views)
+        alike.setdefault((states, runs if any(states) else rests(name, views[0])), []).append(name)
     clauses = []
-    for states, names in alike.items():
+    for (states, claim), names in alike.items():
         running = list(compress(views, states))
         when = when_words(running, views) if running else Text()
-        clauses.append((runs if running else rests)((names, running), units=list(map(party, names)), when=when))
+        clauses.append(claim((names, running), units=list(map(party, names)), when=when))
     return listing(clauses, last="; and " if len(clauses) > 2 else ", and ")
 
 
 def who_runs(views: Sequence[View], sentence: str = "{clauses}.") -> Text:
-    return say(sentence, clauses=_clauses(views, lambda name, view: name not in view.period.off, RUNS, STAYS_OFF))
+    return say(sentence, clauses=_clauses(views, lambda name, view: name not in view.period.off, RUNS, never_on))
 
 
 def list_verdict(views: Sequence[View], ledger: Ledger, stems: Collection[str]) -> Text:
@@ -59,7 +74,8 @@ def list_verdict(views: Sequence[View], ledger: Ledger, stems: Collection[str]) 
 
     system, words = views[0].dispatch.undecided, Text()
     if "list_on" in stems and len(system.committed) <= MOST_NAMED:
-        words += say("By the priority list, {clauses}.", clauses=_clauses(views, is_on, _LIST_RUNS, _LIST_LEAVES_OFF))
+        clauses = _clauses(views, is_on, _LIST_RUNS, lambda name, view: _LIST_LEAVES_OFF)
+        words += say("By the priority list, {clauses}.", clauses=clauses)
     about = system, tuple(frozenset(name for name in system.committed if not is_on(name, view)) for view in views)
     cost, loss = ledger("list_cost"), ledger("list_excess")
     if loss.value > 0:
