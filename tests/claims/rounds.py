@@ -164,6 +164,7 @@ def moves_cut_the_breach(statement, place):
     """With the blocks moved as stated and the other limits held, the flows can follow and the breach is one less."""
     way, values = statement.about, statement.about.round.values
     programme = with_bounds(way.search, False, [bound for bound in way.round.held if bound != way.released])
+    assert not any(programme.variables[key].is_fixed for key in way.changes)
     moved = {key: values[key] + change for key, change in way.changes.items()}
     moved |= {way.breach.key: values[way.breach.key] - way.breach.side}
     variables = {key: programme.variables[key]._replace(low=value, high=value) for key, value in moved.items()}

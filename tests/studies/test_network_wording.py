@@ -324,3 +324,20 @@ def test_a_table_of_factors_that_needs_sixths_has_halves_as_fractions_too():
 def test_a_nodal_price_is_not_said_to_be_served_from_the_reference():
     case = market({"1-2": 50}, {"A": (1, 12), "B": (2, 24)}, {2: 100}, parts=[{"find": ["energy_component"]}])
     assert "the cost of serving one more MW of load at that bus. It splits" in sound_text(case)
+
+
+def test_no_way_to_meet_a_limit_moves_an_offer_beyond_its_units_capacity():
+    case = {
+        "buses": [1, 2, 3],
+        "lines": {"1-3": {"reactance": 3}, "1-2": {"reactance": 1, "capacity": 5}, "2-3": {"reactance": 2}},
+        "generators": {
+            "A": {"bus": 1, "marginal_cost": "10 + 0.03 P", "capacity": 100},
+            "B": {"bus": 2, "offers": [[50, 2], [50, 5]], "capacity": 50},
+            "C": {"bus": 3, "offers": [[25, 20], [25, 30]]},
+            "D": {"bus": 1, "marginal_cost": "20 + 0.2 P"},
+        },
+        "loads": {"town": {"bus": 1, "demand": "200 - 2 price"}},
+    }
+    text = sound_text(case)
+    assert "offer 2 of B down" not in text
+    assert "release the upper limit on offer 1 of B (the only way to meet the new limit)" in text

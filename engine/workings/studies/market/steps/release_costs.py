@@ -130,13 +130,14 @@ def _ways(limits: Limits, search: Search, last: Round, each: Round, is_halfway: 
 
 
 def _releases(limits: Limits, search: Search, last: Round, breach: Bound, excess: Fraction = ZERO) -> Iterator[Way]:
+    # No round lists these among its limits, since they never move: an offer beyond its unit's capacity, say.
+    pinned = [key for key, each in search.programme.variables.items() if each.is_fixed and key not in search.ignored]
     for released in last.held:
         if search.programme.variables[released.key].is_fixed:
             continue
         moves = Echelon[Key]()
-        for bound in last.held:
-            if bound != released:
-                moves.add({bound.key: ONE})
+        for key in (*pinned, *(bound.key for bound in last.held if bound != released)):
+            moves.add({key: ONE})
         moves.add({breach.key: ONE}, Fraction(-breach.side))
         for row in search.programme.rows.values():
             moves.add(row.terms)
