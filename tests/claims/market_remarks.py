@@ -161,12 +161,26 @@ def more_capacity_saves_that(statement, place):
         assert float(saving) == pytest.approx(float(entry.symbol.value), abs=0.05)
 
 
+@checks("lines.worth-at-most")
+def more_capacity_saves_no_more(statement, place):
+    view, entries = statement.about
+    for entry in entries:
+        saving = -extra_cost(view.dispatch, with_capacity(view, entry.name)) / SMALL / view.period.hours
+        assert float(saving) <= float(entry.symbol.value) + 0.05
+    network = view.period.network
+    is_loop_full = any(joins_without(replace(network, branches=tuple(view.full_lines)), x) for x in view.full_lines)
+    assert is_loop_full or any(has_kink(view, bus) for bus in network.buses)
+
+
+def has_kink(view, bus):
+    more, less = (extra_cost(view.dispatch, with_load(view, bus, step)) for step in (SMALL, -SMALL))
+    return more is None or less is None or (more + less) / SMALL > 1e-3
+
+
 @checks("lines.by-convention")
 def the_cost_has_a_kink_at_each(statement, place):
     view, buses = statement.about
-    for bus in buses:
-        more, less = (extra_cost(view.dispatch, with_load(view, bus, step)) for step in (SMALL, -SMALL))
-        assert more is None or less is None or (more + less) / SMALL > 1e-3
+    assert all(has_kink(view, bus) for bus in buses)
 
 
 @checks("lines.counterflow")

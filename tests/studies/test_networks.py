@@ -109,7 +109,9 @@ def test_a_shadow_price_is_called_the_worth_of_capacity_only_if_it_is_unique():
     assert "more capacity is worth 20 $/MWh on line 1-2" in text_of(asking(RADIAL, "shadow_price"))
     at_both_limits = market({"1-2": 50}, {"A": (1, 10, 50), "B": (2, 30)}, {2: 120})
     assert results_of(at_both_limits)["shadow_price.1-2"] == 20
-    assert "worth" not in text_of(asking(at_both_limits, "shadow_price"))
+    text = text_of(asking(at_both_limits, "shadow_price"))
+    assert "worth 20" not in text
+    assert "worth at most 20 $/MWh on line 1-2, and may be worth less" in text
 
 
 def test_a_new_reference_bus_does_not_derive_the_factors_again():

@@ -86,3 +86,18 @@ def test_a_store_whose_value_is_open_does_not_call_the_prices_open():
         }
     )
     assert "leave a price or a shadow price open" in text
+
+
+def test_a_shadow_price_by_convention_closes_as_the_most_that_capacity_is_worth():
+    case = {
+        "buses": [1, 2, 3],
+        "lines": {"1-2": {"capacity": 50}, "1-3": {"capacity": 50}, "2-3": {"reactance": 2}},
+        "generators": {
+            "A": {"bus": 3, "marginal_cost": 15},
+            "B": {"bus": 2, "marginal_cost": 35},
+            "C": {"bus": 1, "marginal_cost": 20},
+        },
+        "loads": {"town": {"bus": 2, "demand": 200}},
+    }
+    case["lines"] = {name: {"reactance": 1} | line for name, line in case["lines"].items()}
+    assert "More capacity is worth at most" in sound_text(case, "shadow_price")

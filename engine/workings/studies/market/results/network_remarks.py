@@ -8,6 +8,7 @@ from workings.derivation.mentions import lines
 from workings.derivation.text import Text, listing, say
 from workings.maths.expr import magnitude
 from workings.maths.tolerance import is_close
+from workings.optimum.limit_values import has_one_set_of_prices
 from workings.studies.market.results.price_remarks import MOST_NAMED, has_loop_flows
 from workings.studies.market.view import View, place
 
@@ -38,6 +39,12 @@ _WORTH = Claim(
     "lines.worth",
     "At the margin, more capacity is worth {amounts}.",
     when="a little more capacity on each line alone saves its shadow price for each unit",
+)
+_WORTH_AT_MOST = Claim(
+    "lines.worth-at-most",
+    "More capacity is worth at most {amounts}, and may be worth less, since a price or a shadow price is chosen by convention.",
+    when="a little more capacity on each line alone saves no more than its shadow price for each unit, and other "
+    "multipliers would support the dispatch too",
 )
 _NONE_CONGESTED = Claim(
     "lines.none-congested",
@@ -87,9 +94,12 @@ def on_capacity(view: View, shadow_prices: Sequence[Entry]) -> Iterator[Text]:
     are_limits = all(network.by_name[entry.name].forced is None for entry in worth)
     if shadow_prices and _is_uncongested(view) and any(line.capacity is not None for line in network.branches):
         yield _NONE_CONGESTED(view)
-    elif 0 < len(worth) <= MOST_NAMED and are_limits and _has_unique_shadow_prices(view):
+    elif 0 < len(worth) <= MOST_NAMED and are_limits:
         amounts = (say("{amount} on {line}", amount=entry.symbol, line=lines(entry.name)) for entry in worth)
-        yield _WORTH((view, worth), amounts=listing(amounts))
+        if _has_unique_shadow_prices(view):
+            yield _WORTH((view, worth), amounts=listing(amounts))
+        elif not has_one_set_of_prices(view.dispatch.optimum):
+            yield _WORTH_AT_MOST((view, worth), amounts=listing(amounts))
 
 
 def on_negative_rents(view: View, rents: Sequence[Entry]) -> Iterator[Text]:
