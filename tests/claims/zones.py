@@ -78,18 +78,34 @@ def listed(slot, count):
 
 
 AT_ZERO = ("idle", "priced-out", "not-taken")
-RESPONSES = ("full", "minimum", "served", "least", "offers", "bids", "taken", *AT_ZERO)
+RESPONSES = (
+    "full",
+    "available",
+    "minimum",
+    "served",
+    "least",
+    "offers",
+    "bids",
+    "limited-offers",
+    "limited-bids",
+    "taken",
+    *AT_ZERO,
+)
 
 
 @checks(*(f"{mood}.{name}" for mood in ("response", "would") for name in RESPONSES))
 def nobody_would_move(statement, place):
-    _, price, quantities = statement.about
+    view, price, quantities = statement.about
     for block, quantity in quantities.items():
         least, most = best_range(block, price)
         assert least <= quantity <= most
         kind = statement.id.partition(".")[2]
         assert quantity == {"minimum": block.low, "least": block.low, **dict.fromkeys(AT_ZERO, 0)}.get(kind, block.high)
-        assert (block.sign < 0) == (kind in ("served", "least", "priced-out", "bids"))
+        assert (block.sign < 0) == (kind in ("served", "least", "priced-out", "bids", "limited-bids"))
+        if kind in ("offers", "taken"):
+            assert quantity == view.period.scenario.generators[block.name].offers[int(block.step or 1) - 1][0]
+        if kind == "bids":
+            assert quantity == view.period.scenario.loads[block.name].bids[int(block.step) - 1][0]
     assert listed(statement.slots["limits"], len(quantities)) == list(quantities.values())
     if statement.id.startswith("response."):
         for block, quantity in quantities.items():
@@ -492,7 +508,20 @@ TWO_CURVES = {
 }
 TWO_BUSES = {"buses": [1, 2], "lines": {"1-2": {"capacity": 50}}}
 TRIANGLE = {"buses": [1, 2, 3], "lines": {"1-2": {}, "1-3": {"capacity": 100}, "2-3": {}}}
+CUT_SHORT = [
+    {
+        "generators": {
+            "A": {"offers": [[25, 5], [50, 8]], "capacity": 40},
+            "B": {"marginal_cost": cost},
+            "Wind": {"marginal_cost": 0, "capacity": 40, "availability": 0.5},
+        },
+        "loads": {"Mill": {"bids": [[25, 70], [50, 60]], "max": 40}, "Town": {"demand": "300 - 2 price"}},
+        "price_cap": cap,
+    }
+    for cost, cap in ((20, None), ("10 + 0.1 P", 15))
+]
 CASES = [
+    *CUT_SHORT,
     *(
         {
             "generators": {"A": {"marginal_cost": cost}},

@@ -277,3 +277,21 @@ def test_a_tie_above_a_minimum_is_shared_by_range_and_not_by_capacity():
     units = {"A": {"marginal_cost": 32, "capacity": 200, "min": 30}, "B": {"marginal_cost": 32, "capacity": 100}}
     text = text_of({"generators": units, "loads": {"town": {"demand": 170}}})
     assert "in proportion to maximum less minimum" in text
+
+
+def test_an_offer_or_a_bid_that_a_limit_cuts_short_is_not_said_to_be_taken_in_full():
+    sellers = {"A": {"offers": [[25, 5], [50, 8]], "capacity": 40}, "B": {"offers": [[50, 9]], "capacity": 30}}
+    case = {
+        "generators": sellers | {"C": {"marginal_cost": 20}},
+        "loads": {"Mill": {"bids": [[25, 70], [50, 60]], "max": 40}, "Town": {"demand": 100}},
+    }
+    text = " ".join(text_of(case).split())
+    assert "is taken, as far as the limit on A allows." in text
+    assert "is met, as far as the limit on Mill allows." in text
+    assert "in full" not in text
+
+
+def test_what_is_available_of_a_unit_is_not_called_its_capacity():
+    units = {"Wind": {"marginal_cost": 0, "capacity": 100, "availability": 0.5}, "Gas": {"marginal_cost": 20}}
+    text = text_of({"generators": units, "loads": {"Town": {"demand": 100}}})
+    assert "Wind runs at its available capacity of 50 MW." in " ".join(text.split())

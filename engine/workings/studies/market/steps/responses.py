@@ -11,7 +11,7 @@ from workings.derivation.text import Text, by_count, listing, say, sentences
 from workings.maths.expr import Expr, Symbol
 from workings.studies.market.steps.marginal_curves import margin_symbol, state_marginal_costs, state_marginal_values
 from workings.studies.market.view import View, subject
-from workings.system.blocks import Block
+from workings.system.blocks import Block, Role
 
 
 class _Response(NamedTuple):
@@ -30,6 +30,11 @@ _FULL = _response(
     "full",
     "{who} {who:runs at its capacity|run at their capacities} of {limits}.",
     "{who} would run at {who:its capacity|their capacities} of {limits}, where {why}.",
+)
+_AVAILABLE = _response(
+    "available",
+    "{who} {who:runs at its available capacity|run at their available capacities} of {limits}.",
+    "{who} would run at {who:its available capacity|their available capacities} of {limits}, where {why}.",
 )
 _MINIMUM = _response(
     "minimum",
@@ -62,7 +67,20 @@ _OFFERS = _response(
 _BIDS = _response(
     "bids", "Every bid down to {price} is met in full.", "Buyers would take all their bids down to {price}."
 )
-_IN_ORDER = (_OFFERS, _TAKEN, _FULL, _MINIMUM, _NOT_TAKEN, _IDLE, _BIDS, _SERVED, _LEAST, _PRICED_OUT)
+_SO_FAR = "as far as the {limited:limit|limits} on {limited} {limited:allows|allow}."
+_LIMITED = {
+    _OFFERS: _response(
+        "limited-offers",
+        "Every offer up to {price} is taken, " + _SO_FAR,
+        "Sellers would supply their offers up to {price}, " + _SO_FAR,
+    ),
+    _BIDS: _response(
+        "limited-bids",
+        "Every bid down to {price} is met, " + _SO_FAR,
+        "Buyers would take their bids down to {price}, " + _SO_FAR,
+    ),
+}
+_IN_ORDER = (_OFFERS, _TAKEN, _FULL, _AVAILABLE, _MINIMUM, _NOT_TAKEN, _IDLE, _BIDS, _SERVED, _LEAST, _PRICED_OUT)
 _MARGIN = Claim(
     "response.margin",
     "{margin} {bound} {figures}",
@@ -112,8 +130,30 @@ def _response_of(view: View, block: Block, quantity: Fraction) -> _Response | No
     if not quantity:
         return _NOT_TAKEN if is_offer else _IDLE
     if quantity == block.high:
-        return _TAKEN if is_offer else _FULL
+        if is_offer and not _is_cut_short(view, block):
+            return _TAKEN
+        return _AVAILABLE if unit and unit.availability < 1 else _FULL
     return _MINIMUM
+
+
+def _is_cut_short(view: View, block: Block) -> bool:
+    """Whether it is an offer or a bid of which a limit on its party leaves only a part, or nothing."""
+    scenario = view.period.scenario
+    if block.role is Role.GENERATOR:
+        steps = scenario.generators[block.name].offers
+    else:
+        steps = scenario.loads[block.name].bids if block.role is Role.LOAD else None
+    return bool(steps and block.high is not None and block.high < steps[int(block.step or 1) - 1][0])
+
+
+def _limited(view: View, held: Mapping[Block, Fraction], last: Block) -> list[str]:
+    """The parties with an offer or a bid that is cut short, and is at least as keen as this one."""
+    buses = {block.bus for block in held}
+    rivals = (
+        block for block in view.period.blocks if block.role is last.role and (view.has_one_zone or block.bus in buses)
+    )
+    keener = (block for block in rivals if block.sign * block.intercept <= last.sign * last.intercept)
+    return list(dict.fromkeys(block.name for block in keener if _is_cut_short(view, block)))
 
 
 def margin_is(blocks: Sequence[Block]) -> Text:
@@ -158,13 +198,16 @@ def _limit_sentences(view: View, held: Mapping[Block, Fraction], price: Fraction
                 who += map(party, dict.fromkeys(block.name for block in unsold))
                 group |= unsold
             about, last = Responses(view, price, group), max(group, key=lambda block: block.sign * block.intercept)
-            claim = response.would if is_trial else response.does
+            limited = _limited(view, held, last) if response in _LIMITED else []
+            wording = _LIMITED[response] if limited else response
+            claim = wording.would if is_trial else wording.does
             yield claim(
                 about,
                 who=who,
                 limits=respectively([view.quantity(block).given(quantity) for block, quantity in group.items()]),
                 price=view.rate(last.intercept),
                 why=_why(about),
+                limited=list(map(party, limited)),
             )
 
 
