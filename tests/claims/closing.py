@@ -1,5 +1,7 @@
 """A closing sentence quotes the published results."""
 
+from itertools import accumulate
+
 from checking import checks
 from claims.market_prices import close_to
 from claims.market_samples import market
@@ -46,6 +48,15 @@ def each_stands_so(statement, place):
         }[statement.id]
 
 
+@checks("background.some-offers")
+def each_stops_at_the_end_of_an_offer(statement, place):
+    view, names = statement.about
+    for name in names:
+        generator, output = view.period.scenario.generators[name], place.part.results[f"output.{name}"].value
+        assert output < generator.limit
+        assert output in accumulate(size for size, _ in generator.offers)
+
+
 @checks("background.shared")
 def the_marginal_costs_are_equal(statement, place):
     view, results = statement.about, place.part.results
@@ -75,7 +86,9 @@ EVERY_STATE = {
     "C": {"marginal_cost": 60, "min": 20},
     "D": 70,
 }
+BETWEEN_STEPS = {"A": {"offers": [[100, 10], [50, 45]]}, "B": {"offers": [[100, 15], [50, 20]]}}
 CASES = [
+    market(BETWEEN_STEPS, {"town": 250}, {"find": ["profit"]}, tax=5),
     market({"A": 30}, {"town": "500 - 4 price", "works": "100 - 5 price"}, {"find": ["elasticity"]}),
     market(EVERY_STATE, {"town": 200}, {"find": ["cost"]}),
     market(UNITS | {"B": UNITS["A"]}, {"town": 300}, {"find": ["output"]}),

@@ -214,6 +214,16 @@ def the_bill_moves_that_way(statement, place):
     assert (cheaper > now) == (statement.id == "market.elastic")
 
 
+@checks("market.rationed-elasticity")
+def what_is_wanted_moves_by_that(statement, place):
+    cleared, name = statement.about
+    [block] = cleared.system.periods[0].blocks_of(name)
+    price = cleared.system.scenario.price_cap
+    wanted, at_more = (block.wanted(each)[0] for each in (price, price + SMALL))
+    assert value(place, f"demand.{name}") < wanted == statement.slots["wanted"].value
+    assert statement.slots["on_curve"].value == close_to((at_more - wanted) / wanted * price / SMALL)
+
+
 @checks("market.deadweight")
 def a_free_market_makes_that_much_more(statement, place):
     system = statement.about.system
@@ -238,6 +248,7 @@ def doing_without_would_cost_more(statement, place):
 SUPPLY, DEMAND = {"A": "10 + 0.1 P"}, {"town": "400 - 4 price"}
 PLANT = {"marginal_cost": 5, "capacity": 100}
 CASES = [
+    market({"A": "10 + 0.1 P"}, {"town": "500 - 4 price"}, {"find": ["elasticity"]}, price_cap=30),
     two_buses(
         {"capacity": 50, "operator": "Grid", "investment": {"per_year": 87600}},
         {"find": ["line_profit", "cost_of_constraints"]},

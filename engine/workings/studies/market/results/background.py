@@ -13,6 +13,11 @@ _FULL = Claim("background.full", "{who} {who:runs|run} at full output", when="ea
 _PART_LOADED = Claim(
     "background.part-loaded", "{who} {who:is|are} part-loaded", when="each is above its minimum and below its capacity"
 )
+_SOME_OFFERS = Claim(
+    "background.some-offers",
+    "{who} {who:has only some of its|have only some of their} offers taken",
+    when="the output of each is below its capacity, and is the sum of its first few offers",
+)
 _AT_MINIMUM = Claim(
     "background.at-minimum", "{who} {who:stays at its minimum|stay at their minimums}", when="each is at its minimum"
 )
@@ -57,12 +62,17 @@ def _on_dispatch(view: View) -> Text:
         return _SHARED(view) if is_level else Text()
     if any(len(names) > MOST_NAMED for names in groups.values()):
         return Text()
-    clauses = [_CLAIMS[state]((view, names), who=list(map(party, names))) for state, names in groups.items() if names]
+    named: dict[Claim, list[str]] = {}
+    for state, names in groups.items():
+        for name in names:
+            is_between_steps = state is State.MARGINAL and not any(map(view.is_free, view.period.blocks_of(name)))
+            named.setdefault(_SOME_OFFERS if is_between_steps else _CLAIMS[state], []).append(name)
+    clauses = [claim((view, names), who=list(map(party, names))) for claim, names in named.items()]
     return say("{clauses}.", clauses=listing(clauses, last=", while "))
 
 
 def _state_of(view: View, name: str) -> State:
-    """A generator with stepped offers is part-loaded unless all its steps stand alike."""
+    """A generator with stepped offers is between its limits unless all its steps stand alike."""
     blocks = view.period.blocks_of(name)
     states = set(map(view.state, blocks))
     if not blocks or states - _CLAIMS.keys():

@@ -104,6 +104,12 @@ _INELASTIC = Claim(
     "With {elasticity:eq}, demand from {load} is inelastic: a small cut in price lowers its bill.",
     when="the load would spend less at a slightly lower price",
 )
+_RATIONED = Claim(
+    "market.rationed-elasticity",
+    "{load} is rationed, so {elasticity:eq} is taken at the quantity served. "
+    "At the {wanted} that it wants, the elasticity of its demand curve is {on_curve}.",
+    when="it gets less than it wants, and what it wants changes by that proportion of a small change in the price",
+)
 _NO_ELASTICITY = Claim(
     "market.no-elasticity",
     "No elasticity is defined for {loads}, which {loads:takes|take} nothing.",
@@ -279,6 +285,15 @@ class Remarks:
         idle = [name for name in view.period.scenario.loads if not view.element(name).value]
         if asked and 0 < len(idle) <= MOST_NAMED:
             yield _NO_ELASTICITY(idle, loads=list(map(party, idle)))
+        for entry in asked:
+            served, unserved = view.element(entry.name), self.ledger("unserved", entry.name).value
+            if unserved and entry.symbol.value:
+                wanted = served.given(served.value + unserved)
+                on_curve = entry.symbol.given(entry.symbol.value * served.value / wanted.value)
+                about = (self.market, entry.name)
+                yield _RATIONED(
+                    about, load=party(entry.name), elasticity=entry.symbol, wanted=wanted, on_curve=on_curve
+                )
         if len(asked) != 1 or self.ledger("unserved", asked[0].name).value:
             return
         name, elasticity = asked[0].name, asked[0].symbol
