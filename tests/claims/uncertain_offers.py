@@ -214,6 +214,12 @@ CASES = [
         {"scenarios": evenly((20, 60), (70, 50)), "imbalance": "two_price", "risk": CAUTIOUS},
         {"scenarios": evenly((20, 60), (70, 50)), "imbalance": "two_price", "find": ["offer", "information_value"]},
         {"scenarios": evenly((20, None), (70, None)), "imbalance": {"short": 35, "long": 30}},
+        {
+            "scenarios": evenly((0, None), (70, None)),
+            "imbalance": {"short": 40, "long": 10},
+            "risk": {"level": 0.9, "weight": 1},
+            "find": ["offer", "cvar", "caution_cost"],
+        },
         {"scenarios": evenly((20, 60), (70, 30)), "offer": 45, "risk": CAUTIOUS},
         {"scenarios": evenly(*((5 * n, 70 - 3 * n) for n in range(18))), "imbalance": "two_price", "risk": CAUTIOUS},
         loads={"Town": {"demand": 50}},

@@ -37,12 +37,12 @@ def test_the_outputs_behind_a_cost_are_worked_out_in_every_row():
     assert_sound(workings.solve(case))
 
 
-def test_the_net_income_behind_a_gain_is_worked_out_in_every_row():
+def test_a_gain_is_worked_out_in_every_row():
     part = {"study": "transmission", "line": "1-2", "investor": {"loads": ["town"]}, "find": ["capacity", "gain"]}
     costs = {"lines.1-2.investment.per_year": [8760 * 30, 8760 * 40, 8760 * 60]}
     case = two_buses({"investment": {"per_year": 8760}}, part | {"sweep": costs})
     # The benefit is 80 F - 0.2 F^2 - 18,000, so at a cost of 60 the best capacity is 50.
-    assert {("k", 60), ("F", 50), ("Net", -17500)} <= worked_in_tables(case)
+    assert {("k", 60), ("F", 50), ("Gain", 500)} <= worked_in_tables(case)
 
 
 def test_a_point_with_no_solution_is_given_its_cause():
