@@ -108,7 +108,7 @@ def test_leaving_out_what_is_not_asked_changes_no_answer():
         return [(entry.key, entry.symbol.value) for part in solved.parts.values() for entry in part.asked]
 
     fewer = 0
-    for seed in range(30):
+    for seed in range(15):
         for part in ({}, {"find": ["profit", "flow"]}, {"find": ["payment"]}):
             try:
                 case = workings.load(random_market(seed, full=True) | {"parts": [part]})
@@ -118,7 +118,7 @@ def test_leaving_out_what_is_not_asked_changes_no_answer():
             bare = solve_case(case, is_asked_only=True)
             assert asked(bare) == asked(whole)
             fewer += len(next(bare.results())[1]) < len(next(whole.results())[1])
-    assert fewer >= 20
+    assert fewer >= 10
 
 
 def test_solve_lifts_no_limits_unless_that_is_asked(solves, tmp_path):

@@ -1,20 +1,19 @@
 """A save works only what it changed, and the page is still that of a fresh build."""
 
-import gc
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from PIL import Image
 
 import workings
-from workings.case.reading.case import Case
 from workings.document.editions import EDITIONS
 from workings.preview import build, reading
 from workings.preview.session import Session
 from workings.rendering.setter import Setter
 from workings.rendering.style import Style
-from workings.solution.solved import SolvedCase
 
 NETWORK = """title: {name}
 parameters: {{size: 50}}
@@ -178,13 +177,26 @@ def test_templates_may_come_change_and_go(desk):
     desk.assert_fresh(desk.save("own/part.html"))
 
 
-def test_saves_mistakes_and_moves_leave_nothing_behind(desk):
-    def alive_after(sizes):
-        for size in sizes:
-            desk.save("a.yaml", new=NETWORK.format(name="a").replace("cost]", "cots]"))
-            desk.save("a.yaml", new=NETWORK.format(name="a").replace("50", str(size)))
-            desk.view(values={"2.size": str(size)})
-        gc.collect()
-        return sum(type(each) in (Case, SolvedCase) for each in gc.get_objects())
+# It counts the objects of a whole process, so it has one to itself.
+COUNT_ALIVE = """
+import gc, sys
+from pathlib import Path
+from workings.preview.session import Session
+from workings.rendering.style import Style
 
-    assert alive_after(range(1, 4)) >= alive_after(range(4, 9))
+file = Path(sys.argv[1], "a.yaml")
+session, text = Session(file.with_name("paper.yaml"), {}, Style(), None), file.read_text()
+for size in range(1, 9):
+    for saved in (text.replace("cost]", "cots]"), text.replace("50", str(size))):
+        file.write_text(saved)
+        session.saves += 1
+        assert bool(session.view("solution", {}).error) == ("cots" in saved)
+    session.view("solution", {"2.size": str(size)})
+    gc.collect()
+    print(sum(type(each).__name__ in ("Case", "SolvedCase") for each in gc.get_objects()))
+"""
+
+
+def test_saves_mistakes_and_moves_leave_nothing_behind(desk):
+    alive = list(map(int, subprocess.check_output([sys.executable, "-c", COUNT_ALIVE, desk.folder]).split()))
+    assert 0 < alive[-1] <= alive[2]
