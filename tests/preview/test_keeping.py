@@ -186,7 +186,7 @@ from workings.rendering.style import Style
 
 file = Path(sys.argv[1], "a.yaml")
 session, text = Session(file.with_name("paper.yaml"), {}, Style(), None), file.read_text()
-for size in range(1, 9):
+for size in range(1, 11):
     for saved in (text.replace("cost]", "cots]"), text.replace("50", str(size))):
         file.write_text(saved)
         session.saves += 1
@@ -199,4 +199,4 @@ for size in range(1, 9):
 
 def test_saves_mistakes_and_moves_leave_nothing_behind(desk):
     alive = list(map(int, subprocess.check_output([sys.executable, "-c", COUNT_ALIVE, desk.folder]).split()))
-    assert 0 < alive[-1] <= alive[2]
+    assert 0 < alive[-1] <= alive[4]  # the first few fill what is kept
