@@ -1,11 +1,15 @@
 """Fills the Jinja templates, taking each from the user's folder if it is there."""
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any, ClassVar, get_args
 
 from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.bccache import Bucket, FileSystemBytecodeCache
 from jinja2.sandbox import SandboxedEnvironment
 
 from workings.document.blocks import AnswerBlock, ClosingBlock, PartBlock
@@ -26,12 +30,29 @@ class _Sandbox(SandboxedEnvironment):
         return self._verdicts[key]
 
 
+class _Bytecode(FileSystemBytecodeCache):
+    """Keeps the compiled templates where Python keeps this module's bytecode, if it may."""
+
+    def __init__(self) -> None:
+        super().__init__(str(Path(cache_from_source(__file__)).parent), "%s.jinja")
+
+    def get_source_checksum(self, source: str) -> str:
+        """The code depends on the settings in this module too."""
+        return super().get_source_checksum(f"{Path(__file__).stat().st_mtime_ns} {source}")
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        if not sys.dont_write_bytecode:
+            with suppress(OSError):
+                super().dump_bytecode(bucket)
+
+
 @lru_cache(maxsize=8)
 def environment(overrides: Path | None) -> SandboxedEnvironment:
     folders = [*([overrides] if overrides else []), data_folder("templates")]
     jinja = _Sandbox(
         loader=FileSystemLoader(folders),
         autoescape=lambda name: bool(name) and str(name).endswith((".html", ".xml")),
+        bytecode_cache=None if overrides else _Bytecode(),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
