@@ -103,13 +103,14 @@ def against_others(rounds: int, peer_python: str, folder: Path) -> Table:
     return Table(
         ["Work", "Workings", "Against", "Ratio (range)"],
         {
+            # First, since a process is counted as at least as large as the one that started it, which grows.
+            "help": partial(row, "`workings --help`", [*WORKINGS, "--help"], "one build", build(THREE_BUS)),
             "html": partial(three_bus, "html"),
             "pdf": partial(three_bus, "pdf"),
             "solve": large,
             "year": year,
             "library": library,
             "class": partial(row, "100 variants in HTML", variants(100), "one build", build(THREE_BUS)),
-            "help": partial(row, "`workings --help`", [*WORKINGS, "--help"], "one build", build(THREE_BUS)),
         },
     )
 

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -36,6 +36,8 @@ def processes(jobs: int, fewest: int = 2) -> Iterator[Executor | None]:
     if jobs < fewest:
         yield None
         return
+    from concurrent.futures import ProcessPoolExecutor  # slow to import
+
     executor = ProcessPoolExecutor(min(jobs, _MOST_PROCESSES), initializer=_prepare_worker)
     try:
         yield executor

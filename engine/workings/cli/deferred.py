@@ -6,9 +6,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import LazyLoader
 
 # cvxpy imports every solver to see which are installed, and scipy touches every part of numpy.
-_SELDOM_USED = frozenset(
-    {"scipy.optimize", "highspy", "osqp", "scs", "numpy.f2py", "numpy.testing", "numpy.polynomial", "numpy.random"}
-)
+_SELDOM_USED = ("scipy.optimize", "highspy", "osqp", "scs", "numpy.f2py", "numpy.testing", "numpy.polynomial")
 
 
 class _Deferring:

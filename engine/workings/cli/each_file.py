@@ -1,7 +1,6 @@
 """Does a command's work on each file, on several cores if it may, and reports in the order of the files."""
 
 import io
-import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
@@ -56,7 +55,9 @@ def helpers(count: int) -> Iterator[Executor | None]:
             yield executor
         except BaseException:
             if executor:
-                for child in multiprocessing.active_children():
+                from multiprocessing import active_children
+
+                for child in active_children():
                     child.terminate()
             raise
 
