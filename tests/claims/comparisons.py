@@ -127,6 +127,13 @@ def a_bill_changed_with_the_load(statement, place):
     assert now.get(demand, 0) != before.get(demand, 0)
 
 
+@checks("gains.other-bills")
+def each_of_these_bills_changed(statement, place):
+    before, now = both(place)
+    assert len(statement.about) > 1
+    assert all(now[f"payment.{name}"] != before[f"payment.{name}"] for name in statement.about)
+
+
 @checks("gains.total")
 def transfers_cancel(statement, place):
     """If a party were missing, what it pays or receives would be left over."""
@@ -170,6 +177,12 @@ CASES = [
         {"town": 200, "mill": 100},
         {},
         {"with": {"generators.wind": {"marginal_cost": 0, "capacity": 100}}, "compare": "a"},
+    ),
+    market(
+        {"A": "10 + 0.1 P"},
+        {f"L{n}": 10 * n for n in range(1, 6)},
+        {},
+        {"with": {f"loads.L{n}.demand": 20 * n for n in range(1, 6)}, "compare": "a"},
     ),
     *map(compared, range(16)),
 ]

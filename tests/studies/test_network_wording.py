@@ -341,3 +341,34 @@ def test_no_way_to_meet_a_limit_moves_an_offer_beyond_its_units_capacity():
     text = sound_text(case)
     assert "offer 2 of B down" not in text
     assert "release the upper limit on offer 1 of B (the only way to meet the new limit)" in text
+
+
+@pytest.mark.parametrize("find", [["price", "congestion_surplus"], ["output"]])
+def test_a_comparison_says_that_a_price_behind_its_gains_is_a_convention(find):
+    wind = {"generators.wind": {"bus": 1, "marginal_cost": 0, "capacity": 100}}
+    parts = [{"id": "a"}, {"with": wind, "compare": "a", "find": find}]
+    case = market({"1-2": 100}, {"A": (1, 20, 250), "B": (2, 25)}, {2: 250}, parts=parts)
+    assert "The price at bus 1 is not unique" in sound_text(case).split("Compared with part (a)")[1]
+
+
+def test_a_payment_at_an_open_price_is_given_before_its_caveat():
+    case = market({"1-2": 50}, {"A": (1, 10), "B": (2, 30, 150)}, {2: 200}, parts=[{"find": ["payment"]}])
+    assert "The price at bus 2 is not unique" in sound_text(case).split("Total payment is")[1]
+
+
+def test_a_load_that_pays_more_is_named_beside_four_parties_that_gain():
+    units = {"A": (1, "10 + 0.1 P"), "B": (2, "20 + 0.1 P"), "C": (2, "20 + 0.2 P")}
+    parts = [{"id": "a"}, {"with": {"loads.L2.demand": 300}, "compare": "a"}]
+    case = market({"1-2": {"loss_factor": 0.0002}}, units, {2: 200}, parts=parts)
+    closing = sound_text(case).split("Compared with part (a)")[1]
+    assert closing.count(" gains ") == 4
+    assert "L2 pays" in closing
+
+
+def test_figures_without_line_limits_start_from_the_dispatch_with_no_losses():
+    line = {"capacity": 50, "loss_factor": 0.0005}
+    units = {"A": (1, "10 + 0.1 P"), "B": (2, "15 + 0.1 P"), "C": (2, "40 + 0.1 P")}
+    case = market({"1-2": line}, units, {2: 200}, parts=[{"find": ["cost_of_constraints"]}])
+    unlimited = sound_text(case).split("figures without line limits")[1]
+    assert "Start again from the dispatch with no losses" in unlimited
+    assert "dispatch above" not in unlimited

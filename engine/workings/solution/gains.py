@@ -52,6 +52,9 @@ _PAYS = Claim(
     "{party} pays {amount} {more}, for a different amount",
     when="its bill has changed by that much, and so has what it takes",
 )
+_OTHER_BILLS = Claim(
+    "gains.other-bills", "other loads' bills change too", when="each of these pays a different sum than before"
+)
 _NOBODY = Claim("gains.nobody", "nobody gains or loses", when="every party is left with what it had")
 _UNVALUED = Claim(
     "gains.unvalued",
@@ -242,7 +245,7 @@ class Gains:
     def fates(self) -> list[Text]:
         """Who gains or loses how much, the winners first. Many parties are taken together, as sellers and buyers."""
         gains = _summed(self.rows, lambda row: row.stake.party)
-        bills = [_bill(row) for row in self.rows if not row.is_known and row.change.symbol.value]
+        bills = _bills([row for row in self.rows if not row.is_known and row.change.symbol.value])
         if not gains and not bills:
             return [_NOBODY(None)] if self.rows and all(row.is_known for row in self.rows) else []
         if len(gains) <= _MOST_NAMED:
@@ -251,7 +254,7 @@ class Gains:
                 _fate(_GAINS, _LOSES if name in stays else _GONE, name, _party(name), gain)
                 for name, gain in gains.items()
             ]
-            return fates + (bills if len(bills) + len(fates) <= _MOST_NAMED else [])
+            return fates + bills
         if any(row.stem not in _SIDES and not isinstance(row.stake.party, Words) for row in self.rows):
             return []
         # A side with a gain that is not known has no total. Its parties are named, or the account would be one-sided.
@@ -317,6 +320,14 @@ def _likewise(names: Sequence[str], is_gain: bool) -> Text:
     parties = [_party(name) for name in names] if len(names) < _MOST_NAMED else [say("others")]
     fare = ("gain" if is_gain else "lose") + ("s" if len(names) == 1 else "")
     return _LIKEWISE((names, is_gain), parties=parties, fare=Words(fare))
+
+
+def _bills(rows: Sequence[_Row]) -> list[Text]:
+    """Never left out, or the others' gains would seem to come from nowhere. Of many, the one that changes most."""
+    if len(rows) <= _MOST_NAMED:
+        return list(map(_bill, rows))
+    most = max(rows, key=lambda row: magnitude(row.change.symbol.value))
+    return [_bill(most), _OTHER_BILLS([row.change.name for row in rows if row is not most])]
 
 
 def _bill(row: _Row) -> Text:

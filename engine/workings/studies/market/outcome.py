@@ -357,8 +357,12 @@ class MarketOutcome(Outcome):
         return said.conclusion() if self.is_hand_sized else Text()
 
     def caveat(self, asked: Sequence[Entry]) -> Text:
-        is_priced = operating_constraints(self.system) and not self._is_unpriced and self._has_price
-        return convention_remark(self.market, self.views, asked) if is_priced else Text()
+        if not self._has_price:
+            return Text()
+        if operating_constraints(self.system):
+            return convention_remark(self.market, self.views, asked)
+        said = Remarks(self.market, self.views, self.ledger, asked, None, self.earlier)
+        return said.caveat() if self.is_hand_sized else Text()
 
     def background(self, asked: Sequence[Entry]) -> Text:
         is_plain = self.is_hand_sized and not self.market.posted and not operating_constraints(self.system)

@@ -18,6 +18,7 @@ from workings.studies.market.features.reserve import ReserveFeature
 from workings.studies.market.features.reservoirs import ReservoirsFeature
 from workings.studies.market.features.security import SecurityFeature
 from workings.studies.market.features.storage import StorageFeature
+from workings.studies.market.results.prices import AT_THE_PRICE
 from workings.studies.market.steps.period_words import in_periods, over_time
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, View
 from workings.system.system import System
@@ -35,7 +36,6 @@ FEATURES: list[Feature] = [
     StorageFeature(),
     EmissionsCapFeature(),
 ]
-_AT_THE_PRICE = {"revenue", "payment", "profit", "producer_surplus", "consumer_surplus", "uplift"}
 _OTHER_PRICES = {"reserve_price", "emissions_price"}
 
 ENERGY_PRICE = Claim("features.energy-price", "The price of energy is {prices}.", when="that is the price at every bus")
@@ -75,7 +75,7 @@ def convention_remark(market: Market, views: Sequence[View], asked: Sequence[Ent
     """For money that is asked without the prices that it rests on."""
     stems, bus = {entry.stem for entry in asked}, views[0].period.network.buses[0]
     is_marginal = not market.posted and market.system.scenario.pricing == "marginal"
-    if "price" in stems or not (stems & _AT_THE_PRICE and is_marginal and all(view.has_one_zone for view in views)):
+    if "price" in stems or not (stems & AT_THE_PRICE and is_marginal and all(view.has_one_zone for view in views)):
         return Text()
     alike: dict[Value, list[View]] = {}
     for view in _unfixed(views, bus):

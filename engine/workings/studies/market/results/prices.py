@@ -8,6 +8,8 @@ from workings.studies.market.results.capacity import enter_capacity_costs
 from workings.studies.market.steps.price_range import range_ends
 from workings.studies.market.view import Book, View
 
+AT_THE_PRICE = {"revenue", "payment", "profit", "producer_surplus", "consumer_surplus", "uplift"}
+
 
 def posted_price(market: Market, view: View) -> Symbol:
     posted = market.posted[view.period.name]

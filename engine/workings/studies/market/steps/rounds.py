@@ -211,7 +211,7 @@ class _Story:
 
     def start(self) -> Text:
         if not self.limits.sized:
-            words = say("Start from the dispatch above.") if self.is_started else self._first_round()
+            words = self._cite_first_round() if self.is_started else self._first_round()
             if any(amount.is_reserve for amount in self._amounts):
                 words += say("Take the cheapest offers of reserve, whether or not there is room for them.")
             if any(amount.is_flow for amount in self._amounts):
@@ -228,6 +228,12 @@ class _Story:
     @property
     def _has_levels(self) -> bool:
         return any(key.kind == LEVEL for key in self.search.programme.variables)
+
+    def _cite_first_round(self) -> Text:
+        """Figures with a superscript come after the part's own dispatch, which is not the one to start from."""
+        if self.search.programme.curves and self.limits.views[0].sup:
+            return say("Start again from the dispatch with no losses.")
+        return say("Start from the dispatch above.")
 
     def _first_round(self) -> Text:
         programme = self.search.programme
