@@ -316,3 +316,12 @@ def test_a_monopoly_under_a_tax_is_given_no_supply_curve():
     text = text_of(game("cournot", {"A": 10}, rules={"tax": 5}))
     assert "raises each marginal cost by 5" in text
     assert "supply curve" not in text
+
+
+def test_a_bid_at_just_the_price_is_said_to_trade():
+    case = {
+        "generators": {"A": {"marginal_cost": 10, "capacity": 200}},
+        "loads": {"town": {"bids": [[100, 80], [100, 70], [100, 30]]}},
+        "parts": [{"study": "cournot", "find": ["price", "demand"]}],
+    }
+    assert "more than 70 $/MWh to them. At that price bid 2 of town trades in full." in text_of(case)

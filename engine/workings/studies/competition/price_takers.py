@@ -59,7 +59,9 @@ def work_price_takers(
 
 def _work_side(sheet: Sheet, step_id: str, reason: Text, view: View, blocks: Sequence[Block], price: Symbol) -> None:
     held = [block for block in blocks if not view.is_free(block) and not block.step]
-    reason += _limit_words(view, [block for block in held if not block.is_pinned], price)
+    # "Less than" and "more than" the price leave out a step at just that price.
+    at_price = [block for block in blocks if block.step and block.intercept == price.value]
+    reason += _limit_words(view, [block for block in held + at_price if not block.is_pinned], price)
     free = (view.quantity(block).equal_to(view.response(block, price)) for block in blocks if view.is_free(block))
     lines = [*map(view.quantity, held), *free]
     if lines or any(block.step for block in blocks):
