@@ -180,6 +180,14 @@ def rents_at_clearing_prices(statement, place):
         assert rent == approx(float(plant.standing) - gap, abs=prices.max() / len(SHARES) + 1e-9)
 
 
+@checks("screening.peak-price-chosen")
+def nothing_fixes_the_highest_price(statement, place):
+    mix, sizes, price = statement.about, built(statement.about, place), slot(statement, "price")
+    prices = np.array([float(plant.running) for plant in mix.plants])[np.argmin([*map(line, mix.plants)], axis=0)]
+    assert prices.max() == price > max(plant.running for plant in filter(sizes.get, sizes))
+    assert np.allclose(sampled_load(mix.duration.corners)[prices == price], sum(sizes.values()))
+
+
 @checks("screening.band")
 def band_has_the_capacity_and_output(statement, place):
     (_, plant), outline = statement.about, place.holder.outline

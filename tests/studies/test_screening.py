@@ -45,6 +45,17 @@ def test_without_scarcity_prices_the_answer_is_that_money_is_missing():
     assert "every plant falls short by 8 $/MW per hour, the capacity cost of peak" in answer
 
 
+@pytest.mark.parametrize(("value", "price"), [(5000, "5,000"), (None, "50")])
+def test_the_answer_says_when_recovery_rests_on_a_price_that_nothing_sets(value, price):
+    part = {"study": "screening", "lost_load_value": value, "find": ["capacity", "recovery"]}
+    level, falling = (
+        text_of(MIX, {"parts": [part | {"load_duration": curve}]}).split("Answer")[1]
+        for curve in ([[0, 900], [0.5, 900], [1, 400]], [[0, 900], [1, 400]])
+    )
+    assert f"That assumes a price of {price} $/MWh" in level
+    assert "That assumes" not in falling
+
+
 def test_a_plant_that_only_ties_at_full_time_is_ruled_out_for_that_reason():
     text = text_of(MIX, {"generators.base.capacity_cost": 48})
     assert "only at t_peak,base = 1, so even running all the time it is no cheaper than peak" in text

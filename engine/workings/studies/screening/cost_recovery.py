@@ -20,6 +20,11 @@ _MISSING = Claim(
     "Prices equal to marginal cost do not pay for the mix. They never rise above {price}, the marginal cost of {peaker}, so every plant falls short by {gap}, the capacity cost of {peaker}. This is the missing money.",
     when="that is the highest price, and each plant that is built earns its capacity cost less that gap",
 )
+_CHOSEN_PRICE = Claim(
+    "screening.peak-price-chosen",
+    "That assumes a price of {price} for part of the time at peak load, above the marginal cost of every plant that is built. A lower price would clear the market too, and every plant would earn less.",
+    when="that is the highest price, and it holds only while the load equals the whole capacity",
+)
 _PRICES = Claim(
     "screening.prices-in-turn",
     "So the price is {prices}.",
@@ -52,9 +57,9 @@ def recovery_verdict(mix: Mix) -> Text:
     peaker = mix.bands[0].plant
     if not any(_is_built(mix, plant) for plant in mix.generators):
         return _NO_PLANT(mix)
-    if not peaker.standing:
-        return _PAYS(mix)
-    return _MISSING(mix, price=mix.running(peaker), peaker=peaker.who, gap=Number(peaker.standing, mix.hourly_cost))
+    price, gap = mix.running(peaker), Number(peaker.standing, mix.hourly_cost)
+    verdict = _MISSING(mix, price=price, peaker=peaker.who, gap=gap) if peaker.standing else _PAYS(mix)
+    return verdict if mix.capacity(peaker).value else verdict + _CHOSEN_PRICE(mix, price=price)
 
 
 def _is_built(mix: Mix, plant: Plant) -> bool:
