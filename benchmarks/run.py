@@ -123,17 +123,6 @@ def memory() -> Table:
     return Table(["Work", "Time", "Peak memory"], {"memory": row})
 
 
-def marking(folder: Path) -> Table:
-    def row() -> list[str]:
-        from sat_class import write_class
-
-        done = run([*WORKINGS, "mark", *write_class(THREE_BUS, CLASS_SIZE, folder), "--jobs", str(CORES)])
-        work = f"`mark`, {CLASS_SIZE} students on {CORES} cores"
-        return [work, f"{done.seconds:.0f} s", f"{done.cpu_seconds:.0f} s", f"{done.mebibytes:.0f} MiB"]
-
-    return Table(["Work", "Time", "CPU time", "Peak memory"], {"mark": row})
-
-
 def preview(rounds: int, folder: Path) -> Table:
     def row() -> list[str]:
         saves = preview_save.time_saves(WORKINGS, folder, rounds)
@@ -218,7 +207,6 @@ def main() -> int:
         tables = [
             against_others(rounds, peer_python, Path(folder)),
             memory(),
-            marking(Path(folder)),
             preview(rounds, Path(folder)),
             growth(rounds, Path(folder)),
         ]

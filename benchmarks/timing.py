@@ -22,7 +22,6 @@ class Run(NamedTuple):
     seconds: float
     mebibytes: float  # the peak of its largest process
     output: str
-    cpu_seconds: float  # of all its processes together
 
 
 def run(command: Command) -> Run:
@@ -40,7 +39,7 @@ def run(command: Command) -> Run:
             raise Failed(
                 f"{' '.join(map(str, command))} ended with status {process.returncode}: {' '.join(last_lines)}"
             )
-        return Run(seconds, usage.ru_maxrss / RSS_PER_MEBIBYTE, output.read().decode(), usage.ru_utime + usage.ru_stime)
+        return Run(seconds, usage.ru_maxrss / RSS_PER_MEBIBYTE, output.read().decode())
 
 
 def in_turn(commands: Sequence[Command], rounds: int) -> list[list[Run]]:
