@@ -58,6 +58,17 @@ def test_a_folder_on_two_cores_is_as_on_one(command, tmp_path, monkeypatch):
     assert errors.index("b.yaml") < errors.index("c.yaml:1: warning")
 
 
+def test_a_folder_is_built_where_no_pool_of_processes_can_be_had(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError("Function not implemented")
+
+    monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor", refuse)
+    for name in ("a.yaml", "b.yaml"):
+        (tmp_path / name).write_text(SMALL % "marginal_cost")
+    assert main(["build", str(tmp_path), "-f", "html", "-j", "2", "-o", str(tmp_path / "out")]) == 0
+    assert sorted(os.listdir(tmp_path / "out")) == ["a.html", "b.html"]
+
+
 def test_a_pdf_printed_on_another_core_is_the_same(tmp_path):
     (case := tmp_path / "a.yaml").write_text(SMALL % "marginal_cost")
     assert run("build", case, "-o", tmp_path, "-j", 2) == (0, f"{tmp_path / 'a.html'}\n{tmp_path / 'a.pdf'}\n", "")

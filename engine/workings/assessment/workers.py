@@ -30,19 +30,24 @@ def _prepare_worker() -> None:
     gc.set_threshold(100_000)
 
 
-@contextmanager
-def processes(jobs: int, fewest: int = 2) -> Iterator[Executor | None]:
-    """A pool of so many, or None if they are too few to be worth starting."""
-    if jobs < fewest:
-        yield None
-        return
+def _pool(count: int) -> Executor | None:
     from concurrent.futures import ProcessPoolExecutor  # slow to import
 
-    executor = ProcessPoolExecutor(min(jobs, _MOST_PROCESSES), initializer=_prepare_worker)
+    try:
+        return ProcessPoolExecutor(min(count, _MOST_PROCESSES), initializer=_prepare_worker)
+    except (OSError, NotImplementedError):  # some containers have no semaphores
+        return None
+
+
+@contextmanager
+def processes(jobs: int, fewest: int = 2) -> Iterator[Executor | None]:
+    """A pool of so many. None if they are too few to be worth starting, or this system cannot have one."""
+    executor = _pool(jobs) if jobs >= fewest else None
     try:
         yield executor
     finally:
-        executor.shutdown(cancel_futures=True)
+        if executor:
+            executor.shutdown(cancel_futures=True)
 
 
 def _stop_solver_threads() -> None:
