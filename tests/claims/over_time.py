@@ -274,6 +274,7 @@ def the_gap_is_what_the_ramp_is_worth(statement, place):
     assert side * (output(view, move.name) - output(other, move.name)) >= 0
     per_hour = slot(statement, "gap") * view.period.hours / move.view.period.hours
     assert_is_worth(move.view, Key(RAMP, move.name, move.view.period.name), per_hour)
+    assert worth(move.view, move.key)[0] > 0
 
 
 # Reservoirs and stores

@@ -40,6 +40,31 @@ def test_a_ramp_puts_a_price_below_every_cost_and_says_why():
     assert "which earns back the difference of 30 $/MWh" in text
 
 
+def behind_a_line(demand, **far):
+    """A unit with a ramp limit, which reaches the load through a line of 100 MW."""
+    return {
+        "periods": len(demand),
+        "buses": ["far", "near"],
+        "generators": {
+            "slow": {"bus": "far", "capacity": 200, "marginal_cost": 20, "ramp": 50} | far,
+            "fast": {"bus": "near", "capacity": 300, "marginal_cost": 50},
+        },
+        "loads": {"town": {"bus": "near", "demand": demand}},
+        "lines": {"link": {"from": "far", "to": "near", "capacity": 100}},
+    }
+
+
+def test_a_unit_that_a_full_line_also_holds_down_is_not_said_to_earn_by_running_higher():
+    text = sound_text(behind_a_line([50, 200]), {})
+    assert "one more MW on that limit alone would save less" in text
+    assert "lets it run higher" not in text
+
+
+def test_a_tie_is_broken_among_the_dispatches_that_keep_to_the_limits():
+    text = sound_text(behind_a_line([20, 300], marginal_cost=50), {})
+    assert "the rule for ties chooses among those that break no limit" in text
+
+
 def test_a_store_does_not_waste_energy_to_earn_a_negative_price():
     case = day(
         [50, 50], storage={"cell": {"power": 20, "energy": 9, "charge_efficiency": 0.9, "discharge_efficiency": 0.9}}

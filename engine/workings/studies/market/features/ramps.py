@@ -168,7 +168,10 @@ class RampsFeature(Feature):
         own = [move for move in binding if move.name == binding[0].name]
         verdict = BINDS(own, unit=party(own[0].name), periods=periods([move.view for move in own]))
         if "price" in stems and not market.posted and len(views) <= MOST_PERIODS_IN_FULL:
-            gaps = (_price_gap(move, view) for move in own if move.earlier for view in (move.earlier, move.view))
+            # Where another limit holds the unit too, a MW of ramp is not worth the gap, so it does not explain it.
+            overstated = {move.key for move in _overstated(views)}
+            causes = (move for move in own if move.earlier and move.key not in overstated)
+            gaps = (_price_gap(move, view) for move in causes for view in (move.earlier, move.view) if view)
             verdict += next(filter(None, gaps), Text())
         yield verdict
 

@@ -53,7 +53,7 @@ SLACK = Claim(
 )
 TIED = Claim(
     "rounds.tied",
-    "Several dispatches then cost the same, and the rule for ties picks one that breaks no limit.",
+    "Several dispatches then cost the same, and the rule for ties chooses among those that break no limit.",
     "under the limits held or just released, a dispatch other than the optimum costs as little",
 )
 JUST_MET = Claim(
