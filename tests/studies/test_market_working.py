@@ -295,3 +295,14 @@ def test_what_is_available_of_a_unit_is_not_called_its_capacity():
     units = {"Wind": {"marginal_cost": 0, "capacity": 100, "availability": 0.5}, "Gas": {"marginal_cost": 20}}
     text = text_of({"generators": units, "loads": {"Town": {"demand": 100}}})
     assert "Wind runs at its available capacity of 50 MW." in " ".join(text.split())
+
+
+@pytest.mark.parametrize(("capacity", "do_meet"), [(100, False), (400, True)])
+def test_marginal_cost_is_not_said_to_equal_marginal_value_when_every_seller_is_full(capacity, do_meet):
+    case = {
+        "generators": {"A": {"marginal_cost": 20, "capacity": capacity}},
+        "loads": {"town": {"inverse_demand": "80 - 0.2 D"}},
+    }
+    text = text_of(case)
+    assert ("until marginal cost equals marginal value" in text) == do_meet
+    assert ("as far as the limits allow" in text) != do_meet

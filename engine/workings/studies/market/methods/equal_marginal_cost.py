@@ -138,8 +138,15 @@ def _state_principle(zone: Balance) -> None:
     elif signs == {-1}:
         name, aim = "Use equal marginal value again.", "Share the power at equal marginal value"
         principle = (
-            "The power does most good when the buyers who get some have equal marginal value: otherwise it could move to "
-            "one who values it more. That marginal value is the {word}, {price:sym}."
+            "The power does most good when the buyers who are not at a limit have equal marginal value: otherwise it "
+            "could move to one who values it more. That marginal value is the {word}, {price:sym}."
+        )
+    elif len({block.sign for block in zone.crossing.marginal}) == 1:
+        # With every seller or every buyer at a limit, marginal cost and marginal value need not meet.
+        name, aim = "The market clears where supply meets demand.", "Clear the market where supply meets demand"
+        principle = (
+            "The market clears where supply meets demand: trade goes on while marginal value exceeds marginal cost, as "
+            "far as the limits allow, which maximises welfare. Whoever is not at a limit sets the {word}, {price:sym}."
         )
     else:
         name = "The market clears where marginal cost equals marginal value."
