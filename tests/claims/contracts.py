@@ -109,6 +109,13 @@ def the_net_position_is_right(statement, place):
         assert statement.slots["price"].value * sold == pytest.approx(overall_net(hours, party))
 
 
+@checks("contract.no_net")
+def the_money_cancels(statement, place):
+    hours, parties = statement.about
+    for party in parties:
+        assert overall_net(hours, party) == pytest.approx(0, abs=1e-6)
+
+
 @checks("contract.no_effective_price")
 def the_trades_cancel(statement, place):
     hours, parties = statement.about
@@ -144,6 +151,17 @@ def the_payoff_has_a_ceiling_too(statement, place):
         to_end = end - price_at(prices_of(position.hour), position.gauge)
         top, *beyond = (change(position.hour, position.party, to_end + way * step) for step in (0, 1, 200))
         assert beyond == pytest.approx([top, top])
+
+
+@checks("contract.exposed_beyond")
+def the_payoff_is_level_on_the_other_side(statement, place):
+    strike, way = statement.slots["strike"].value, {"above": 1, "below": -1}[words_in(statement.slots["beyond"])]
+    for position in statement.about:
+        to_strike = strike - price_at(prices_of(position.hour), position.gauge)
+        steps = [Fraction(1, 100), 0, *(step for step in TRIED if step < 0)]
+        beyond, level, *others = (change(position.hour, position.party, to_strike + way * step) for step in steps)
+        assert others == pytest.approx([level] * len(others), abs=1e-6)
+        assert abs(beyond - level) > 1e-6
 
 
 @checks("contract.only_location_risk")
@@ -347,6 +365,7 @@ CASES = [
     settled(right_for(100)["contracts"], prices={1: 20, 2: 20}),
     settled({"sale": SALE}, find=["money_flows", "payoff"]),
     settled({"sale": SALE}, sold=CROWD | {"G": 100}, find=["money_flows"]),
+    settled({"sale": SALE}, sold={"G": 0}),
     settled({}, sold=CROWD, find=["money_flows"]),
     settled({"sale": SALE | {"reference": 1}}, prices={1: 20, 2: 30}, bought={"L": {"quantity": 100, "bus": 2}}),
     *map(random_settlement, range(40)),

@@ -140,7 +140,18 @@ def test_a_call_protects_its_holder_and_not_its_writer():
     part = {"study": "settlement", "prices": 40, "sold": {"G": 100}, "bought": {"L": 100}}
     text = text_of({"contracts": {"cap": call}, "parts": [part]})
     assert "L is protected against a rise in the price above 30 $/MWh" in text
-    assert "G is still exposed to the price" in text
+    assert "G is still exposed to the price, but only below 30 $/MWh" in text
+
+
+def test_the_writer_of_a_put_on_what_it_buys_is_exposed_only_above_the_strike():
+    text = settled({"floor": CALL | {"type": "put", "holder": "G", "writer": "L"}})
+    assert "L is still exposed to the price, but only above 30 $/MWh" in text
+
+
+def test_a_party_whose_payments_cancel_is_not_left_out_of_the_closing_words():
+    sale = {"type": "cfd", "seller": "G", "buyer": "L", "quantity": 100, "strike": 20}
+    text = settled({"sale": sale}, prices=40, sold={"G": 50})
+    assert "The net position of G is zero" in text
 
 
 def test_a_part_that_asks_only_for_the_diagram_ends_by_saying_who_pays_whom():

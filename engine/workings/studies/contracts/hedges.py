@@ -13,7 +13,7 @@ from workings.maths.units import Unit
 from workings.optimum.programme import ZERO
 from workings.studies.contracts.exposure import Position, positions
 from workings.studies.contracts.portfolio import Hour
-from workings.studies.contracts.risks import end_of_gain, follows_level, protection, risk_remarks
+from workings.studies.contracts.risks import end_of_gain, follows_level, one_sided_risk, protection, risk_remarks
 
 _MOST_PARTIES = 6
 _MOST_PERIODS = 4
@@ -47,6 +47,11 @@ _EXPOSED = Claim(
     "{parties} {parties:is|are} still exposed to the price.",
     when="in some period, a change of price changes the net position of each",
 )
+_EXPOSED_BEYOND = Claim(
+    "contract.exposed_beyond",
+    "{party} is still exposed to the price, but only {beyond} {strike}.",
+    when="in every period, its net position is level up to that price, and changes just beyond it",
+)
 
 
 def _judged(hour: Hour, names: Collection[str]) -> list[Position]:
@@ -57,14 +62,14 @@ def hedge_verdict(hours: Sequence[Hour], names: Collection[str]) -> Text:
     by_party: dict[str, list[Position]] = {}
     for position in (position for hour in hours for position in _judged(hour, names)):
         by_party.setdefault(position.party, []).append(position)
-    protected, groups = [], {claim: list[str]() for claim in (_PERFECT, _ONLY_LOCATION, _EXPOSED)}
+    singly, groups = [], {claim: list[str]() for claim in (_PERFECT, _ONLY_LOCATION, _EXPOSED)}
     for name, own in by_party.items():
-        if words := _protection_words(own):
-            protected.append(words)
+        if words := _protection_words(own) or _one_sided_words(own):
+            singly.append(words)
         else:
             groups[_verdict_on(own)].append(name)
     verdicts = [claim((hours, who), parties=list(map(party, who))) for claim, who in groups.items() if who]
-    return sentences([*protected, *verdicts])
+    return sentences([*singly, *verdicts])
 
 
 def _verdict_on(own: Sequence[Position]) -> Claim:
@@ -88,6 +93,17 @@ def _protection_words(own: Sequence[Position]) -> Text:
         end = own[0].hour.rate(stop)
         return _COLLARED(own, party=name, move=move, beyond=beyond, strike=strike, other=other, end=end)
     return _PROTECTED(own, party=name, move=move, beyond=beyond, strike=strike, other=other)
+
+
+def _one_sided_words(own: Sequence[Position]) -> Text:
+    """Empty unless the party is exposed on the same side of the same price in every period."""
+    ranges = {(risk.low, risk.high) if risk else None for risk in map(one_sided_risk, own)}
+    ends = ranges.pop()
+    if ranges or ends is None:
+        return Text()
+    low, high = ends
+    beyond, strike = say("below" if low is None else "above"), own[0].hour.rate(low or high or ZERO)
+    return _EXPOSED_BEYOND(own, party=party(own[0].party), beyond=beyond, strike=strike)
 
 
 def show_hedges(sheet: Sheet, hours: Sequence[Hour], names: Collection[str], money: Unit) -> None:

@@ -54,7 +54,7 @@ def enter_settlement(ledger: Ledger, hours: Sequence[Hour], money: Unit) -> None
     elif any(trade.worth is not None for trade in first.trades):
         book.explain("pool", "The pool payment is a party's revenue from the market, less what it pays there.")
     elif len(first.prices) == 1:
-        book.explain("pool", "The pool payment is the price times the energy traded there, positive for a sale.")
+        book.explain("pool", "The pool payment is the price times the energy traded in the pool, positive for a sale.")
     book.enter("contract", "Contract", money, first.contracts, lambda hour, name: total(hour.legs(name).values()))
     book.enter("pool", "Pool", money, named, partial(_from_pool, money))
     book.enter("net", "Net", money, named, partial(_net_position, book))

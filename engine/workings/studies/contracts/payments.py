@@ -85,6 +85,11 @@ _PRICE_FIRST = Claim(
     "{party} {receives} an effective price of {price} ({amount} in all)",
     when="that is its net position for each unit of its trade, and in all",
 )
+_NO_NET = Claim(
+    "contract.no_net",
+    "The net {parties:position|positions} of {parties} {parties:is|are} zero.",
+    when="over all the hours, each receives as much as it pays",
+)
 _NO_PRICE = Claim(
     "contract.no_effective_price",
     "{parties} {parties:trades|trade} no energy on balance, so {parties:it has|they have} no effective price.",
@@ -179,6 +184,12 @@ def net_words(
     if any((income := ledger.get("tariff_income", name)) and income.value for name in names):
         sentence = "Leaving out tariff income, {positions}."
     return say(sentence, positions=list(map(words, names))) if names else Text()
+
+
+def even_words(hours: Sequence[Hour], ledger: Ledger, names: Sequence[str]) -> Text:
+    """For those of these parties that neither pay nor receive on balance."""
+    even = [name for name in names if not ledger("net", name).value]
+    return _NO_NET((hours, even), parties=list(map(party, even))) if even else Text()
 
 
 def unpriced_words(hours: Sequence[Hour], ledger: Ledger, names: Sequence[str]) -> Text:

@@ -88,6 +88,18 @@ def end_of_gain(position: Position) -> Value | None:
     return None if magnitude(slope) > NEGLIGIBLE else far.low if is_seller else far.high
 
 
+def one_sided_risk(position: Position) -> Range | None:
+    """The open range of the one price that it follows outside which that price makes no difference to it, if any."""
+    if not position.options or not position.follows_gauge:
+        return None
+    slopes = _slopes(position)
+    (lowest, first), (highest, last) = slopes[0], slopes[-1]
+    is_level_below, is_level_above = magnitude(first) <= NEGLIGIBLE, magnitude(last) <= NEGLIGIBLE
+    if is_level_below == is_level_above:
+        return None
+    return Range(position, low=lowest.high) if is_level_below else Range(position, high=highest.low)
+
+
 def _volume_risk(position: Position, money: Unit) -> Text:
     volume = sum(position.open_at.values(), ZERO)
     if magnitude(volume) <= NEGLIGIBLE:

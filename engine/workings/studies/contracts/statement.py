@@ -12,7 +12,7 @@ from workings.studies.contracts.hedges import hedge_verdict, show_hedges
 from workings.studies.contracts.margin_accounts import show_margin_accounts
 from workings.studies.contracts.money_flows import show_money_flows
 from workings.studies.contracts.net_positions import enter_settlement
-from workings.studies.contracts.payments import direction_words, net_words, payment_words, unpriced_words
+from workings.studies.contracts.payments import direction_words, even_words, net_words, payment_words, unpriced_words
 from workings.studies.contracts.payoff_chart import show_payoffs
 from workings.studies.contracts.portfolio import Hour, parties
 from workings.studies.contracts.revenue_adequacy import show_cover
@@ -80,6 +80,7 @@ class Settlement:
             return Text()
         is_price_first = not self._signatories_in(overall, {"net"})
         words = net_words(self.hours, self.ledger, nets, priced, is_price_first)
+        words += even_words(self.hours, self.ledger, nets)
         if any(entry.stem == "effective_price" for entry in overall):
             words += unpriced_words(self.hours, self.ledger, nets)
         return words
