@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from checking import checks, slot
+from checking import SMALL, checks, extra_cost, slot, with_capacity
 from operating import near, with_line_out, worth
 from support import RELEASED, random_operations
 from workings.optimum.constraints.security import outage_key
@@ -71,6 +71,16 @@ def a_tighter_limit_costs_more(statement, place):
     assert all(worth(view, outage_key(each, view.period))[1] > 0 for view, each in statement.about[:3])
 
 
+@checks("conventions.shadow-prices")
+def more_capacity_saves_less(statement, place):
+    views, saves = statement.about
+    for view in views:
+        for name in statement.slots["names"]:
+            saving = float(-extra_cost(view.dispatch, with_capacity(view, name)) / SMALL / view.period.hours)
+            assert saving < place.part.outcome.ledger("shadow_price", name, view.period.name).value - 1e-3
+            assert saves or saving == near(0)
+
+
 @checks("security.costs", "security.free", "market.secure-anyway")
 def ignoring_outages_saves_that_much(statement, place):
     def whole_cost(found):
@@ -100,6 +110,8 @@ def triangle(demand, **more):
 CASES = [
     RELEASED / "operations/operations.yaml",
     triangle(100),
+    triangle(150, parts=[{"id": "a", "find": ["price"]}]),
+    triangle(300, parts=[{"id": "a", "find": ["shadow_price"]}]),
     triangle(100, lines={"1-2": {}, "2-3": {"capacity": 50}, "3-4": {}}),
     triangle(100, lines={"1-2": {}, "1-3": {}, "2-3": {}, "3-4": {"capacity": 150}}),
     triangle([100, 120, 200], periods=3),

@@ -438,7 +438,13 @@ def the_load_cannot_change(statement, place):
     assert cost_of_load(view, bus, side) is None
 
 
-@checks("range.all-clear", "range.not-unique", "features.by-convention", "features.at-conventional-prices")
+@checks(
+    "range.all-clear",
+    "range.not-unique",
+    "features.by-convention",
+    "features.at-conventional-prices",
+    "conventions.nodal-prices",
+)
 def the_ends_are_the_costs_of_load(statement, place):
     for view, bus in [statement.about] if statement.id == "range.all-clear" else statement.about:
         ends = view.dispatch.price_range(bus, view.period)

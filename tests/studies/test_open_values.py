@@ -85,7 +85,7 @@ def test_a_store_whose_value_is_open_does_not_call_the_prices_open():
             "loads": {"town": {"demand": [450, 100, 200]}},
         }
     )
-    assert "leave a price or a shadow price open" in text
+    assert "too few marginal units to fix every price" in text
 
 
 def test_a_shadow_price_by_convention_closes_as_the_most_that_capacity_is_worth():

@@ -62,6 +62,37 @@ def test_limits_that_fill_together_are_not_said_to_be_worth_easing_alone():
     assert "easing either limit alone would save nothing" in sound_text(secure(triangle(150), 300))
 
 
+def finding(case, *results):
+    return sound_text(case | {"parts": [{"id": "a", "find": list(results)}]})
+
+
+def test_the_conclusion_says_that_shadow_prices_are_shared_by_rule():
+    text = finding(secure(triangle(150), 300), "shadow_price")
+    assert "are chosen by convention: more capacity on any one of them alone would save nothing" in text
+    assert "chosen by convention" not in finding(secure(triangle(150), 300), "output")
+
+
+def test_a_shadow_price_that_more_capacity_would_earn_is_not_called_a_convention():
+    assert "by convention" not in finding(secure(triangle(300) | {"1-2": {"capacity": 150}}), "shadow_price")
+
+
+def test_the_conclusion_says_which_prices_an_outage_limit_leaves_open():
+    case, caveat = secure(triangle(150), 150), "are not unique, and are chosen by convention"
+    assert caveat in finding(case, "payment")
+    assert caveat not in finding(case, "output")
+
+
+def test_the_conclusion_says_in_which_period_a_shadow_price_is_shared():
+    text = finding(secure(triangle(150), [100, 300]) | {"periods": 2}, "shadow_price")
+    assert "in period 2 are chosen by convention" in text
+
+
+def test_no_unit_is_called_marginal_where_all_are_at_limits():
+    case = secure(triangle(150), 150)
+    case["generators"]["A"]["capacity"] = 150
+    assert "There are too few marginal units to fix every price and shadow price" in finding(case, "price")
+
+
 def test_with_no_line_limits_the_units_are_not_committed_again_to_cost_security():
     case = secure(triangle(None))
     case["generators"]["A"] |= {"capacity": 300, "commitment": {"initially": False}}

@@ -36,6 +36,7 @@ from workings.studies.market.results.background import background_of
 from workings.studies.market.results.comparable import can_compare
 from workings.studies.market.results.comparisons import enter_extra_cost, enter_loss_against, enter_loss_against_part
 from workings.studies.market.results.component_steps import work_components
+from workings.studies.market.results.convention_remarks import network_conventions
 from workings.studies.market.results.costs import enter_costs, enter_quantities, enter_values
 from workings.studies.market.results.counterfactuals import UNLIMITED, Counterfactuals, views_of
 from workings.studies.market.results.forced import (
@@ -360,7 +361,8 @@ class MarketOutcome(Outcome):
         if not self._has_price:
             return Text()
         if operating_constraints(self.system):
-            return convention_remark(self.market, self.views, asked)
+            nodal = network_conventions(self.market, self.views, asked, self.earlier is not None)
+            return convention_remark(self.market, self.views, asked) + nodal
         said = Remarks(self.market, self.views, self.ledger, asked, None, self.earlier)
         return said.caveat() if self.is_hand_sized else Text()
 

@@ -9,6 +9,14 @@ from workings.studies.market.steps.price_range import range_ends
 from workings.studies.market.view import Book, View
 
 AT_THE_PRICE = {"revenue", "payment", "profit", "producer_surplus", "consumer_surplus", "uplift"}
+AT_NODAL_PRICES = AT_THE_PRICE | {
+    "price",
+    "shadow_price",
+    "rent",
+    "congestion_surplus",
+    "line_profit",
+    "operator_rent",
+}
 
 
 def posted_price(market: Market, view: View) -> Symbol:

@@ -20,7 +20,7 @@ from workings.studies.market.results.network_remarks import (
     on_open_prices,
 )
 from workings.studies.market.results.price_remarks import MOST_NAMED, on_marginal_prices
-from workings.studies.market.results.prices import AT_THE_PRICE, has_price
+from workings.studies.market.results.prices import AT_NODAL_PRICES, has_price
 from workings.studies.market.results.tax_remarks import on_tax
 from workings.studies.market.results.usual import is_shortage_worked
 from workings.studies.market.view import View
@@ -29,14 +29,6 @@ from workings.system.blocks import Role
 _MOST_REMARKS = 3
 _MOST_WHEN_COMPARED = 2
 _NIL = 1e-7
-_AT_NODAL_PRICES = AT_THE_PRICE | {
-    "price",
-    "shadow_price",
-    "rent",
-    "congestion_surplus",
-    "line_profit",
-    "operator_rent",
-}
 
 _PAYS = Claim("verdict.pays", "{what} pays for itself, by {amount}", when="its income exceeds its costs by that")
 _DOES_NOT_PAY = Claim(
@@ -270,7 +262,7 @@ class Remarks:
 
     def caveat(self) -> Text:
         """Kept apart from the conclusion, so that no other remark can crowd it out. A comparison quotes money too."""
-        rests_on_prices = self.earlier is not None or self.stems & _AT_NODAL_PRICES
+        rests_on_prices = self.earlier is not None or self.stems & AT_NODAL_PRICES
         return sentences(on_open_prices(self.views[0])) if self._has_nodal_prices and rests_on_prices else Text()
 
     def _on_lines(self) -> Iterator[Text]:

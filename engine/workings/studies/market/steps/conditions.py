@@ -17,7 +17,7 @@ from workings.studies.market.view import View
 _BY_RULE = "Settle what is still open by the rules for ties and prices"
 _OPEN_PRICE = Claim(
     "conditions.open-price",
-    "The marginal units leave a price or a shadow price open.",
+    "There are too few marginal units to fix every price and shadow price.",
     when="the optimum is degenerate: the columns of the variables between their limits do not span the rows",
 )
 _OPEN_DISPATCH = Claim(
