@@ -16,6 +16,7 @@ from support import RELEASED, random_generator, random_network
 from workings.derivation.steps import Table
 from workings.derivation.text import plain, say
 from workings.optimum.dispatch import dispatch
+from workings.optimum.keys import flow_key
 from workings.system.system import System
 
 
@@ -50,6 +51,12 @@ def flow_on(view, line):
 
 def is_at_limit(view, line):
     return line.forced is not None or (line.capacity is not None and abs(flow_on(view, line)) == near(line.capacity))
+
+
+def is_lifted(view, line):
+    """Whether this is an early round, which does not yet hold the limit that the flow happens to meet."""
+    flow = view.dispatch.optimum.programme.variables[flow_key(line, view.period)]
+    return (flow.high if flow_on(view, line) > 0 else flow.low) is None
 
 
 def price(view, bus):
@@ -129,7 +136,7 @@ def closed_in_loop(statement, place):
 def one_zone(statement, place):
     view, buses = statement.about
     lossless = (line for line in view.period.network.branches if not (line.loss_factor and flow_on(view, line)))
-    free = [line for line in lossless if not is_at_limit(view, line)]
+    free = [line for line in lossless if not is_at_limit(view, line) or is_lifted(view, line)]
     assert set(buses) <= nx.node_connected_component(nx.Graph([(line.start, line.end) for line in free]), buses[0])
     assert all(price(view, bus) == near(price(view, buses[0])) for bus in buses)
     assert statement.id == "network.one_zone" or not view.period.network.obeys_kirchhoff

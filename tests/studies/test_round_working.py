@@ -93,3 +93,27 @@ def test_a_ramp_price_that_is_not_unique_is_not_called_a_saving():
     assert "any one of those limits alone would save less" in text
     assert "what one more MW of ramp would save" not in text
     assert "what one more MW of ramp would save" in text_of(RAMPED)
+
+
+COMMITTED = {"capacity": 200, "min": 50, "commitment": {"start_cost": 500, "initially": "off"}}
+BATTERY = {"power": 50, "energy": 100, "charge_efficiency": 0.8}
+
+
+def test_a_round_in_which_a_free_store_comes_out_idle_is_not_said_to_leave_a_price_open():
+    case = {
+        "periods": 3,
+        "buses": [1, 2],
+        "lines": {"1-2": {"capacity": 50}},
+        "generators": {
+            "A": {"bus": 1, "marginal_cost": 15} | COMMITTED,
+            "B": {"bus": 2, "marginal_cost": 40, "capacity": 250},
+            "C": {"bus": 2, "marginal_cost": 20, "capacity": 250},
+        },
+        "storage": {"battery": {"bus": 1} | BATTERY},
+        "loads": {
+            "L1": {"bus": 1, "demand": 100},
+            "L2": {"bus": 2, "demand": [150, 200, 300]},
+            "works": {"bus": 1, "demand": "700 - 5 price"},
+        },
+    }
+    assert_sound(workings.solve(case))

@@ -71,9 +71,10 @@ class RoundDispatch(RoundWorking):
 
     @property
     def _has_unseen_term(self) -> bool:
-        """Whether a held total has an unknown that comes out at zero, which its equation would leave out."""
-        limits = self.search.programme.rows
-        totals = (limits[b.key] for b in self.round.held if b.key.kind.is_total and b.key in limits)
+        """Whether a held total, or a stock's balance, has an unknown that comes out at zero. Its equation would lack that."""
+        programme, held = self.search.programme, {bound.key for bound in self.round.held}
+        in_force = (key for key in programme.rows if key in held or key not in programme.variables)
+        totals = (programme.rows[key] for key in in_force if key.kind.is_total)
         return any(key in self.free and not self.round.values[key] for row in totals for key in row.terms)
 
     def _subjects(self, period: str) -> Iterator[Text]:
