@@ -18,8 +18,8 @@ from workings.studies.market.features.reserve import ReserveFeature
 from workings.studies.market.features.reservoirs import ReservoirsFeature
 from workings.studies.market.features.security import SecurityFeature
 from workings.studies.market.features.storage import StorageFeature
-from workings.studies.market.results.prices import AT_THE_PRICE
 from workings.studies.market.steps.period_words import in_periods, over_time
+from workings.studies.market.steps.price_range import AT_THE_PRICE
 from workings.studies.market.view import MOST_PERIODS_IN_FULL, View
 from workings.system.system import System
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from workings.maths.expr import Expr, Name, Symbol, magnitude, symbol, total
 from workings.optimum.market import Market, PostedBy
 from workings.studies.market.results.capacity import enter_capacity_costs
-from workings.studies.market.steps.price_range import range_ends
+from workings.studies.market.steps.price_range import AT_THE_PRICE, range_ends
 from workings.studies.market.view import Book, View
 
-AT_THE_PRICE = {"revenue", "payment", "profit", "producer_surplus", "consumer_surplus", "uplift"}
 AT_NODAL_PRICES = AT_THE_PRICE | {
     "price",
     "shadow_price",

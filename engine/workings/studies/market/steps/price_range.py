@@ -16,6 +16,7 @@ from workings.studies.market.steps.responses import trader
 from workings.studies.market.view import State, View, place
 from workings.system.blocks import Block, Role
 
+AT_THE_PRICE = {"revenue", "payment", "profit", "producer_surplus", "consumer_surplus", "uplift"}
 _NONE_MARGINAL = Claim(
     "range.none-marginal",
     "Nothing part-loaded{there} fixes {price}, so find how far it can move before a seller or buyer responds.",
