@@ -528,6 +528,13 @@ CUT_SHORT = [
 ]
 CASES = [
     *CUT_SHORT,
+    {
+        "buses": [1, 2, 3],
+        "lines": {"1-2": {"capacity": 250}, "1-3": {"capacity": 250}, "2-3": {"capacity": 200}},
+        "security": "n-1",
+        "generators": {"A": {"bus": 1, "marginal_cost": 15}, "C": {"bus": 2, "marginal_cost": 20}},
+        "loads": {"L2": {"bus": 2, "demand": 150}, "L3": {"bus": 3, "demand": 100}},
+    },
     *(
         {
             "generators": {"A": {"marginal_cost": cost}},
